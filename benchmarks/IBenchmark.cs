@@ -1,0 +1,9 @@
+namespace EvAgents.Benchmarks;
+
+/// <summary>A measurement that prints its figures beside their targets. Every class that implements this can be run by name.</summary>
+internal interface IBenchmark
+{
+    string Name { get; }
+
+    Task RunAsync(TextWriter output);
+}

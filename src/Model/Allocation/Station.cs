@@ -1,0 +1,14 @@
+namespace EvAgents.Model.Allocation;
+
+/// <summary>The charging spaces at one bus.</summary>
+public sealed record Station(string Bus)
+{
+    /// <summary>How many EVs can park; null for any number.</summary>
+    public int? Spaces { get; init; }
+
+    /// <summary>The most that its EVs may draw together; null for no limit.</summary>
+    public double? LimitKw { get; init; }
+
+    /// <summary>Factor on the weight of each of its EVs. At 0 they get nothing.</summary>
+    public double Weight { get; init; } = 1;
+}

@@ -1,0 +1,24 @@
+namespace EvAgents.Model.Allocation;
+
+/// <summary>An EV that wants to charge.</summary>
+/// <param name="Id">Unique on the feeder.</param>
+/// <param name="Bus">The id of the bus where it is plugged in.</param>
+/// <param name="MaxKw">The most that it can take; infinite if only the feeder limits it. At 0 it gets nothing.</param>
+public sealed record Vehicle(string Id, string Bus, double MaxKw = double.PositiveInfinity)
+{
+    /// <summary>Its claim relative to others, before the station's weight and the weighting rule apply. At 0 it gets nothing.</summary>
+    public double Weight { get; init; } = 1;
+
+    /// <summary>How many identical EVs this stands for, each getting the same rate. It need not be whole.</summary>
+    public double Count { get; init; } = 1;
+
+    /// <summary>For a class of the fluid model: its power at a given rate, in place of <see cref="Count"/> times the rate.</summary>
+    internal IPowerCurve? PowerCurve { get; init; }
+}
+
+/// <summary>The power that a class of EVs draws when each uncharged one gets a given rate: increasing, concave, 0 at 0.</summary>
+internal interface IPowerCurve
+{
+    /// <summary>The power in kW, and its derivative by the rate.</summary>
+    (double PowerKw, double Slope) At(double rateKw);
+}

@@ -1,0 +1,51 @@
+namespace EvAgents.Model.Grid;
+
+/// <summary>A balanced radial feeder as its owner lists it. <see cref="Feeder"/> checks it and finds its tree.</summary>
+public sealed record FeederData
+{
+    /// <summary>Nominal line-to-line voltage. Impedances behind a transformer are referred to this level.</summary>
+    public required double BaseKv { get; init; }
+
+    /// <summary>The lines and transformers, in any order and either direction.</summary>
+    public required IReadOnlyList<Line> Lines { get; init; }
+
+    /// <summary>The root of each tree. When empty, the first line starts at a substation held at 1 pu.</summary>
+    public IReadOnlyList<Substation> Substations { get; init; } = [];
+
+    /// <summary>The base load: everything but the EVs. Several loads at one bus add up.</summary>
+    public IReadOnlyList<Load> Loads { get; init; } = [];
+
+    /// <summary>Constant-impedance elements, such as line charging. They do not follow the load scale.</summary>
+    public IReadOnlyList<Shunt> Shunts { get; init; } = [];
+
+    /// <summary>The voltage below which charging must not pull any bus.</summary>
+    public double MinVoltagePu { get; init; } = 0.9;
+
+    /// <summary>Buses whose minimum voltage differs from <see cref="MinVoltagePu"/>.</summary>
+    public IReadOnlyList<VoltageLimit> VoltageLimits { get; init; } = [];
+
+    /// <summary>The voltage above which a bus is reported. Charging cannot cause this, so it is not controlled.</summary>
+    public double MaxVoltagePu { get; init; } = 1.1;
+}
+
+/// <summary>A series impedance between two buses. Both parts may be 0.</summary>
+public sealed record Line(string From, string To, double ResistanceOhm, double ReactanceOhm)
+{
+    /// <summary>The most apparent power that may arrive at the end farther from the substation.</summary>
+    public double? LimitKva { get; init; }
+
+    /// <summary>Off-nominal ratio of an ideal transformer at the <see cref="From"/> end, which divides that bus's voltage.</summary>
+    public double TapRatio { get; init; } = 1;
+}
+
+/// <summary>A bus whose voltage the grid above holds fixed.</summary>
+public sealed record Substation(string Bus, double VoltagePu = 1);
+
+/// <summary>Constant power drawn at a bus; negative for generation or a capacitor.</summary>
+public sealed record Load(string Bus, double ActiveKw, double ReactiveKvar);
+
+/// <summary>Power drawn at a bus at 1 pu, which follows the square of the voltage.</summary>
+public sealed record Shunt(string Bus, double ActiveKw, double ReactiveKvar);
+
+/// <summary>The minimum voltage of one bus.</summary>
+public sealed record VoltageLimit(string Bus, double MinVoltagePu);
