@@ -1,0 +1,33 @@
+namespace EvAgents.Model.Demand;
+
+/// <summary>The distribution of a positive quantity with a finite mean: an energy, a parking time or a desired power.</summary>
+/// <remarks>Every constructor throws <see cref="InvalidInputException"/> for a parameter out of range.</remarks>
+public abstract record Distribution
+{
+    // Random.NextDouble can return 0, whose quantile is no positive quantity.
+    private const double LeastProbability = 1e-17;
+
+    private protected Distribution(double mean) => Mean = Require.Positive(mean, "The mean");
+
+    /// <summary>The expected value.</summary>
+    public double Mean { get; }
+
+    /// <summary>Draws a value. It takes exactly one number from the source, so runs that share a seed stay in step.</summary>
+    public double Sample(Random random)
+    {
+        ArgumentNullException.ThrowIfNull(random);
+        return Quantile(Math.Max(random.NextDouble(), LeastProbability));
+    }
+
+    /// <summary>P(X &gt; x), for a finite x of 0 or more.</summary>
+    internal abstract double Survival(double x);
+
+    /// <summary>E[min(X, x)], which is the integral of <see cref="Survival"/> from 0 to a finite x.</summary>
+    internal abstract double LimitedMean(double x);
+
+    /// <summary>The least x with P(X ≤ x) ≥ probability. At 0 and 1 it gives the ends of the support.</summary>
+    internal abstract double Quantile(double probability);
+
+    /// <summary>The values in rising order with their probabilities; null for a continuous distribution.</summary>
+    internal virtual IReadOnlyList<(double Value, double Probability)>? Atoms => null;
+}
