@@ -1,0 +1,61 @@
+using System.Collections.Frozen;
+using EvAgents.Scenarios.Live;
+
+namespace EvAgents.Chargers.Access;
+
+/// <summary>
+/// Holds each charger to its own allowance of messages and sockets, so that it cannot use up another's.
+/// Ask only about chargers that <see cref="Gate"/> has admitted: otherwise a stranger could spend their allowance.
+/// </summary>
+internal sealed class ChargerLimiter(IEnumerable<ChargerAccess> chargers, TimeProvider clock)
+{
+    private readonly FrozenDictionary<string, Allowance> _allowances =
+        chargers.ToFrozenDictionary(charger => charger.Id, charger => new Allowance(charger.Connectors, clock), StringComparer.Ordinal);
+
+    /// <summary>Whether a message is within the charger's rate. For protocols in which one can be refused.</summary>
+    public bool TryTakeMessage(string chargerId) => _allowances[chargerId].Take(onCredit: false) == TimeSpan.Zero;
+
+    /// <summary>Waits until a message is within the charger's rate. A charger that replays its queue is slowed, and loses nothing.</summary>
+    public Task TakeMessageAsync(string chargerId, CancellationToken cancellation) =>
+        Task.Delay(_allowances[chargerId].Take(onCredit: true), clock, cancellation);
+
+    /// <summary>A place for one more socket, to dispose when it closes; null if the charger has too many or dials too often.</summary>
+    public IDisposable? TryOpenSocket(string chargerId)
+    {
+        SemaphoreSlim places = _allowances[chargerId].Sockets;
+        return TryTakeMessage(chargerId) && places.Wait(0) ? new Place(places) : null;
+    }
+
+    /// <summary>A token bucket. The framework's own cannot be given a clock.</summary>
+    private sealed class Allowance(int connectors, TimeProvider clock)
+    {
+        private readonly Lock _lock = new();
+        private readonly double _perSecond = (double)connectors * ServiceLimits.MessagesPerSecond;
+        private readonly double _burst = (double)connectors * ServiceLimits.MessageBurst;
+        private double _spent;
+        private long _lastTimestamp = clock.GetTimestamp();
+
+        public SemaphoreSlim Sockets { get; } = new(ServiceLimits.SocketsPerCharger);
+
+        /// <summary>Returns how long the message has to wait.</summary>
+        public TimeSpan Take(bool onCredit)
+        {
+            lock (_lock)
+            {
+                long now = clock.GetTimestamp();
+                _spent = Math.Max(0, _spent - (clock.GetElapsedTime(_lastTimestamp, now).TotalSeconds * _perSecond));
+                _lastTimestamp = now;
+                double lacking = Math.Max(0, _spent + 1 - _burst);
+                _spent += lacking == 0 || onCredit ? 1 : 0;
+                return TimeSpan.FromMilliseconds(Math.Ceiling(1000 * lacking / _perSecond));
+            }
+        }
+    }
+
+    private sealed class Place(SemaphoreSlim places) : IDisposable
+    {
+        private SemaphoreSlim? _places = places;
+
+        public void Dispose() => Interlocked.Exchange(ref _places, null)?.Release();
+    }
+}

@@ -1,0 +1,189 @@
+using System.Data.Common;
+using System.Globalization;
+using EvAgents.Model;
+
+namespace EvAgents.Chargers.Journal;
+
+/// <summary>One connection to a journal, and all of its SQL. For one thread at a time.</summary>
+internal sealed class JournalDatabase : IDisposable
+{
+    public const int FormatVersion = 1;
+
+    private const string Columns =
+        "charger, transaction_id, protocol, connector, id_tag, started_at, start_received_at, meter_start_wh, " +
+        "stopped_at, stop_received_at, meter_stop_wh, stop_reason, is_open";
+
+    private readonly JournalLocation _location;
+    private readonly DbConnection _connection;
+    private DbTransaction? _transaction;
+
+    private JournalDatabase(JournalLocation location, bool forWriting) =>
+        (_location, _connection) = (location, location.Connect(create: forWriting));
+
+    /// <summary>Opens a journal. For writing, it is created if need be.</summary>
+    /// <exception cref="InvalidInputException">It is in a newer format, and has not been changed.</exception>
+    public static JournalDatabase Open(JournalLocation location, bool forWriting)
+    {
+        var database = new JournalDatabase(location, forWriting);
+        try
+        {
+            database._connection.Open();
+            bool exists = database.CheckFormat();
+            if (forWriting)
+            {
+                database.Execute(location.PrepareForWriting);
+                database.InTransaction(database.CreateTables);
+            }
+            else if (!exists)
+            {
+                throw new InvalidInputException($"{location} holds no journal.");
+            }
+
+            return database;
+        }
+        catch
+        {
+            database.Dispose();
+            throw;
+        }
+    }
+
+    public void InTransaction(Action work)
+    {
+        // Read committed, whatever the server's default: what is read after the lock must include the last holder's writes.
+        using DbTransaction transaction = _connection.BeginTransaction(System.Data.IsolationLevel.ReadCommitted);
+        _transaction = transaction;
+        try
+        {
+            Execute(_location.TakeWriteLock);
+            work();
+            transaction.Commit();
+        }
+        finally
+        {
+            _transaction = null;
+        }
+    }
+
+    public IEnumerable<ChargingRecord> All() => Select("ORDER BY coalesce(start_received_at, stop_received_at), charger, transaction_id");
+
+    public ChargingRecord? Find(string chargerId, string transactionId) =>
+        Select("WHERE charger = @p0 AND transaction_id = @p1", chargerId, transactionId).FirstOrDefault();
+
+    public IEnumerable<ChargingRecord> StartedAt(string chargerId, DateTimeOffset at) =>
+        Select("WHERE charger = @p0 AND started_at = @p1", chargerId, at.UtcDateTime);
+
+    public IEnumerable<ChargingRecord> OpenAt(string chargerId) =>
+        Select("WHERE charger = @p0 AND is_open = 1 ORDER BY start_received_at", chargerId);
+
+    public void CloseAt(string chargerId, int connector) =>
+        Execute("UPDATE evagents_transactions SET is_open = 0 WHERE charger = @p0 AND is_open = 1 AND connector = @p1", chargerId, connector);
+
+    public void Save(ChargingRecord record) => Execute(
+        $"""
+        INSERT INTO evagents_transactions ({Columns}) VALUES (@p0, @p1, @p2, @p3, @p4, @p5, @p6, @p7, @p8, @p9, @p10, @p11, @p12)
+        ON CONFLICT (charger, transaction_id) DO UPDATE SET connector = @p3, id_tag = @p4, started_at = @p5, start_received_at = @p6,
+            meter_start_wh = @p7, stopped_at = @p8, stop_received_at = @p9, meter_stop_wh = @p10, stop_reason = @p11, is_open = @p12
+        """,
+        record.ChargerId, record.TransactionId, record.Protocol, record.Connector, record.IdTag,
+        record.Start?.At.UtcDateTime, record.Start?.ReceivedAt.UtcDateTime, record.Start?.MeterWh,
+        record.Stop?.At.UtcDateTime, record.Stop?.ReceivedAt.UtcDateTime, record.Stop?.MeterWh, record.StopReason, record.IsOpen ? 1 : 0);
+
+    /// <summary>Advances a series' counter, which starts at <paramref name="first"/>.</summary>
+    public long NextCount(int series, long first) => Number(
+        """
+        INSERT INTO evagents_id_series (series, last_count) VALUES (@p0, @p1)
+        ON CONFLICT (series) DO UPDATE SET last_count = evagents_id_series.last_count + 1 RETURNING last_count
+        """,
+        series, first);
+
+    public void Dispose() => _connection.Dispose();
+
+    private static TransactionEnd? ReadEnd(DbDataReader row, int column) => row.IsDBNull(column)
+        ? null
+        : new TransactionEnd(
+            new DateTimeOffset(row.GetDateTime(column).Ticks, TimeSpan.Zero),
+            new DateTimeOffset(row.GetDateTime(column + 1).Ticks, TimeSpan.Zero),
+            row.IsDBNull(column + 2) ? null : row.GetDouble(column + 2));
+
+    /// <summary>Returns whether there is a journal at all.</summary>
+    private bool CheckFormat()
+    {
+        long version = Number(_location.FormatTableQuery) == 0 ? 0 : Number("SELECT coalesce(max(version), 0) FROM evagents_format");
+        return version <= FormatVersion
+            ? version > 0
+            : throw new InvalidInputException(
+                $"The journal in {_location} has format {version}, and this version of EvAgents reads up to format {FormatVersion}. " +
+                "It has not been changed. Use a newer EvAgents, or another journal.");
+    }
+
+    private void CreateTables()
+    {
+        // Checked again under the lock, since members that share a database start together.
+        if (CheckFormat())
+        {
+            return;
+        }
+
+        string time = _location.TimeType;
+        Execute($"""
+            CREATE TABLE evagents_format (version INTEGER NOT NULL);
+            INSERT INTO evagents_format VALUES ({FormatVersion});
+            CREATE TABLE evagents_id_series (series INTEGER PRIMARY KEY, last_count BIGINT NOT NULL);
+            CREATE TABLE evagents_transactions (
+                charger TEXT NOT NULL, transaction_id TEXT NOT NULL, protocol TEXT NOT NULL, connector INTEGER, id_tag TEXT,
+                started_at {time}, start_received_at {time}, meter_start_wh DOUBLE PRECISION,
+                stopped_at {time}, stop_received_at {time}, meter_stop_wh DOUBLE PRECISION, stop_reason TEXT,
+                is_open INTEGER NOT NULL, PRIMARY KEY (charger, transaction_id));
+            CREATE INDEX evagents_transactions_by_start ON evagents_transactions (charger, started_at);
+            CREATE INDEX evagents_transactions_open ON evagents_transactions (charger) WHERE is_open = 1;
+            """);
+    }
+
+    private IEnumerable<ChargingRecord> Select(string clauses, params object?[] values)
+    {
+        using DbCommand command = Command($"SELECT {Columns} FROM evagents_transactions {clauses}", values);
+        using DbDataReader row = command.ExecuteReader();
+        while (row.Read())
+        {
+            yield return new ChargingRecord(row.GetString(0), row.GetString(1), row.GetString(2))
+            {
+                Connector = row.IsDBNull(3) ? null : row.GetInt32(3),
+                IdTag = row.IsDBNull(4) ? null : row.GetString(4),
+                Start = ReadEnd(row, 5),
+                Stop = ReadEnd(row, 8),
+                StopReason = row.IsDBNull(11) ? null : row.GetString(11),
+                IsOpen = row.GetInt32(12) == 1,
+            };
+        }
+    }
+
+    private long Number(string sql, params object?[] values)
+    {
+        using DbCommand command = Command(sql, values);
+        return Convert.ToInt64(command.ExecuteScalar(), CultureInfo.InvariantCulture);
+    }
+
+    private void Execute(string? sql, params object?[] values)
+    {
+        if (sql is not null)
+        {
+            using DbCommand command = Command(sql, values);
+            command.ExecuteNonQuery();
+        }
+    }
+
+    private DbCommand Command(string sql, object?[] values)
+    {
+        DbCommand command = _connection.CreateCommand();
+        (command.CommandText, command.Transaction) = (sql, _transaction);
+        foreach ((int index, object? value) in values.Index())
+        {
+            DbParameter parameter = command.CreateParameter();
+            (parameter.ParameterName, parameter.Value) = ($"@p{index}", value ?? DBNull.Value);
+            command.Parameters.Add(parameter);
+        }
+
+        return command;
+    }
+}

@@ -1,0 +1,90 @@
+using System.Data.Common;
+using EvAgents.Model;
+using EvAgents.Scenarios.Live;
+using Microsoft.Data.Sqlite;
+using Npgsql;
+
+namespace EvAgents.Chargers.Journal;
+
+/// <summary>Where a journal is kept, and the little that differs between the two databases. It prints without a password.</summary>
+internal abstract class JournalLocation
+{
+    public const string FileName = "journal.db";
+
+    /// <summary>Counts the tables named <c>evagents_format</c>.</summary>
+    public abstract string FormatTableQuery { get; }
+
+    public abstract string TimeType { get; }
+
+    /// <summary>Runs on a new connection before its first write, once the format is known to be ours.</summary>
+    public abstract string? PrepareForWriting { get; }
+
+    /// <summary>Runs first in every writing transaction.</summary>
+    public abstract string? TakeWriteLock { get; }
+
+    public static JournalLocation InFolder(string folder) => new Sqlite(Path.GetFullPath(Path.Combine(folder, FileName)));
+
+    public static JournalLocation OnPostgres(Secret connectionString)
+    {
+        try
+        {
+            var settings = new NpgsqlConnectionStringBuilder(connectionString.Reveal()) { Pooling = false };
+            return string.IsNullOrWhiteSpace(settings.Host) ? throw new FormatException() : new Postgres(settings);
+        }
+        catch (Exception error) when (error is ArgumentException or FormatException or KeyNotFoundException or OverflowException)
+        {
+            // The library's own message can quote the password.
+            throw new InvalidInputException(
+                "The PostgreSQL connection string cannot be read. Write it as 'Host=...;Database=...;Username=...;Password=...'.");
+        }
+    }
+
+    public abstract DbConnection Connect(bool create);
+
+    private sealed class Sqlite(string path) : JournalLocation
+    {
+        public override string FormatTableQuery => "SELECT count(*) FROM sqlite_master WHERE name = 'evagents_format'";
+
+        public override string TimeType => "TEXT";
+
+        public override string PrepareForWriting => "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL";
+
+        // Its transactions begin IMMEDIATE, which takes the lock.
+        public override string? TakeWriteLock => null;
+
+        public override DbConnection Connect(bool create)
+        {
+            if (create)
+            {
+                Directory.CreateDirectory(Path.GetDirectoryName(path)!);
+            }
+            else if (!File.Exists(path))
+            {
+                throw new InvalidInputException($"There is no journal at {path}. Give the folder that the service had as --data.");
+            }
+
+            var settings = new SqliteConnectionStringBuilder { DataSource = path, Pooling = false, DefaultTimeout = 2 };
+            return new SqliteConnection(settings.ConnectionString);
+        }
+
+        public override string ToString() => path;
+    }
+
+    private sealed class Postgres(NpgsqlConnectionStringBuilder settings) : JournalLocation
+    {
+        public override string FormatTableQuery => "SELECT count(to_regclass('evagents_format'))";
+
+        public override string TimeType => "TIMESTAMPTZ";
+
+        public override string? PrepareForWriting => null;
+
+        // Members write in turn, so that two cannot both take one start for new. One that freezes in its turn is cut off.
+        public override string TakeWriteLock =>
+            "SET LOCAL synchronous_commit = on; SET LOCAL idle_in_transaction_session_timeout = '2s'; " +
+            "SELECT pg_advisory_xact_lock(hashtext('evagents_transactions'))";
+
+        public override DbConnection Connect(bool create) => new NpgsqlConnection(settings.ConnectionString);
+
+        public override string ToString() => $"PostgreSQL database '{settings.Database ?? settings.Username}' on {settings.Host}";
+    }
+}
