@@ -1,0 +1,170 @@
+using EvAgents.Model;
+
+namespace EvAgents.Scenarios.Input;
+
+/// <summary>A column that a reader wants, with the other names that it goes by. Case, spaces and punctuation do not count.</summary>
+internal sealed record CsvColumn(string Name, params string[] OtherNames)
+{
+    public bool Optional { get; init; }
+
+    public bool Matches(string header) => Names.Fold(header) is var folded && OtherNames.Append(Name).Any(name => Names.Fold(name) == folded);
+}
+
+/// <summary>
+/// A table as people and spreadsheets save it: any usual separator and decimal mark, titles above the header, empty rows.
+/// Rows are streamed, and may be gone through again once the last pass has ended.
+/// </summary>
+internal sealed class CsvTable : IDisposable
+{
+    private static readonly string[] TotalLabels = ["total", "totals", "grandtotal", "sum"];
+
+    private readonly TextFile _file;
+    private readonly CsvLayout _layout;
+    private readonly ICollection<string> _warnings;
+    private readonly Dictionary<string, int> _wantedColumns = [];
+    private bool _warnedOfMark;
+
+    private CsvTable(TextFile file, ICollection<string> warnings, Func<string, bool> isKnownName, IReadOnlyList<CsvColumn> columns)
+    {
+        (_file, _warnings) = (file, warnings);
+        try
+        {
+            _layout = CsvLayout.Find(file, isKnownName);
+            FindColumns(columns);
+        }
+        catch (InvalidInputException)
+        {
+            file.Dispose();
+            throw;
+        }
+    }
+
+    public string Path => _file.Path;
+
+    /// <summary>The column names as the file spells them.</summary>
+    public IReadOnlyList<string> Header => _layout.Header;
+
+    public Place HeaderPlace => new(Path, _layout.HeaderLine);
+
+    /// <summary>Opens a table whose rows are read by column name. Any other column is left out, with a warning.</summary>
+    public static CsvTable Open(string path, ICollection<string> warnings, IReadOnlyList<CsvColumn> columns) =>
+        new(TextFile.Open(path, InputLimits.TableBytes, warnings), warnings, name => columns.Any(column => column.Matches(name)), columns);
+
+    /// <summary>Opens a table whose columns the caller picks from <see cref="Header"/>, and reads by index.</summary>
+    /// <param name="path">The file.</param>
+    /// <param name="warnings">Receives warnings, also while rows are read.</param>
+    /// <param name="isKnownName">Whether a cell looks like a column name. It tells the header from a title.</param>
+    public static CsvTable Open(string path, ICollection<string> warnings, Func<string, bool> isKnownName) =>
+        new(TextFile.Open(path, InputLimits.TableBytes, warnings), warnings, isKnownName, []);
+
+    /// <summary>The data rows. One with more cells than the header is an error, and a last row of totals is left out.</summary>
+    public IEnumerable<CsvRow> Rows()
+    {
+        CsvRow? held = null;
+        foreach (CsvRow row in RawRows())
+        {
+            if (held is not null)
+            {
+                yield return held;
+            }
+
+            held = row.HasExtraCells
+                ? throw row.Error($"The row has more cells than the header's {Header.Count}. A value that holds the separator, " +
+                    "such as a number with a decimal comma, needs quotes.")
+                : row;
+        }
+
+        if (held is not null && TotalLabels.Contains(Names.Fold(held.Cells.First(cell => cell.Length > 0))))
+        {
+            _warnings.Add(held.Place.Say("The last row was taken for a row of totals, and left out."));
+        }
+        else if (held is not null)
+        {
+            yield return held;
+        }
+    }
+
+    /// <summary>Every row below the header that is not empty, for a caller that counts and skips bad rows itself.</summary>
+    public IEnumerable<CsvRow> RawRows()
+    {
+        using IEnumerator<(long Line, string[] Cells, bool RunsOn)> rows = CsvLayout.Split(_file.Read(), _layout.Separator).GetEnumerator();
+        for (long line = 0; MoveNext(rows, line);)
+        {
+            line = rows.Current.Line;
+            if (rows.Current.RunsOn)
+            {
+                throw new Place(Path, line).Error("A quote in this row is not closed, so the rows after it cannot be told apart.");
+            }
+
+            if (line > _layout.HeaderLine)
+            {
+                yield return new CsvRow(this, line, rows.Current.Cells);
+            }
+        }
+    }
+
+    public void Dispose() => _file.Dispose();
+
+    /// <summary>The index of a column that was asked for by name; -1 if it is optional and absent.</summary>
+    public int IndexOf(string name) => _wantedColumns[name];
+
+    /// <summary>The decimal mark of a number such as 1.234, going by the table's other numbers; None if they do not tell.</summary>
+    public DecimalMarks MarkOfAmbiguous(string number, int column, Place place)
+    {
+        DecimalMarks own = number[^4] == '.' ? DecimalMarks.Point : DecimalMarks.Comma;
+        DecimalMarks seen = _layout.MarksSeen(column);
+        if (seen != DecimalMarks.None)
+        {
+            return seen == DecimalMarks.Either ? DecimalMarks.None : seen;
+        }
+
+        if (_layout.Separator != ';')
+        {
+            return own == DecimalMarks.Point ? own : DecimalMarks.None;
+        }
+
+        if (!_warnedOfMark)
+        {
+            _warnedOfMark = true;
+            _warnings.Add(place.Say($"{number} is ambiguous, and was read as a number with decimals. If it is thousands, remove its mark."));
+        }
+
+        return own;
+    }
+
+    private bool MoveNext(IEnumerator<(long, string[], bool)> rows, long lastLine)
+    {
+        try
+        {
+            return rows.MoveNext();
+        }
+        catch (NotSupportedException)
+        {
+            throw new Place(Path, lastLine + 1).Error("A row is longer than 16 million characters, the limit. Is a quote not closed?");
+        }
+    }
+
+    private void FindColumns(IReadOnlyList<CsvColumn> columns)
+    {
+        string[] others = [.. Header.Where(name => name.Length > 0 && !columns.Any(column => column.Matches(name)))];
+        foreach (CsvColumn column in columns)
+        {
+            int[] found = [.. Enumerable.Range(0, Header.Count).Where(index => column.Matches(Header[index]))];
+            _wantedColumns[column.Name] = found switch
+            {
+                [int only] => only,
+                [] when column.Optional => -1,
+                [] => throw HeaderPlace.Error(
+                    $"The column '{column.Name}' is missing. The header has {Names.Some(Header.Select(Names.Quote))}."),
+                _ => throw HeaderPlace.Error(
+                    $"The column '{column.Name}' is repeated, as {Names.Some(found.Select(index => Names.Quote(Header[index])))}."),
+            };
+        }
+
+        foreach (string other in columns.Count > 0 ? others : [])
+        {
+            string? meant = Names.Closest(other, _wantedColumns.Where(column => column.Value < 0).Select(column => column.Key));
+            _warnings.Add(HeaderPlace.Say($"The column {Names.Quote(other)} is not used.{(meant is null ? "" : $" Did you mean '{meant}'?")}"));
+        }
+    }
+}

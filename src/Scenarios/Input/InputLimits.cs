@@ -1,0 +1,28 @@
+namespace EvAgents.Scenarios.Input;
+
+/// <summary>The sizes beyond which a file is refused. docs/scenario.md states them.</summary>
+internal static class InputLimits
+{
+    public const long Megabyte = 1 << 20;
+
+    public const long ScenarioBytes = 32 * Megabyte;
+
+    public const long MatpowerBytes = 64 * Megabyte;
+
+    public const long PandapowerBytes = 256 * Megabyte;
+
+    public const long TableBytes = 1024 * Megabyte;
+
+    /// <summary>Levels of lists, mappings or brackets inside one another.</summary>
+    public const int Nesting = 32;
+
+    /// <summary>The values that the aliases of one YAML file may stand for.</summary>
+    public const int AliasedValues = 1_000_000;
+
+    public const int TableColumns = 1000;
+
+    /// <summary>The rows among which a table's header is looked for.</summary>
+    public const int RowsAboveHeader = 50;
+
+    public const int IdLength = 200;
+}
