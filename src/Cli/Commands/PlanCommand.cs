@@ -1,0 +1,12 @@
+using System.CommandLine;
+using EvAgents.Cli.Shell;
+
+namespace EvAgents.Cli.Commands;
+
+/// <summary>The parent of the planning commands.</summary>
+internal sealed class PlanCommand : ICommandDefinition
+{
+    public IReadOnlyList<string> Examples => ["evagents plan capacity examples/sce47.yaml"];
+
+    public Command Create() => new("plan", "Find the best weights or the traffic that a feeder can host, or compare policies.");
+}

@@ -1,0 +1,28 @@
+using System.Text;
+using EvAgents.Model;
+
+namespace EvAgents.Cli.Output;
+
+/// <summary>Writes a file that the user named, and its folder if need be. The content is complete before the old file is touched.</summary>
+internal static class OutputFile
+{
+    public static void WriteText(string path, Action<TextWriter> write)
+    {
+        using var text = new StringWriter { NewLine = "\n" };
+        write(text);
+        Write(path, Encoding.UTF8.GetBytes(text.ToString()));
+    }
+
+    public static void Write(string path, byte[] content)
+    {
+        try
+        {
+            Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path)) ?? ".");
+            File.WriteAllBytes(path, content);
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            throw new InvalidInputException($"Cannot write {path}: {failure.Message}", failure);
+        }
+    }
+}

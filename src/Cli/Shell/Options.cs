@@ -1,0 +1,54 @@
+using System.CommandLine;
+using System.CommandLine.Parsing;
+using System.Globalization;
+using EvAgents.Cli.Output;
+
+namespace EvAgents.Cli.Shell;
+
+/// <summary>Options that check their values and say what they expected. Each is null when left out.</summary>
+internal static class Options
+{
+    /// <summary>The scenario file that most commands start from.</summary>
+    public static Argument<string> Scenario() => new("SCENARIO") { Description = "Scenario file (YAML or JSON)." };
+
+    /// <summary>One member of an enum, spelt as in scenarios: <c>ac-zero-angle</c>.</summary>
+    public static Option<T?> Choice<T>(string name, string description)
+        where T : struct, Enum
+    {
+        T[] choices = Enum.GetValues<T>();
+        string[] words = Array.ConvertAll(choices, choice => Words.Of(choice));
+        return new Option<T?>(name)
+        {
+            Description = description,
+            HelpName = string.Join('|', words),
+            CustomParser = result => Array.IndexOf(words, result.Tokens[0].Value.ToLowerInvariant()) is >= 0 and int index
+                ? choices[index]
+                : Refuse<T>(result, name, $"one of {string.Join(", ", words)}"),
+        };
+    }
+
+    /// <summary>A finite number above 0.</summary>
+    public static Option<double?> Positive(string name, string valueName, string description) => new(name)
+    {
+        Description = description,
+        HelpName = valueName,
+        CustomParser = result => double.TryParse(result.Tokens[0].Value, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+            && double.IsFinite(value) && value > 0 ? value : Refuse<double>(result, name, "a number above 0, such as 0.5"),
+    };
+
+    /// <summary>A whole number within bounds.</summary>
+    public static Option<int?> Whole(string name, string valueName, string description, int least, int most = int.MaxValue) => new(name)
+    {
+        Description = description,
+        HelpName = valueName,
+        CustomParser = result => int.TryParse(result.Tokens[0].Value, CultureInfo.InvariantCulture, out int value)
+            && value >= least && value <= most ? value : Refuse<int>(result, name, $"a whole number from {least} to {most}"),
+    };
+
+    private static T? Refuse<T>(ArgumentResult result, string name, string expected)
+        where T : struct
+    {
+        result.AddError($"{name} must be {expected}, but is '{result.Tokens[0].Value}'.");
+        return null;
+    }
+}
