@@ -10,9 +10,9 @@ internal sealed record CommandRun(int ExitCode, string Output, string Error)
     /// <summary>All of standard output as one JSON document; anything else there fails the test.</summary>
     public JsonElement Json => JsonElement.Parse(Output);
 
-    public static Task<CommandRun> RunAsync(params string[] arguments) => RunAsync(arguments, TestContext.Current.CancellationToken);
+    public static Task<CommandRun> RunAsync(params string[] arguments) => RunUntilAsync(arguments, TestContext.Current.CancellationToken);
 
-    public static async Task<CommandRun> RunAsync(string[] arguments, CancellationToken stop)
+    public static async Task<CommandRun> RunUntilAsync(string[] arguments, CancellationToken stop)
     {
         using StringWriter output = new(), error = new();
         int exitCode = await CommandLine.RunAsync(arguments, TextWriter.Synchronized(output), TextWriter.Synchronized(error), stop);
