@@ -72,7 +72,9 @@ internal abstract class JournalLocation
 
     private sealed class Postgres(NpgsqlConnectionStringBuilder settings) : JournalLocation
     {
-        public override string FormatTableQuery => "SELECT count(to_regclass('evagents_format'))";
+        // Not to_regclass, whose cache misses a table that another member made while this one waited for the lock.
+        public override string FormatTableQuery =>
+            "SELECT count(*) FROM pg_tables WHERE tablename = 'evagents_format' AND schemaname = current_schema()";
 
         public override string TimeType => "TIMESTAMPTZ";
 
