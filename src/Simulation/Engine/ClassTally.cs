@@ -1,0 +1,101 @@
+using EvAgents.Model.Demand;
+
+namespace EvAgents.Simulation.Engine;
+
+/// <summary>What happened to a set of EVs during one batch. Batches and sets add up.</summary>
+internal struct Totals
+{
+    public long Arrivals;
+    public long Blocked;
+    public long Departures;
+    public long Successes;
+    public double UnchargedHours;
+    public double ParkedHours;
+    public double DeliveredKwh;
+
+    // Sums over the EVs that left: the energy that they wanted and got, and each one's share got/wanted.
+    public double WantedKwh;
+    public double ReceivedKwh;
+    public double Shares;
+    public double SquaredShares;
+
+    public static Totals Sum(IEnumerable<Totals> parts)
+    {
+        Totals sum = default;
+        foreach (Totals part in parts)
+        {
+            sum.Arrivals += part.Arrivals;
+            sum.Blocked += part.Blocked;
+            sum.Departures += part.Departures;
+            sum.Successes += part.Successes;
+            sum.UnchargedHours += part.UnchargedHours;
+            sum.ParkedHours += part.ParkedHours;
+            sum.DeliveredKwh += part.DeliveredKwh;
+            sum.WantedKwh += part.WantedKwh;
+            sum.ReceivedKwh += part.ReceivedKwh;
+            sum.Shares += part.Shares;
+            sum.SquaredShares += part.SquaredShares;
+        }
+
+        return sum;
+    }
+}
+
+/// <summary>Counts the EVs of one type at one bus. Time averages are brought up to date only when a count changes.</summary>
+internal sealed class ClassTally(int bus, EvType type)
+{
+    // A solver stops just short of an EV's maximum, so one that needs exactly that rate would always fail by a hair.
+    private const double ShortfallThatCountsAsFull = 1e-4;
+
+    private readonly List<Totals> _batches = [];
+    private Totals _open;
+    private double _countedUntilHour;
+    private int _uncharged;
+    private int _parked;
+
+    public int Bus { get; } = bus;
+
+    public EvType Type { get; } = type;
+
+    /// <summary>The entry for all its uncharged EVs, under a policy that pools them.</summary>
+    public ChargingEv? Pool { get; set; }
+
+    public IReadOnlyList<Totals> Batches => _batches;
+
+    public void Arrive(bool blocked)
+    {
+        _open.Arrivals++;
+        _open.Blocked += blocked ? 1 : 0;
+    }
+
+    public void Deliver(double energyKwh) => _open.DeliveredKwh += energyKwh;
+
+    public void Depart(double wantedKwh, double remainingKwh)
+    {
+        double share = remainingKwh == 0 ? 1 : Math.Max(0, 1 - remainingKwh / wantedKwh);
+        _open.Departures++;
+        _open.Successes += share >= 1 - ShortfallThatCountsAsFull ? 1 : 0;
+        _open.WantedKwh += wantedKwh;
+        _open.ReceivedKwh += share * wantedKwh;
+        _open.Shares += share;
+        _open.SquaredShares += share * share;
+    }
+
+    public void Change(double hour, int uncharged, int parked)
+    {
+        _open.UnchargedHours += _uncharged * (hour - _countedUntilHour);
+        _open.ParkedHours += _parked * (hour - _countedUntilHour);
+        (_countedUntilHour, _uncharged, _parked) = (hour, _uncharged + uncharged, _parked + parked);
+    }
+
+    public void CloseBatch(double hour, bool keep)
+    {
+        Change(hour, 0, 0);
+        if (keep)
+        {
+            _batches.Add(_open);
+        }
+
+        _open = default;
+    }
+}

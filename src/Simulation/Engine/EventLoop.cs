@@ -1,0 +1,80 @@
+using EvAgents.Model.Allocation;
+
+namespace EvAgents.Simulation.Engine;
+
+/// <summary>One run: jumps from each instant at which something happens to the next. In between, every rate is constant.</summary>
+internal sealed class EventLoop
+{
+    private readonly RunPlan _plan;
+    private readonly IChargingPolicy _policy;
+    private readonly ChargingState _state;
+    private readonly Parking _parking;
+    private readonly GridMonitor _grid;
+    private readonly Recorder _recorder;
+    private double _lastTick = -1;
+
+    public EventLoop(ChargingNetwork network, RunPlan plan, IChargingPolicy policy)
+    {
+        (_plan, _policy) = (plan, policy);
+        _state = new ChargingState(network);
+        _parking = new Parking(_state, plan, policy.PoolsAlikeEvs);
+        _grid = new GridMonitor(network, plan.BaseLoadProfile);
+        _recorder = new Recorder(plan, _parking, _grid);
+    }
+
+    /// <summary>The number of the first tick that is not past. Rounding must not make an EV that arrives on a tick miss it.</summary>
+    private double NextTick => Math.Max(_lastTick + 1, Math.Ceiling(_parking.Hour * RunPlan.SecondsPerHour / _plan.ControlIntervalSeconds - 1e-6));
+
+    private double NextTickHour => _plan.ControlIntervalSeconds > 0 && _parking.Uncharged > 0
+        ? Math.Max(_parking.Hour, NextTick * _plan.ControlIntervalSeconds / RunPlan.SecondsPerHour)
+        : double.PositiveInfinity;
+
+    public SimulationResult Run(Action<double>? progress, CancellationToken cancellation)
+    {
+        using IEnumerator<PlannedArrival> arrivals = _plan.Arrivals.GetEnumerator();
+        double NextArrivalHour() => arrivals.MoveNext() ? arrivals.Current.Hour : double.PositiveInfinity;
+
+        double arrivalHour = NextArrivalHour();
+        for (double hour = 0; ;)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            _parking.AdvanceTo(hour);
+            for (; arrivalHour <= hour; arrivalHour = NextArrivalHour())
+            {
+                _parking.Arrive(arrivals.Current);
+            }
+
+            _recorder.CloseWhatIsDue(progress);
+            if (_recorder.IsDone)
+            {
+                return _recorder.Summarize(_state.UnconvergedSolves);
+            }
+
+            Control(hour);
+            hour = Math.Min(
+                Math.Min(arrivalHour, _parking.NextEventHour),
+                Math.Min(_recorder.NextHour, Math.Min(NextTickHour, _grid.NextChangeHour)));
+            _recorder.Hold(hour - _parking.Hour);
+        }
+    }
+
+    private void Control(double hour)
+    {
+        if (hour >= _grid.NextChangeHour)
+        {
+            _grid.FollowBaseLoad(hour);
+            _state.SetFeeder(_grid.Feeder);
+        }
+
+        bool ticks = _plan.ControlIntervalSeconds > 0;
+        if (ticks ? NextTickHour <= hour : _state.HasChanged || _parking.HasNewcomers)
+        {
+            _lastTick = ticks ? NextTick : _lastTick;
+            _parking.PlugInNewcomers();
+            _state.Consult(_policy, hour);
+        }
+
+        _parking.ApplyRates();
+        _grid.Solve(_parking.BusKw);
+    }
+}

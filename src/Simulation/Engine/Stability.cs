@@ -1,0 +1,68 @@
+using EvAgents.Model;
+using EvAgents.Model.Allocation;
+using EvAgents.Model.Demand;
+using EvAgents.Model.Grid;
+using static System.FormattableString;
+
+namespace EvAgents.Simulation.Engine;
+
+/// <summary>
+/// Refuses traffic that has no steady state. EVs that stay until charged, where none is turned away, must get on average all the
+/// power that they bring demand for.
+/// </summary>
+internal static class Stability
+{
+    public static void Check(ChargingNetwork network, Traffic traffic)
+    {
+        Feeder feeder = network.Feeder;
+        var neededKw = new double[feeder.BusCount];
+        foreach (Arrivals stream in traffic.Arrivals.Where(stream => stream.Type.Demand.StaysUntilCharged && stream.MeanPerHour > 0))
+        {
+            int bus = feeder.IndexOf(stream.Bus);
+            Station? station = network.StationAt(bus);
+            if (station?.Spaces is not null)
+            {
+                continue;
+            }
+
+            neededKw[bus] += stream.MeanPerHour * stream.Type.Demand.MeanEnergyKwh;
+            if (stream.Type.Weight * network.BusWeight(bus) == 0)
+            {
+                throw Refusal($"type '{stream.Type.Name}' has a weight of 0 at bus {stream.Bus}, so it never charges");
+            }
+
+            if (neededKw[bus] >= station?.LimitKw)
+            {
+                throw Refusal(Invariant($"at bus {stream.Bus} they need {neededKw[bus]:0.#} kW, and its limit is {station.LimitKw} kW"));
+            }
+        }
+
+        if (neededKw.Sum() > 0 && Obstacle(network, traffic.BaseLoadProfile, neededKw) is { } obstacle)
+        {
+            throw Refusal(Invariant($"they need {neededKw.Sum():0.#} kW on average, and with that load {obstacle}"));
+        }
+    }
+
+    // The limits form a convex set, so a load that fits hour by hour also fits on average beside the average base load,
+    // provided that base load alone never breaks a limit. Where it does, only its lightest hour gives a sure answer.
+    private static string? Obstacle(ChargingNetwork network, DailyProfile? profile, double[] neededKw)
+    {
+        PowerFlow FlowAt(double factor) => new(network.Feeder.WithLoadScale(factor), network.Settings.PowerFlow);
+        static IEnumerable<LimitViolation> Broken(PowerFlow flow) => flow.Violations().Where(v => v.Kind != ViolationKind.Overvoltage);
+
+        PowerFlow flow = FlowAt(profile is null ? 1 : Broken(FlowAt(profile.Peak)).Any() ? profile.Factors.Min() : profile.Mean);
+        Dictionary<(ViolationKind, string), double> before = Broken(flow).ToDictionary(limit => (limit.Kind, limit.Bus), limit => limit.Value);
+        if (!flow.Solve(neededKw))
+        {
+            return "the voltage collapses";
+        }
+
+        return Broken(flow)
+            .FirstOrDefault(limit => !before.TryGetValue((limit.Kind, limit.Bus), out double was) || Math.Abs(was - limit.Value) > 1e-9 * was)
+            ?.ToString();
+    }
+
+    private static InvalidInputException Refusal(string cause) => new(
+        $"EVs that stay until charged would pile up without bound: {cause}. " +
+        "Lower their arrival rate, or give them parking_hours, or give the station a number of spaces.");
+}
