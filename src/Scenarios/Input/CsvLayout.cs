@@ -61,7 +61,8 @@ internal sealed class CsvLayout
             throw new Place(file.Path, best.Line).Error($"The table has more than {InputLimits.TableColumns} columns, the limit.");
         }
 
-        IEnumerable<string[]> rows = Split(new StringReader(sample), best.Separator).Where(row => row.Line > best.Line).Select(row => row.Cells);
+        IEnumerable<string[]> rows =
+            Split(new StringReader(sample), best.Separator).Where(row => row.Line > best.Line).Select(row => row.Cells);
         return new CsvLayout(best.Separator, best.Line, best.Cells, rows);
     }
 
@@ -70,12 +71,14 @@ internal sealed class CsvLayout
     {
         var options = new SepReaderOptions(new Sep(separator)) { HasHeader = false, DisableColCountCheck = true };
         using SepReader reader = options.From(text);
-        while (reader.MoveNext())
+
+        // Without a header, Sep gives its first row the wrong line number.
+        for (long line = 1; reader.MoveNext(); line += 1 + LineEndsIn(reader.Current.Span))
         {
-            (long Line, string[] Cells, bool RunsOn) row = Copy(reader.Current);
-            if (Array.Exists(row.Cells, cell => cell.Length > 0) && !row.Cells[0].StartsWith("```", StringComparison.Ordinal))
+            (string[] cells, bool runsOn) = Copy(reader.Current);
+            if (Array.Exists(cells, cell => cell.Length > 0) && !cells[0].StartsWith("```", StringComparison.Ordinal))
             {
-                yield return row;
+                yield return (line, cells, runsOn);
             }
         }
     }
@@ -83,7 +86,10 @@ internal sealed class CsvLayout
     /// <summary>The decimal marks that unmistakable numbers use in a column or, if it has none, in the others.</summary>
     public DecimalMarks MarksSeen(int column) => _marksByColumn[column] == DecimalMarks.None ? _marksInFile : _marksByColumn[column];
 
-    private static (long, string[], bool) Copy(SepReader.Row row)
+    private static int LineEndsIn(ReadOnlySpan<char> row) =>
+        row.ContainsAny('\n', '\r') ? row.Count('\n') + row.Count('\r') - row.Count("\r\n") : 0;
+
+    private static (string[] Cells, bool RunsOn) Copy(SepReader.Row row)
     {
         var cells = new string[row.ColCount];
         bool runsOn = false;
@@ -102,7 +108,7 @@ internal sealed class CsvLayout
             }
         }
 
-        return (row.LineNumberFrom, cells, runsOn);
+        return (cells, runsOn);
     }
 
     // Fixed-width exports pad with NUL, DOS ends a file with Ctrl-Z, and joined files keep their byte-order marks.

@@ -13,7 +13,8 @@ internal sealed class CsvRow(CsvTable table, long line, string[] cells) : FieldS
     /// <summary>The text of a cell; empty beyond the end of a short row.</summary>
     public string this[int column] => (uint)column < cells.Length ? cells[column] : "";
 
-    public override Field? Optional(string key) => table.IndexOf(key) is var column && this[column].Length > 0 ? new Cell(this, column, key) : null;
+    public override Field? Optional(string key) =>
+        table.IndexOf(key) is var column && this[column].Length > 0 ? new Cell(this, column, key) : null;
 
     public override Field Required(string key) => Optional(key) ?? throw Error($"'{key}' is empty.");
 
@@ -27,7 +28,8 @@ internal sealed class CsvRow(CsvTable table, long line, string[] cells) : FieldS
         }
 
         value = 0;
-        return table.MarkOfAmbiguous(text, column, Place) is not DecimalMarks.None and var mark && NumberText.TryParse(text, mark, out value);
+        return table.MarkOfAmbiguous(text, column, Place) is not DecimalMarks.None and var mark
+            && NumberText.TryParse(text, mark, out value);
     }
 
     private sealed class Cell(CsvRow row, int column, string name) : Field(row.Place, name)
@@ -35,6 +37,7 @@ internal sealed class CsvRow(CsvTable table, long line, string[] cells) : FieldS
         public override string Text() => row[column];
 
         public override double Number() =>
-            row.TryNumber(column, out double value) ? value : throw (NumberText.IsAmbiguous(Text()) ? Ambiguous() : MustBe("a finite number"));
+            row.TryNumber(column, out double value) ? value
+                : throw (NumberText.IsAmbiguous(Text()) ? Ambiguous() : MustBe("a finite number"));
     }
 }

@@ -7,7 +7,8 @@ internal sealed record CsvColumn(string Name, params string[] OtherNames)
 {
     public bool Optional { get; init; }
 
-    public bool Matches(string header) => Names.Fold(header) is var folded && OtherNames.Append(Name).Any(name => Names.Fold(name) == folded);
+    public bool Matches(string header) =>
+        Names.Fold(header) is var folded && OtherNames.Append(Name).Any(name => Names.Fold(name) == folded);
 }
 
 /// <summary>
@@ -126,7 +127,8 @@ internal sealed class CsvTable : IDisposable
         if (!_warnedOfMark)
         {
             _warnedOfMark = true;
-            _warnings.Add(place.Say($"{number} is ambiguous, and was read as a number with decimals. If it is thousands, remove its mark."));
+            _warnings.Add(place.Say(
+                $"{number} is ambiguous, and was read as a number with decimals. If it is thousands, remove its mark."));
         }
 
         return own;
@@ -164,7 +166,8 @@ internal sealed class CsvTable : IDisposable
         foreach (string other in columns.Count > 0 ? others : [])
         {
             string? meant = Names.Closest(other, _wantedColumns.Where(column => column.Value < 0).Select(column => column.Key));
-            _warnings.Add(HeaderPlace.Say($"The column {Names.Quote(other)} is not used.{(meant is null ? "" : $" Did you mean '{meant}'?")}"));
+            _warnings.Add(HeaderPlace.Say(
+                $"The column {Names.Quote(other)} is not used.{(meant is null ? "" : $" Did you mean '{meant}'?")}"));
         }
     }
 }

@@ -52,7 +52,7 @@ internal abstract class Field(Place place, string name)
         string text = Text();
         return text.Length > InputLimits.IdLength ? throw MustBe($"at most {InputLimits.IdLength} characters long")
             : text.Any(letter => char.IsControl(letter) || letter is '\ufffe' or '\uffff') ? throw MustBe("free of control characters")
-            : text.Normalize();
+            : Accents.Join(text);
     }
 
     /// <summary>The value of the word that was given, in any letter case.</summary>

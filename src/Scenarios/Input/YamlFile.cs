@@ -4,12 +4,13 @@ using YamlDotNet.Core.Events;
 
 namespace EvAgents.Scenarios.Input;
 
-/// <summary>Reads one YAML or JSON document into <see cref="YamlValue"/>s that know their place, within <see cref="InputLimits"/>.</summary>
+/// <summary>Reads one YAML or JSON document into <see cref="YamlValue"/>s, within <see cref="InputLimits"/>.</summary>
 internal sealed partial class YamlFile
 {
     private const int CharactersPerValue = 64;
 
-    private static readonly string[] PlainTags = [.. "str int float bool null map seq merge".Split(' ').Select(tag => $"tag:yaml.org,2002:{tag}")];
+    private static readonly string[] PlainTags =
+        [.. "str int float bool null map seq merge".Split(' ').Select(tag => $"tag:yaml.org,2002:{tag}")];
 
     private readonly string _path;
     private readonly Parser _parser;
@@ -28,6 +29,11 @@ internal sealed partial class YamlFile
 
     public static YamlValue Parse(string text, string path, string name)
     {
+        if (text.IndexOf('\0', StringComparison.Ordinal) is >= 0 and int zero)
+        {
+            throw new Place(path, text.AsSpan(0, zero).Count('\n') + 1).Error("There is a NUL character here. The file may be damaged.");
+        }
+
         // Text copied from a web page brings its code fence and no-break spaces along.
         text = NoBreakSpacing().Replace(FenceOrSlashComment().Replace(text, ""), spaces => spaces.Value.Replace('\u00a0', ' '));
         var file = new YamlFile(path, text);
@@ -67,7 +73,8 @@ internal sealed partial class YamlFile
         var place = new Place(_path, next.Start.Line, next.Start.Column);
         if (next is not NodeEvent node)
         {
-            return next is AnchorAlias alias ? Resolve(alias, place, depth) : throw place.Error("This is not valid YAML. A value is missing.");
+            return next is AnchorAlias alias ? Resolve(alias, place, depth)
+                : throw place.Error("This is not valid YAML. A value is missing.");
         }
 
         if (!node.Tag.IsEmpty && !PlainTags.Contains(node.Tag.Value))

@@ -48,7 +48,7 @@ internal sealed class YamlSection : FieldSet
     private InvalidInputException Unknown(YamlValue key, YamlValue value) => key.Text() switch
     {
         [>= '0' and <= '9', ..] when value.Scalar is "" =>
-            key.Error($"{Names.Quote(key.Text())} stands alone. Inside braces a comma ends a value: write a decimal point, not a decimal comma."),
+            key.Error($"{Names.Quote(key.Text())} stands alone. Inside braces, write a decimal point for a decimal comma."),
         var text when text.IndexOf(':', StringComparison.Ordinal) is > 0 and int colon =>
             key.Error($"The colon after {Names.Quote(text[..colon])} needs a space after it."),
         var text => key.Error($"Unknown key {Names.Quote(text)} in '{_name}'. {Names.Suggest(text, _keys)}"),

@@ -1,7 +1,10 @@
 namespace EvAgents.Scenarios.Input;
 
 /// <summary>A key of a mapping, and its value.</summary>
-internal readonly record struct YamlEntry(YamlValue Key, YamlValue Value);
+internal readonly record struct YamlEntry(YamlValue Key, YamlValue Value)
+{
+    public bool Has(string key) => Key.Text().Equals(key, StringComparison.OrdinalIgnoreCase);
+}
 
 /// <summary>A scalar, a list or a mapping of a YAML file.</summary>
 internal sealed class YamlValue : Field
@@ -29,10 +32,10 @@ internal sealed class YamlValue : Field
     /// <summary>Whether this is <c>null</c> or <c>~</c>, which is the same as leaving the key out.</summary>
     public bool IsNull => !IsQuoted && Scalar is "~" or "null" or "Null" or "NULL";
 
-    /// <summary>Whether the value was read by <see cref="FilePath"/>, so that a copy in another folder must point back to the file.</summary>
+    /// <summary>Whether the value was read by <see cref="FilePath"/>, so that a copy elsewhere must point back to the file.</summary>
     public bool NamesFile { get; private set; }
 
-    private bool IsBlank => IsNull || (!IsQuoted && Scalar is "");
+    public bool IsBlank => IsNull || (!IsQuoted && Scalar is "");
 
     public override string Text() => Scalar?.Trim() switch
     {
@@ -49,6 +52,9 @@ internal sealed class YamlValue : Field
         return Path.Combine(Path.GetDirectoryName(Place.File) ?? "", path.Replace('\\', '/'));
     }
 
+    public string ExistingFilePath() =>
+        FilePath() is var path && Path.Exists(path) ? path : throw Error($"'{Name}' names the file '{path}', which does not exist.");
+
     public IReadOnlyList<YamlValue> Items() =>
         _content as IReadOnlyList<YamlValue> ?? (IsBlank ? [] : throw Error($"'{Name}' must be a list, but is {Kind}."));
 
@@ -56,6 +62,9 @@ internal sealed class YamlValue : Field
     public IReadOnlyList<YamlEntry> Entries() =>
         _content as IReadOnlyList<YamlEntry>
         ?? (IsBlank ? [] : throw Error($"'{Name}' must be a mapping (key: value, with a space after the colon), but is {Kind}."));
+
+    /// <summary>The value under a key of a mapping, without a look at its other keys.</summary>
+    public YamlValue? Find(string key) => Entries().FirstOrDefault(entry => entry.Has(key)).Value;
 
     /// <summary>A mapping that may have only the given keys.</summary>
     public YamlSection Section(params IReadOnlyList<string> keys) => new(Place, Name, Entries(), keys);

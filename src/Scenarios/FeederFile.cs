@@ -1,0 +1,56 @@
+using EvAgents.Scenarios.Feeders;
+using EvAgents.Scenarios.Input;
+using EvAgents.Scenarios.Writing;
+
+namespace EvAgents.Scenarios;
+
+/// <summary>What a feeder file does not say itself. With a scenario, each replaces the key of the same name.</summary>
+public sealed record FeederOptions
+{
+    /// <summary>The line-to-line voltage, which a table of lines needs.</summary>
+    public double? BaseKv { get; init; }
+
+    /// <summary>The bus that supplies the feeder. Of a file with several islands, only this bus's is read.</summary>
+    public string? Root { get; init; }
+
+    /// <summary>The path of a CSV table of loads.</summary>
+    public string? Loads { get; init; }
+}
+
+/// <summary>Reads a feeder, whatever it is kept in.</summary>
+public static class FeederFile
+{
+    /// <summary>The names of the feeders that need no file.</summary>
+    public static IReadOnlyCollection<string> BuiltInNames => BuiltInFeeders.Names;
+
+    /// <summary>Reads a built-in feeder, a MATPOWER case, a pandapower network, a CSV table of lines, or a scenario.</summary>
+    /// <returns>The scenario; for a bare feeder, one with the default settings and no stations.</returns>
+    /// <exception cref="Model.InvalidInputException">A file cannot be used. The message names the place and the cause.</exception>
+    public static Scenario Load(string source, FeederOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(source);
+        if (!BuiltInFeeders.Has(source) && !Path.Exists(source))
+        {
+            throw new Place(source).Error(
+                "There is no such file." + (Path.HasExtension(source) ? "" : $" The built-in feeders are {Names.Some(BuiltInNames)}."));
+        }
+
+        List<string> warnings = [];
+        YamlValue document = FeederSources.IsFeeder(source)
+            ? Yaml.Mapping(("feeder", Yaml.Mapping(("source", Option("source", source)))))
+            : YamlFile.Read(source, "scenario", warnings);
+        if (options is not null && document.Find("feeder") is { } feeder)
+        {
+            document = document.With(("feeder", feeder.With(
+                ("base_kv", Option("base_kv", options.BaseKv is { } kv ? NumberText.Write(kv) : null)),
+                ("root", Option("root", options.Root)),
+                ("loads", Option("loads", options.Loads)))));
+        }
+
+        return new Scenario(source, document, warnings);
+    }
+
+    // The place has no folder, so that a path is relative to the working directory.
+    private static YamlValue? Option(string key, string? text) =>
+        text is null ? null : new YamlValue(new Place($"option {key}"), key, text, quoted: !Yaml.IsPlain(text));
+}

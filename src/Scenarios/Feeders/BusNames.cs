@@ -1,0 +1,29 @@
+using EvAgents.Scenarios.Input;
+
+namespace EvAgents.Scenarios.Feeders;
+
+/// <summary>Finds the bus that a user means. Another letter case, or a spreadsheet's "7.0" for 7, will do if only one bus fits.</summary>
+internal sealed class BusNames(IEnumerable<string> busIds)
+{
+    private readonly HashSet<string> _ids = [.. busIds];
+    private ILookup<string, string>? _idsByLooseForm;
+
+    /// <summary>The id as the feeder spells it.</summary>
+    /// <exception cref="Model.InvalidInputException">There is no such bus.</exception>
+    public string Resolve(Field bus) =>
+        Find(bus.Id()) ?? throw bus.Error($"Unknown bus {Names.Quote(bus.Text())}. The feeder's buses are {Names.Some(_ids)}.");
+
+    public string? Find(string id)
+    {
+        if (_ids.Contains(id))
+        {
+            return id;
+        }
+
+        _idsByLooseForm ??= _ids.ToLookup(LooseForm);
+        return _idsByLooseForm[LooseForm(id)].Take(2).ToArray() is [string only] ? only : null;
+    }
+
+    private static string LooseForm(string id) =>
+        id is [_, .., '.' or ',', '0'] && id[..^2].All(char.IsAsciiDigit) ? id[..^2] : id.ToUpperInvariant();
+}

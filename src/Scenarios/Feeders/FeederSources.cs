@@ -1,0 +1,50 @@
+using EvAgents.Scenarios.Input;
+
+namespace EvAgents.Scenarios.Feeders;
+
+/// <summary>Tells the kinds of feeder source apart, and reads each.</summary>
+internal static class FeederSources
+{
+    private enum Format
+    {
+        Other,
+        Table,
+    }
+
+    /// <summary>Whether a name or path stands for a bare feeder, and not for a scenario.</summary>
+    public static bool IsFeeder(string source) => BuiltInFeeders.Has(source) || FormatOf(source) != Format.Other;
+
+    public static FeederDraft Read(YamlValue source, ICollection<string> warnings)
+    {
+        if (BuiltInFeeders.Has(source.Text()))
+        {
+            return BuiltInFeeders.Draft(source.Text());
+        }
+
+        if (!Path.HasExtension(source.Text()) && !File.Exists(source.FilePath()))
+        {
+            throw source.Error($"{Names.Quote(source.Text())} is neither a file nor a built-in feeder. " +
+                Names.Suggest(source.Text(), BuiltInFeeders.Names));
+        }
+
+        string path = source.ExistingFilePath();
+        return FormatOf(path) switch
+        {
+            Format.Table => ReadTable(path, warnings),
+            _ => throw source.Error($"'{path}' is not a MATPOWER case (.m), a pandapower network (.json) or a table of lines (.csv)."),
+        };
+    }
+
+    private static Format FormatOf(string path) => Path.GetExtension(path).ToLowerInvariant() switch
+    {
+        ".csv" or ".tsv" or ".txt" or ".xlsx" or ".xls" or ".ods" => Format.Table,
+        _ => Format.Other,
+    };
+
+    private static FeederDraft ReadTable(string path, ICollection<string> warnings)
+    {
+        var draft = new FeederDraft(new Place(path));
+        FeederTables.AddLines(draft, Tables.Rows(path, FeederTables.LineColumns, warnings));
+        return draft;
+    }
+}

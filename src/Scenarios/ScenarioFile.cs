@@ -1,0 +1,48 @@
+using EvAgents.Model;
+using EvAgents.Scenarios.Input;
+using EvAgents.Scenarios.Writing;
+
+namespace EvAgents.Scenarios;
+
+/// <summary>Reads and writes scenarios.</summary>
+public static class ScenarioFile
+{
+    /// <summary>Reads a scenario in YAML or JSON. A bare feeder, as <see cref="FeederFile"/> takes it, will do too.</summary>
+    /// <exception cref="InvalidInputException">A file cannot be used. The message names the file, the place and the cause.</exception>
+    public static Scenario Load(string path) => FeederFile.Load(path);
+
+    /// <summary>Reads a scenario from text.</summary>
+    /// <param name="text">YAML or JSON.</param>
+    /// <param name="path">What messages call it. Files that it names are looked for in this path's folder.</param>
+    /// <exception cref="InvalidInputException">The scenario, or a file that it names, cannot be used.</exception>
+    public static Scenario Parse(string text, string path = "scenario.yaml") => new(path, YamlFile.Parse(text, path, "scenario"), []);
+
+    /// <summary>Writes YAML that loads to the same scenario. It points to the same files; the original's comments are lost.</summary>
+    /// <param name="scenario">What to write.</param>
+    /// <param name="path">The file, which is replaced if it exists.</param>
+    /// <exception cref="InvalidInputException">The file cannot be written, or would be too large to read.</exception>
+    public static void Save(Scenario scenario, string path)
+    {
+        string text = ToYaml(scenario, Path.GetDirectoryName(Path.GetFullPath(path)) ?? path);
+        try
+        {
+            File.WriteAllText(path, text);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new Place(path).Error($"The file cannot be written. {error.Message}");
+        }
+    }
+
+    /// <summary>The text that <see cref="Save"/> would write to a file in the given folder.</summary>
+    /// <exception cref="InvalidInputException">The text would be too large to read.</exception>
+    public static string ToYaml(Scenario scenario, string folder)
+    {
+        ArgumentNullException.ThrowIfNull(scenario);
+        string text = YamlWriter.Write(ScenarioDocument.From(scenario), folder);
+        return System.Text.Encoding.UTF8.GetByteCount(text) <= InputLimits.ScenarioBytes
+            ? text
+            : throw new InvalidInputException(
+                $"The scenario would be larger than {InputLimits.ScenarioBytes / InputLimits.Megabyte} MB, the limit.");
+    }
+}
