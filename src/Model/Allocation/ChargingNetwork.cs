@@ -41,6 +41,21 @@ public sealed class ChargingNetwork
     /// <summary>The station at a bus, if there is one.</summary>
     public Station? StationAt(int bus) => _stations[bus];
 
+    /// <summary>A copy with a feeder that running agents can switch to.</summary>
+    internal ChargingNetwork WithSameTree(Feeder feeder)
+    {
+        ArgumentNullException.ThrowIfNull(feeder);
+        if (!feeder.HasTreeOf(Feeder))
+        {
+            throw new ArgumentException("The new feeder must have the same buses, joined in the same way.", nameof(feeder));
+        }
+
+        // The weights are policy, so a corrected impedance leaves them as they were.
+        ChargingNetwork changed = With(feeder);
+        _busWeights.CopyTo(changed._busWeights, 0);
+        return changed;
+    }
+
     /// <summary>The factor on the weight of every EV at a bus: the weighting rule's times the station's.</summary>
     internal double BusWeight(int bus) => _busWeights[bus];
 

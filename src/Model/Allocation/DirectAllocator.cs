@@ -1,0 +1,166 @@
+using System.Runtime.CompilerServices;
+using EvAgents.Model.Allocation.Sweeps;
+using EvAgents.Model.Grid;
+
+namespace EvAgents.Model.Allocation;
+
+/// <summary>
+/// Runs the agents in a plain loop, in tree order. It gives the actors' results at a fraction of the cost,
+/// for planning and long simulations.
+/// </summary>
+public sealed class DirectAllocator : IAllocator
+{
+    private readonly BusAgent[] _buses;
+    private readonly EvGroup[] _evs;
+    private readonly Dictionary<string, Seat> _seats = new(StringComparer.Ordinal);
+
+    // The messages of one sweep. Slot 0 of the signals and replies is the coordinator's, so bus k has slot k + 1.
+    private readonly Signal[] _signals;
+    private readonly Reply[] _replies;
+    private readonly Bid[] _bids;
+
+    /// <summary>Sets up an agent for each bus, with no EVs yet.</summary>
+    public DirectAllocator(ChargingNetwork network)
+    {
+        ArgumentNullException.ThrowIfNull(network);
+        Network = network;
+        _buses = Array.ConvertAll(BusSetup.AllOf(network), setup => new BusAgent(setup, network.Settings.PowerFlow, network.Settings.Method));
+        _evs = new EvGroup[_buses.Length];
+        _signals = new Signal[_buses.Length + 1];
+        _replies = new Reply[_buses.Length + 1];
+        _bids = new Bid[_buses.Length];
+    }
+
+    /// <inheritdoc/>
+    public ChargingNetwork Network { get; private set; }
+
+    /// <inheritdoc/>
+    public void Plug(Vehicle vehicle)
+    {
+        int bus = Network.Locate(vehicle);
+        var demand = EvDemand.Of(vehicle, Network.BusWeight(bus));
+        if (_seats.TryGetValue(vehicle.Id, out Seat? seat) && seat.Bus == bus)
+        {
+            seat.MaxKw = vehicle.MaxKw;
+            _evs[bus].Agents[seat.Index].Want(demand);
+            return;
+        }
+
+        Unplug(vehicle.Id);
+        _seats[vehicle.Id] = _evs[bus].Add(new Seat(bus) { MaxKw = vehicle.MaxKw }, demand);
+    }
+
+    /// <inheritdoc/>
+    public bool Unplug(string vehicleId)
+    {
+        if (!_seats.Remove(vehicleId, out Seat? seat))
+        {
+            return false;
+        }
+
+        _evs[seat.Bus].Remove(seat);
+        return true;
+    }
+
+    /// <inheritdoc/>
+    public void SetFeeder(Feeder feeder)
+    {
+        Network = Network.WithSameTree(feeder);
+        BusSetup[] setups = BusSetup.AllOf(Network);
+        for (int bus = 0; bus < setups.Length; bus++)
+        {
+            _buses[bus].Configure(setups[bus]);
+        }
+    }
+
+    /// <inheritdoc/>
+    public SolveReport Solve(bool cold = false)
+    {
+        var conductor = new Conductor(Network.Settings);
+        foreach (Command command in conductor.Run(cold))
+        {
+            conductor.Totals = Sweep(command);
+        }
+
+        return conductor.Report!;
+    }
+
+    /// <inheritdoc/>
+    public double RateKw(string vehicleId)
+    {
+        Seat seat = _seats[vehicleId];
+        return EvDemand.ToKw(_evs[seat.Bus].Agents[seat.Index].Granted, seat.MaxKw);
+    }
+
+    /// <inheritdoc/>
+    public BusReading ReadBus(int bus) => _buses[bus].Read(Network.Settings.Alpha);
+
+    /// <summary>Does nothing: this runtime holds only memory.</summary>
+    public void Dispose()
+    {
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private Totals Sweep(in Command command)
+    {
+        ReadOnlySpan<int> parents = Network.Feeder.Parents;
+        bool reachesEvs = command.ReachesEvs;
+        Totals totals = default;
+
+        _signals[0] = Signal.FromCoordinator(command);
+        for (int bus = 0; bus < _buses.Length; bus++)
+        {
+            _buses[bus].Descend(command, _signals[parents[bus] + 1], out _signals[bus + 1], out Offer offer, ref totals);
+            EvAgent.Answer(reachesEvs ? _evs[bus].Agents : [], command, offer, out _bids[bus], ref totals);
+            _replies[bus + 1] = Reply.None;
+        }
+
+        for (int bus = _buses.Length - 1; bus >= 0; bus--)
+        {
+            _buses[bus].Ascend(command, _bids[bus], _replies[bus + 1], out Reply reply, ref totals);
+            _replies[parents[bus] + 1].Add(reply);
+        }
+
+        return totals;
+    }
+
+    /// <summary>Where a vehicle's agent is.</summary>
+    private sealed class Seat(int bus)
+    {
+        public int Bus { get; } = bus;
+
+        public int Index { get; set; }
+
+        public double MaxKw { get; set; }
+    }
+
+    /// <summary>The EV agents of one bus, without gaps.</summary>
+    private struct EvGroup
+    {
+        private EvAgent[]? _agents;
+        private Seat[]? _seats;
+        private int _count;
+
+        public readonly Span<EvAgent> Agents => _agents.AsSpan(0, _count);
+
+        public Seat Add(Seat seat, in EvDemand demand)
+        {
+            if (_count == (_agents?.Length ?? 0))
+            {
+                Array.Resize(ref _agents, _count + Math.Max(2, _count / 2));
+                Array.Resize(ref _seats, _agents.Length);
+            }
+
+            (_agents![_count], _seats![_count], seat.Index) = (new EvAgent(demand), seat, _count);
+            _count++;
+            return seat;
+        }
+
+        public void Remove(Seat seat)
+        {
+            _count--;
+            (_agents![seat.Index], _seats![seat.Index]) = (_agents[_count], _seats[_count]);
+            _seats[seat.Index].Index = seat.Index;
+        }
+    }
+}

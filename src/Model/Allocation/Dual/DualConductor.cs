@@ -1,0 +1,47 @@
+using EvAgents.Model.Allocation.Sweeps;
+
+namespace EvAgents.Model.Allocation.Dual;
+
+/// <summary>
+/// The coordinator's part in dual decomposition. It alternates prices and multipliers, lets momentum build while the
+/// multipliers keep moving the right way, and damps the agents if they swing without getting closer.
+/// </summary>
+internal sealed class DualConductor : IConductorMethod
+{
+    // Under AC, usage grows faster than load, so the full correction would overshoot.
+    private const double MultiplierGain = 0.6;
+    private const int SwingsBeforeDamping = 5;
+    private const double Damping = 0.7;
+
+    public int DefaultRounds => 10_000;
+
+    public IEnumerable<Command> Rounds(Conductor conductor, bool cold)
+    {
+        (int steadyRounds, int swings, double gain, double best) = (0, 0, 1, double.PositiveInfinity);
+        yield return conductor.Order(Pass.Start) with { Cold = cold, PrimalStep = gain };
+        while (true)
+        {
+            Totals totals = conductor.Totals;
+            conductor.Spending = totals.Spending;
+            double momentum = Math.Max(0, steadyRounds - 1.0) / (steadyRounds + 2);
+            yield return conductor.Order(Pass.DualMultipliers) with { DualStep = gain * MultiplierGain, Factor = momentum };
+            totals.Add(conductor.Totals);
+            if (conductor.EndRound(FirstOrderResidual.Of(totals), FirstOrderResidual.Tolerance) || !conductor.HasRoundsLeft)
+            {
+                yield break;
+            }
+
+            // (A14) The gap's slope along the multipliers' last move turns positive once they have overshot.
+            bool overshot = totals.GapByDual > 0;
+            steadyRounds = overshot ? 0 : steadyRounds + 1;
+            double distance = totals.Gap / totals.Spending + totals.Overuse;
+            (best, swings) = distance < 0.99 * best ? (distance, 0) : (best, overshot ? swings + 1 : swings);
+            if (swings == SwingsBeforeDamping)
+            {
+                (gain, swings, best) = (gain * Damping, 0, double.PositiveInfinity);
+            }
+
+            yield return conductor.Order(Pass.DualPrices) with { PrimalStep = gain };
+        }
+    }
+}

@@ -1,0 +1,43 @@
+using System.Runtime.CompilerServices;
+
+namespace EvAgents.Model.Allocation.Sweeps;
+
+/// <summary>
+/// The stopping rule of ADMM and dual decomposition. It measures the optimality conditions themselves, because these
+/// methods can move slowly while still far away.
+/// </summary>
+internal static class FirstOrderResidual
+{
+    public const double Tolerance = 2e-4;
+
+    // Beyond this ratio of total to least spending, the gap would have to fall below what rounding allows.
+    private const double MostSpendingRatio = 1e7;
+
+    /// <summary>
+    /// The larger of the worst local mismatch and the gap. The gap is taken relative to the least spending of any EV,
+    /// since all of it might sit with that one.
+    /// </summary>
+    public static double Of(in Totals totals)
+    {
+        double ratio = Math.Min(totals.Spending * totals.PerLeastSpending, MostSpendingRatio);
+        return Math.Max(totals.Change, (totals.Gap / totals.Spending + totals.Overuse) * ratio);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void AddLimit(ref Totals totals, double budget, double usage, double multiplier)
+    {
+        totals.Gap += Math.Abs(multiplier * (budget - usage));
+        totals.Overuse = Fast.Max(totals.Overuse, usage / budget - 1);
+    }
+
+    /// <summary>Adds an EV at its present rate to its bus's bid, and returns the derivative of its load by that rate.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double AddEv(ref Totals totals, ref Bid bid, in EvAgent ev, double marginalUtility)
+    {
+        (double load, double loadSlope) = ev.Demand.LoadAt(ev.Rate);
+        bid.Load += load;
+        bid.Spending += load * marginalUtility;
+        totals.PerLeastSpending = Fast.Max(totals.PerLeastSpending, 1 / (load * marginalUtility));
+        return loadSlope;
+    }
+}
