@@ -65,6 +65,9 @@ public sealed class PostgresServer : IAsyncDisposable
     }
 
     // PostgreSQL refuses to run as root.
-    private ChildProcess Start(string program, params string[] arguments) => new(
-        new ProcessStartInfo(program, arguments) { WorkingDirectory = _folder.Path, UserName = Environment.IsPrivilegedProcess ? "nobody" : "" });
+    private ChildProcess Start(string program, params string[] arguments) => new(new ProcessStartInfo(program, arguments)
+    {
+        WorkingDirectory = _folder.Path,
+        UserName = Environment.IsPrivilegedProcess ? "nobody" : "",
+    });
 }

@@ -25,7 +25,8 @@ public sealed partial class RunningService : IDisposable
     public static async Task<RunningService> StartAsync(
         IReadOnlyList<string> arguments, IReadOnlyDictionary<string, string>? environment = null, HttpMessageHandler? handler = null)
     {
-        ChildProcess process = Launch(arguments.Contains("--urls") ? arguments : [.. arguments, "--urls", "http://127.0.0.1:0"], environment);
+        ChildProcess process =
+            Launch(arguments.Contains("--urls") ? arguments : [.. arguments, "--urls", "http://127.0.0.1:0"], environment);
         try
         {
             await process.WaitUntilAsync(() => Task.FromResult(Listening().IsMatch(process.Log)), "the service listens");
@@ -86,7 +87,8 @@ public sealed partial class RunningService : IDisposable
     public async Task<JsonElement> WaitForStateAsync(Func<JsonElement, bool> condition, string what)
     {
         JsonElement state = default;
-        await Poll.UntilAsync(async () => condition(state = await StateAsync()), () => $"{what}. The state:\n{state}\nThe log:\n{Process.Log}");
+        await Poll.UntilAsync(
+            async () => condition(state = await StateAsync()), () => $"{what}. The state:\n{state}\nThe log:\n{Process.Log}");
         return state;
     }
 

@@ -42,6 +42,9 @@ internal sealed class Gate(IEnumerable<ChargerAccess> chargers, Secret? operator
             : Unauthorized("This charger needs its secret: HTTP Basic with its id as the user name, or a Bearer token.", "Basic");
     }
 
+    /// <summary>For what gives nothing away, such as probes.</summary>
+    public Refusal? CheckAnyone(HttpRequest request) => operatorToken is null ? CheckLocal(request) : null;
+
     public Refusal? CheckOperator(HttpRequest request)
     {
         if (operatorToken is null)

@@ -65,7 +65,7 @@ internal sealed class JournalDatabase : IDisposable
         }
     }
 
-    public IEnumerable<ChargingRecord> All() => Select("ORDER BY coalesce(start_received_at, stop_received_at), charger, transaction_id");
+    public IEnumerable<ChargingRecord> All() => Select("ORDER BY charger, transaction_id");
 
     public ChargingRecord? Find(string chargerId, string transactionId) =>
         Select("WHERE charger = @p0 AND transaction_id = @p1", chargerId, transactionId).FirstOrDefault();
@@ -77,7 +77,8 @@ internal sealed class JournalDatabase : IDisposable
         Select("WHERE charger = @p0 AND is_open = 1 ORDER BY start_received_at", chargerId);
 
     public void CloseAt(string chargerId, int connector) =>
-        Execute("UPDATE evagents_transactions SET is_open = 0 WHERE charger = @p0 AND is_open = 1 AND connector = @p1", chargerId, connector);
+        Execute(
+            "UPDATE evagents_transactions SET is_open = 0 WHERE charger = @p0 AND is_open = 1 AND connector = @p1", chargerId, connector);
 
     public void Save(ChargingRecord record) => Execute(
         $"""

@@ -39,7 +39,22 @@ internal static class JournalRules
         });
     }
 
-    /// <summary>Text that both databases take as it is. One charger's NUL or half a surrogate pair must not fail everyone's batch.</summary>
+    /// <summary>Asks the database each time, since another member that shares it may have heard the last report.</summary>
+    public static ChargingRecord? FollowPlug(
+        JournalDatabase database, TransactionStart reading, bool plugged, int series, DateTimeOffset now)
+    {
+        ChargingRecord? open = database.OpenAt(reading.ChargerId).FirstOrDefault(record => record.Connector == reading.Connector);
+        if (open is null && plugged)
+        {
+            return Start(database, reading with { TransactionId = IssueId(database, reading.ChargerId, series, now) }, series, now);
+        }
+
+        return open is null || plugged ? open : Keep(database, open with { Stop = End(reading.At, now, reading.MeterWh), IsOpen = false });
+    }
+
+    /// <summary>
+    /// Text that both databases take as it is. One charger's NUL or half a surrogate pair must not fail everyone's batch.
+    /// </summary>
     [return: System.Diagnostics.CodeAnalysis.NotNullIfNotNull(nameof(text))]
     public static string? Storable(string? text) =>
         text is null ? null : string.Concat(text.EnumerateRunes().Take(LongestText)).Replace('\0', '\uFFFD');
@@ -70,7 +85,8 @@ internal static class JournalRules
         string id;
         do
         {
-            id = TransactionIds.Of(series, database.NextCount(series, TransactionIds.FirstCount(now))).ToString(CultureInfo.InvariantCulture);
+            long count = database.NextCount(series, TransactionIds.FirstCount(now));
+            id = TransactionIds.Of(series, count).ToString(CultureInfo.InvariantCulture);
         }
         while (database.Find(chargerId, id) is not null);
         return id;

@@ -17,7 +17,6 @@ internal sealed partial class SqlJournal : IJournal, IDisposable
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
 
     private readonly BlockingCollection<Job> _jobs = new(MostWaiting);
-    private readonly JournalLocation _location;
     private readonly int _idSeries;
     private readonly TimeProvider _clock;
     private readonly ILogger _log;
@@ -30,7 +29,7 @@ internal sealed partial class SqlJournal : IJournal, IDisposable
     public SqlJournal(JournalLocation location, int idSeries, TimeProvider clock, ILogger? log = null)
     {
         Require.Between(idSeries, 0, TransactionIds.SeriesCount - 1, "The transaction id series");
-        (_location, _idSeries, _clock, _log) = (location, idSeries, clock, log ?? NullLogger.Instance);
+        (Location, _idSeries, _clock, _log) = (location, idSeries, clock, log ?? NullLogger.Instance);
         try
         {
             _database = JournalDatabase.Open(location, forWriting: true);
@@ -48,13 +47,20 @@ internal sealed partial class SqlJournal : IJournal, IDisposable
         _worker.Start();
     }
 
+    public JournalLocation Location { get; }
+
     /// <summary>Whether the last call worked.</summary>
     public bool IsWorking => Volatile.Read(ref _failing) == 0;
 
     public Task<ChargingRecord> StartAsync(TransactionStart start) =>
         RunAsync(database => JournalRules.Start(database, start, _idSeries, _clock.GetUtcNow()));
 
-    public Task<ChargingRecord> StopAsync(TransactionStop stop) => RunAsync(database => JournalRules.Stop(database, stop, _clock.GetUtcNow()));
+    public Task<ChargingRecord> StopAsync(TransactionStop stop) =>
+        RunAsync(database => JournalRules.Stop(database, stop, _clock.GetUtcNow()));
+
+    /// <summary>For chargers that only say whether a car is there: starts or stops a transaction if that has changed.</summary>
+    public Task FollowPlugAsync(TransactionStart reading, bool plugged) =>
+        RunAsync(database => JournalRules.FollowPlug(database, reading, plugged, _idSeries, _clock.GetUtcNow()));
 
     public Task<ChargingRecord?> FindAsync(string chargerId, string transactionId) =>
         RunAsync(database => database.Find(chargerId, JournalRules.Storable(transactionId)));
@@ -119,7 +125,7 @@ internal sealed partial class SqlJournal : IJournal, IDisposable
     {
         try
         {
-            JournalDatabase database = _database ??= JournalDatabase.Open(_location, forWriting: true);
+            JournalDatabase database = _database ??= JournalDatabase.Open(Location, forWriting: true);
             batch.RemoveAll(job => job.Committed.Task.IsCanceled);
             database.InTransaction(() => batch.ForEach(job => job.Work(database)));
             return null;
@@ -141,7 +147,7 @@ internal sealed partial class SqlJournal : IJournal, IDisposable
         }
         else if (Interlocked.Exchange(ref _failing, 0) == 1)
         {
-            LogRecovered(_log, _location);
+            LogRecovered(_log, Location);
         }
 
         foreach (Job job in batch)
@@ -156,7 +162,7 @@ internal sealed partial class SqlJournal : IJournal, IDisposable
     {
         if (Interlocked.Exchange(ref _failing, 1) == 0)
         {
-            LogFailing(_log, _location, cause);
+            LogFailing(_log, Location, cause);
         }
     }
 

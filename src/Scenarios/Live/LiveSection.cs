@@ -1,5 +1,6 @@
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Connectors;
+using EvAgents.Model.Control;
 using EvAgents.Scenarios.Feeders;
 using EvAgents.Scenarios.Input;
 
@@ -9,31 +10,41 @@ namespace EvAgents.Scenarios.Live;
 internal sealed record LiveSection
 {
     /// <summary>The keys that this adds to the scenario's top level.</summary>
-    public static readonly string[] TopLevelKeys = ["chargers"];
+    public static readonly string[] TopLevelKeys = ["chargers", "service"];
 
     /// <summary>The keys that this adds to <c>control</c>.</summary>
-    public static readonly string[] ControlKeys = ["grant_s", "settle_s"];
+    public static readonly string[] ControlKeys = ["grant_s", "settle_s", "turn_s", "stale_s", "clock_margin_s"];
 
-    private static readonly string[] ChargerKeys =
-        ["id", "bus", "connectors", "phases", "max_a", "nominal_v", "min_a", "start_a", "weight"];
+    public static readonly string[] ChargerKeys =
+        ["id", "bus", "connectors", "phases", "max_a", "nominal_v", "min_a", "start_a", "weight", "protocol", .. SecretKeys.Of("secret")];
+
+    public static readonly (string Word, ChargerProtocol Value)[] Protocols =
+        [("ocpp", ChargerProtocol.Ocpp), ("http", ChargerProtocol.Http), ("mqtt", ChargerProtocol.Mqtt)];
+
+    private const double SecondsPerDay = 86_400;
 
     public required IReadOnlyList<Charger> Chargers { get; init; }
 
-    /// <summary>How long a limit holds before it falls back.</summary>
-    public required TimeSpan Grant { get; init; }
+    /// <summary>One for each charger, in the same order.</summary>
+    public required IReadOnlyList<ChargerAccess> Access { get; init; }
 
-    /// <summary>The time that a car gets to follow a lower limit.</summary>
-    public required TimeSpan Settle { get; init; }
+    public required ControlSettings Control { get; init; }
+
+    public required ServiceSettings Service { get; init; }
 
     public static LiveSection Read(YamlSection top, YamlSection control, ChargingNetwork network, ICollection<string> warnings)
     {
+        List<YamlSection> chargerKeys = [.. top.Items("chargers").Select(item => item.Section(ChargerKeys))];
+        List<Charger> chargers = ReadChargers(chargerKeys, new BusNames(network.Feeder.BusIds));
+        var service = ServiceSettings.Read(top.Section("service", ServiceSettings.Keys));
         var live = new LiveSection
         {
-            Chargers = ReadChargers(top.Items("chargers"), new BusNames(network.Feeder.BusIds)),
-            Grant = TimeSpan.FromSeconds(control.Optional("grant_s")?.Between(1, 86_400) ?? 300),
-            Settle = TimeSpan.FromSeconds(control.Optional("settle_s")?.Between(0, 3600) ?? 15),
+            Chargers = chargers,
+            Access = [.. chargerKeys.Zip(chargers, (keys, charger) => ReadAccess(keys, charger, service))],
+            Control = ReadControl(control),
+            Service = service,
         };
-        if (live.Chargers.Count > 0 && live.Settle >= live.Grant)
+        if (chargers.Count > 0 && live.Control.SettleTime >= live.Control.GrantTime)
         {
             warnings.Add(control.Place.Say("'settle_s' is not below 'grant_s', so a limit runs out before a car is taken to follow it."));
         }
@@ -41,11 +52,47 @@ internal sealed record LiveSection
         return live;
     }
 
-    private static List<Charger> ReadChargers(IReadOnlyList<YamlValue> items, BusNames buses)
+    private static ControlSettings ReadControl(YamlSection control)
+    {
+        var usual = new ControlSettings();
+        return new ControlSettings
+        {
+            GrantTime = Seconds("grant_s", least: 1) ?? usual.GrantTime,
+            SettleTime = Seconds("settle_s", least: 0) ?? usual.SettleTime,
+            TurnTime = Seconds("turn_s", least: 1),
+            StaleAfter = Seconds("stale_s", least: 1) ?? usual.StaleAfter,
+            ClockMargin = Seconds("clock_margin_s", least: 0) ?? usual.ClockMargin,
+        };
+
+        TimeSpan? Seconds(string key, double least) =>
+            control.Optional(key) is { } value ? TimeSpan.FromSeconds(value.Between(least, SecondsPerDay)) : null;
+    }
+
+    private static ChargerAccess ReadAccess(YamlSection keys, Charger charger, ServiceSettings service)
+    {
+        var access = new ChargerAccess(
+            charger.Id,
+            charger.Connectors,
+            SecretKeys.Read(keys, "secret"),
+            keys.Optional("protocol")?.Choice(Protocols));
+        string? mistake = access switch
+        {
+            { Protocol: ChargerProtocol.Mqtt } when service.Mqtt is null => "An MQTT charger needs a broker, in 'service: mqtt: broker'.",
+            { Protocol: ChargerProtocol.Mqtt, Secret: not null } => "An MQTT charger has no 'secret' here: the broker checks who it is.",
+            { Protocol: ChargerProtocol.Mqtt } when access.Id.AsSpan().ContainsAny("/+#") =>
+                "The id of an MQTT charger is part of a topic, so it cannot hold /, + or #.",
+            { Secret: not null } when access.Id.Contains(':', StringComparison.Ordinal) =>
+                "The id of a charger with a secret is its HTTP Basic user name, so it cannot hold a colon.",
+            _ => null,
+        };
+        return mistake is null ? access : throw keys.Error(mistake);
+    }
+
+    private static List<Charger> ReadChargers(List<YamlSection> items, BusNames buses)
     {
         List<Charger> chargers = [];
         Dictionary<string, long> lineOfId = [];
-        foreach (YamlSection keys in items.Select(item => item.Section(ChargerKeys)))
+        foreach (YamlSection keys in items)
         {
             Charger charger = keys.Place.Check(() => ReadCharger(keys, buses));
             chargers.Add(lineOfId.TryAdd(charger.Id, keys.Place.Line)

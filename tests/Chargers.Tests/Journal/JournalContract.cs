@@ -107,7 +107,8 @@ public abstract class JournalContract
         [
             Start with { IdTag = "a\0b\ud800" }, Start with { IdTag = "'); DROP TABLE evagents_transactions; --" },
             Start with { IdTag = new string('é', 100_000) }, Start with { MeterWh = double.NaN }, Start with { TransactionId = "\0" },
-            Start with { At = DateTimeOffset.MinValue }, Start with { At = DateTimeOffset.MaxValue }, Start with { At = DateTimeOffset.UnixEpoch },
+            Start with { At = DateTimeOffset.MinValue }, Start with { At = DateTimeOffset.MaxValue },
+            Start with { At = DateTimeOffset.UnixEpoch },
         ];
         ChargingRecord[] records = await Task.WhenAll(starts.Select(journal.StartAsync));
         ChargingRecord[] repeats = await Task.WhenAll(starts.Select(journal.StartAsync));
@@ -136,7 +137,8 @@ public abstract class JournalContract
         {
             Clock.Advance(TimeSpan.FromHours(ids.Count == 30 ? 1 : 0));
             using SqlJournal journal = Open(await EmptyLocationAsync(), series);
-            ids.AddRange((await Task.WhenAll(Enumerable.Range(0, 10).Select(wh => journal.StartAsync(Start with { MeterWh = wh })))).Select(IdOf));
+            ids.AddRange(
+                (await Task.WhenAll(Enumerable.Range(0, 10).Select(wh => journal.StartAsync(Start with { MeterWh = wh })))).Select(IdOf));
         }
 
         Assert.Distinct(ids);

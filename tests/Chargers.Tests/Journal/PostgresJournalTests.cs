@@ -5,7 +5,8 @@ using EvAgents.TestSupport;
 
 namespace EvAgents.Chargers.Tests.Journal;
 
-public sealed class PostgresJournalTests(PostgresJournalTests.Database database) : JournalContract, IClassFixture<PostgresJournalTests.Database>
+public sealed class PostgresJournalTests(
+    PostgresJournalTests.Database database) : JournalContract, IClassFixture<PostgresJournalTests.Database>
 {
     [Fact]
     public async Task Nothing_is_acknowledged_while_the_server_is_down_and_the_journal_recovers_by_itself()
@@ -42,7 +43,8 @@ public sealed class PostgresJournalTests(PostgresJournalTests.Database database)
     [InlineData("Host=127.0.0.1;Port=hunter2")]
     [InlineData("Password=hunter2")]
     public void An_unreadable_connection_string_is_not_quoted(string text) =>
-        Assert.DoesNotContain("hunter2", Assert.Throws<InvalidInputException>(() => JournalLocation.OnPostgres(new Secret(text))).ToString());
+        Assert.DoesNotContain(
+            "hunter2", Assert.Throws<InvalidInputException>(() => JournalLocation.OnPostgres(new Secret(text))).ToString());
 
     private protected override async Task<JournalLocation> EmptyLocationAsync()
     {

@@ -1,0 +1,73 @@
+using System.Buffers;
+using System.Collections.Frozen;
+using EvAgents.Chargers.Access;
+using EvAgents.Chargers.Journal;
+using EvAgents.Chargers.Telemetry;
+using EvAgents.Model;
+using EvAgents.Protocol.Live;
+using EvAgents.Scenarios.Live;
+using MQTTnet;
+
+namespace EvAgents.Chargers.Mqtt;
+
+/// <summary>
+/// Checks each message from the broker, and has the good ones answered. Every member hears every message, and so knows which are
+/// old, but only the one for which <c>isOurTurn</c> holds acts on them: a charger gets one answer, and a start is recorded once.
+/// </summary>
+internal sealed class MqttInbox(
+    IEnumerable<ChargerAccess> chargers,
+    IControlLink link,
+    TelemetryDesk desk,
+    ChargerLimiter limiter,
+    RefusalLog refusals,
+    Func<bool> isOurTurn)
+{
+    private readonly FrozenSet<string> _chargerIds =
+        chargers.Where(charger => charger.MayUse(ChargerProtocol.Mqtt)).Select(charger => charger.Id).ToFrozenSet(StringComparer.Ordinal);
+
+    /// <summary>Messages come one at a time, so this must not wait.</summary>
+    public void Receive(MqttApplicationMessage packet, MqttOutbox outbox)
+    {
+        string chargerId = packet.Topic.Split('/')[^2];
+        try
+        {
+            TelemetryMessage message = Read(chargerId, packet);
+            if (isOurTurn())
+            {
+                outbox.Open(message.Report, link);
+                _ = AnswerAsync(message, outbox);
+            }
+            else
+            {
+                outbox.Close(chargerId);
+            }
+        }
+        catch (InvalidInputException error)
+        {
+            refusals.Note(JournalProtocols.Mqtt, chargerId, error.Message);
+        }
+    }
+
+    private TelemetryMessage Read(string chargerId, MqttApplicationMessage packet)
+    {
+        string? refusal =
+            !_chargerIds.Contains(chargerId) ? "The scenario lists no charger with this id that may use MQTT."
+            : packet.Retain || packet.Dup ? "The broker marks this message as retained or repeated."
+            : !limiter.TryTakeMessage(chargerId) ? Refusal.TooFast.Reason
+            : packet.Payload.Length > ServiceLimits.MaxBodyBytes ? Refusal.TooLarge.Reason
+            : null;
+        TelemetryMessage message = refusal is null
+            ? TelemetryMessage.Parse(packet.Payload.ToArray(), link.Chargers[chargerId])
+            : throw new InvalidInputException(refusal);
+        desk.CheckFresh(message);
+        return message;
+    }
+
+    private async Task AnswerAsync(TelemetryMessage message, MqttOutbox outbox)
+    {
+        if (await desk.AnswerAsync(message, JournalProtocols.Mqtt, CancellationToken.None) is { Grant: { } grant } answer)
+        {
+            outbox.Send(message.Report.Connector, grant, answer.Recorded);
+        }
+    }
+}

@@ -1,0 +1,71 @@
+using EvAgents.Chargers.Journal;
+using EvAgents.Model;
+using EvAgents.Model.Connectors;
+using EvAgents.Model.Grants;
+using EvAgents.Protocol.Live;
+
+namespace EvAgents.Chargers.Telemetry;
+
+/// <summary>The grant for a report, which is null when only observing, and whether the journal is up to date with the report.</summary>
+internal readonly record struct TelemetryAnswer(Grant? Grant, bool Recorded);
+
+/// <summary>What HTTP and MQTT have in common: a report is checked for freshness, journalled, and answered with a grant.</summary>
+internal sealed class TelemetryDesk(IControlLink link, SqlJournal journal, TimeProvider clock)
+{
+    public static readonly TimeSpan LargestClockGap = TimeSpan.FromSeconds(30);
+
+    // A grant loses its worth while it waits, and the next report tries the journal again.
+    private static readonly TimeSpan JournalPatience = TimeSpan.FromSeconds(2);
+
+    private readonly Dictionary<ConnectorId, DateTimeOffset> _latest = [];
+
+    /// <summary>Refuses a message whose timestamp shows that it is old, or that it has been seen before.</summary>
+    /// <exception cref="InvalidInputException">It is not fresh.</exception>
+    public void CheckFresh(TelemetryMessage message)
+    {
+        if (message.Timestamp is not { } timestamp)
+        {
+            return;
+        }
+
+        DateTimeOffset now = clock.GetUtcNow();
+        if ((now - timestamp).Duration() > LargestClockGap)
+        {
+            throw new InvalidInputException(
+                $"'timestamp' is more than {LargestClockGap.TotalSeconds} s from the service's time, {now.UtcDateTime:s}Z. " +
+                "The message is a replay, or the charger's clock is wrong.");
+        }
+
+        lock (_latest)
+        {
+            _latest[message.Report.Connector] = timestamp > _latest.GetValueOrDefault(message.Report.Connector)
+                ? timestamp
+                : throw new InvalidInputException("'timestamp' must be later than that of this connector's last message.");
+        }
+    }
+
+    /// <summary>Control and the journal have the message when this returns its task, so calls in order are taken in order.</summary>
+    public async Task<TelemetryAnswer> AnswerAsync(TelemetryMessage message, string protocol, CancellationToken cancellation)
+    {
+        Task<bool> recorded = RecordAsync(message, protocol);
+        return new TelemetryAnswer(await link.RequestGrantAsync(message.Report, cancellation), await recorded);
+    }
+
+    private async Task<bool> RecordAsync(TelemetryMessage message, string protocol)
+    {
+        var reading = new TransactionStart(message.Report.Connector.Charger, protocol, message.Timestamp ?? clock.GetUtcNow())
+        {
+            Connector = message.Report.Connector.Number,
+            MeterWh = message.MeterKwh * 1000,
+        };
+        try
+        {
+            await journal.FollowPlugAsync(reading, message.Report.Plugged).WaitAsync(JournalPatience);
+            return true;
+        }
+        catch (Exception error) when (error is JournalUnavailableException or TimeoutException)
+        {
+            return false;
+        }
+    }
+}

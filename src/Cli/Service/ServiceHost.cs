@@ -1,0 +1,136 @@
+using System.Diagnostics.Metrics;
+using System.Net.Sockets;
+using EvAgents.Chargers.Access;
+using EvAgents.Chargers.Journal;
+using EvAgents.Chargers.Mqtt;
+using EvAgents.Chargers.Telemetry;
+using EvAgents.Cli.Shell;
+using EvAgents.Model;
+using EvAgents.Protocol.Live;
+using EvAgents.Scenarios.Live;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Connections;
+using Microsoft.AspNetCore.Hosting;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+using OpenTelemetry.Metrics;
+
+namespace EvAgents.Cli.Service;
+
+/// <summary>One process of the live service: the agents that the command supplies, the charger adapters, and the HTTP routes.</summary>
+internal static partial class ServiceHost
+{
+    /// <summary>Serves until <paramref name="stop"/> is cancelled, and returns the exit code.</summary>
+    /// <param name="setup">What to serve, and where.</param>
+    /// <param name="addAgents">Registers the actor system, an <see cref="IControlLink"/> and an <see cref="IMembership"/>.</param>
+    /// <param name="stop">The request to shut down in order.</param>
+    public static async Task<int> RunAsync(ServiceSetup setup, Action<IServiceCollection> addAgents, CancellationToken stop)
+    {
+        await using WebApplication app = Build(setup, addAgents);
+        ILogger log = app.Services.GetRequiredService<ILoggerFactory>().CreateLogger(typeof(ServiceHost));
+        foreach (string warning in setup.Warnings)
+        {
+            LogWarning(log, warning);
+        }
+
+        // A journal that can never work is refused before any actor starts.
+        JournalLocation journal = app.Services.GetRequiredService<SqlJournal>().Location;
+        ServiceRoutes.Map(app);
+        await StartAsync(app, setup, stop);
+        LogJournal(log, journal);
+        foreach (string url in app.Urls)
+        {
+            LogListening(log, url);
+        }
+
+        await app.WaitForShutdownAsync(stop);
+
+        // Ending unasked, as a member does that the cluster has downed, is a failure for the supervisor to restart.
+        return stop.IsCancellationRequested ? ExitCode.Success : ExitCode.Failure;
+    }
+
+    private static WebApplication Build(ServiceSetup setup, Action<IServiceCollection> addAgents)
+    {
+        // The empty builder reads no settings file and no ASPNETCORE_ variable, so nothing can add an address behind our checks.
+        WebApplicationBuilder builder =
+            WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
+        builder.WebHost.UseKestrelCore().ConfigureKestrel(Listeners.For(setup));
+        ServiceLogging.Configure(builder.Logging, setup);
+        builder.Services
+            .AddRoutingCore()
+            .AddSingleton<IHostLifetime, CommandLifetime>()
+            .AddSingleton(TimeProvider.System)
+            .AddSingleton(setup);
+        addAgents(builder.Services);
+        AddChargers(builder.Services, setup);
+        builder.Services
+            .AddSingleton<ServiceStatus>()
+            .AddSingleton(_ => new Meter(ServiceMetrics.MeterName))
+            .AddHostedService<WarningLog>()
+            .AddOpenTelemetry()
+            .WithMetrics(metrics => metrics.AddMeter(ServiceMetrics.MeterName).AddPrometheusExporter(ServiceMetrics.Configure));
+        return builder.Build();
+    }
+
+    private static void AddChargers(IServiceCollection services, ServiceSetup setup)
+    {
+        IReadOnlyList<ChargerAccess> chargers = setup.Scenario.Live.Access;
+        services
+            .AddSingleton(new Gate(chargers, setup.Service.OperatorToken))
+            .AddSingleton(provider => ActivatorUtilities.CreateInstance<ChargerLimiter>(provider, chargers))
+            .AddSingleton(provider => new SqlJournal(
+                setup.Journal, setup.IdSeries ?? 0, TimeProvider.System, provider.GetRequiredService<ILogger<SqlJournal>>()))
+            .AddSingleton<IJournal>(provider => provider.GetRequiredService<SqlJournal>())
+            .AddSingleton<RefusalLog>()
+            .AddSingleton<TelemetryDesk>();
+        if (setup.Service.Mqtt is { } mqtt)
+        {
+            services
+                .AddSingleton(provider => ActivatorUtilities.CreateInstance<MqttInbox>(provider, chargers, RunsCoordinator(provider)))
+                .AddSingleton(provider => ActivatorUtilities.CreateInstance<MqttAdapter>(provider, mqtt))
+                .AddHostedService(provider => provider.GetRequiredService<MqttAdapter>());
+        }
+    }
+
+    private static Func<bool> RunsCoordinator(IServiceProvider services)
+    {
+        IControlLink link = services.GetRequiredService<IControlLink>();
+        IMembership membership = services.GetRequiredService<IMembership>();
+        return () => link.Snapshot?.Coordinator == membership.Self;
+    }
+
+    private static async Task StartAsync(WebApplication app, ServiceSetup setup, CancellationToken stop)
+    {
+        try
+        {
+            await app.StartAsync(stop);
+        }
+        catch (Exception error)
+            when (error is SocketException or IOException { InnerException: AddressInUseException or AggregateException })
+        {
+            await app.StopAsync(CancellationToken.None);
+            throw new InvalidInputException(
+                $"Cannot listen on {string.Join(" and ", setup.Urls)}: {error.GetBaseException().Message.TrimEnd('.')}. " +
+                "Choose another address or port with --urls.",
+                error);
+        }
+    }
+
+    [LoggerMessage(LogLevel.Warning, "{Warning}")]
+    private static partial void LogWarning(ILogger log, string warning);
+
+    [LoggerMessage(LogLevel.Information, "Keeping the journal in {Journal}")]
+    private static partial void LogJournal(ILogger log, JournalLocation journal);
+
+    [LoggerMessage(LogLevel.Information, "Listening on {Url}")]
+    private static partial void LogListening(ILogger log, string url);
+
+    /// <summary>Leaves the signals to the program, which cancels the command's token.</summary>
+    private sealed class CommandLifetime : IHostLifetime
+    {
+        public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+        public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+    }
+}

@@ -1,0 +1,31 @@
+using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Logging.Console;
+
+namespace EvAgents.Cli.Service;
+
+/// <summary>The log: one line for each event on standard error, as text or as JSON with the event's fields.</summary>
+internal static class ServiceLogging
+{
+    private const string TimeFormat = "yyyy-MM-ddTHH:mm:ss.fffZ";
+
+    public static void Configure(ILoggingBuilder logging, ServiceSetup setup)
+    {
+        LogLevel least = Enum.Parse<LogLevel>(setup.LogDetail.ToString());
+
+        // A reader that stops reading the log must not stop control.
+        logging.AddConsole(console =>
+            (console.LogToStandardErrorThreshold, console.QueueFullMode) = (LogLevel.Trace, ConsoleLoggerQueueFullMode.DropWrite));
+        _ = setup.LogFormat == LogFormat.Json
+            ? logging.AddJsonConsole(json => (json.UseUtcTimestamp, json.TimestampFormat) = (true, TimeFormat))
+            : logging.AddSimpleConsole(text =>
+                (text.SingleLine, text.UseUtcTimestamp, text.TimestampFormat) = (true, true, $"{TimeFormat} "));
+
+        logging.SetMinimumLevel(least);
+
+        // Below this level the web server quotes URLs and malformed headers, which can hold secrets.
+        logging.AddFilter("Microsoft", least > LogLevel.Warning ? least : LogLevel.Warning);
+
+        // It would add a stack trace to the command's own message about a failed start.
+        logging.AddFilter("Microsoft.Extensions.Hosting", LogLevel.Critical);
+    }
+}

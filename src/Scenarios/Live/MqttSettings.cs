@@ -1,0 +1,55 @@
+using EvAgents.Scenarios.Input;
+
+namespace EvAgents.Scenarios.Live;
+
+/// <summary>How to reach the MQTT broker: <c>service.mqtt</c> in a scenario.</summary>
+internal sealed record MqttSettings(string Host, int Port)
+{
+    public const string DefaultTopicPrefix = "evagents";
+
+    public static readonly string[] Keys = ["broker", "username", .. SecretKeys.Of("password"), "ca_file", "topic_prefix"];
+
+    public bool UsesTls { get; init; }
+
+    public string? Username { get; init; }
+
+    public Secret? Password { get; init; }
+
+    /// <summary>A PEM file of the authorities to trust instead of the system's.</summary>
+    public string? AuthorityPath { get; init; }
+
+    public string TopicPrefix { get; init; } = DefaultTopicPrefix;
+
+    public string Url => $"{(UsesTls ? "mqtts" : "mqtt")}://{Host}:{Port}";
+
+    public static MqttSettings Read(YamlSection section)
+    {
+        // The text is never quoted, since people put passwords in URLs.
+        YamlValue broker = section.Required("broker");
+        if (!Uri.TryCreate(broker.Text(), UriKind.Absolute, out Uri? url) ||
+            url is not { Scheme: "mqtt" or "mqtts", Host: not "", UserInfo: "", PathAndQuery: "/" or "" })
+        {
+            throw broker.Error(
+                "'broker' must be mqtt://HOST:PORT or mqtts://HOST:PORT. Give 'username' and 'password' as keys of their own.");
+        }
+
+        bool tls = url.Scheme == "mqtts";
+        var settings = new MqttSettings(url.Host, url.Port > 0 ? url.Port : tls ? 8883 : 1883)
+        {
+            UsesTls = tls,
+            Username = section.Optional("username")?.Text(),
+            Password = SecretKeys.Read(section, "password"),
+            AuthorityPath = section.Optional("ca_file")?.FilePath(),
+            TopicPrefix = section.Optional("topic_prefix")?.Id().TrimEnd('/') ?? DefaultTopicPrefix,
+        };
+        return settings switch
+        {
+            { UsesTls: false, AuthorityPath: not null } =>
+                throw broker.Error("'ca_file' is for TLS, so 'broker' must start with mqtts://."),
+            { Username: null, Password: not null } => throw section.Error("A password for the broker needs a 'username'."),
+            _ when settings.TopicPrefix is "" or ['$', ..] || settings.TopicPrefix.AsSpan().ContainsAny('+', '#') =>
+                throw section.Required("topic_prefix").Error("'topic_prefix' must be a topic without + or #, and not start with $."),
+            _ => settings,
+        };
+    }
+}
