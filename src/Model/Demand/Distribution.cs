@@ -4,8 +4,7 @@ namespace EvAgents.Model.Demand;
 /// <remarks>Every constructor throws <see cref="InvalidInputException"/> for a parameter out of range.</remarks>
 public abstract record Distribution
 {
-    // Random.NextDouble can return 0, whose quantile is no positive quantity.
-    private const double LeastProbability = 1e-17;
+    private const double LeastShareOfMean = 1e-12;
 
     private protected Distribution(double mean) => Mean = Require.Positive(mean, "The mean");
 
@@ -16,8 +15,11 @@ public abstract record Distribution
     public double Sample(Random random)
     {
         ArgumentNullException.ThrowIfNull(random);
-        return Quantile(Math.Max(random.NextDouble(), LeastProbability));
+        return PositiveQuantile(random.NextDouble());
     }
+
+    /// <summary>The quantile, kept off the 0 that it reaches at probability 0 or by underflow.</summary>
+    internal double PositiveQuantile(double probability) => Math.Max(Quantile(probability), LeastShareOfMean * Mean);
 
     /// <summary>P(X &gt; x), for a finite x of 0 or more.</summary>
     internal abstract double Survival(double x);

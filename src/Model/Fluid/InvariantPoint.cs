@@ -1,0 +1,122 @@
+using System.Globalization;
+using EvAgents.Model.Allocation;
+using EvAgents.Model.Demand;
+using EvAgents.Model.Grid;
+using static System.FormattableString;
+
+namespace EvAgents.Model.Fluid;
+
+/// <summary>
+/// The steady state of the fluid model of Aveklouris, Vlasiou and Zwart. It is one solve of the allocation problem,
+/// in which each class of EVs is one more demand. The equations F1, F2, … are those of docs/fluid-model.md.
+/// </summary>
+public sealed class InvariantPoint
+{
+    private readonly Admission _admission;
+    private readonly AllocationMethod _method;
+    private readonly Dictionary<(EvType, double Alpha), FluidType> _types = [];
+
+    /// <summary>A solver for many related cases on one thread. It keeps what it has worked out about each EV type.</summary>
+    internal InvariantPoint(Admission admission, AllocationMethod method = AllocationMethod.Newton) =>
+        (_admission, _method) = (admission, method);
+
+    /// <summary>Predicts the steady state. Daily profiles count with their mean.</summary>
+    /// <param name="network">The feeder, its stations and the rule by which it is shared.</param>
+    /// <param name="traffic">The arrivals. A bus without a station has any number of spaces.</param>
+    /// <param name="admission">How to count the EVs that find every space taken.</param>
+    /// <param name="method">The solver, in place of the network's. The steady state is the same for all.</param>
+    /// <exception cref="InvalidInputException">A bus is unknown, or EVs that stay until charged pile up without end.</exception>
+    public static Prediction Solve(
+        ChargingNetwork network, Traffic traffic, Admission admission = Admission.Erlang, AllocationMethod method = AllocationMethod.Newton)
+    {
+        ArgumentNullException.ThrowIfNull(network);
+        ArgumentNullException.ThrowIfNull(traffic);
+        return new InvariantPoint(admission, method).Predict(network, traffic);
+    }
+
+    /// <summary>The network under the base load of an average hour.</summary>
+    internal static ChargingNetwork AtMeanLoad(ChargingNetwork network, Traffic traffic) =>
+        traffic.BaseLoadProfile is { } profile ? network.With(network.Feeder.WithLoadScale(profile.Mean)) : network;
+
+    internal Prediction Predict(ChargingNetwork network, Traffic traffic)
+    {
+        Dictionary<int, FluidStation> stations = Stations(network, traffic);
+        using var allocator = new DirectAllocator(WithFixedLoads(AtMeanLoad(network, traffic), stations));
+        foreach ((int number, Vehicle vehicle) in stations.Values.SelectMany(station => station.Vehicles()).Index())
+        {
+            allocator.Plug(vehicle with { Id = number.ToString(CultureInfo.InvariantCulture) });
+        }
+
+        SolveReport report = allocator.Solve();
+        BusReading[] buses = BusPrices.Read(allocator);
+        List<ClassPrediction> classes = [];
+        foreach ((int bus, FluidStation station) in stations)
+        {
+            double offerKw = BusPrices.OfferKw(network, bus, buses[bus]);
+            RequireStable(station, offerKw, network.Feeder, buses);
+            classes.AddRange(station.Predict(offerKw));
+            buses[bus] = buses[bus] with { EvKw = buses[bus].EvKw + station.FixedKw };
+        }
+
+        var byName = classes.ToDictionary(each => (each.Bus, each.Type));
+        return new Prediction
+        {
+            Classes = [.. traffic.Arrivals.Select(arrivals => byName[(arrivals.Bus, arrivals.Type.Name)])],
+            Buses = buses,
+            BindingLimits = Limits(network.Feeder, buses, bus => bus.Binding | bus.BrokenByBaseLoad),
+            Report = report,
+        };
+    }
+
+    /// <summary>The classes, by the index of their bus.</summary>
+    internal Dictionary<int, FluidStation> Stations(ChargingNetwork network, Traffic traffic) =>
+        traffic.Arrivals.GroupBy(arrivals => network.Feeder.IndexOf(arrivals.Bus)).ToDictionary(bus => bus.Key, bus => new FluidStation(
+            network.Feeder.BusIds[bus.Key],
+            network.StationAt(bus.Key)?.Spaces,
+            _admission,
+            bus.Select(arrivals => (TypeOf(arrivals.Type, network), arrivals.MeanPerHour))));
+
+    private FluidType TypeOf(EvType type, ChargingNetwork network)
+    {
+        if (!_types.TryGetValue((type, network.Settings.Alpha), out FluidType? known))
+        {
+            _types[(type, network.Settings.Alpha)] = known = new FluidType(type, network.Settings.Alpha);
+        }
+
+        return known;
+    }
+
+    private ChargingNetwork WithFixedLoads(ChargingNetwork network, Dictionary<int, FluidStation> stations)
+    {
+        Load[] loads = [.. stations.Values.Where(each => each.FixedKw > 0).Select(each => new Load(each.Bus, each.FixedKw, 0))];
+        return network.With(
+            loads.Length == 0 ? null : network.Feeder.WithLoads([.. network.Feeder.Data.Loads, .. loads]),
+            loads.Length == 0 ? null : [.. network.Stations.Select(WhatIsLeft)],
+            network.Settings.Method == _method ? null : network.Settings with { Method = _method, MaxRounds = null });
+
+        Station WhatIsLeft(Station station) => stations.GetValueOrDefault(network.Feeder.IndexOf(station.Bus))?.FixedKw switch
+        {
+            null or 0 => station,
+            double kw when kw >= station.LimitKw => throw Unstable(station.Bus, kw, [new BindingLimit(BusLimits.Station, station.Bus)]),
+            double kw => station with { LimitKw = station.LimitKw - kw },
+        };
+    }
+
+    private static void RequireStable(FluidStation station, double offerKw, Feeder feeder, BusReading[] buses)
+    {
+        if (station.FixedKw > 0 && station.StuckPerHour(offerKw) > 0)
+        {
+            throw buses[feeder.IndexOf(station.Bus)].Blocked
+                ? Unstable(station.Bus, station.FixedKw, Limits(feeder, buses, bus => bus.BrokenByBaseLoad))
+                : new UnstableFeederException($"EVs at bus {station.Bus} stay until charged, but their weight is 0", []);
+        }
+    }
+
+    private static UnstableFeederException Unstable(string bus, double kw, BindingLimit[] limits) => new(
+        Invariant($"EVs at bus {bus} stay until charged and need {kw:0.###} kW on average, ") +
+        $"which is more than {BindingLimit.Name(limits)} can allow",
+        limits);
+
+    private static BindingLimit[] Limits(Feeder feeder, BusReading[] buses, Func<BusReading, BusLimits> pick) =>
+        [.. buses.Index().Where(bus => pick(bus.Item) != 0).SelectMany(bus => BindingLimit.At(feeder.BusIds[bus.Index], pick(bus.Item)))];
+}

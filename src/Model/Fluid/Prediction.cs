@@ -1,0 +1,91 @@
+using EvAgents.Model.Allocation;
+
+namespace EvAgents.Model.Fluid;
+
+/// <summary>The steady state of the EVs of one type at one bus.</summary>
+/// <param name="Bus">The id of the bus.</param>
+/// <param name="Type">The name of the EV type.</param>
+public sealed record ClassPrediction(string Bus, string Type)
+{
+    /// <summary>The EVs that come, averaged over a day.</summary>
+    public required double ArrivalsPerHour { get; init; }
+
+    /// <summary>The EVs that find a space.</summary>
+    public required double AdmittedPerHour { get; init; }
+
+    /// <summary>The mean number in a space, charged or not.</summary>
+    public required double Parked { get; init; }
+
+    /// <summary>The mean number that still want power.</summary>
+    public required double Uncharged { get; init; }
+
+    /// <summary>What each uncharged EV gets. It is infinite if the type has no maximum and no limit binds here.</summary>
+    public required double RateKw { get; init; }
+
+    /// <summary>What they draw together.</summary>
+    public required double PowerKw { get; init; }
+
+    /// <summary>The share of the admitted EVs that leave fully charged.</summary>
+    public required double SuccessProbability { get; init; }
+}
+
+/// <summary>A limit that the EVs have used up, or that base load alone breaks.</summary>
+/// <param name="Kind">Exactly one kind of limit.</param>
+/// <param name="Bus">The id of its bus; for a line, of the end farther from the substation.</param>
+public sealed record BindingLimit(BusLimits Kind, string Bus)
+{
+    /// <summary>The limit in words.</summary>
+    public override string ToString() => Kind switch
+    {
+        BusLimits.Voltage => $"the voltage at bus {Bus}",
+        BusLimits.Line => $"the line to bus {Bus}",
+        _ => $"the station limit at bus {Bus}",
+    };
+
+    internal static IEnumerable<BindingLimit> At(string bus, BusLimits limits) =>
+        new[] { BusLimits.Voltage, BusLimits.Line, BusLimits.Station }
+            .Where(kind => (limits & kind) != 0).Select(kind => new BindingLimit(kind, bus));
+
+    internal static string Name(IReadOnlyList<BindingLimit> limits)
+    {
+        const int MostNamed = 4;
+        return string.Join(", ", limits.Take(MostNamed)) + (limits.Count > MostNamed ? $" and {limits.Count - MostNamed} more" : "");
+    }
+}
+
+/// <summary>The steady state of a feeder by the fluid model.</summary>
+public sealed record Prediction
+{
+    /// <summary>One entry for each of the traffic's arrivals, in their order.</summary>
+    public required IReadOnlyList<ClassPrediction> Classes { get; init; }
+
+    /// <summary>Each bus, by its index in the feeder. The price is 0 where no limit holds the EVs back.</summary>
+    public required IReadOnlyList<BusReading> Buses { get; init; }
+
+    /// <summary>The limits that hold the EVs back, in the order of their buses.</summary>
+    public required IReadOnlyList<BindingLimit> BindingLimits { get; init; }
+
+    /// <summary>How the solve ended. Rely on the other figures only if it converged.</summary>
+    public required SolveReport Report { get; init; }
+
+    /// <summary>The EVs that come to the feeder.</summary>
+    public double ArrivalsPerHour => Classes.Sum(each => each.ArrivalsPerHour);
+
+    /// <summary>The EVs that find a space.</summary>
+    public double AdmittedPerHour => Classes.Sum(each => each.AdmittedPerHour);
+
+    /// <summary>The EVs that leave fully charged.</summary>
+    public double ChargedPerHour => Classes.Sum(each => each.AdmittedPerHour * each.SuccessProbability);
+
+    /// <summary>The share of all admitted EVs that leave fully charged: 0 if all are turned away, and 1 if none comes.</summary>
+    public double SuccessProbability => AdmittedPerHour > 0 ? ChargedPerHour / AdmittedPerHour : ArrivalsPerHour > 0 ? 0 : 1;
+
+    /// <summary>The mean number of EVs that still want power.</summary>
+    public double Uncharged => Classes.Sum(each => each.Uncharged);
+
+    /// <summary>What all EVs draw together.</summary>
+    public double PowerKw => Classes.Sum(each => each.PowerKw);
+
+    /// <summary>The lowest voltage, under the network's power-flow model.</summary>
+    public double MinVoltagePu => Buses.Min(bus => bus.VoltagePu);
+}
