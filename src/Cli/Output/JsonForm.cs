@@ -7,7 +7,7 @@ namespace EvAgents.Cli.Output;
 /// <summary>A result as one JSON document.</summary>
 internal static class JsonForm
 {
-    private static readonly JsonSerializerOptions Style = new()
+    public static readonly JsonSerializerOptions Style = new()
     {
         WriteIndented = true,
         PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
