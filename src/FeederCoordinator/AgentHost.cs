@@ -1,0 +1,49 @@
+using Akka.Actor;
+using Akka.Hosting;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+
+namespace EvAgents.FeederCoordinator;
+
+/// <summary>A quiet host for the actors of one allocator. It opens no port, prints nothing and leaves signals to its owner.</summary>
+internal sealed class AgentHost : IDisposable
+{
+    private const string Settings = """
+        akka.stdout-loglevel = off
+        akka.log-dead-letters = off
+        akka.coordinated-shutdown.run-by-clr-shutdown-hook = off
+        """;
+
+    private readonly IHost _host;
+
+    private AgentHost(IHost host) => _host = host;
+
+    public ActorSystem System => _host.Services.GetRequiredService<ActorSystem>();
+
+    public static AgentHost Start()
+    {
+        HostApplicationBuilder builder = Host.CreateEmptyApplicationBuilder(new HostApplicationBuilderSettings());
+        builder.Services.AddSingleton<IHostLifetime, OwnedLifetime>();
+        builder.Services.AddAkka("evagents", akka => akka
+            .ConfigureLoggers(loggers => loggers.ClearLoggers().AddLoggerFactory())
+            .AddHocon(Settings, HoconAddMode.Prepend));
+        IHost host = builder.Build();
+
+        // On the thread pool, so that a caller's synchronization context cannot deadlock the wait.
+        Task.Run(() => host.StartAsync()).GetAwaiter().GetResult();
+        return new AgentHost(host);
+    }
+
+    public void Dispose()
+    {
+        Task.Run(() => _host.StopAsync()).GetAwaiter().GetResult();
+        _host.Dispose();
+    }
+
+    private sealed class OwnedLifetime : IHostLifetime
+    {
+        public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+        public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+    }
+}

@@ -1,0 +1,100 @@
+using Akka.Actor;
+using EvAgents.Model.Allocation.Sweeps;
+using EvAgents.Protocol.Sweeps;
+
+namespace EvAgents.FeederCoordinator;
+
+/// <summary>
+/// The root of the tree: a shell around a <see cref="Conductor"/>. It sends the root's multipliers down to the substations,
+/// and chooses the next sweep from the totals that come back. Answers drive the rounds; its timer only spots a lost sweep.
+/// </summary>
+/// <param name="router">Delivers an <see cref="IBusMessage"/> to its bus, wherever that runs.</param>
+internal sealed class CoordinatorActor(IActorRef router) : UntypedActor, IWithTimers
+{
+    private Solve? _solve;
+
+    public ITimerScheduler Timers { get; set; } = null!;
+
+    public static Props Props(IActorRef router) => Akka.Actor.Props.Create<CoordinatorActor>(router);
+
+    protected override void OnReceive(object message)
+    {
+        switch (message)
+        {
+            case SweepUp answer when _solve?.Substations.Accept(answer, Sender) == true && _solve.Substations.AllAnswered:
+                _solve.Conductor.Totals = default;
+                _solve.Substations.Sum(ref _solve.Conductor.Totals);
+                _solve.Sweep = _solve.Sweep with { Number = _solve.Sweep.Number + 1 };
+                Continue(_solve);
+                break;
+            case RunSolve request:
+                End(new SolveEnded());
+                _solve = new Solve(request, Sender, router);
+                Timers.StartPeriodicTimer(Deadline.Instance, Deadline.Instance, request.SweepDeadline);
+                Continue(_solve);
+                break;
+            case SweepBroken broken when broken.Sweep == _solve?.Sweep:
+            case Deadline when _solve is not null && _solve.Sweep == _solve.SweepAtLastDeadline:
+                End(new SolveEnded());
+                break;
+            case Deadline when _solve is not null:
+                _solve.SweepAtLastDeadline = _solve.Sweep;
+                break;
+            case SweepUp or SweepBroken or Deadline:
+                // Stale or repeated, or other substations have yet to answer.
+                break;
+            default:
+                Unhandled(message);
+                break;
+        }
+    }
+
+    protected override void PostStop() => _solve?.Client.Tell(new SolveEnded(), Self);
+
+    private void Continue(Solve solve)
+    {
+        if (solve.Commands.MoveNext())
+        {
+            solve.Substations.SendDown(solve.Sweep, solve.Commands.Current, Signal.FromCoordinator(solve.Commands.Current), Self);
+        }
+        else
+        {
+            End(new SolveEnded(solve.Conductor.Report, solve.Substations.OutcomesWith()));
+        }
+    }
+
+    private void End(SolveEnded answer)
+    {
+        _solve?.Client.Tell(answer, Self);
+        _solve = null;
+        Timers.Cancel(Deadline.Instance);
+    }
+
+    private sealed class Deadline
+    {
+        public static Deadline Instance { get; } = new();
+    }
+
+    private sealed class Solve
+    {
+        public Solve(RunSolve request, IActorRef client, IActorRef router)
+        {
+            (Client, Sweep, SweepAtLastDeadline) = (client, request.First, request.First);
+            Substations = new Subtrees(request.Substations, router);
+            Conductor = new Conductor(request.Settings);
+            Commands = Conductor.Run(request.Cold).GetEnumerator();
+        }
+
+        public IActorRef Client { get; }
+
+        public Subtrees Substations { get; }
+
+        public Conductor Conductor { get; }
+
+        public IEnumerator<Command> Commands { get; }
+
+        public SweepId Sweep { get; set; }
+
+        public SweepId SweepAtLastDeadline { get; set; }
+    }
+}

@@ -1,0 +1,130 @@
+using EvAgents.Model.Allocation;
+using EvAgents.Model.Allocation.Sweeps;
+using EvAgents.Model.Grid;
+using EvAgents.Protocol.Sweeps;
+
+namespace EvAgents.FeederCoordinator;
+
+/// <summary>What a caller has plugged in where, and which buses have yet to be told. Restarted actors are told again from this.</summary>
+internal sealed class Roster
+{
+    private readonly long _epoch;
+    private readonly Dictionary<string, Entry> _entries = new(StringComparer.Ordinal);
+    private readonly List<Entry>[] _atBus;
+    private readonly BusRole[] _roles;
+    private readonly BusReading[] _readings;
+    private readonly long[] _revisions;
+    private readonly HashSet<int> _untold = [];
+    private long _revision;
+
+    public Roster(ChargingNetwork network, long epoch)
+    {
+        (Network, _epoch) = (network, epoch);
+        _roles = [.. BusSetup.AllOf(network).Select((setup, bus) =>
+            new BusRole(setup, [.. network.Feeder.ChildrenOf(bus)], network.Settings.PowerFlow, network.Settings.Method))];
+        _atBus = Array.ConvertAll(_roles, _ => new List<Entry>());
+        (_readings, _revisions) = (new BusReading[_roles.Length], new long[_roles.Length]);
+        MarkAllUntold();
+    }
+
+    public ChargingNetwork Network { get; private set; }
+
+    public int ActorCount => _roles.Length + _entries.Count;
+
+    public void Plug(Vehicle vehicle)
+    {
+        int bus = Network.Locate(vehicle);
+        if (!_entries.TryGetValue(vehicle.Id, out Entry? entry) || entry.Bus != bus)
+        {
+            Unplug(vehicle.Id);
+            _atBus[bus].Add(_entries[vehicle.Id] = entry = new Entry(bus) { Slot = _atBus[bus].Count });
+        }
+
+        var ev = new PluggedEv(vehicle.Id, EvDemand.Of(vehicle, Network.BusWeight(bus)));
+        if (ev != entry.Ev)
+        {
+            _untold.Add(bus);
+        }
+
+        (entry.Ev, entry.MaxKw, entry.Rate) = (ev, vehicle.MaxKw, 0);
+    }
+
+    public bool Unplug(string vehicleId)
+    {
+        if (!_entries.Remove(vehicleId, out Entry? entry))
+        {
+            return false;
+        }
+
+        // The last EV takes the free slot, so that only one actor has to be seated anew.
+        List<Entry> neighbours = _atBus[entry.Bus];
+        (neighbours[entry.Slot] = neighbours[^1]).Slot = entry.Slot;
+        neighbours.RemoveAt(neighbours.Count - 1);
+        _untold.Add(entry.Bus);
+        return true;
+    }
+
+    public void SetFeeder(Feeder feeder)
+    {
+        Network = Network.WithSameTree(feeder);
+        BusSetup[] setups = BusSetup.AllOf(Network);
+        for (int bus = 0; bus < setups.Length; bus++)
+        {
+            if (setups[bus] != _roles[bus].Setup)
+            {
+                _roles[bus] = _roles[bus] with { Setup = setups[bus] };
+                _untold.Add(bus);
+            }
+        }
+    }
+
+    public double RateKw(string vehicleId) => EvDemand.ToKw(_entries[vehicleId].Rate, _entries[vehicleId].MaxKw);
+
+    public BusReading ReadBus(int bus) => _readings[bus];
+
+    public void MarkAllUntold() => _untold.UnionWith(Enumerable.Range(0, _roles.Length));
+
+    /// <summary>An assignment for each bus that has yet to be told. The caller marks all as untold if any is not confirmed.</summary>
+    public AssignBus[] TakeAssignments()
+    {
+        _revision++;
+        AssignBus[] assignments = [.. _untold.Select(bus =>
+            new AssignBus(bus, _epoch, _revisions[bus] = _revision, _roles[bus], _atBus[bus].ConvertAll(entry => entry.Ev)))];
+        _untold.Clear();
+        return assignments;
+    }
+
+    /// <summary>Stores a solve's result, unless a bus worked from an assignment other than its last.</summary>
+    public bool Record(Outcomes outcomes)
+    {
+        List<BusOutcome> all = [.. outcomes.All()];
+        if (all.Exists(outcome => outcome.Revision != _revisions[outcome.Bus]))
+        {
+            return false;
+        }
+
+        foreach (BusOutcome outcome in all)
+        {
+            _readings[outcome.Bus] = outcome.Reading;
+            for (int slot = 0; slot < outcome.Rates.Count; slot++)
+            {
+                _atBus[outcome.Bus][slot].Rate = outcome.Rates[slot];
+            }
+        }
+
+        return true;
+    }
+
+    private sealed class Entry(int bus)
+    {
+        public int Bus { get; } = bus;
+
+        public int Slot { get; set; }
+
+        public PluggedEv Ev { get; set; }
+
+        public double MaxKw { get; set; }
+
+        public double Rate { get; set; }
+    }
+}

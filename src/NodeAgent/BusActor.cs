@@ -1,0 +1,137 @@
+using Akka.Actor;
+using EvAgents.Model.Allocation.Sweeps;
+using EvAgents.Protocol.Sweeps;
+
+namespace EvAgents.NodeAgent;
+
+/// <summary>
+/// One bus: a shell around a <see cref="BusAgent"/> that talks to its parent, its children and its own EV actors.
+/// It stores nothing. After a restart it breaks the solve that finds it, and is assigned again.
+/// </summary>
+/// <param name="router">Delivers an <see cref="IBusMessage"/> to its bus, wherever that runs.</param>
+internal sealed class BusActor(IActorRef router) : UntypedActor
+{
+    // An EV that fails takes its bus with it, so there is one way to recover.
+    private static readonly SupervisorStrategy Escalate = new OneForOneStrategy(_ => Directive.Escalate);
+
+    private readonly PluggedEvs _evs = new();
+    private Subtrees _children = new([], router);
+    private BusAgent? _agent;
+
+    // EVs join and leave at any time, but a solve keeps the set that it began with.
+    private AssignBus? _latest, _inForce;
+
+    private SweepId _sweep = new(long.MinValue, 0, 0);
+    private bool _inSolve;
+    private Command _command;
+    private Totals _totals;
+
+    /// <summary>Who awaits the answer to the present sweep; null once it is given.</summary>
+    private IActorRef? _parent;
+
+    public static Props Props(IActorRef router) => Akka.Actor.Props.Create<BusActor>(router);
+
+    protected override SupervisorStrategy SupervisorStrategy() => Escalate;
+
+    protected override void OnReceive(object message)
+    {
+        switch (message)
+        {
+            case BidFromEv bid when _evs.Accept(bid):
+            case SweepUp answer when _children.Accept(answer, Sender):
+                AscendOnceAllHaveAnswered();
+                break;
+            case SweepDown down when down.Sweep.IsAfter(_sweep):
+                Descend(down);
+                break;
+            case SweepBroken broken when broken.Sweep == _sweep:
+                BreakSolve();
+                break;
+            case AssignBus assignment when IsNewest(assignment):
+                _latest = assignment;
+                Sender.Tell(new BusAssigned(assignment.Bus), Self);
+                break;
+            case Terminated stopped when _evs.Forget(stopped.ActorRef):
+                _inForce = null;
+                BreakSolve();
+                break;
+            case BidFromEv or SweepUp or SweepDown or SweepBroken or AssignBus or Terminated:
+                // Stale or repeated.
+                break;
+            default:
+                Unhandled(message);
+                break;
+        }
+    }
+
+    // This runs on a restart too, and spares the coordinator the wait for its deadline.
+    protected override void PostStop() => BreakSolve();
+
+    private bool IsNewest(AssignBus assignment) =>
+        assignment.Epoch >= _sweep.Epoch
+        && (_latest is null || (assignment.Epoch, assignment.Revision).CompareTo((_latest.Epoch, _latest.Revision)) >= 0);
+
+    private void Descend(SweepDown down)
+    {
+        _inSolve = down.Sweep.Number == 0 ? TakeUpAssignment(down.Sweep.Epoch) : _inSolve && down.Sweep.IsInSolveOf(_sweep);
+        (_sweep, _command, _totals, _parent) = (down.Sweep, down.Command, default, Sender);
+        if (!_inSolve)
+        {
+            BreakSolve();
+            return;
+        }
+
+        _agent!.Descend(_command, down.Signal, out Signal signal, out Offer offer, ref _totals);
+        _children.SendDown(_sweep, _command, signal, Self);
+        _evs.Offer(_sweep, _command, offer, Self);
+        AscendOnceAllHaveAnswered();
+    }
+
+    private void AscendOnceAllHaveAnswered()
+    {
+        if (_parent is null || !_children.AllAnswered || !_evs.AllAnswered)
+        {
+            return;
+        }
+
+        Bid evs = _evs.Sum(ref _totals);
+        Reply children = _children.Sum(ref _totals);
+        _agent!.Ascend(_command, evs, children, out Reply reply, ref _totals);
+        Outcomes? outcomes = _command.Pass == Pass.Publish
+            ? _children.OutcomesWith(new BusOutcome(_inForce!.Bus, _inForce.Revision, _agent.Read(_command.Alpha), _evs.Rates))
+            : null;
+        _parent.Tell(new SweepUp(_inForce!.Bus, _sweep, reply, _totals, outcomes), Self);
+        _parent = null;
+    }
+
+    private void BreakSolve()
+    {
+        _parent?.Tell(new SweepBroken(_sweep), Self);
+        (_parent, _inSolve) = (null, false);
+    }
+
+    /// <summary>Returns whether this coordinator has assigned the bus.</summary>
+    private bool TakeUpAssignment(long epoch)
+    {
+        if (_latest?.Epoch != epoch)
+        {
+            return false;
+        }
+
+        if (!ReferenceEquals(_latest, _inForce))
+        {
+            BusRole role = _latest.Role;
+            if (_agent is null || (role.PowerFlow, role.Method) != (_inForce?.Role.PowerFlow, _inForce?.Role.Method))
+            {
+                _agent = new BusAgent(role.Setup, role.PowerFlow, role.Method);
+            }
+
+            _agent.Configure(role.Setup);
+            _children = new Subtrees(role.Children, router);
+            _evs.Seat(_latest.Evs, Context);
+            _inForce = _latest;
+        }
+
+        return true;
+    }
+}

@@ -1,0 +1,24 @@
+using System.Globalization;
+using Akka.Actor;
+using EvAgents.Protocol.Sweeps;
+
+namespace EvAgents.NodeAgent;
+
+/// <summary>Places every bus actor in this process: starts one on its first message, and routes to it as cluster sharding would.</summary>
+internal sealed class LocalBuses : UntypedActor
+{
+    public static Props Props { get; } = Props.Create<LocalBuses>();
+
+    protected override void OnReceive(object message)
+    {
+        if (message is not IBusMessage { Bus: int bus })
+        {
+            Unhandled(message);
+            return;
+        }
+
+        string name = bus.ToString(CultureInfo.InvariantCulture);
+        IActorRef actor = Context.Child(name);
+        (actor.IsNobody() ? Context.ActorOf(BusActor.Props(Self), name) : actor).Forward(message);
+    }
+}

@@ -1,0 +1,91 @@
+using Akka.Actor;
+using EvAgents.Model.Allocation.Sweeps;
+using EvAgents.Protocol.Sweeps;
+
+namespace EvAgents.NodeAgent;
+
+/// <summary>A bus actor's dealings with its EV actors: it starts and stops them, makes them offers, and gathers their bids.</summary>
+internal sealed class PluggedEvs
+{
+    private Dictionary<string, (IActorRef Actor, SeatEv Seat)> _seated = [];
+    private IActorRef[] _actors = [];
+    private BidFromEv?[] _bids = [];
+    private SweepId _sweep;
+    private int _awaited;
+
+    public bool AllAnswered => _awaited == 0;
+
+    /// <summary>The granted rates by slot, after a sweep that reached the EVs.</summary>
+    public double[] Rates => Array.ConvertAll(_bids, bid => bid!.Granted);
+
+    /// <summary>Starts an actor for each EV that has joined, and stops those of the EVs that have left.</summary>
+    public void Seat(IReadOnlyList<PluggedEv> evs, IActorContext context)
+    {
+        Dictionary<string, (IActorRef Actor, SeatEv Seat)> before = _seated;
+        (_seated, _actors, _bids) = (new(evs.Count, StringComparer.Ordinal), new IActorRef[evs.Count], new BidFromEv?[evs.Count]);
+        for (int slot = 0; slot < evs.Count; slot++)
+        {
+            var seat = new SeatEv(slot, evs[slot].Demand);
+            _actors[slot] = before.Remove(evs[slot].Id, out (IActorRef Actor, SeatEv Seat) known)
+                ? known.Actor
+                : context.Watch(context.ActorOf(EvActor.Props));
+            _seated[evs[slot].Id] = (_actors[slot], seat);
+            if (seat != known.Seat)
+            {
+                _actors[slot].Tell(seat, context.Self);
+            }
+        }
+
+        foreach ((IActorRef actor, _) in before.Values)
+        {
+            context.Stop(context.Unwatch(actor));
+        }
+    }
+
+    /// <summary>Forgets an actor that stopped unasked, and returns whether it was one of these.</summary>
+    public bool Forget(IActorRef actor) =>
+        _seated.FirstOrDefault(ev => ev.Value.Actor.Equals(actor)).Key is { } id && _seated.Remove(id);
+
+    public void Offer(SweepId sweep, in Command command, in Offer offer, IActorRef self)
+    {
+        (_sweep, _awaited) = (sweep, command.ReachesEvs ? _actors.Length : 0);
+        Array.Clear(_bids);
+        if (_awaited > 0)
+        {
+            var message = new OfferToEv(sweep, command, offer);
+            foreach (IActorRef actor in _actors)
+            {
+                actor.Tell(message, self);
+            }
+        }
+    }
+
+    /// <summary>Takes a bid, and returns false if it is stale or repeated.</summary>
+    public bool Accept(BidFromEv bid)
+    {
+        if (bid.Sweep != _sweep || _bids[bid.Slot] is not null)
+        {
+            return false;
+        }
+
+        _bids[bid.Slot] = bid;
+        _awaited--;
+        return true;
+    }
+
+    /// <summary>Adds the bids up by slot, so that the order in which they came does not change the rounding.</summary>
+    public Bid Sum(ref Totals totals)
+    {
+        Bid sum = default;
+        foreach (BidFromEv? bid in _bids)
+        {
+            if (bid is not null)
+            {
+                sum.Add(bid.Bid);
+                totals.Add(bid.Totals);
+            }
+        }
+
+        return sum;
+    }
+}

@@ -1,0 +1,31 @@
+using EvAgents.Model.Allocation;
+
+namespace EvAgents.Protocol.Sweeps;
+
+/// <summary>One bus after a solve, with its EVs' rates in per unit, in the order of the assignment with this revision.</summary>
+internal sealed record BusOutcome(int Bus, long Revision, BusReading Reading, IReadOnlyList<double> Rates);
+
+/// <summary>The outcomes of a subtree. Each bus links to its children's instead of copying them, which on a deep line would be quadratic.</summary>
+internal sealed class Outcomes(IReadOnlyList<BusOutcome> own, IReadOnlyList<Outcomes> below)
+{
+    private IReadOnlyList<BusOutcome> Own => own;
+
+    private IReadOnlyList<Outcomes> Below => below;
+
+    public IEnumerable<BusOutcome> All()
+    {
+        var pending = new Stack<Outcomes>([this]);
+        while (pending.TryPop(out Outcomes? next))
+        {
+            foreach (BusOutcome outcome in next.Own)
+            {
+                yield return outcome;
+            }
+
+            foreach (Outcomes subtree in next.Below)
+            {
+                pending.Push(subtree);
+            }
+        }
+    }
+}

@@ -1,0 +1,111 @@
+using Akka.TestKit.Xunit;
+using EvAgents.FeederCoordinator;
+using EvAgents.Model;
+using EvAgents.Model.Allocation;
+using EvAgents.Model.Grid;
+using EvAgents.TestSupport;
+
+namespace EvAgents.Agents.Tests.Sweeps;
+
+public sealed class ActorAllocatorTests(ITestOutputHelper output) : TestKit(Quiet.Settings, output: output)
+{
+    public static MatrixTheoryData<AllocationMethod, PowerFlowModel> MethodsAndModels =>
+        new(Enum.GetValues<AllocationMethod>(), Enum.GetValues<PowerFlowModel>());
+
+    [Theory]
+    [MemberData(nameof(MethodsAndModels))]
+    public void Actors_reach_the_optimum_and_agree_with_the_direct_runtime(AllocationMethod method, PowerFlowModel model)
+    {
+        var settings = new AllocationSettings { Method = method, PowerFlow = model };
+        (ChargingNetwork network, Vehicle[] vehicles) = new RandomCase(7, 25, 60) { Settings = settings, PowerLimits = true }.Build();
+        using DirectAllocator direct = new DirectAllocator(network).With(vehicles);
+        using ActorAllocator actors = new ActorAllocator(network, Sys).With(vehicles);
+
+        (SolveReport expected, SolveReport actual) = (direct.Solve(), actors.Solve());
+
+        Assert.Equal((SolveStatus.Converged, expected.Rounds, expected.Sweeps), (actual.Status, actual.Rounds, actual.Sweeps));
+        Allocators.AssertClose(direct.RatesKw(vehicles), actors.RatesKw(vehicles), 1e-9);
+        double[] optimumKw = Allocators.DirectRatesKw(network.With(settings: settings with { Method = AllocationMethod.Newton }), vehicles);
+        Allocators.AssertClose(optimumKw, actors.RatesKw(vehicles), 0.01);
+        Assert.All(Enumerable.Range(0, network.Feeder.BusCount), bus =>
+        {
+            Assert.Equal(direct.ReadBus(bus).VoltagePu, actors.ReadBus(bus).VoltagePu, 1e-10);
+            Assert.Equal(direct.ReadBus(bus).Binding, actors.ReadBus(bus).Binding);
+        });
+    }
+
+    [Fact]
+    public void Actors_give_the_equal_rate_of_the_closed_form_on_a_line()
+    {
+        Vehicle[] vehicles = [new("a", "1"), new("b", "1"), new("c", "2")];
+        using var actors = new ActorAllocator(TwoBusLine.Network(PowerFlowModel.Distflow));
+
+        double expectedKw = 1000 * 0.095 / (2 * 0.01 + 0.015);
+        Allocators.AssertClose([expectedKw, expectedKw, expectedKw], actors.With(vehicles).ConvergedRatesKw(vehicles), 1e-6);
+    }
+
+    [Fact]
+    public void Two_runs_give_the_same_bits_whatever_the_order_of_messages()
+    {
+        (ChargingNetwork network, Vehicle[] vehicles) = new RandomCase(3, 80, 400) { PowerLimits = true, Oddities = true }.Build();
+        using ActorAllocator first = new(network, Sys), second = new(network, Sys);
+
+        Assert.Equal(first.With(vehicles).ConvergedRatesKw(vehicles), second.With(vehicles).ConvergedRatesKw(vehicles));
+    }
+
+    [Theory]
+    [InlineData(AllocationMethod.Newton, 1e-3)]
+    [InlineData(AllocationMethod.Admm, 1e-2)]
+    [InlineData(AllocationMethod.Dual, 1e-2)]
+    public void Rates_follow_joins_leaves_moves_and_a_changed_base_load(AllocationMethod method, double tolerance)
+    {
+        var source = new RandomCase(11, 12, 20) { Settings = new() { Method = method }, PowerLimits = true };
+        (ChargingNetwork network, Vehicle[] first) = source.Build();
+        Dictionary<string, Vehicle> present = first.ToDictionary(vehicle => vehicle.Id);
+        using ActorAllocator actors = new ActorAllocator(network, Sys).With(first);
+        var random = new Random(5);
+
+        for (int change = 0; change < 25; change++)
+        {
+            Vehicle vehicle = source.RandomVehicle($"ev{random.Next(30)}", random);
+            if (change % 2 == 0)
+            {
+                actors.Plug(present[vehicle.Id] = vehicle);
+            }
+            else
+            {
+                Assert.Equal(present.Remove(vehicle.Id), actors.Unplug(vehicle.Id));
+            }
+
+            actors.SetFeeder(network.Feeder.WithLoadScale(1 + change / 10));
+            double[] expectedKw = Allocators.DirectRatesKw(actors.Network.With(settings: new()), [.. present.Values]);
+            Allocators.AssertClose(expectedKw, actors.ConvergedRatesKw(present.Values), tolerance);
+        }
+    }
+
+    [Fact]
+    public void Each_substation_is_shared_by_its_own_EVs()
+    {
+        var feeder = new Feeder(new FeederData
+        {
+            BaseKv = 1,
+            Lines = [new Line("a", "a1", 0.01, 0), new Line("b", "b1", 0.02, 0)],
+            Substations = [new Substation("a"), new Substation("b", 1.05)],
+        });
+        Vehicle[] vehicles = [new("x", "a1"), new("y", "b1")];
+        using var actors = new ActorAllocator(new ChargingNetwork(feeder), Sys);
+
+        // Through a pure resistance, P = V·(V₀ − V)/R.
+        Allocators.AssertClose([1000 * 0.9 * 0.1 / 0.01, 1000 * 0.9 * 0.15 / 0.02], actors.With(vehicles).ConvergedRatesKw(vehicles), 1e-6);
+    }
+
+    [Fact]
+    public void A_bad_vehicle_is_refused_and_a_disposed_allocator_says_so()
+    {
+        var actors = new ActorAllocator(TwoBusLine.Network(PowerFlowModel.Ac), Sys);
+
+        Assert.Contains("no bus '9'", Assert.Throws<InvalidInputException>(() => actors.Plug(new Vehicle("a", "9"))).Message);
+        actors.Dispose();
+        Assert.Throws<ObjectDisposedException>(() => actors.Solve());
+    }
+}
