@@ -42,12 +42,8 @@ public sealed class InvariantPoint
     {
         Dictionary<int, FluidStation> stations = Stations(network, traffic);
         using var allocator = new DirectAllocator(WithFixedLoads(AtMeanLoad(network, traffic), stations));
-        foreach ((int number, Vehicle vehicle) in stations.Values.SelectMany(station => station.Vehicles()).Index())
-        {
-            allocator.Plug(vehicle with { Id = number.ToString(CultureInfo.InvariantCulture) });
-        }
-
-        SolveReport report = allocator.Solve();
+        SolveReport report = Allocate(allocator, [.. stations.Values.SelectMany(station => station.Vehicles())
+            .Select((vehicle, number) => vehicle with { Id = number.ToString(CultureInfo.InvariantCulture) })]);
         BusReading[] buses = BusPrices.Read(allocator);
         List<ClassPrediction> classes = [];
         foreach ((int bus, FluidStation station) in stations)
@@ -75,6 +71,23 @@ public sealed class InvariantPoint
             network.StationAt(bus.Key)?.Spaces,
             _admission,
             bus.Select(arrivals => (TypeOf(arrivals.Type, network), arrivals.MeanPerHour))));
+
+    private SolveReport Allocate(DirectAllocator allocator, Vehicle[] vehicles)
+    {
+        Array.ForEach(vehicles, allocator.Plug);
+        SolveReport report = allocator.Solve();
+        if (report.Converged || _method != AllocationMethod.Newton)
+        {
+            return report;
+        }
+
+        foreach (Vehicle vehicle in vehicles.Where(each => each.PowerCurve is not null))
+        {
+            allocator.Plug(vehicle with { PowerCurve = new ChordCurve(vehicle.PowerCurve!) });
+        }
+
+        return allocator.Solve(cold: true);
+    }
 
     private FluidType TypeOf(EvType type, ChargingNetwork network)
     {

@@ -30,13 +30,13 @@ internal static class Cases
     public static ChargingNetwork WithStations(this ChargingNetwork network, params Station[] stations) => network.With(stations: stations);
 
     /// <summary>A small tree with every kind of limit and demand, loaded from lightly to far beyond what it can serve.</summary>
-    public static (ChargingNetwork Network, Traffic Traffic) Random(int seed, bool mayStay = true)
+    public static (ChargingNetwork Network, Traffic Traffic) Random(int seed, bool mayStay = true, int mostBuses = 12)
     {
         var random = new Random(seed);
-        int buses = random.Next(1, 13);
+        int buses = random.Next(1, mostBuses + 1);
         var feeder = new Feeder(new FeederData
         {
-            BaseKv = 0.4,
+            BaseKv = 0.4 * mostBuses / 12,
             Lines = [.. Enumerable.Range(1, buses).Select(bus =>
                 new Line($"{random.Next(Math.Max(0, bus - 3), bus)}", $"{bus}", Maybe(0.9, 0.02, 0.2) ?? 0, Maybe(0.7, 0.01, 0.1) ?? 0)
                 {
@@ -62,7 +62,7 @@ internal static class Cases
             Alpha = Maybe(0.3, 0.5, 3) ?? 1,
             Weighting = (Weighting)random.Next(2),
         };
-        double scale = Math.Exp(2 + 4 * random.NextDouble()) / buses;
+        double scale = Math.Exp(2 + 4 * random.NextDouble()) * mostBuses / 12 / buses;
         Arrivals[] arrivals = [.. stations.SelectMany(_ => types, (at, type) => new Arrivals(at.Bus, type, Maybe(0.9, 0, scale) ?? 0))];
         return (new ChargingNetwork(feeder, stations, settings), new Traffic(arrivals));
 

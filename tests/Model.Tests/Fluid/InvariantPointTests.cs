@@ -176,8 +176,24 @@ public class InvariantPointTests
         AssertIsFixedPoint(network, traffic, prediction);
     });
 
+    [Theory]
+    [InlineData(2748, 12)]
+    [InlineData(5016, 12)]
+    [InlineData(5663, 12)]
+    [InlineData(6691, 80)]
+    [InlineData(9515, 80)]
+    public void Curves_that_level_off_near_a_limit_still_converge(int seed, int mostBuses)
+    {
+        (ChargingNetwork network, Traffic traffic) = Random(seed, mostBuses: mostBuses);
+
+        Prediction prediction = InvariantPoint.Solve(network, traffic, (Admission)(seed % 2));
+
+        Assert.True(prediction.Report.Converged);
+        AssertIsFixedPoint(network, traffic, prediction);
+    }
+
     // The definition of the invariant point, without power curves: Little's law, and a plain allocation among the uncharged EVs.
-    internal static void AssertIsFixedPoint(ChargingNetwork network, Traffic traffic, Prediction prediction)
+    private static void AssertIsFixedPoint(ChargingNetwork network, Traffic traffic, Prediction prediction)
     {
         using var allocator = new DirectAllocator(network);
         var evKw = new double[network.Feeder.BusCount];
