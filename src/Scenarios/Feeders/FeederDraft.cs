@@ -22,6 +22,12 @@ internal sealed class FeederDraft(Place origin)
     /// <summary>The minimum voltage that the file gives most of its buses, if it gives any.</summary>
     public double? StatedMinVoltagePu { get; set; }
 
+    /// <summary>Whether loads that no substation supplies are switched off, as in pandapower, and not an error.</summary>
+    public bool LeavesOutUnsupplied { get; init; }
+
+    /// <summary>The buses that an imported file lists, whether or not a line reaches them.</summary>
+    public List<string> Buses { get; } = [];
+
     public List<Line> Lines { get; } = [];
 
     public List<Substation> Substations { get; } = [];
@@ -35,8 +41,7 @@ internal sealed class FeederDraft(Place origin)
 
     public List<Obstacle> Obstacles { get; } = [];
 
-    public IEnumerable<string> BusIds =>
-        Substations.Select(substation => substation.Bus).Concat(Lines.SelectMany(line => (string[])[line.From, line.To]));
+    public IEnumerable<string> BusIds => Buses.Concat(Lines.SelectMany(line => (string[])[line.From, line.To]));
 
     /// <summary>Notes where an element was given, and returns it.</summary>
     public T At<T>(Place place, T element)
@@ -70,6 +75,7 @@ internal sealed class FeederDraft(Place origin)
     /// <summary>Removes the buses that meet a condition, with all that is on them. They must be whole islands.</summary>
     public void RemoveBuses(Predicate<string> condition)
     {
+        Buses.RemoveAll(condition);
         Lines.RemoveAll(line => condition(line.From));
         Substations.RemoveAll(substation => condition(substation.Bus));
         Loads.RemoveAll(load => condition(load.Bus));

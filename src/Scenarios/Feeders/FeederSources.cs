@@ -1,3 +1,5 @@
+using EvAgents.Scenarios.Feeders.Matpower;
+using EvAgents.Scenarios.Feeders.Pandapower;
 using EvAgents.Scenarios.Input;
 
 namespace EvAgents.Scenarios.Feeders;
@@ -9,6 +11,8 @@ internal static class FeederSources
     {
         Other,
         Table,
+        Matpower,
+        Pandapower,
     }
 
     /// <summary>Whether a name or path stands for a bare feeder, and not for a scenario.</summary>
@@ -31,6 +35,8 @@ internal static class FeederSources
         return FormatOf(path) switch
         {
             Format.Table => ReadTable(path, warnings),
+            Format.Matpower => MatpowerFile.Read(path, warnings),
+            Format.Pandapower => PandapowerFile.Read(path, warnings),
             _ => throw source.Error($"'{path}' is not a MATPOWER case (.m), a pandapower network (.json) or a table of lines (.csv)."),
         };
     }
@@ -38,8 +44,16 @@ internal static class FeederSources
     private static Format FormatOf(string path) => Path.GetExtension(path).ToLowerInvariant() switch
     {
         ".csv" or ".tsv" or ".txt" or ".xlsx" or ".xls" or ".ods" => Format.Table,
+        ".m" => Format.Matpower,
+        ".json" when PandapowerFile.Recognizes(HeadOf(path)) => Format.Pandapower,
         _ => Format.Other,
     };
+
+    private static string HeadOf(string path)
+    {
+        using var file = TextFile.Open(path, InputLimits.PandapowerBytes, warnings: []);
+        return file.Head(4096);
+    }
 
     private static FeederDraft ReadTable(string path, ICollection<string> warnings)
     {

@@ -27,7 +27,6 @@ internal static class FeederSection
         }
 
         FeederDraft draft = source is null ? new FeederDraft(section.Place) : FeederSources.Read(source, warnings);
-        HashSet<string> importedBuses = draft.Substations.Count > 0 ? [.. draft.BusIds] : [];
         FeederTables.AddLines(draft, Tables.Rows(section.Optional("lines"), FeederTables.LineColumns, warnings));
         if (draft.Lines.Count == 0)
         {
@@ -35,7 +34,7 @@ internal static class FeederSection
         }
 
         FeederTables.AddLoads(draft, Tables.Rows(section.Optional("loads"), FeederTables.LoadColumns, warnings));
-        ChooseRoot(draft, section, importedBuses, warnings);
+        ChooseRoot(draft, section, warnings);
 
         double baseKv = section.Optional("base_kv")?.Between(0.01, 2000) ?? draft.BaseKv ?? throw draft.Origin.Error(
             "Lines in ohms need the line-to-line voltage: give 'base_kv' in the scenario, or --base-kv with a bare table.");
@@ -44,28 +43,15 @@ internal static class FeederSection
         return (Scale(draft.Build(baseKv, min, max), draft, section), draft.StatedMinVoltagePu);
     }
 
-    private static void ChooseRoot(FeederDraft draft, YamlSection section, HashSet<string> importedBuses, ICollection<string> warnings)
+    private static void ChooseRoot(FeederDraft draft, YamlSection section, ICollection<string> warnings)
     {
         if (section.Optional("root") is { } root)
         {
-            string bus = new BusNames(draft.BusIds).Resolve(root);
-
-            // An island among the user's own lines stays, and is reported: it is more likely a slip than a second feeder.
-            HashSet<string> island = draft.Reach([bus]);
-            draft.RemoveBuses(other => importedBuses.Contains(other) && !island.Contains(other));
-            if (draft.Substations.RemoveAll(other => other.Bus != bus) > 0)
-            {
-                warnings.Add(root.Place.Say($"Bus {bus} is now the only supply of its island, in place of the source's own."));
-            }
-
-            if (draft.Substations.Count == 0)
-            {
-                draft.Substations.Add(draft.At(root.Place, new Substation(bus)));
-            }
+            Islands.KeepOnly(draft, root, warnings);
         }
-        else if (draft.Substations.Count == 0)
+        else
         {
-            draft.Substations.Add(new Substation(draft.Lines[0].From));
+            Islands.KeepSupplied(draft, warnings);
         }
 
         if (section.Optional("root_voltage_pu")?.Between(0.5, 1.5) is { } voltagePu)

@@ -1,0 +1,122 @@
+using System.Numerics;
+using EvAgents.Model.Grid;
+using EvAgents.Scenarios.Input;
+
+namespace EvAgents.Scenarios.Feeders;
+
+/// <summary>A line or transformer as a π section behind an ideal transformer, in per unit of 1 MVA and its buses' voltages.</summary>
+internal sealed record Branch(string From, string To, Complex Impedance, Place Place)
+{
+    public Complex FromAdmittance { get; init; }
+
+    public Complex ToAdmittance { get; init; }
+
+    /// <summary>The ratio at the <see cref="From"/> end. A phase shift does not move any voltage magnitude of a radial feeder.</summary>
+    public double TapRatio { get; init; } = 1;
+
+    public double? LimitMva { get; init; }
+}
+
+/// <summary>Turns the per-unit network of another program into a draft, with every impedance referred to one voltage level.</summary>
+internal sealed class ImportedGrid(FeederDraft draft)
+{
+    private const double KiloPerMega = 1000;
+
+    private readonly List<Branch> _branches = [];
+    private readonly List<(double Kv, double? MinVoltagePu)> _buses = [];
+    private readonly HashSet<string> _substations = [];
+
+    public void AddBus(string id, double nominalKv, double? minVoltagePu)
+    {
+        draft.Buses.Add(id);
+        _buses.Add((nominalKv, minVoltagePu));
+    }
+
+    public void AddSubstation(string bus, double voltagePu, Place place)
+    {
+        if (_substations.Add(bus))
+        {
+            draft.Substations.Add(draft.At(place, new Substation(bus, voltagePu)));
+        }
+    }
+
+    /// <summary>Adds constant power, drawn in MW and Mvar.</summary>
+    public void AddLoad(string bus, Complex power, Place place)
+    {
+        if (power != 0)
+        {
+            draft.Loads.Add(draft.At(place, new Load(bus, power.Real * KiloPerMega, power.Imaginary * KiloPerMega)));
+        }
+    }
+
+    /// <summary>Adds a constant impedance by the MW and Mvar that it draws at 1 pu, which is the conjugate of its admittance.</summary>
+    public void AddShunt(string bus, Complex power, Place place)
+    {
+        if (power != 0)
+        {
+            draft.Shunts.Add(draft.At(place, new Shunt(bus, power.Real * KiloPerMega, power.Imaginary * KiloPerMega)));
+        }
+    }
+
+    public void AddObstacle(string bus, string what, Place place) => draft.Obstacles.Add(new Obstacle(bus, place, what));
+
+    public void AddVoltageControl(string bus, Place place) => AddObstacle(
+        bus, "a voltage-controlled bus cannot be modelled. Give its generator a fixed active and reactive power instead.", place);
+
+    /// <summary>Adds a branch. One that is open at one end still draws its charging or magnetizing current at the other.</summary>
+    public void AddBranch(Branch branch, bool fromClosed = true, bool toClosed = true)
+    {
+        if (fromClosed)
+        {
+            Complex admittance = branch.FromAdmittance + (toClosed ? 0 : Through(branch.Impedance, branch.ToAdmittance));
+            AddShunt(branch.From, Complex.Conjugate(admittance) / (branch.TapRatio * branch.TapRatio), branch.Place);
+        }
+
+        if (toClosed)
+        {
+            Complex admittance = branch.ToAdmittance + (fromClosed ? 0 : Through(branch.Impedance, branch.FromAdmittance));
+            AddShunt(branch.To, Complex.Conjugate(admittance), branch.Place);
+        }
+
+        if (fromClosed && toClosed)
+        {
+            _branches.Add(branch);
+        }
+    }
+
+    public FeederDraft Finish()
+    {
+        // Any level gives the same voltages. That of most buses keeps most ohms as their owner knows them.
+        double baseKv = MostCommon(_buses.Select(bus => bus.Kv).Where(kv => kv > 0)) ?? 1;
+        draft.BaseKv = baseKv;
+        draft.StatedMinVoltagePu = MostCommon(_buses.Select(bus => bus.MinVoltagePu).OfType<double>());
+        foreach (Branch branch in _branches.GroupBy(SideBySide).Select(parallel => parallel.Aggregate(InParallel)))
+        {
+            Complex ohm = branch.Impedance * (baseKv * baseKv);
+            var line = new Line(branch.From, branch.To, ohm.Real, ohm.Imaginary) { TapRatio = branch.TapRatio };
+            draft.Lines.Add(draft.At(branch.Place, line with { LimitKva = branch.LimitMva * KiloPerMega }));
+        }
+
+        return draft;
+    }
+
+    private static Complex Through(Complex impedance, Complex admittance) => admittance / (1 + (impedance * admittance));
+
+    // Between unequal taps a current circulates, so those stay apart and are reported as a loop.
+    private static ((string, string), double) SideBySide(Branch branch) =>
+        (branch.TapRatio == 1 ? FeederTables.Ends(branch.From, branch.To) : (branch.From, branch.To), branch.TapRatio);
+
+    private static Branch InParallel(Branch a, Branch b)
+    {
+        Complex sum = a.Impedance + b.Impedance;
+        (Complex shareOfA, Complex shareOfB) = sum == 0 ? (0.5, 0.5) : (b.Impedance / sum, a.Impedance / sum);
+
+        // The pair is full when either is.
+        double limit = Math.Min(
+            (a.LimitMva ?? double.PositiveInfinity) / shareOfA.Magnitude, (b.LimitMva ?? double.PositiveInfinity) / shareOfB.Magnitude);
+        return a with { Impedance = a.Impedance * shareOfA, LimitMva = double.IsFinite(limit) ? limit : null };
+    }
+
+    private static double? MostCommon(IEnumerable<double> values) =>
+        values.CountBy(value => value).OrderByDescending(count => count.Value).Select(count => (double?)count.Key).FirstOrDefault();
+}

@@ -1,0 +1,58 @@
+using System.Numerics;
+
+namespace EvAgents.Scenarios.Feeders.Pandapower;
+
+/// <summary>A two-winding transformer as pandapower models it by default: a T section, with its impedance on the low side.</summary>
+internal static class Transformer
+{
+    public static Branch ToBranch(Element row, Bus high, Bus low)
+    {
+        double highKv = row.Required("vn_hv_kv").Positive() * TapFactor(row, "hv");
+        double lowKv = row.Required("vn_lv_kv").Positive() * TapFactor(row, "lv");
+        double ratedMva = row.Required("sn_mva").Positive();
+        int units = row.Optional("parallel")?.Integer(1) ?? 1;
+        double referral = Math.Pow(lowKv / low.NominalKv, 2) / units;
+
+        double vk = row.Required("vk_percent").Positive() / 100;
+        double vkr = row.Required("vkr_percent").Between(0, row["vk_percent"]) / 100;
+        Complex leakage = new Complex(vkr, Math.Sqrt((vk * vk) - (vkr * vkr))) * (referral / ratedMva);
+
+        double ironMw = row.Or("pfe_kw", 0) / 1000;
+        double noLoadMva = row.Or("i0_percent", 0) / 100 * ratedMva;
+        Complex magnetizing = new Complex(ironMw, -Math.Sqrt(Math.Max(0, (noLoadMva * noLoadMva) - (ironMw * ironMw)))) / referral;
+
+        // From the T to the equivalent π. Without copper loss, that would leave a trace of negative resistance.
+        var highArm = new Complex(
+            leakage.Real * row.Or("leakage_resistance_ratio_hv", 0.5), leakage.Imaginary * row.Or("leakage_reactance_ratio_hv", 0.5));
+        Complex lowArm = leakage - highArm;
+        Complex series = leakage + (highArm * lowArm * magnetizing);
+        return new Branch(high.Id, low.Id, new Complex(Math.Max(0, series.Real), series.Imaginary), row.Place)
+        {
+            FromAdmittance = lowArm * magnetizing / series,
+            ToAdmittance = highArm * magnetizing / series,
+            TapRatio = highKv / high.NominalKv / (lowKv / low.NominalKv),
+            LimitMva = ratedMva * units * row.Or("df", 1),
+        };
+    }
+
+    public static bool FollowsTable(Element row) =>
+        row.Is("tap_dependency_table") || row.Is("tap_dependent_impedance") || row.Optional("tap_changer_type")?.Text() == "Tabular";
+
+    private static double TapFactor(Element row, string side) => TapFactor(row, side, "tap") * TapFactor(row, side, "tap2");
+
+    private static double TapFactor(Element row, string side, string changer)
+    {
+        // Version 3 names the kind of changer, and ignores the position if there is none. Version 2 marks only phase shifters.
+        bool changesRatio = row.HasColumn($"{changer}_changer_type")
+            ? row.Optional($"{changer}_changer_type")?.Text() is "Ratio" or "Symmetrical"
+            : !row.Is($"{changer}_phase_shifter");
+        double? steps = row.Optional($"{changer}_pos")?.Number() - row.Optional($"{changer}_neutral")?.Number();
+        if (!changesRatio || steps is null || row.Optional($"{changer}_side")?.Text() != side)
+        {
+            return 1;
+        }
+
+        double change = steps.Value * row.Or($"{changer}_step_percent", 0) / 100;
+        return (1 + Complex.FromPolarCoordinates(change, double.DegreesToRadians(row.Or($"{changer}_step_degree", 0)))).Magnitude;
+    }
+}
