@@ -7,6 +7,16 @@ namespace EvAgents.Scenarios;
 /// <summary>Reads and writes scenarios.</summary>
 public static class ScenarioFile
 {
+    /// <summary>The JSON Schema of scenarios, for editors and other checkers.</summary>
+    public static string JsonSchema
+    {
+        get
+        {
+            using var reader = new StreamReader(typeof(ScenarioFile).Assembly.GetManifestResourceStream("scenario.schema.json")!);
+            return reader.ReadToEnd();
+        }
+    }
+
     /// <summary>Reads a scenario in YAML or JSON. A bare feeder, as <see cref="FeederFile"/> takes it, will do too.</summary>
     /// <exception cref="InvalidInputException">A file cannot be used. The message names the file, the place and the cause.</exception>
     public static Scenario Load(string path) => FeederFile.Load(path);

@@ -32,7 +32,7 @@ internal sealed class PandapowerNet
         {
             _module = "pandas.core.frame",
             _class = "DataFrame",
-            _object = JsonSerializer.Serialize(Frame(table.Value, byColumns)),
+            _object = Frame(table.Value, byColumns),
         });
         (net["version"], net["f_hz"]) = ("2.14.11", 60);
         return JsonSerializer.Serialize(net);
@@ -40,11 +40,12 @@ internal sealed class PandapowerNet
 
     public override string ToString() => $$"""{"_module": "pandapower.auxiliary", "_class": "pandapowerNet", "_object": {{Bare()}}}""";
 
-    private static object Frame(List<JsonObject> rows, bool byColumns)
+    private static string Frame(List<JsonObject> rows, bool byColumns)
     {
         string[] columns = [.. rows.SelectMany(row => row.Select(cell => cell.Key)).Distinct()];
-        return byColumns
+        object frame = byColumns
             ? columns.ToDictionary(column => column, column => rows.Index().ToDictionary(row => row.Index, row => row.Item[column]))
             : new { columns, index = Enumerable.Range(0, rows.Count), data = rows.Select(row => columns.Select(column => row[column])) };
+        return JsonSerializer.Serialize(frame);
     }
 }

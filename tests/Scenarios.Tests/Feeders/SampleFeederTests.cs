@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Numerics;
 using System.Text.Json;
+using EvAgents.Model.Allocation;
 using EvAgents.Model.Grid;
 using EvAgents.TestSupport;
 
@@ -28,6 +29,11 @@ public sealed class SampleFeederTests
         AssertClose(expected, voltages);
     }
 
+    [Theory]
+    [MemberData(nameof(RadialSamples))]
+    public void An_allocation_agrees_with_the_power_flow_and_uses_the_feeder_up(string sample) =>
+        AssertAllocates(Load(sample).Network.Feeder);
+
     [Fact]
     public void Each_island_of_Schutterwald_can_be_picked_except_the_one_with_a_loop()
     {
@@ -38,7 +44,9 @@ public sealed class SampleFeederTests
         {
             try
             {
-                AssertClose(expected, Load(Schutterwald, root.ToString()).Voltages());
+                Scenario island = Load(Schutterwald, root.ToString());
+                AssertClose(expected, island.Voltages());
+                AssertAllocates(island.Network.Feeder);
             }
             catch (Model.InvalidInputException refusal)
             {
@@ -84,6 +92,33 @@ public sealed class SampleFeederTests
         Feeder feeder = Load("matpower/case16ci.m", root: "2").Network.Feeder;
         Assert.Equal(["2", "8", "9", "11", "12", "10"], feeder.BusIds);
     }
+
+    private static void AssertAllocates(Feeder feeder)
+    {
+        using var allocator = new DirectAllocator(new ChargingNetwork(feeder));
+        HashSet<string> loaded = [.. feeder.Data.Loads.Select(load => load.Bus)];
+        foreach (string bus in loaded)
+        {
+            allocator.Plug(new Vehicle(bus, bus));
+        }
+
+        SolveReport report = allocator.Solve();
+        Assert.Equal(SolveStatus.Converged, report.Status);
+
+        var flow = new PowerFlow(feeder);
+        HashSet<(ViolationKind, string)> brokenByBaseLoad = Broken(flow);
+        Assert.True(flow.Solve([.. feeder.BusIds.Select(bus => loaded.Contains(bus) ? allocator.RateKw(bus) : 0)]));
+        int[] buses = [.. Enumerable.Range(0, feeder.BusCount)];
+        Assert.All(buses, bus => Assert.Equal(flow.VoltagePu(bus), allocator.ReadBus(bus).VoltagePu, 1e-8));
+        Assert.Subset(brokenByBaseLoad, Broken(flow));
+
+        // No EV has a maximum, so some limit must be reached.
+        Assert.Equal(brokenByBaseLoad.Count > 0, report.BaseLoadBreaksLimit);
+        Assert.True(report.BaseLoadBreaksLimit || report.TotalKw > 0);
+        Assert.Contains(buses, bus => flow.VoltagePu(bus) < 0.9001 || flow.ApparentKva(bus) > 0.999 * feeder.LineTo(bus)?.LimitKva);
+    }
+
+    private static HashSet<(ViolationKind, string)> Broken(PowerFlow flow) => [.. flow.Violations().Select(limit => (limit.Kind, limit.Bus))];
 
     // Tighter than pandapower's results need to be matched, since the model is the same.
     private static void AssertClose(Dictionary<string, double> expected, Dictionary<string, double> voltages) =>

@@ -28,6 +28,9 @@ control:
   admission: fluid
   grant_s: 120
   settle_s: 10
+  turn_s: 600
+  stale_s: 45
+  clock_margin_s: 1
 ev_types:
   commuter:
     max_kw: 11
@@ -68,3 +71,16 @@ stations:
         profile: [0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 6, 6, 0, 0, 0, 0, 0]
 chargers:
   - {id: CP1, bus: depot, connectors: 2, phases: 1, max_a: 32, nominal_v: 240, min_a: 8, start_a: 8, weight: 3}
+  - {id: CP2, bus: 12, protocol: ocpp, secret: only-a-fixture}
+  - {id: CP3, bus: 12, protocol: http, secret_env: CP3_SECRET}
+  - {id: CP4, bus: 12, secret_file: secrets/cp4}
+  - {id: CP5, bus: 12, protocol: mqtt}
+service:
+  operator_token_file: secrets/operator
+  postgres_env: JOURNAL_CONNECTION
+  mqtt:
+    broker: mqtts://localhost:8883
+    username: evagents
+    password_env: BROKER_PASSWORD
+    ca_file: secrets/ca.pem
+    topic_prefix: site/north
