@@ -1,0 +1,58 @@
+using EvAgents.Model.Allocation;
+using EvAgents.Model.Demand;
+
+namespace EvAgents.Simulation.Policies;
+
+/// <summary>
+/// Static load management. Each station has a fixed budget, which its uncharged EVs share equally. The budgets are the same for
+/// every space (for every station, if one has unlimited spaces), and fit the feeder when all are used at once.
+/// </summary>
+public sealed class StaticSplitPolicy : IChargingPolicy
+{
+    private const double ProbeKw = 1e-3;
+    private const double LargestShareKw = 1e7;
+
+    private readonly double[] _budgetKw;
+
+    /// <summary>Sets the budgets. A bus without a station gets none.</summary>
+    /// <param name="network">The feeder and its stations.</param>
+    /// <param name="baseLoadProfile">The budgets fit at its highest and lowest hour; null for a constant load.</param>
+    public StaticSplitPolicy(ChargingNetwork network, DailyProfile? baseLoadProfile = null)
+    {
+        ArgumentNullException.ThrowIfNull(network);
+        double[] factors = baseLoadProfile is null ? [1] : [baseLoadProfile.Peak, baseLoadProfile.Factors.Min()];
+        FeederRoom[] hours = [.. factors.Select(factor => new FeederRoom(network, network.Feeder.WithLoadScale(factor)))];
+        bool bySpace = network.Stations.All(station => station.Spaces is not null);
+        var portions = new double[network.Feeder.BusCount];
+        foreach (Station station in network.Stations)
+        {
+            int bus = network.Feeder.IndexOf(station.Bus);
+            portions[bus] = hours.All(room => room.KwAt(bus) > ProbeKw) ? (bySpace ? station.Spaces!.Value : 1) : 0;
+        }
+
+        double[] Budgets(double shareKw) =>
+            [.. portions.Select((portion, bus) => Math.Min(portion * shareKw, network.StationAt(bus)?.LimitKw ?? double.PositiveInfinity))];
+
+        _budgetKw = Budgets(FeederRoom.Largest(LargestShareKw, shareKw => hours.All(room => room.Fits(Budgets(shareKw)))));
+    }
+
+    /// <inheritdoc/>
+    public bool PoolsAlikeEvs => true;
+
+    /// <inheritdoc/>
+    public void SetRates(ChargingState state)
+    {
+        ArgumentNullException.ThrowIfNull(state);
+        foreach (int bus in state.Changed.Select(ev => ev.Bus).Distinct())
+        {
+            // Slowest first, so that what they cannot take goes to the others.
+            ChargingEv[] evs = [.. state.Evs.Where(ev => ev.Bus == bus).OrderBy(ev => ev.Type.MaxKw)];
+            (double leftKw, int waiting) = (_budgetKw[bus], evs.Sum(ev => ev.Count));
+            foreach (ChargingEv ev in evs)
+            {
+                ev.RateKw = Math.Max(0, leftKw / waiting);
+                (leftKw, waiting) = (leftKw - ev.RateKw * ev.Count, waiting - ev.Count);
+            }
+        }
+    }
+}
