@@ -1,0 +1,79 @@
+using System.CommandLine;
+using EvAgents.Cli.Output;
+using EvAgents.Cli.Shell;
+using EvAgents.Model;
+using EvAgents.Model.Demand;
+using EvAgents.Scenarios;
+using EvAgents.Scenarios.Logs;
+
+namespace EvAgents.Cli.Commands;
+
+/// <summary>Turns a charging log into EV types and arrival rates.</summary>
+internal sealed class FitCommand : ICommandDefinition
+{
+    private const string DefaultFeeder = "sce47";
+
+    private readonly Argument<string> _log = new("LOG") { Description = "Charging sessions, as CSV or ACN-Data JSON." };
+
+    private readonly Option<string?> _output = new("--output", "-o")
+    {
+        Description = "Write a scenario with the log's EV types and arrival rates.",
+        HelpName = "FILE.yaml",
+    };
+
+    private readonly Option<string?> _scenario = new("--scenario")
+    {
+        Description = $"The scenario or feeder whose stations get the log's traffic. Default with --output: {DefaultFeeder}.",
+        HelpName = "FILE",
+    };
+
+    public IReadOnlyList<string> Examples =>
+    [
+        "evagents fit sessions.csv",
+        "evagents fit sessions.csv --scenario examples/sce47.yaml --output fitted.yaml",
+        "evagents fit sessions.csv --start \"Start Date+Start Time\" --energy Usage --energy-unit wh",
+    ];
+
+    public Command Create()
+    {
+        var command = new Command("fit", "Turn a charging log into EV types and arrival rates.") { _log, _output, _scenario };
+        var arguments = new LogArguments(command);
+        command.SetResultAction(invocation => Run(invocation.Parse, arguments));
+        return command;
+    }
+
+    private Result Run(ParseResult parse, LogArguments arguments)
+    {
+        (string path, string? output, string? source) = (parse.GetRequiredValue(_log), parse.GetValue(_output), parse.GetValue(_scenario));
+        CheckOutput(output, path, source);
+        Scenario? scenario = (output ?? source) is null ? null : ScenarioFile.Load(source ?? DefaultFeeder);
+        LogFit fit = arguments.Fit(parse, path);
+        PlacedLog? placed = scenario is null ? null : arguments.Place(parse, fit, scenario.Network);
+        if (output is not null)
+        {
+            Scenario fitted = scenario!.With(traffic: new Traffic(placed!.Traffic.Arrivals, baseLoadProfile: scenario.Traffic.BaseLoadProfile));
+            OutputFile.WriteText(output, text => text.Write(ScenarioFile.ToYaml(fitted, Path.GetDirectoryName(Path.GetFullPath(output))!)));
+        }
+
+        string written = output is null
+            ? "Add --output FILE.yaml to write a scenario with this traffic."
+            : $"Wrote {output}, with this traffic on {source ?? $"{DefaultFeeder} (--scenario chooses another feeder)"}.";
+        return FitResult.Describe(fit, placed, written) with
+        {
+            Warnings = [.. scenario?.Warnings ?? [], .. LogArguments.Warnings(fit.Log), .. placed?.Warnings ?? []],
+        };
+    }
+
+    private static void CheckOutput(string? output, params string?[] inputs)
+    {
+        if (output is not null && (string.IsNullOrWhiteSpace(output) || output.StartsWith('-')))
+        {
+            throw new InvalidInputException($"--output needs a path, but got '{output}'.");
+        }
+
+        if (output is not null && inputs.Any(input => !string.IsNullOrEmpty(input) && Path.GetFullPath(input) == Path.GetFullPath(output)))
+        {
+            throw new InvalidInputException($"--output would overwrite {output}, which this command reads. Choose another name.");
+        }
+    }
+}

@@ -1,0 +1,148 @@
+using EvAgents.Scenarios.Input;
+using static System.FormattableString;
+
+namespace EvAgents.Scenarios.Logs;
+
+/// <summary>Settles what no single row can: the order of day and month, and whether a spreadsheet swapped them.</summary>
+internal sealed class LogCalendar
+{
+    private const double LongestStayHours = 60 * 24;
+    private const double HighestPowerKw = 1500;
+
+    // Swapping day and month moves an overnight stay by at least this much.
+    private const double SwappedStayHours = 26 * 24;
+
+    private readonly string _path;
+    private readonly List<LogEntry> _entries;
+    private readonly bool _swapBack;
+
+    public LogCalendar(string path, List<LogEntry> entries, LogOptions options, ICollection<string> warnings)
+    {
+        (_path, _entries) = (path, entries);
+        Order = entries.Exists(entry => entry.Start.NeedsOrder || entry.End.NeedsOrder) ? options.DateOrder ?? FindOrder() : null;
+        if (!options.DatesAsWritten && SignOfSwap() is { } sign)
+        {
+            _swapBack = true;
+            warnings.Add(sign);
+        }
+
+        if (entries.Count > 0 && entries.TrueForAll(entry => entry is { Start.OffsetMinutes: 0, StartZone: null }))
+        {
+            warnings.Add(new Place(path).Say("The times are in UTC, and so are the hours of the day. --time-zone gives the local ones."));
+        }
+    }
+
+    /// <summary>Null if every date shows its own order.</summary>
+    public DateOrder? Order { get; }
+
+    public List<ChargingSession> Sessions(SkipCounter skipped)
+    {
+        List<ChargingSession> sessions = new(_entries.Count);
+        foreach (LogEntry entry in _entries)
+        {
+            DateTime? start = entry.Start.Clock(Order, _swapBack);
+            double? hours = StayHours(entry, _swapBack);
+            if ((start is null ? SkipReason.UnreadableStart : Fault(hours, entry.EnergyKwh)) is { } reason)
+            {
+                skipped.Add(reason, entry.Line);
+                continue;
+            }
+
+            DateTime local = entry is { Start.OffsetMinutes: { } offset, StartZone: { } zone }
+                ? TimeZoneInfo.ConvertTimeFromUtc(start!.Value.AddMinutes(-offset), zone)
+                : start!.Value;
+            sessions.Add(new ChargingSession(DateTime.SpecifyKind(local, DateTimeKind.Unspecified), hours!.Value, entry.EnergyKwh, entry.Station));
+        }
+
+        return sessions;
+    }
+
+    private static SkipReason? Fault(double? hours, double energyKwh) => (hours, energyKwh) switch
+    {
+        (null, _) => SkipReason.UnreadableEnd,
+        ( < 0, _) => SkipReason.EndBeforeStart,
+        (_, < 0) => SkipReason.NegativeEnergy,
+        (_, 0) => SkipReason.ZeroEnergy,
+        (0, _) => SkipReason.ZeroStay,
+        ( > LongestStayHours, _) => SkipReason.ImplausibleStay,
+        _ => energyKwh / hours > HighestPowerKw ? SkipReason.ImplausiblePower : null,
+    };
+
+    private static TimeSpan? Offset(Stamp stamp, DateTime clock, TimeZoneInfo? zone) =>
+        stamp.OffsetMinutes is { } minutes ? TimeSpan.FromMinutes(minutes) : zone?.GetUtcOffset(clock);
+
+    private static string Spell(Stamp stamp) => Invariant($"{stamp.First:00}/{stamp.Second:00}/{stamp.Year}");
+
+    private double? StayHours(in LogEntry entry, bool swapBack)
+    {
+        if (entry.DurationHours is not null || entry.Start.Clock(Order, swapBack) is not { } start)
+        {
+            return entry.DurationHours;
+        }
+
+        DateTime? end = entry.End.HasDate
+            ? entry.End.Clock(Order, swapBack)
+            : start.Date.AddSeconds(entry.End.Seconds ?? 0).AddDays(entry.End.Seconds < start.TimeOfDay.TotalSeconds ? 1 : 0);
+        if (end is null)
+        {
+            return null;
+        }
+
+        TimeSpan clockChange = Offset(entry.End, end.Value, entry.EndZone) - Offset(entry.Start, start, entry.StartZone) ?? TimeSpan.Zero;
+        return (end.Value - start - clockChange).TotalHours;
+    }
+
+    private DateOrder FindOrder()
+    {
+        (long Line, Stamp Date)? First(Func<Stamp, bool> shows)
+        {
+            int index = _entries.FindIndex(entry => (entry.Start.NeedsOrder && shows(entry.Start)) || (entry.End.NeedsOrder && shows(entry.End)));
+            return index < 0 ? null : (_entries[index].Line, _entries[index].Start is { NeedsOrder: true } start && shows(start) ? start : _entries[index].End);
+        }
+
+        return (First(date => date.First > 12), First(date => date.Second > 12)) switch
+        {
+            ({ } dayFirst, { } monthFirst) => throw new Place(_path, dayFirst.Line).Error(
+                $"The dates are inconsistent: {Spell(dayFirst.Date)} starts with the day, but {Spell(monthFirst.Date)} on line " +
+                $"{monthFirst.Line} with the month. Export the log again, or choose with --date-order; dates that do not fit are then skipped."),
+            (not null, _) => DateOrder.DayFirst,
+            (_, not null) => DateOrder.MonthFirst,
+            _ => First(date => date.Form == DateForm.Open && date.First != date.Second) is { } open
+                ? throw new Place(_path, open.Line).Error(
+                    $"The date {Spell(open.Date)} is ambiguous: no date in the log shows whether the day or the month comes first. " +
+                    "Say which with --date-order day-first or --date-order month-first.")
+                : DateOrder.DayFirst,
+        };
+    }
+
+    /// <summary>
+    /// A spreadsheet that expects the other order swaps day and month wherever it can, which is up to the 12th. Overnight stays then
+    /// last a month or end before they start, and days scatter over the year. Swapping back mends both.
+    /// </summary>
+    private string? SignOfSwap()
+    {
+        bool IsOdd(LogEntry entry, bool swapBack) => StayHours(entry, swapBack) is < -24 or > SwappedStayHours;
+        string Say(long line, FormattableString evidence) => new Place(_path, line).Say(
+            "The dates are inconsistent: day and month are swapped where the day is 12 or less, as a spreadsheet does it. " +
+            $"As written, {Invariant(evidence)} once swapped back. All such dates were swapped back; --dates-as-written keeps them.");
+
+        List<LogEntry> odd = _entries.FindAll(entry => IsOdd(entry, swapBack: false));
+        int oddAfter = _entries.Count(entry => IsOdd(entry, swapBack: true));
+        if (odd.Count >= 2 && 4 * oddAfter <= odd.Count)
+        {
+            LogEntry one = odd.First(entry => !IsOdd(entry, swapBack: true));
+            (double? before, double? after) = (StayHours(one, swapBack: false), StayHours(one, swapBack: true));
+            return Say(one.Line, $"{odd.Count} stays are negative or last about a month or more: this one is {before:0} hours, and {after:0.#}");
+        }
+
+        Stamp[] dates = [.. _entries.Select(entry => entry.Start with { Seconds = null, OffsetMinutes = null }).Distinct()];
+        DateTime[] Days(bool swapBack) => [.. dates.Select(date => date.Clock(Order, swapBack)).OfType<DateTime>().Order()];
+        static int Span(DateTime[] days) => (days[^1] - days[0]).Days + 1;
+
+        // Without a day above 12 to anchor it, this could be an honest log of the same day in every month.
+        (DateTime[] written, DateTime[] mended) = (Days(swapBack: false), Days(swapBack: true));
+        return oddAfter <= odd.Count && written.Except(mended).Count() >= 3 && written.Any(day => day.Day > 12) && 2 * Span(mended) <= Span(written)
+            ? Say(0, $"the arrivals are scattered over {Span(written)} days, and span {Span(mended)}")
+            : null;
+    }
+}

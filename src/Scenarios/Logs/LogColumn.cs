@@ -1,0 +1,42 @@
+using EvAgents.Scenarios.Input;
+
+namespace EvAgents.Scenarios.Logs;
+
+/// <summary>A column of a log, and what most of its first cells hold.</summary>
+internal sealed class LogColumn
+{
+    public LogColumn(int index, string name, IReadOnlyList<LogRow> sample)
+    {
+        (Index, Name) = (index, name);
+        Cells = [.. sample.Select(row => row[index]).Where(cell => cell.Length > 0)];
+        Stamps = [.. Cells.Select(StampText.Read).OfType<Stamp>()];
+        HoldsNumbers = Most(Cells.Count(cell => NumberText.TryParse(WithoutUnit(cell).Number, out _)));
+    }
+
+    public int Index { get; }
+
+    public string Name { get; }
+
+    /// <summary>The first cells that are not empty.</summary>
+    public IReadOnlyList<string> Cells { get; }
+
+    public IReadOnlyList<Stamp> Stamps { get; }
+
+    /// <summary>Numbers may also be dates, as in a spreadsheet, but only if the column's name says so.</summary>
+    public bool HoldsNumbers { get; }
+
+    public bool HoldsDates => Most(Stamps.Count(stamp => stamp.HasDate));
+
+    public bool HoldsTimesAlone => Most(Stamps.Count(stamp => !stamp.HasDate));
+
+    /// <summary>Dates whose time is in another column are often written with midnight.</summary>
+    public bool HoldsDatesAlone => HoldsDates && Stamps.All(stamp => stamp.Seconds is null or 0);
+
+    /// <summary>Splits a cell such as "7.4 kWh".</summary>
+    public static (string Number, EnergyUnit? Unit) WithoutUnit(string cell) =>
+        cell.EndsWith("kwh", StringComparison.OrdinalIgnoreCase) ? (cell[..^3].TrimEnd(), EnergyUnit.Kwh)
+        : cell.EndsWith("wh", StringComparison.OrdinalIgnoreCase) ? (cell[..^2].TrimEnd(), EnergyUnit.Wh)
+        : (cell, null);
+
+    public bool Most(int cells) => cells > 0 && 2 * cells >= Cells.Count;
+}

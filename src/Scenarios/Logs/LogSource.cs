@@ -1,0 +1,106 @@
+using EvAgents.Scenarios.Input;
+
+namespace EvAgents.Scenarios.Logs;
+
+/// <summary>One row of a table, or one JSON record with its values in the order of the header.</summary>
+internal readonly record struct LogRow(Place Place, IReadOnlyList<string> Cells, CsvRow? Table = null)
+{
+    private static readonly string[] Blanks = ["", "-", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "\\N"];
+
+    public bool HasExtraCells => Table?.HasExtraCells ?? false;
+
+    /// <summary>The text of a cell; empty also where it holds a word for "no value".</summary>
+    public string this[int column] => column >= Cells.Count || IsBlank(Cells[column]) ? "" : Cells[column];
+
+    public bool TryNumber(int column, out double value) => Table?.TryNumber(column, out value) ?? NumberText.TryParse(this[column], out value);
+
+    private static bool IsBlank(string cell) => cell.Length <= 4 && Blanks.Contains(cell, StringComparer.OrdinalIgnoreCase);
+}
+
+/// <summary>The rows of a log, whatever its format.</summary>
+internal abstract class LogSource : IDisposable
+{
+    /// <summary>The number of rows by which columns are recognized.</summary>
+    protected const int SampleRows = 2000;
+
+    public abstract Place HeaderPlace { get; }
+
+    public abstract IReadOnlyList<string> Header { get; }
+
+    /// <summary>The first rows.</summary>
+    public abstract IReadOnlyList<LogRow> Sample { get; }
+
+    public static LogSource Open(string path, ICollection<string> warnings) =>
+        IsJson(path) ? new JsonLogSource(path, warnings) : new TableLogSource(path, warnings);
+
+    public abstract void ForEachRow(Action<LogRow> read);
+
+    public virtual void Dispose()
+    {
+    }
+
+    private static bool IsJson(string path)
+    {
+        if (Path.GetExtension(path).ToLowerInvariant() is ".json" or ".jsonl" or ".ndjson")
+        {
+            return true;
+        }
+
+        // A pipe has no length, and can be read only once.
+        if (!File.Exists(path) || (File.ResolveLinkTarget(path, true) ?? new FileInfo(path)) is not FileInfo { Exists: true, Length: > 0 })
+        {
+            return false;
+        }
+
+        using var file = TextFile.Open(path, InputLimits.TableBytes, []);
+        return string.Concat(file.Head(200).Where(letter => !char.IsWhiteSpace(letter))) is ['{', '"', ..] or ['[', '{', ..];
+    }
+}
+
+/// <summary>A log in CSV or its relatives.</summary>
+internal sealed class TableLogSource : LogSource
+{
+    private readonly CsvTable _table;
+    private readonly int _unitRows;
+
+    public TableLogSource(string path, ICollection<string> warnings)
+    {
+        _table = CsvTable.Open(path, warnings, ColumnNames.IsKnown);
+        try
+        {
+            LogRow[] first = [.. Rows().Take(SampleRows)];
+
+            // A first row without a digit holds units, not a session.
+            _unitRows = first.Length > 1 && !first[0].Cells.Any(cell => cell.Any(char.IsDigit)) ? 1 : 0;
+            Header = [.. _table.Header.Select((name, column) => _unitRows == 1 && first[0][column] is { Length: > 0 } unit ? $"{name} ({unit})" : name)];
+            Sample = first[_unitRows..];
+        }
+        catch
+        {
+            _table.Dispose();
+            throw;
+        }
+    }
+
+    public override Place HeaderPlace => _table.HeaderPlace;
+
+    public override IReadOnlyList<string> Header { get; }
+
+    public override IReadOnlyList<LogRow> Sample { get; }
+
+    public override void ForEachRow(Action<LogRow> read)
+    {
+        foreach (LogRow row in Rows().Skip(_unitRows))
+        {
+            read(row);
+        }
+    }
+
+    public override void Dispose()
+    {
+        _table.Dispose();
+        base.Dispose();
+    }
+
+    private IEnumerable<LogRow> Rows() => _table.RawRows().Select(row => new LogRow(row.Place, row.Cells, row));
+}

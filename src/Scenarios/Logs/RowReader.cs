@@ -1,0 +1,129 @@
+using EvAgents.Scenarios.Input;
+
+namespace EvAgents.Scenarios.Logs;
+
+/// <summary>A row whose cells could all be read, before the order of day and month is known.</summary>
+internal readonly record struct LogEntry(long Line, Stamp Start, Stamp End, double? DurationHours, double EnergyKwh, string Station)
+{
+    public TimeZoneInfo? StartZone { get; init; }
+
+    public TimeZoneInfo? EndZone { get; init; }
+}
+
+/// <summary>Reads the cells of each row, and counts the rows in which one is missing or makes no sense.</summary>
+internal sealed class RowReader(LogLayout layout, SkipCounter skipped)
+{
+    private readonly double? _hoursPerUnit = layout.Duration is null ? null : ColumnNames.HoursPerUnit(layout.Duration.Name);
+    private readonly Dictionary<string, TimeZoneInfo?> _zones = [];
+    private readonly Dictionary<string, string> _stations = new(StringComparer.OrdinalIgnoreCase);
+
+    public List<LogEntry> Entries { get; } = [];
+
+    /// <summary>The energy in the column's unit, or in the one that the cell names.</summary>
+    public static (double? Value, EnergyUnit? Unit) Energy(LogRow row, EnergyColumns columns)
+    {
+        (double? value, EnergyUnit? unit) = Number(row, columns.Value);
+        return (columns.MeterAtStart is null ? value : value - Number(row, columns.MeterAtStart).Value, unit);
+    }
+
+    public void Read(LogRow row)
+    {
+        if (TryRead(row) is { } reason)
+        {
+            skipped.Add(reason, row.Place.Line);
+        }
+    }
+
+    private static (double? Value, EnergyUnit? Unit) Number(LogRow row, LogColumn column)
+    {
+        (string text, EnergyUnit? unit) = LogColumn.WithoutUnit(row[column.Index]);
+        double value;
+        if (unit is null ? row.TryNumber(column.Index, out value) : NumberText.TryParse(text, out value))
+        {
+            // No session takes thousands of kWh, and none is measured to a thousandth of a Wh.
+            bool settledByUnit = unit is not null && NumberText.IsAmbiguous(text);
+            return (settledByUnit && NumberText.TryParse(text.Replace(',', '.'), out value) && unit == EnergyUnit.Wh ? value * 1000 : value, unit);
+        }
+
+        return NumberText.IsAmbiguous(text)
+            ? throw row.Place.Error($"{Names.Quote(column.Name)} is {text}, which is ambiguous: its mark may set off decimals or thousands, " +
+                "and the other numbers do not tell. Save the log without separators for thousands.")
+            : (null, null);
+    }
+
+    private static bool IsEmpty(LogRow row, MomentColumns moment) =>
+        (moment.Date is not null && row[moment.Date.Index].Length == 0) || (moment.Time is not null && row[moment.Time.Index].Length == 0);
+
+    private static Stamp? Moment(LogRow row, MomentColumns moment)
+    {
+        Stamp? date = moment.Date is null ? default(Stamp) : StampText.Read(row[moment.Date.Index]) is { HasDate: true } read ? read : null;
+        if (moment.Time is null || date is null)
+        {
+            return date;
+        }
+
+        return StampText.Read(row[moment.Time.Index]) is { HasDate: false } time
+            ? date.Value with { Seconds = time.Seconds, OffsetMinutes = time.OffsetMinutes ?? date.Value.OffsetMinutes }
+            : null;
+    }
+
+    private SkipReason? TryRead(LogRow row)
+    {
+        if (row.HasExtraCells)
+        {
+            return SkipReason.ExtraCells;
+        }
+
+        if (Moment(row, layout.Start) is not { } start)
+        {
+            return IsEmpty(row, layout.Start) ? SkipReason.MissingStart : SkipReason.UnreadableStart;
+        }
+
+        (Stamp? end, double? duration) = layout.End is null ? (null, Duration(row, layout.Duration!)) : (Moment(row, layout.End), (double?)null);
+        if (end is null && duration is null)
+        {
+            return IsEmpty(row, layout.End ?? new MomentColumns(layout.Duration, null)) ? SkipReason.MissingEnd : SkipReason.UnreadableEnd;
+        }
+
+        if (Energy(row, layout.Energy) is not ({ } energy, var unit))
+        {
+            return row[layout.Energy.Value.Index].Length == 0 ? SkipReason.MissingEnergy : SkipReason.UnreadableEnergy;
+        }
+
+        double energyKwh = (unit ?? layout.Unit) == EnergyUnit.Wh ? energy / 1000 : energy;
+        Entries.Add(new LogEntry(row.Place.Line, start, end.GetValueOrDefault(), duration, energyKwh, Station(row))
+        {
+            StartZone = Zone(row, layout.StartZone),
+            EndZone = Zone(row, layout.EndZone),
+        });
+        return null;
+    }
+
+    private double? Duration(LogRow row, LogColumn column) => StampText.ReadDuration(row[column.Index]) ?? Number(row, column).Value * _hoursPerUnit;
+
+    private TimeZoneInfo? Zone(LogRow row, LogColumn? column)
+    {
+        if (column is null)
+        {
+            return layout.Zone;
+        }
+
+        string name = row[column.Index];
+        return _zones.TryGetValue(name, out TimeZoneInfo? zone) ? zone : _zones[name] = DateWords.Zone(name);
+    }
+
+    /// <summary>One string for each station, however its name is spaced or capitalized.</summary>
+    private string Station(LogRow row)
+    {
+        string cell = layout.Station is null ? "" : row[layout.Station.Index];
+        if (!_stations.TryGetValue(cell, out string? station))
+        {
+            string legible = string.Concat(cell.EnumerateRunes().Where(rune => rune.Value is not (0xfffe or 0xffff)));
+            string tidy = string.Join(' ', legible.Normalize().Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
+            _stations.TryAdd(tidy, tidy);
+            _stations[cell] = station = _stations[tidy];
+        }
+
+        return station;
+    }
+}
