@@ -3,6 +3,7 @@ using System.Net.Sockets;
 using EvAgents.Chargers.Access;
 using EvAgents.Chargers.Journal;
 using EvAgents.Chargers.Mqtt;
+using EvAgents.Chargers.Ocpp.Hosting;
 using EvAgents.Chargers.Telemetry;
 using EvAgents.Cli.Shell;
 using EvAgents.Model;
@@ -83,7 +84,8 @@ internal static partial class ServiceHost
                 setup.Journal, setup.IdSeries ?? 0, TimeProvider.System, provider.GetRequiredService<ILogger<SqlJournal>>()))
             .AddSingleton<IJournal>(provider => provider.GetRequiredService<SqlJournal>())
             .AddSingleton<RefusalLog>()
-            .AddSingleton<TelemetryDesk>();
+            .AddSingleton<TelemetryDesk>()
+            .AddOcpp(new OcppSite(setup.Scenario.Live.Ocpp, setup.Control.ObserveOnly));
         if (setup.Service.Mqtt is { } mqtt)
         {
             services

@@ -1,4 +1,5 @@
 using EvAgents.Chargers.Access;
+using EvAgents.Chargers.Ocpp.Hosting;
 using EvAgents.Model;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
@@ -34,6 +35,7 @@ internal static class ServiceRoutes
 
         // These check the secret of the charger that they name.
         app.MapPost("/api/v1/chargers/{id}/telemetry", api.PostTelemetryAsync);
+        app.MapOcpp();
     }
 
     private static RouteGroupBuilder Guarded(WebApplication app, Func<HttpRequest, Refusal?> check)

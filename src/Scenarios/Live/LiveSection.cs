@@ -10,13 +10,16 @@ namespace EvAgents.Scenarios.Live;
 internal sealed record LiveSection
 {
     /// <summary>The keys that this adds to the scenario's top level.</summary>
-    public static readonly string[] TopLevelKeys = ["chargers", "service"];
+    public static readonly string[] TopLevelKeys = ["chargers", "service", "ocpp"];
 
     /// <summary>The keys that this adds to <c>control</c>.</summary>
     public static readonly string[] ControlKeys = ["grant_s", "settle_s", "turn_s", "stale_s", "clock_margin_s"];
 
     public static readonly string[] ChargerKeys =
-        ["id", "bus", "connectors", "phases", "max_a", "nominal_v", "min_a", "start_a", "weight", "protocol", .. SecretKeys.Of("secret")];
+    [
+        "id", "bus", "connectors", "phases", "max_a", "nominal_v", "min_a", "start_a", "weight", "protocol", "ocpp",
+        .. SecretKeys.Of("secret"),
+    ];
 
     public static readonly (string Word, ChargerProtocol Value)[] Protocols =
         [("ocpp", ChargerProtocol.Ocpp), ("http", ChargerProtocol.Http), ("mqtt", ChargerProtocol.Mqtt)];
@@ -28,6 +31,9 @@ internal sealed record LiveSection
     /// <summary>One for each charger, in the same order.</summary>
     public required IReadOnlyList<ChargerAccess> Access { get; init; }
 
+    /// <summary>Each charger's, by its id.</summary>
+    public required IReadOnlyDictionary<string, OcppSettings> Ocpp { get; init; }
+
     public required ControlSettings Control { get; init; }
 
     public required ServiceSettings Service { get; init; }
@@ -37,10 +43,12 @@ internal sealed record LiveSection
         List<YamlSection> chargerKeys = [.. top.Items("chargers").Select(item => item.Section(ChargerKeys))];
         List<Charger> chargers = ReadChargers(chargerKeys, new BusNames(network.Feeder.BusIds));
         var service = ServiceSettings.Read(top.Section("service", ServiceSettings.Keys));
+        OcppSettings ocpp = new OcppSettings().OverriddenBy(top.Optional("ocpp"));
         var live = new LiveSection
         {
             Chargers = chargers,
             Access = [.. chargerKeys.Zip(chargers, (keys, charger) => ReadAccess(keys, charger, service))],
+            Ocpp = chargerKeys.Zip(chargers).ToDictionary(pair => pair.Second.Id, pair => ocpp.OverriddenBy(pair.First.Optional("ocpp"))),
             Control = ReadControl(control),
             Service = service,
         };

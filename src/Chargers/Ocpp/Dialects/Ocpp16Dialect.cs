@@ -1,0 +1,115 @@
+using System.Globalization;
+using System.Text.Json.Nodes;
+using EvAgents.Chargers.Journal;
+using EvAgents.Chargers.Ocpp.Metering;
+using EvAgents.Chargers.Ocpp.Profiles;
+using EvAgents.Chargers.Ocpp.Rpc;
+
+namespace EvAgents.Chargers.Ocpp.Dialects;
+
+/// <summary>OCPP 1.6J, with the notifications of its security extension.</summary>
+internal sealed class Ocpp16Dialect : Dialect
+{
+    public override string Name => JournalProtocols.Ocpp16;
+
+    public override ChargerMessage Read(string action, Payload payload) => action switch
+    {
+        "BootNotification" => new ChargerMessage.Boot(payload.Identifier("chargePointVendor"), payload.Identifier("chargePointModel")),
+        "Heartbeat" => new ChargerMessage.Heartbeat(),
+        "Authorize" => new ChargerMessage.Authorize(payload.RequiredIdentifier("idTag")),
+        "StatusNotification" => new ChargerMessage.Status(payload.RequiredInteger("connectorId"), OccupancyOf(payload), payload.Time("timestamp"))
+        {
+            ErrorCode = payload.Identifier("errorCode") is { } code and not "NoError" ? code : null,
+        },
+        "MeterValues" => ReadMeterValues(payload),
+        "StartTransaction" => new ChargerMessage.Transaction(TransactionStage.Started, null, payload.Time("timestamp"))
+        {
+            Connector = payload.RequiredInteger("connectorId"),
+            IdTag = payload.Identifier("idTag") ?? "",
+            MeterWh = payload.Number("meterStart"),
+        },
+        "StopTransaction" => new ChargerMessage.Transaction(
+            TransactionStage.Ended, IdText(payload.RequiredInteger("transactionId")), payload.Time("timestamp"))
+        {
+            MeterWh = payload.Number("meterStop"),
+            StopReason = payload.Identifier("reason") ?? "Local",
+        },
+        "DataTransfer" => UnknownVendor(),
+        "DiagnosticsStatusNotification" or "FirmwareStatusNotification" or "LogStatusNotification" or "SecurityEventNotification"
+            or "SignedFirmwareStatusNotification" => new ChargerMessage.Notice([]),
+        _ => throw Unhandled(known: action == "SignCertificate"),
+    };
+
+    public override string? Answer(Frame.Broken frame) =>
+        frame is { Type: FrameType.Call, Id: { } id } ? Error(id, frame.Fault, frame.Cause) : null;
+
+    public override JsonObject AuthorizeReply(bool allowed) => Fields(("idTagInfo", Verdict(allowed)));
+
+    public override JsonObject TransactionReply(TransactionStage stage, string transactionId, bool? allowed) =>
+        stage == TransactionStage.Started ? Fields(("transactionId", IdNumber(transactionId)), ("idTagInfo", Verdict(allowed == true))) : [];
+
+    public override OutgoingCall ReadSettings() =>
+        new("GetConfiguration", Fields(("key", new JsonArray([.. Enum.GetValues<ChargerSetting>().Select(setting => (JsonNode)KeyOf(setting))]))));
+
+    public override string? ValueOf(ChargerSetting setting, Payload reply) => reply.Items("configurationKey")
+        .FirstOrDefault(entry => KeyOf(setting).Equals(entry.Text("key"), StringComparison.OrdinalIgnoreCase)).Text("value");
+
+    public override OutgoingCall ChangeSetting(ChargerSetting setting, string value) =>
+        new("ChangeConfiguration", Fields(("key", KeyOf(setting)), ("value", value)));
+
+    public override string? StatusOfChange(Payload reply) => reply.Text("status");
+
+    public override OutgoingCall SetProfile(ChargingProfile profile) => new("SetChargingProfile", Fields(
+        ("connectorId", profile.Connector),
+        ("csChargingProfiles", ProfileFields(
+            profile,
+            ("chargingProfileId", profile.Id),
+            ("transactionId", profile.TransactionId is { } id ? IdNumber(id) : null),
+            ("chargingSchedule", Schedule(profile, id: null))))));
+
+    public override OutgoingCall ClearProfiles(int? stackLevel) => new(
+        "ClearChargingProfile", Fields(("stackLevel", stackLevel), ("chargingProfilePurpose", stackLevel is null ? "ChargePointMaxProfile" : null)));
+
+    public override OutgoingCall Request(Trigger trigger, int? connector) => new("TriggerMessage", Fields(
+        ("requestedMessage", trigger switch { Trigger.Heartbeat => "Heartbeat", Trigger.Status => "StatusNotification", _ => "MeterValues" }),
+        ("connectorId", connector)));
+
+    protected override string CodeOf(RpcFault fault) =>
+        fault is RpcFault.BadSyntax or RpcFault.NotAFrame ? "FormationViolation" : base.CodeOf(fault);
+
+    private static ChargerMessage ReadMeterValues(Payload payload)
+    {
+        int connector = payload.RequiredInteger("connectorId");
+        List<MeterSample> samples = MeterSample.ReadAll(payload.Items("meterValue"));
+
+        // A charger whose start went unanswered sends -1 or 0.
+        return connector > 0 && payload.Integer("transactionId") is { } id and not (0 or -1)
+            ? new ChargerMessage.Transaction(TransactionStage.Running, IdText(id), null) { Connector = connector, Samples = samples }
+            : new ChargerMessage.Meter(connector, samples);
+    }
+
+    private static Occupancy OccupancyOf(Payload payload) => payload.Text("status") switch
+    {
+        "Available" or "Reserved" => Occupancy.Empty,
+        "Preparing" => Occupancy.Preparing,
+
+        // "Occupied" is from OCPP 1.5, and some firmware never unlearned it.
+        "Charging" or "SuspendedEV" or "SuspendedEVSE" or "Occupied" => Occupancy.Occupied,
+        "Finishing" => Occupancy.Finishing,
+        "Unavailable" or "Faulted" => Occupancy.OutOfService,
+        _ => throw payload.Refusal("status", "a status of OCPP 1.6"),
+    };
+
+    private static string KeyOf(ChargerSetting setting) => setting switch
+    {
+        ChargerSetting.RateUnits => "ChargingScheduleAllowedChargingRateUnit",
+        ChargerSetting.MostPeriods => "ChargingScheduleMaxPeriods",
+        ChargerSetting.TopStackLevel => "ChargeProfileMaxStackLevel",
+        ChargerSetting.Measurands => "MeterValuesSampledData",
+        _ => "MeterValueSampleInterval",
+    };
+
+    private static string IdText(int id) => id.ToString(CultureInfo.InvariantCulture);
+
+    private static int IdNumber(string id) => int.Parse(id, CultureInfo.InvariantCulture);
+}

@@ -1,0 +1,57 @@
+using System.Globalization;
+using System.Text.Json;
+
+namespace EvAgents.Chargers.Ocpp.Rpc;
+
+/// <summary>
+/// A lenient view of a JSON object from a charger. Numbers and strings stand in for each other, unknown fields are passed over, and an
+/// optional field that makes no sense counts as absent. Only the <c>Required</c> methods throw, and only <see cref="RpcException"/>.
+/// </summary>
+internal readonly struct Payload(JsonElement element)
+{
+    /// <summary>No identifier in either protocol version is longer, and what we keep of a message is bounded by this.</summary>
+    public const int MaxIdentifierLength = 255;
+
+    public Payload this[string name] => new(Field(name));
+
+    public string? Text(string name) => Field(name) switch
+    {
+        { ValueKind: JsonValueKind.String } field => field.GetString(),
+        { ValueKind: JsonValueKind.Number } field => field.GetRawText(),
+        _ => null,
+    };
+
+    /// <summary>Text that is fit to store and to log: short, and free of control characters.</summary>
+    public string? Identifier(string name) =>
+        Text(name) is { Length: <= MaxIdentifierLength } text && !text.Any(char.IsControl) ? text : null;
+
+    public double? Number(string name) =>
+        double.TryParse(Text(name), NumberStyles.Float, CultureInfo.InvariantCulture, out double number) && double.IsFinite(number)
+            ? number
+            : null;
+
+    public int? Integer(string name) =>
+        Number(name) is { } number and >= int.MinValue and <= int.MaxValue && double.IsInteger(number) ? (int)number : null;
+
+    public bool IsTrue(string name) => Field(name).ValueKind == JsonValueKind.True;
+
+    public DateTimeOffset? Time(string name) => OcppTime.Parse(Text(name));
+
+    public IEnumerable<Payload> Items(string name) =>
+        Field(name) is { ValueKind: JsonValueKind.Array } items ? items.EnumerateArray().Select(item => new Payload(item)) : [];
+
+    public string RequiredIdentifier(string name) =>
+        Identifier(name) ?? throw Refusal(name, $"printable text of at most {MaxIdentifierLength} characters");
+
+    public int RequiredInteger(string name) => Integer(name) ?? throw Refusal(name, "a whole number");
+
+    public RpcException Refusal(string name, string expected) => Field(name).ValueKind switch
+    {
+        JsonValueKind.Undefined or JsonValueKind.Null => new(RpcFault.MissingField, $"'{name}' is missing."),
+        JsonValueKind.String or JsonValueKind.Number => new(RpcFault.BadValue, $"'{name}' must be {expected}."),
+        _ => new(RpcFault.WrongType, $"'{name}' must be {expected}."),
+    };
+
+    private JsonElement Field(string name) =>
+        element.ValueKind == JsonValueKind.Object && element.TryGetProperty(name, out JsonElement field) ? field : default;
+}

@@ -1,0 +1,86 @@
+using EvAgents.Chargers.Ocpp.Metering;
+using EvAgents.Model.Connectors;
+using EvAgents.Model.Grants;
+
+namespace EvAgents.Chargers.Ocpp.Sessions;
+
+/// <summary>One connector's dealings with control: grants come in, and reports go out.</summary>
+internal sealed class Connector
+{
+    private readonly SessionContext _context;
+    private readonly ConnectorId _id;
+    private ConnectorReport? _reported;
+    private MeterReading? _reading;
+    private bool _mustReport;
+
+    public Connector(SessionContext context, ConnectorId id)
+    {
+        (_context, _id, Outlet) = (context, id, new Outlet(id.Number));
+        Limits = new OutletLimits(context, Outlet);
+    }
+
+    public Outlet Outlet { get; }
+
+    public OutletLimits Limits { get; }
+
+    public void Take(Grant grant)
+    {
+        // Any other grant is for a car that has left.
+        if (_reported is { Plugged: true })
+        {
+            Limits.Offer(grant);
+            _mustReport |= Limits.AppliedGrant == grant.Id;
+        }
+    }
+
+    /// <summary>Takes in a live reading. One with energy alone says nothing about the draw, and refreshes nothing.</summary>
+    public void Take(MeterReading reading)
+    {
+        double? drawKw = reading.CurrentA is { } amps ? _context.Charger.ToKw(amps) : reading.PowerKw;
+        if (!Outlet.Take(reading, drawKw, _context.Now))
+        {
+            _context.Log.Warn($"has an energy register that does not fit its power on connector {_id.Number}. See 'energy_scale'.");
+        }
+
+        if (drawKw is { } kw)
+        {
+            Limits.NoteDraw(kw);
+        }
+
+        _reading = drawKw is null && reading.VoltageV is null ? null : reading;
+    }
+
+    public void Report(bool evenIfUnchanged, ConnectorFault clockFault)
+    {
+        // "No car" promises that the next one begins at the start level, so it waits until the default profile has been answered.
+        ConnectorFault fault = _context.ObserveOnly ? ConnectorFault.None : Limits.Fault == ConnectorFault.None ? clockFault : Limits.Fault;
+        bool plugged = Outlet.HasCar || Limits.IsLifted;
+        bool knownEmpty = fault == ConnectorFault.Uncontrolled || (Outlet.HasStatus && (_context.ObserveOnly || Limits.KnowsStartLevel));
+        (MeterReading? reading, _reading) = (_reading, null);
+        if (!plugged && !knownEmpty)
+        {
+            return;
+        }
+
+        if (!plugged)
+        {
+            Limits.ForgetCar();
+            fault = fault == ConnectorFault.Uncontrolled ? fault : ConnectorFault.None;
+        }
+
+        ConnectorReport state = new(_id, plugged) { Supervised = true, Fault = fault, AppliedGrant = Limits.AppliedGrant };
+        if (evenIfUnchanged || _mustReport || reading is not null || state != _reported)
+        {
+            (_reported, _mustReport) = (state, false);
+            _context.Link.Report(state with { PowerKw = PowerKwOf(reading), VoltageV = reading?.VoltageV });
+        }
+    }
+
+    /// <summary>The feeder's model is balanced, so a car that loads the phases unevenly counts as if all carried its highest current.</summary>
+    private double? PowerKwOf(MeterReading? reading)
+    {
+        const double Balanced = 0.8;
+        double? fromCurrent = reading?.CurrentA is { } amps ? _context.Charger.ToKw(amps) : null;
+        return reading?.PowerKw is { } measured && !(measured < Balanced * fromCurrent) ? measured : fromCurrent;
+    }
+}

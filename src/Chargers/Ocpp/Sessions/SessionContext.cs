@@ -1,0 +1,28 @@
+using System.Diagnostics.Metrics;
+using EvAgents.Chargers.Journal;
+using EvAgents.Chargers.Ocpp.Dialects;
+using EvAgents.Model.Connectors;
+using EvAgents.Protocol.Live;
+using EvAgents.Scenarios.Live;
+
+namespace EvAgents.Chargers.Ocpp.Sessions;
+
+/// <summary>Whom a session talks to, and what it rests on.</summary>
+internal sealed record SessionContext(Charger Charger, OcppSettings Settings, Dialect Dialect)
+{
+    public required IControlLink Link { get; init; }
+
+    public required IJournal Journal { get; init; }
+
+    public required TimeProvider Time { get; init; }
+
+    public required SessionLog Log { get; init; }
+
+    /// <summary>No profile is set or cleared.</summary>
+    public bool ObserveOnly { get; init; }
+
+    /// <summary>Counts the profiles sent, each of which may be a write to the charger's flash memory.</summary>
+    public Counter<long>? ProfileWrites { get; init; }
+
+    public DateTimeOffset Now => Time.GetUtcNow();
+}

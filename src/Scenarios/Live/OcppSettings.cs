@@ -1,0 +1,91 @@
+using System.Collections.Frozen;
+using EvAgents.Scenarios.Input;
+
+namespace EvAgents.Scenarios.Live;
+
+/// <summary>The unit in which a charger takes its limits.</summary>
+internal enum RateUnit
+{
+    Amps,
+    Watts,
+}
+
+/// <summary>From when a charging schedule counts: a stated time, or the start of the transaction.</summary>
+internal enum ProfileKind
+{
+    Absolute,
+    Relative,
+}
+
+/// <summary>An <c>ocpp</c> mapping. At the top of a scenario it holds for every charger; in a charger's entry it overrides that.</summary>
+internal sealed record OcppSettings
+{
+    public static readonly IReadOnlyList<string> Keys =
+    [
+        "id_tags", "security_profile", "heartbeat_s", "meter_interval_s", "configure_meter", "rate_unit", "profile_kind",
+        "single_period", "clear_profiles", "swap_direction", "energy_scale", "assume_ocpp16",
+    ];
+
+    /// <summary>The tags that may charge, in any letter case; null to allow all.</summary>
+    public IReadOnlySet<string>? IdTags { get; init; }
+
+    /// <summary>Security profile 2: the charger is refused on a connection without TLS.</summary>
+    public bool RequiresTls { get; init; }
+
+    public int HeartbeatSeconds { get; init; } = 60;
+
+    public int MeterIntervalSeconds { get; init; } = 10;
+
+    /// <summary>Whether the charger is asked to sample what control needs.</summary>
+    public bool ConfigureMeter { get; init; } = true;
+
+    /// <summary>Null to ask the charger.</summary>
+    public RateUnit? RateUnit { get; init; }
+
+    public ProfileKind ProfileKind { get; init; }
+
+    /// <summary>For a charger that takes only one period in a schedule, and does not say so.</summary>
+    public bool SinglePeriod { get; init; }
+
+    /// <summary>The operator's consent to remove the profiles that an earlier back end left.</summary>
+    public bool ClearProfiles { get; init; }
+
+    /// <summary>For a charger that reports its draw as export.</summary>
+    public bool SwapDirection { get; init; }
+
+    /// <summary>Factor on the energy register, for a charger that mislabels its unit.</summary>
+    public double EnergyScale { get; init; } = 1;
+
+    /// <summary>For a charger that names no WebSocket subprotocol.</summary>
+    public bool AssumeOcpp16 { get; init; }
+
+    public bool Allows(string idTag) => IdTags?.Contains(idTag) ?? true;
+
+    /// <summary>These settings, overridden by the <c>ocpp</c> mapping of a scenario or of a charger's entry, if it has one.</summary>
+    public OcppSettings OverriddenBy(YamlValue? mapping)
+    {
+        if (mapping?.Section(Keys) is not { } ocpp)
+        {
+            return this;
+        }
+
+        return new OcppSettings
+        {
+            IdTags = ocpp.Optional("id_tags")?.Items().Select(tag => tag.Id()).ToFrozenSet(StringComparer.OrdinalIgnoreCase) ?? IdTags,
+            RequiresTls = ocpp.Optional("security_profile") is { } profile ? profile.Integer(1, 2) == 2 : RequiresTls,
+            HeartbeatSeconds = ocpp.Optional("heartbeat_s")?.Integer(1, 86_400) ?? HeartbeatSeconds,
+            MeterIntervalSeconds = ocpp.Optional("meter_interval_s")?.Integer(1, 3_600) ?? MeterIntervalSeconds,
+            ConfigureMeter = ocpp.Optional("configure_meter")?.Boolean() ?? ConfigureMeter,
+            RateUnit = ocpp.Optional("rate_unit") is { } unit
+                ? unit.Choice<RateUnit?>(("auto", null), ("amps", Live.RateUnit.Amps), ("watts", Live.RateUnit.Watts))
+                : RateUnit,
+            ProfileKind = ocpp.Optional("profile_kind")?.Choice(("absolute", ProfileKind.Absolute), ("relative", ProfileKind.Relative))
+                ?? ProfileKind,
+            SinglePeriod = ocpp.Optional("single_period")?.Boolean() ?? SinglePeriod,
+            ClearProfiles = ocpp.Optional("clear_profiles")?.Boolean() ?? ClearProfiles,
+            SwapDirection = ocpp.Optional("swap_direction")?.Boolean() ?? SwapDirection,
+            EnergyScale = ocpp.Optional("energy_scale")?.Between(0.001, 1000) ?? EnergyScale,
+            AssumeOcpp16 = ocpp.Optional("assume_ocpp16")?.Boolean() ?? AssumeOcpp16,
+        };
+    }
+}
