@@ -28,6 +28,9 @@ internal sealed record ConnectorReport(ConnectorId Connector, bool Plugged)
     /// <summary>A new meter reading; null if this report brings none.</summary>
     public double? PowerKw { get; init; }
 
+    /// <summary>A new reading of the highest phase current; null if this report brings none.</summary>
+    public double? CurrentA { get; init; }
+
     /// <summary>A new reading of the voltage from phase to neutral; null if this report brings none.</summary>
     public double? VoltageV { get; init; }
 
@@ -48,4 +51,17 @@ internal sealed record ConnectorReport(ConnectorId Connector, bool Plugged)
 
     /// <summary>The car's own factor on its weight.</summary>
     public double Weight { get; init; } = 1;
+
+    /// <summary>The reading to hold against a limit: the highest current, as if it flowed on every phase, or else the power.</summary>
+    public double? LoadKw(Charger charger) => CurrentA is { } amps ? charger.ToKw(amps) : PowerKw;
+
+    /// <exception cref="InvalidInputException">A number is not finite, or one that cannot be negative is.</exception>
+    public void Check()
+    {
+        Require.Finite(PowerKw ?? 0, "The power");
+        Require.Finite(CurrentA ?? 0, "The current");
+        Require.Finite(VoltageV ?? 0, "The voltage");
+        Require.NonNegative(DemandKw ?? 0, "The demand");
+        Require.NonNegative(Weight, "The weight");
+    }
 }

@@ -1,0 +1,29 @@
+using EvAgents.Model.Allocation;
+
+namespace EvAgents.FeederCoordinator.Live;
+
+/// <summary>What the control actor needs from whoever hosts it.</summary>
+/// <param name="member">The name of the member, for the snapshot.</param>
+/// <param name="createAllocator">Called off the actor's thread, with the actor's epoch. The actor disposes of what it gets.</param>
+internal sealed class ControlHosting(string member, Func<ChargingNetwork, long, IAllocator> createAllocator)
+{
+    private bool _firstEver;
+
+    public string Member => member;
+
+    /// <summary>Called at each start and restart. It must exceed every earlier coordinator's. By default, the time in milliseconds.</summary>
+    public Func<long>? NextEpoch { get; init; }
+
+    /// <summary>
+    /// Whether it is certain that no other coordinator has started. While false, the actor sends nothing.
+    /// Safety rests on this turning false before a successor can start, also in a process that was frozen meanwhile.
+    /// </summary>
+    public Func<bool> MayGrant { get; init; } = () => true;
+
+    /// <summary>Whether it is certain that these chargers were never issued a grant. That holds for the first start only.</summary>
+    public bool FirstEver { init => _firstEver = value; }
+
+    public IAllocator CreateAllocator(ChargingNetwork network, long epoch) => createAllocator(network, epoch);
+
+    public bool TakeFirstEver() => Interlocked.Exchange(ref _firstEver, false);
+}

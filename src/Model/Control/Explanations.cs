@@ -1,0 +1,86 @@
+using EvAgents.Model.Allocation;
+using EvAgents.Model.Connectors;
+using EvAgents.Model.Grid;
+
+namespace EvAgents.Model.Control;
+
+/// <summary>Says what state each connector is in, and why its limit is not higher.</summary>
+internal sealed class Explanations
+{
+    private const int None = -1;
+
+    private readonly Feeder _feeder;
+    private readonly BusReading[] _buses;
+
+    // For each bus: the nearest full line on the way to the substation, and the binding voltage that shares most of that way.
+    private readonly int[] _fullLine;
+    private readonly int[] _lowVoltage;
+
+    public Explanations(Feeder feeder, BusReading[] buses)
+    {
+        (_feeder, _buses) = (feeder, buses);
+        _fullLine = [.. buses.Select((reading, bus) => reading.Binding.HasFlag(BusLimits.Line) ? bus : None)];
+        _lowVoltage = [.. buses.Select((reading, bus) => reading.Binding.HasFlag(BusLimits.Voltage) ? bus : None)];
+        for (int bus = buses.Length - 1; bus >= 0; bus--)
+        {
+            int parent = feeder.ParentOf(bus);
+            if (parent != Feeder.NoParent && feeder.LineTo(parent) is not null && _lowVoltage[parent] == None)
+            {
+                _lowVoltage[parent] = _lowVoltage[bus];
+            }
+        }
+
+        for (int bus = 0; bus < buses.Length; bus++)
+        {
+            if (feeder.ParentOf(bus) is not Feeder.NoParent and var parent)
+            {
+                _fullLine[bus] = _fullLine[bus] == None ? _fullLine[parent] : _fullLine[bus];
+                _lowVoltage[bus] = _lowVoltage[bus] == None ? _lowVoltage[parent] : _lowVoltage[bus];
+            }
+        }
+    }
+
+    public static ConnectorState StateOf(LiveConnector connector, DateTimeOffset now) =>
+        !connector.Online ? ConnectorState.Offline
+        : connector.Disobeys ? ConnectorState.Uncontrolled
+        : !connector.Link.Plugged ? ConnectorState.Available
+        : connector.Link.Last!.Report.DemandKw == 0 || connector.Appetite.IsIdle(now) ? ConnectorState.Full
+        : connector.LimitKw(now) > 0 ? ConnectorState.Charging
+        : ConnectorState.Waiting;
+
+    /// <param name="connector">Whom to explain.</param>
+    /// <param name="bus">Where it is.</param>
+    /// <param name="claim">What the last solve allowed it at most.</param>
+    /// <param name="now">The coordinator's time.</param>
+    public (LimitReason Reason, string? Bus) ReasonOf(LiveConnector connector, int bus, Claim claim, DateTimeOffset now)
+    {
+        if (OwnReason(connector, now) is { } own)
+        {
+            return (own, null);
+        }
+
+        bool cappedByStation = claim.MaxKw < connector.WantKw(now) && connector.FairKw >= 0.999 * claim.MaxKw;
+        return _buses[bus].Blocked ? (LimitReason.BaseLoad, null)
+            : _buses[bus].Binding.HasFlag(BusLimits.Station) || cappedByStation ? (LimitReason.Station, _feeder.BusIds[bus])
+            : _fullLine[bus] != None ? (LimitReason.Line, _feeder.BusIds[_fullLine[bus]])
+            : _lowVoltage[bus] != None ? (LimitReason.Voltage, _feeder.BusIds[_lowVoltage[bus]])
+            : (LimitReason.FairShare, null);
+    }
+
+    private static LimitReason? OwnReason(LiveConnector connector, DateTimeOffset now)
+    {
+        (Charger charger, double limitKw) = (connector.Charger, connector.LimitKw(now));
+        return !connector.Online ? LimitReason.NotResponding
+            : connector.Disobeys && connector.Link.Fault == ConnectorFault.Uncontrolled ? LimitReason.Uncontrolled
+            : connector.Account.Overdrawing && connector.Link.Fault != ConnectorFault.Refused ? LimitReason.Overdrawing
+            : connector.Disobeys ? LimitReason.Refused
+            : !connector.Link.Plugged ? LimitReason.NoCar
+            : connector.Unresponsive ? LimitReason.NotResponding
+            : connector.Link.Fault == ConnectorFault.ClockOff ? LimitReason.ClockOff
+            : limitKw >= charger.LevelWithin(charger.MaxKw) ? LimitReason.Rating
+            : limitKw >= charger.LevelWithin(connector.WantKw(now)) || connector.Appetite.IsIdle(now) ? LimitReason.CarTakesLess
+            : connector.TargetKw is not { } targetKw || connector.IsWellBelow(targetKw, now) ? LimitReason.WaitingForOthers
+            : limitKw == 0 && connector.FairKw > 0 && !charger.TakesAnyRate ? LimitReason.WaitingForTurn
+            : null;
+    }
+}

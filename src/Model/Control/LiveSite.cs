@@ -1,0 +1,28 @@
+using EvAgents.Model.Allocation;
+using EvAgents.Model.Connectors;
+using EvAgents.Model.Grants;
+
+namespace EvAgents.Model.Control;
+
+/// <summary>What is under live control. It follows from the scenario, and is the same on every member.</summary>
+internal sealed class LiveSite
+{
+    /// <param name="network">With the planned peak base load.</param>
+    /// <param name="chargers">Real and simulated ones.</param>
+    /// <param name="settings">The times to work by.</param>
+    /// <exception cref="InvalidInputException">A charger or a time is unusable.</exception>
+    public LiveSite(ChargingNetwork network, IReadOnlyList<Charger> chargers, ControlSettings settings)
+    {
+        settings.Check();
+        (Network, Settings, Connectors) = (network, settings, new ConnectorTable(network.Feeder, chargers));
+        FallbacksKw = FallbackLevels.For(network, Connectors);
+    }
+
+    public ChargingNetwork Network { get; }
+
+    public ConnectorTable Connectors { get; }
+
+    public ControlSettings Settings { get; }
+
+    public double[] FallbacksKw { get; }
+}

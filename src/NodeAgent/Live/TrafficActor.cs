@@ -1,0 +1,93 @@
+using Akka.Actor;
+using EvAgents.Model.Connectors;
+using EvAgents.Model.Connectors.Simulated;
+using EvAgents.Model.Control;
+using EvAgents.Model.Grants;
+using EvAgents.Protocol.Live;
+
+namespace EvAgents.NodeAgent.Live;
+
+/// <summary>Runs the simulated connectors behind a gateway of their own. It is a child of the coordinator, and moves with it.</summary>
+internal sealed class TrafficActor : ReceiveActor, IWithTimers
+{
+    private static readonly TimeSpan TickEvery = TimeSpan.FromSeconds(0.1);
+
+    private readonly LiveSetup _setup;
+    private readonly SimulatedFleet _fleet;
+    private readonly IControlLink _link;
+
+    public TrafficActor(LiveSetup setup, SimulatedSite site)
+    {
+        (_setup, _link) = (setup, GatewayActor.Start(Context, Context.Parent, setup));
+        _fleet = new SimulatedFleet(site, setup.Predictions, setup.Speed, new Random(setup.Seed));
+        foreach (Charger charger in site.Simulated)
+        {
+            _link.Subscribe(charger.Id, new Receiver(Self, charger));
+        }
+
+        Receive<Tick>(_ => Advance());
+        Receive<TrafficCommand>(Obey);
+        Receive<Granted>(granted => Act(granted.Connector, connector => connector.Apply(granted.Grant)));
+        Receive<Refresh>(refresh => refresh.Charger.ConnectorIds.ToList().ForEach(id => Act(id, connector => connector.Refresh())));
+    }
+
+    public ITimerScheduler Timers { get; set; } = null!;
+
+    protected override void PreStart() => Self.Tell(new Tick());
+
+    private void Advance()
+    {
+        DateTimeOffset now = _setup.Time.GetUtcNow();
+        _fleet.Advance(now);
+        foreach (SimulatedConnector connector in _fleet.Connectors.Values)
+        {
+            Report(connector, now);
+        }
+
+        Context.Parent.Tell(_fleet.Snapshot);
+        Timers.StartSingleTimer(nameof(Tick), new Tick(), TickEvery);
+    }
+
+    private void Act(ConnectorId id, Action<SimulatedConnector> action)
+    {
+        action(_fleet.Connectors[id]);
+        Report(_fleet.Connectors[id], _setup.Time.GetUtcNow());
+    }
+
+    private void Report(SimulatedConnector connector, DateTimeOffset now)
+    {
+        if (connector.Report(_setup.Site.Settings.StaleAfter, now) is { } report)
+        {
+            _link.Report(report);
+        }
+    }
+
+    private void Obey(TrafficCommand command)
+    {
+        switch (command.Action)
+        {
+            case TrafficAction.SetSpeed:
+                _fleet.Speed = command.Amount;
+                break;
+            case TrafficAction.Burst:
+                _fleet.Burst(command.Bus, (int)command.Amount);
+                break;
+            default:
+                _fleet.Paused = command.Action == TrafficAction.Pause;
+                break;
+        }
+    }
+
+    private sealed record Tick : INoSerializationVerificationNeeded;
+
+    private sealed record Granted(ConnectorId Connector, Grant Grant) : INoSerializationVerificationNeeded;
+
+    private sealed record Refresh(Charger Charger) : INoSerializationVerificationNeeded;
+
+    private sealed class Receiver(IActorRef actor, Charger charger) : IGrantReceiver
+    {
+        public void Apply(ConnectorId connector, Grant grant) => actor.Tell(new Granted(connector, grant));
+
+        void IGrantReceiver.Refresh() => actor.Tell(new Refresh(charger));
+    }
+}
