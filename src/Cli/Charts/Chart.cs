@@ -33,6 +33,9 @@ internal sealed record Series(string Name, IEnumerable<(double X, double Y)> Poi
 {
     /// <summary>The half-width of each point's error bar.</summary>
     public IEnumerable<double>? Errors { get; init; }
+
+    /// <summary>For another view of the same thing, such as published points beside a computed curve.</summary>
+    public bool SharesColourWithPrevious { get; init; }
 }
 
 /// <summary>A value to hold the data against, such as a limit.</summary>

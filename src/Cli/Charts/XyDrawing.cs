@@ -18,9 +18,10 @@ internal static class XyDrawing
     public static int Draw(XyChart chart, Plot plot)
     {
         Func<double, double> scale = chart.LogarithmicY ? Math.Log10 : y => y;
-        for (int index = 0; index < chart.Series.Count; index++)
+        int look = -1;
+        foreach (Series series in chart.Series)
         {
-            AddSeries(plot, chart.Series[index], index, scale);
+            AddSeries(plot, series, series.SharesColourWithPrevious ? look : ++look, scale);
         }
 
         foreach (Level level in chart.Levels.Where(level => double.IsFinite(scale(level.Value))))

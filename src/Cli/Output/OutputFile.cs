@@ -13,12 +13,19 @@ internal static class OutputFile
         Write(path, Encoding.UTF8.GetBytes(text.ToString()));
     }
 
-    public static void Write(string path, byte[] content)
+    public static void Write(string path, byte[] content) => Attempt(path, () =>
+    {
+        Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path)) ?? ".");
+        File.WriteAllBytes(path, content);
+    });
+
+    public static void CreateFolder(string path) => Attempt(path, () => Directory.CreateDirectory(path));
+
+    private static void Attempt(string path, Action write)
     {
         try
         {
-            Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path)) ?? ".");
-            File.WriteAllBytes(path, content);
+            write();
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentException)
         {

@@ -11,6 +11,9 @@ internal record Table(string Name, string Title, int RowCount)
     /// <summary>How many rows the terminal shows, so put the telling ones first. At 0 it leaves the table out.</summary>
     public int TerminalRows { get; init; } = 60;
 
+    /// <summary>Whether those rows are spread from the first to the last instead, as suits a time series.</summary>
+    public bool SpreadRows { get; init; }
+
     /// <summary>A remark under the table.</summary>
     public string? Note { get; init; }
 

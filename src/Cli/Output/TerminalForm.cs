@@ -27,7 +27,9 @@ internal static class TerminalForm
     private static List<string> Lines(Table table, int width)
     {
         int shown = Math.Min(table.RowCount, table.TerminalRows);
-        List<string> lines = [.. TerminalText.Wrap(table.Title, width), .. TerminalTable.Lines(table.Columns, shown, width)];
+        double step = table.SpreadRows && shown > 1 ? (table.RowCount - 1.0) / (shown - 1) : 1;
+        int[] rows = [.. Enumerable.Range(0, shown).Select(index => (int)Math.Round(index * step))];
+        List<string> lines = [.. TerminalText.Wrap(table.Title, width), .. TerminalTable.Lines(table.Columns, rows, width)];
         if (shown < table.RowCount)
         {
             lines.Add($"({shown} of {table.RowCount} rows; --csv and --json give all)");

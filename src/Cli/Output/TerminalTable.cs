@@ -8,9 +8,9 @@ internal static class TerminalTable
 {
     private const string Gap = "  ";
 
-    public static List<string> Lines(IReadOnlyList<Column> columns, int rowCount, int width)
+    public static List<string> Lines(IReadOnlyList<Column> columns, int[] rows, int width)
     {
-        Strip[] strips = [.. columns.Select(column => new Strip(column, rowCount))];
+        Strip[] strips = [.. columns.Select(column => new Strip(column, rows))];
         int naming = Math.Clamp(columns.TakeWhile(column => !column.IsNumeric).Count(), 1, 2);
         List<string> lines = [];
         List<Strip> block = [.. strips.Take(naming)];
@@ -18,14 +18,14 @@ internal static class TerminalTable
         {
             if (block.Count > naming && block.Sum(placed => placed.Width + Gap.Length) + strip.Width > width)
             {
-                lines.AddRange([.. Lines(block, rowCount), ""]);
+                lines.AddRange([.. Lines(block, rows.Length), ""]);
                 block.RemoveRange(naming, block.Count - naming);
             }
 
             block.Add(strip);
         }
 
-        lines.AddRange(Lines(block, rowCount));
+        lines.AddRange(Lines(block, rows.Length));
         return lines;
     }
 
@@ -51,10 +51,10 @@ internal static class TerminalTable
     {
         private readonly bool _alignRight;
 
-        public Strip(Column column, int rowCount)
+        public Strip(Column column, int[] rows)
         {
             _alignRight = column.IsNumeric;
-            Cells = [.. Enumerable.Range(0, rowCount).Select(row => TerminalText.Line(column.Display(row)))];
+            Cells = [.. rows.Select(row => TerminalText.Line(column.Display(row)))];
             string[] unit = column.Unit.Length > 0 ? [$"({TerminalText.Line(column.Unit)})"] : [];
             Width = Cells.Concat(unit).Concat(TerminalText.Wrap(column.Heading, 0)).Select(TerminalText.Cells).DefaultIfEmpty().Max();
             Heading = [.. TerminalText.Wrap(column.Heading, Width), .. unit];

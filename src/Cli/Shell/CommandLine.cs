@@ -13,9 +13,7 @@ internal static class CommandLine
 
     public static async Task<int> RunAsync(IReadOnlyList<string> arguments, TextWriter output, TextWriter error, CancellationToken stop)
     {
-        // Without response files, a path may start with @.
-        ParseResult parse = CreateRoot().Parse(
-            arguments.Count > 0 ? arguments : ["--help"], new ParserConfiguration { ResponseFileTokenReplacer = null });
+        ParseResult parse = Parse(arguments.Count > 0 ? arguments : ["--help"]);
         if (parse.Action is ParseErrorAction)
         {
             return Refuse(parse, error);
@@ -43,6 +41,10 @@ internal static class CommandLine
         }
     }
 
+    // Without response files, a path may start with @.
+    public static ParseResult Parse(IReadOnlyList<string> arguments) =>
+        CreateRoot().Parse(arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
+
     public static IEnumerable<ICommandDefinition> FindDefinitions() => typeof(CommandLine).Assembly.GetTypes()
         .Where(type => type.IsClass && !type.IsAbstract && type.IsAssignableTo(typeof(ICommandDefinition)))
         .Select(type => (ICommandDefinition)Activator.CreateInstance(type)!);
@@ -55,7 +57,7 @@ internal static class CommandLine
         };
         Dictionary<Command, IReadOnlyList<string>> examples = new()
         {
-            [root] = ["evagents examples demo", "evagents simulate demo/sce47.yaml"],
+            [root] = ["evagents examples", "evagents simulate examples/sce47.yaml"],
         };
         foreach ((ICommandDefinition definition, Command command) in FindDefinitions()
             .Select(definition => (Definition: definition, Command: definition.Create()))

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Grid;
+using EvAgents.Scenarios;
 
 namespace EvAgents.Cli.Shell;
 
@@ -19,6 +20,11 @@ internal sealed class ControlOptions
         command.Options.Add(_method);
         command.Options.Add(_powerFlow);
     }
+
+    /// <summary>The method, if the user named one.</summary>
+    public AllocationMethod? Method(ParseResult parse) => parse.GetValue(_method);
+
+    public Scenario Apply(ParseResult parse, Scenario scenario) => scenario.With(settings: Apply(parse, scenario.Network.Settings));
 
     public AllocationSettings Apply(ParseResult parse, AllocationSettings settings) => settings with
     {

@@ -1,0 +1,106 @@
+using EvAgents.Cli.Charts;
+using EvAgents.Cli.Output;
+using EvAgents.Model.Allocation;
+using EvAgents.Model.Grid;
+using EvAgents.Scenarios;
+
+namespace EvAgents.Cli.Commands;
+
+/// <summary>What <c>allocate</c> shows: each EV's rate, and the feeder under those rates.</summary>
+internal sealed class AllocateResult
+{
+    // Rates are optimal to about this share, so an EV this close to its maximum is not being slowed.
+    private const double RateTolerance = 1e-3;
+    private const int BusesShown = 8;
+
+    private readonly Scenario _scenario;
+    private readonly IReadOnlyList<string> _fileWarnings;
+    private readonly SolveReport _report;
+    private readonly (Vehicle Vehicle, double Kw)[] _rates;
+    private readonly BusReading[] _buses;
+    private readonly PowerFlow _exact;
+
+    public AllocateResult(Scenario scenario, VehiclesFile vehicles, IAllocator allocator, SolveReport report)
+    {
+        (_scenario, _fileWarnings, _report) = (scenario, vehicles.Warnings, report);
+        _rates = [.. vehicles.Vehicles.Select(vehicle => (vehicle, allocator.RateKw(vehicle.Id)))];
+        _buses = [.. Enumerable.Range(0, Feeder.BusCount).Select(allocator.ReadBus)];
+        _exact = new PowerFlow(Feeder);
+        _exact.Solve([.. _buses.Select(bus => bus.EvKw)]);
+    }
+
+    private Feeder Feeder => _scenario.Network.Feeder;
+
+    private AllocationSettings Settings => _scenario.Network.Settings;
+
+    public Result Describe(Runtime runtime, double seconds)
+    {
+        var views = new BusViews(Feeder, _buses);
+        int slowed = _rates.Count(rate => rate.Kw < rate.Vehicle.MaxKw * (1 - RateTolerance));
+        return new Result($"Allocation on {ScenarioText.Name(_scenario)}")
+        {
+            Inputs = [ScenarioText.Feeder(Feeder), ScenarioText.Control(Settings), new Fact("Runtime", runtime.Describe())],
+            Tables = [Vehicles(), views.Table() with { TerminalRows = BusesShown }],
+            Findings =
+            [
+                new Fact("EV load", Words.Quantity(_report.TotalKw, "kW")),
+                views.LowestVoltage,
+                .. Settings.PowerFlow == PowerFlowModel.Ac ? [] : new[] { new Fact("Under exact AC", ExactVoltage()) },
+                new Fact("Solve", $"{Words.Of(_report.Status)}, {Words.Count(_report.Rounds, "round")}, {Timing.Describe(seconds)}"),
+            ],
+            Charts = [views.VoltageMap(), RateChart(), VoltageChart(), ResidualChart()],
+            Warnings = [.. _scenario.Warnings, .. _fileWarnings, .. ScenarioText.BaseLoadWarnings(new PowerFlow(Feeder, Settings.PowerFlow))],
+            Conclusion = slowed == 0
+                ? "Every EV gets its maximum."
+                : $"{slowed:N0} of {Words.Count(_rates.Length, "EV")} get less than they could take. " +
+                    (_report.Converged ? views.Bottleneck : "The rates keep every limit, but are not yet the fair ones."),
+            Failure = ScenarioText.Failure(_report),
+            Json = Json(views, runtime, seconds),
+        };
+    }
+
+    private object Json(BusViews views, Runtime runtime, double seconds) => new
+    {
+        _report.Converged,
+        _report.Status,
+        _report.Rounds,
+        SolveSeconds = seconds,
+        Runtime = runtime,
+        Settings.Method,
+        Settings.PowerFlow,
+        _report.TotalKw,
+        MinVoltagePu = _buses.Min(bus => bus.VoltagePu),
+        ExactMinVoltagePu = _exact.Converged ? _exact.MinVoltagePu : double.NaN,
+        Vehicles = _rates.Select(rate => new { rate.Vehicle.Id, rate.Vehicle.Bus, rate.Kw }),
+        Buses = views.Json(),
+    };
+
+    private string ExactVoltage() =>
+        _exact.Converged ? ScenarioText.Voltage(_exact.MinVoltagePu, Feeder.BusIds[_exact.WeakestBus]) : "the voltage collapses";
+
+    private Table<(Vehicle Vehicle, double Kw)> Vehicles() => Table.Of("vehicles", "Vehicles", _rates)
+        .Text("id", "EV", rate => rate.Vehicle.Id)
+        .Text("bus", "Bus", rate => rate.Vehicle.Bus)
+        .Number("kw", "Rate", "kW", rate => rate.Kw)
+        .Number("max_kw", "Maximum", "kW", rate => rate.Vehicle.MaxKw)
+        .Number("weight", "Weight", "", rate => rate.Vehicle.Weight);
+
+    private XyChart RateChart() => new(
+        "Rate of each EV",
+        "Resistance from the substation (Ω)",
+        "Rate (kW)",
+        [new Series("EV", _rates.Select(rate => (Feeder.PathResistanceOhm(Feeder.IndexOf(rate.Vehicle.Bus)), rate.Kw)), SeriesStyle.Points)])
+    { FromZero = true };
+
+    private XyChart VoltageChart() => BusViews.VoltageChart(
+        Feeder,
+        BusViews.VoltageProfile("With the EVs", Feeder, bus => _buses[bus].VoltagePu),
+        BusViews.VoltageProfile("Base load alone", Feeder, new PowerFlow(Feeder, Settings.PowerFlow).VoltagePu));
+
+    private XyChart ResidualChart() => new(
+        "How the agents came to agree",
+        "Round",
+        "Residual (relative)",
+        [new Series("Residual", _report.Residuals.Select((residual, round) => (round + 1.0, residual)))])
+    { LogarithmicY = true };
+}

@@ -1,0 +1,84 @@
+using EvAgents.Cli.Charts;
+using EvAgents.Cli.Output;
+using EvAgents.Model.Allocation;
+using EvAgents.Model.Fluid;
+using EvAgents.Model.Grid;
+using EvAgents.Scenarios;
+
+namespace EvAgents.Cli.Commands;
+
+/// <summary>What <c>predict</c> shows: the invariant point.</summary>
+internal static class PredictionResult
+{
+    public const string DailyMeans = "The steady state takes the daily profiles at their mean, and so misses the peaks. " +
+        "'predict --hours' follows the day.";
+
+    public static Result Describe(Scenario scenario, Prediction prediction, AllocationMethod method, double seconds)
+    {
+        Feeder feeder = scenario.Network.Feeder;
+        var views = new BusViews(feeder, prediction.Buses);
+        return new Result($"Steady state of {ScenarioText.Name(scenario)}")
+        {
+            Inputs =
+            [
+                ScenarioText.Feeder(feeder),
+                ScenarioText.Traffic(scenario.Traffic),
+                ScenarioText.Control(scenario.Network.Settings with { Method = method }),
+                new Fact("Model", $"fluid, with {Words.Of(scenario.Admission)} admission"),
+            ],
+            Tables = [Classes(prediction), views.Table() with { TerminalRows = 0 }],
+            Findings =
+            [
+                new Fact("Admitted", $"{Words.Quantity(prediction.AdmittedPerHour)} of {Words.Quantity(prediction.ArrivalsPerHour)} EVs an hour"),
+                new Fact("Uncharged", Words.Quantity(prediction.Uncharged, "EVs")),
+                new Fact("EV load", Words.Quantity(prediction.PowerKw, "kW")),
+                views.LowestVoltage,
+                new Fact("Solve", Timing.Describe(seconds)),
+            ],
+            Charts = [SuccessMap(feeder, prediction), views.VoltageMap()],
+            Warnings = [.. ScenarioText.Warnings(scenario), .. scenario.Traffic.VariesByHour ? [DailyMeans] : Array.Empty<string>()],
+            Conclusion = $"{Words.Percent(prediction.SuccessProbability)} of the admitted EVs leave fully charged. {views.Bottleneck}",
+            Failure = ScenarioText.Failure(prediction.Report),
+            Json = new
+            {
+                prediction.Report.Converged,
+                SolveSeconds = seconds,
+                scenario.Network.Settings.PowerFlow,
+                scenario.Admission,
+                prediction.SuccessProbability,
+                prediction.Uncharged,
+                prediction.PowerKw,
+                prediction.MinVoltagePu,
+                prediction.Classes,
+                Buses = views.Json(),
+            },
+        };
+    }
+
+    /// <summary>The prediction for a station, its types together; null for a bus without arrivals.</summary>
+    public static Func<string, Prediction?> ByStation(Prediction prediction)
+    {
+        ILookup<string, ClassPrediction> classes = prediction.Classes.ToLookup(each => each.Bus);
+        return bus => classes.Contains(bus) ? prediction with { Classes = [.. classes[bus]] } : null;
+    }
+
+    public static FeederMap SuccessMap(Feeder feeder, Prediction prediction)
+    {
+        Func<string, Prediction?> station = ByStation(prediction);
+        return new FeederMap(
+            "EVs that leave fully charged", feeder, "Fully charged (%)", bus => 100 * station(feeder.BusIds[bus])?.SuccessProbability ?? double.NaN)
+        {
+            Caption = "A square is a substation. Grey buses have no arrivals.",
+        };
+    }
+
+    private static Table<ClassPrediction> Classes(Prediction prediction) => Table.Of("classes", "EVs by station and type", prediction.Classes)
+        .Text("bus", "Bus", each => each.Bus)
+        .Text("type", "Type", each => each.Type)
+        .Number("admitted_per_hour", "Admitted", "EVs/h", each => each.AdmittedPerHour)
+        .Number("parked", "Parked", "EVs", each => each.Parked)
+        .Number("uncharged", "Uncharged", "EVs", each => each.Uncharged)
+        .Number("rate_kw", "Rate per EV", "kW", each => each.RateKw)
+        .Number("power_kw", "Load", "kW", each => each.PowerKw)
+        .Percent("success_probability", "Fully charged", each => each.SuccessProbability);
+}

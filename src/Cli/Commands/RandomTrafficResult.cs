@@ -1,0 +1,137 @@
+using EvAgents.Cli.Charts;
+using EvAgents.Cli.Output;
+using EvAgents.Model;
+using EvAgents.Model.Fluid;
+using EvAgents.Scenarios;
+using EvAgents.Simulation;
+
+namespace EvAgents.Cli.Commands;
+
+/// <summary>What <c>simulate</c> shows: each station's outcome beside the fluid model's prediction.</summary>
+internal sealed class RandomTrafficResult
+{
+    private readonly Scenario _scenario;
+    private readonly AgentRun _run;
+    private readonly List<string> _warnings;
+    private readonly Prediction? _prediction;
+    private readonly SimulatedRow[] _stations;
+    private readonly SimulatedRow[] _classes;
+
+    public RandomTrafficResult(Scenario scenario, AgentRun run)
+    {
+        (_scenario, _run) = (scenario, run);
+        _warnings = [.. ScenarioText.Warnings(scenario), .. Outcome.Warnings];
+        _prediction = Predict();
+        Func<string, Prediction?> atBus = _prediction is null ? _ => null : PredictionResult.ByStation(_prediction);
+        _stations = [.. Outcome.Stations.Select(station => new SimulatedRow(station.Bus, null, station, atBus(station.Bus)))];
+        _classes = [.. Outcome.Classes.Select(each => new SimulatedRow(each.Bus, each.Type, each, OfType(atBus(each.Bus), each.Type)))];
+    }
+
+    private SimulationResult Outcome => _run.Outcome;
+
+    public Result Describe(int seed)
+    {
+        var total = new SimulatedRow(null, null, Outcome.Total, _prediction);
+        Table stations = Compare(SimulatedRow.StationTable(_stations)) with { Note = "± is the half-width of a 95 % confidence interval." };
+        Table classes = Compare(SimulatedRow.ClassTable(_classes)) with { TerminalRows = 0 };
+        return new Result($"Simulation of {ScenarioText.Name(_scenario)}")
+        {
+            Inputs =
+            [
+                ScenarioText.Feeder(_scenario.Network.Feeder),
+                ScenarioText.Traffic(_scenario.Traffic),
+                .. _run.Inputs,
+                new Fact("Run", $"{Outcome.Hours} h after a warm-up of {Outcome.WarmUpHours} h, seed {seed}"),
+            ],
+            Tables = [classes, stations, SimulatedRow.SeriesTable(Outcome)],
+            Findings = [.. Findings(), .. _run.Findings],
+            Charts = [.. Charts()],
+            Warnings = _warnings,
+            Conclusion = $"{Success()} {_run.Safety}",
+            Failure = _run.Failure,
+            Json = _run.Json(seed, total.Json(), _stations.Select(row => row.Json()), _classes.Select(row => row.Json())),
+        };
+    }
+
+    private static Prediction? OfType(Prediction? station, string type) =>
+        station?.Classes.FirstOrDefault(each => each.Type == type) is { } found ? station with { Classes = [found] } : null;
+
+    private static Table<SimulatedRow> Compare(Table<SimulatedRow> table) => table
+        .Number("uncharged", "Uncharged simulated", "EVs", row => row.Seen.Uncharged, decimals: 2)
+        .Number("uncharged_ci95", "±", "EVs", row => row.Seen.UnchargedCi95, decimals: 2)
+        .Number("predicted_uncharged", "Uncharged predicted", "EVs", row => row.Predicted?.Uncharged, decimals: 2)
+        .Percent("success_probability", "Fully charged simulated", row => row.Seen.SuccessProbability)
+        .Percent("success_ci95", "±", row => row.Seen.SuccessCi95)
+        .Percent("predicted_success_probability", "Fully charged predicted", row => row.Predicted?.SuccessProbability)
+        .Number("rate_kw", "Rate per EV", "kW", row => row.Seen.RateKw);
+
+    // The simulation stands on its own, so a missing prediction is only a warning.
+    private Prediction? Predict()
+    {
+        try
+        {
+            Prediction prediction = InvariantPoint.Solve(_scenario.Network, _scenario.Traffic, _scenario.Admission);
+            if (ScenarioText.Failure(prediction.Report) is { } failure)
+            {
+                _warnings.Add($"There is no prediction to compare with. {failure}");
+                return null;
+            }
+
+            _warnings.AddRange(_scenario.Traffic.VariesByHour ? [PredictionResult.DailyMeans] : []);
+            return prediction;
+        }
+        catch (InvalidInputException refusal)
+        {
+            _warnings.Add($"There is no prediction to compare with. {refusal.Message}");
+            return null;
+        }
+    }
+
+    private string Success() => Outcome.Total.SuccessProbability is not { } success
+        ? "No EV left during the run."
+        : $"{Words.Percent(success)} of the admitted EVs left fully charged" +
+            (_prediction is null ? "." : $"; the fluid model predicts {Words.Percent(_prediction.SuccessProbability)}.");
+
+    private IEnumerable<Fact> Findings()
+    {
+        string Beside(double? predicted, string unit) => predicted is null ? "" : $", predicted {Words.Quantity(predicted.Value, unit)}";
+        ChargingStatistics total = Outcome.Total;
+        string margin = Words.Fixed(total.UnchargedCi95, Words.DecimalsFor(total.Uncharged));
+        yield return new Fact("Uncharged", $"{Words.Quantity(total.Uncharged)} ± {margin} EVs{Beside(_prediction?.Uncharged, "")}");
+        yield return new Fact("Mean EV load", Words.Quantity(total.EnergyKwh / Outcome.Hours, "kW") + Beside(_prediction?.PowerKw, "kW"));
+        if (_prediction?.BindingLimits is [_, ..] limits)
+        {
+            yield return new Fact("Predicted to bind", BindingLimit.Name(limits));
+        }
+    }
+
+    private IEnumerable<Chart> Charts()
+    {
+        BarChart ByStation(string title, string label, Func<ChargingStatistics, double?> seen, Func<Prediction, double> predicted) => new(
+            title,
+            label,
+            [.. _stations.Select(row => $"Bus {row.Bus}")],
+            [
+                new Bars("Simulated", _stations.Select(row => seen(row.Seen) ?? double.NaN)),
+                new Bars("Predicted", _stations.Select(row => row.Predicted is null ? double.NaN : predicted(row.Predicted))),
+            ]);
+
+        Series[] Beside(Func<SimulationSample, double> seen, double? predicted) =>
+        [
+            SimulatedRow.OverTime("Simulated", Outcome, seen),
+            new("Predicted", [(Outcome.WarmUpHours, predicted ?? double.NaN), (Outcome.WarmUpHours + Outcome.Hours, predicted ?? double.NaN)], SeriesStyle.Dashed),
+        ];
+
+        yield return ByStation("Uncharged EVs at each station", "Mean number (EVs)", seen => seen.Uncharged, predicted => predicted.Uncharged);
+        yield return ByStation(
+            "EVs that left fully charged", "Fully charged (%)", seen => 100 * seen.SuccessProbability, predicted => 100 * predicted.SuccessProbability);
+        yield return TimeCharts.Evs(Beside(sample => sample.Uncharged, _prediction?.Uncharged)) with
+        {
+            Title = "Uncharged EVs over time",
+            Caption = "The prediction is drawn from the end of the warm-up.",
+        };
+        yield return TimeCharts.Load(Beside(sample => sample.EvKw, _prediction?.PowerKw));
+        yield return TimeCharts.Voltage(
+            SimulatedRow.OverTime("Under exact AC", Outcome, sample => sample.MinVoltagePu), _scenario.Network.Feeder.Data.MinVoltagePu);
+    }
+}

@@ -1,0 +1,16 @@
+using EvAgents.Cli.Charts;
+
+namespace EvAgents.Cli.Commands;
+
+/// <summary>The whole feeder over time, whether predicted or simulated.</summary>
+internal static class TimeCharts
+{
+    private const string Time = "Time (h)";
+
+    public static XyChart Evs(params Series[] series) => new("EVs over time", Time, "Number (EVs)", series) { FromZero = true };
+
+    public static XyChart Load(params Series[] series) => new("EV load over time", Time, "Power (kW)", series) { FromZero = true };
+
+    public static XyChart Voltage(Series lowest, double minVoltagePu) =>
+        new("Lowest voltage over time", Time, "Voltage (pu)", [lowest]) { Levels = [new Level("Minimum", minVoltagePu)] };
+}
