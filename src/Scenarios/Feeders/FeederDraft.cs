@@ -111,7 +111,7 @@ internal sealed class FeederDraft(Place origin)
         }
         catch (InvalidInputException error)
         {
-            string roots = Names.Some(Substations.Select(substation => substation.Bus));
+            string roots = Names.Some(Substations.Select(substation => substation.Bus), Names.MostChoices);
             string advice = Substations.Count > 1 ? $" To read one island alone, give its substation as the root: {roots}." : "";
             faults.Insert(0, (error is InvalidFeederException fault ? PlaceOf(fault.Element) : origin, error.Message + advice));
         }

@@ -32,7 +32,7 @@ internal static class Islands
         {
             draft.Substations.Add(draft.Buses.Count == 0
                 ? new Substation(draft.Lines[0].From)
-                : throw draft.Origin.Error("The file has no reference bus or external grid in service. Give the bus that supplies it as the root."));
+                : throw draft.Origin.Error("The file has no reference bus or external grid in service. Give a bus as the root."));
         }
 
         HashSet<string> dead = Unsupplied(draft, draft.Substations.Select(substation => substation.Bus));

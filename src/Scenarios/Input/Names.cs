@@ -6,7 +6,7 @@ namespace EvAgents.Scenarios.Input;
 internal static class Names
 {
     private const int LongestQuoted = 60;
-    private const int MostListed = 12;
+    public const int MostChoices = 50;
 
     /// <summary>Only the letters and digits, in lower case: "Max (kW)", "maxKw" and "max_kw" all give "maxkw".</summary>
     public static string Fold(string name) => string.Concat(name.Where(char.IsLetterOrDigit).Select(char.ToLowerInvariant));
@@ -24,15 +24,15 @@ internal static class Names
     }
 
     /// <summary>The first few of many names, and how many more there are.</summary>
-    public static string Some(IEnumerable<string> names)
+    public static string Some(IEnumerable<string> names, int most = 12)
     {
         List<string> all = [.. names];
-        return string.Join(", ", all.Take(MostListed)) + (all.Count > MostListed ? $" and {all.Count - MostListed} more" : "");
+        return string.Join(", ", all.Take(most)) + (all.Count > most ? $" and {all.Count - most} more" : "");
     }
 
     /// <summary>"Did you mean 'x'?" if a known word is close, and otherwise the list of them.</summary>
     public static string Suggest(string typed, IEnumerable<string> known) =>
-        Closest(typed, known) is { } closest ? $"Did you mean '{closest}'?" : $"Choose from: {string.Join(", ", known.Take(50))}.";
+        Closest(typed, known) is { } closest ? $"Did you mean '{closest}'?" : $"Choose from: {Some(known, MostChoices)}.";
 
     /// <summary>The known word that a slip of the hand or a forgotten unit would have turned into <paramref name="typed"/>.</summary>
     public static string? Closest(string typed, IEnumerable<string> known)

@@ -51,7 +51,8 @@ internal static class ScenarioDocument
         ("max_rounds", Number(settings.MaxRounds)));
 
     private static YamlValue Station(
-        Station station, IEnumerable<Arrivals> arrivals, IEnumerable<InitialEvs> initial, Dictionary<string, DailyProfile?> shared) => Mapping(
+        Station station, IEnumerable<Arrivals> arrivals, IEnumerable<InitialEvs> initial, Dictionary<string, DailyProfile?> shared)
+        => Mapping(
         ("bus", Text(station.Bus)),
         ("spaces", Number(station.Spaces)),
         ("limit_kw", Number(station.LimitKw)),

@@ -82,7 +82,7 @@ public sealed class SampleFeederTests
     [Fact]
     public void Summed_phases_and_an_unused_voltage_limit_get_a_warning()
     {
-        Assert.Contains("Asymmetric loads are summed", Assert.Single(Load("pandapower/ieee_european_lv_on_peak_566_balanced.json").Warnings));
+        Assert.Contains("loads are summed", Assert.Single(Load("pandapower/ieee_european_lv_on_peak_566_balanced.json").Warnings));
         Assert.Contains("0.95 pu is not applied", Assert.Single(Load("matpower/case533mt_hi.m").Warnings));
     }
 
@@ -118,7 +118,8 @@ public sealed class SampleFeederTests
         Assert.Contains(buses, bus => flow.VoltagePu(bus) < 0.9001 || flow.ApparentKva(bus) > 0.999 * feeder.LineTo(bus)?.LimitKva);
     }
 
-    private static HashSet<(ViolationKind, string)> Broken(PowerFlow flow) => [.. flow.Violations().Select(limit => (limit.Kind, limit.Bus))];
+    private static HashSet<(ViolationKind, string)> Broken(PowerFlow flow) =>
+        [.. flow.Violations().Select(limit => (limit.Kind, limit.Bus))];
 
     // Tighter than pandapower's results need to be matched, since the model is the same.
     private static void AssertClose(Dictionary<string, double> expected, Dictionary<string, double> voltages) =>

@@ -18,7 +18,8 @@ public sealed class ScenarioWritingTests : IDisposable
     public void Changed_weights_and_settings_are_written()
     {
         Scenario scenario = ScenarioFile.Load(Fixture.EveryKey);
-        AssertLoadsBack(scenario.With([.. scenario.Network.Stations.Select(station => station with { Weight = 1 / 3e7 })], new AllocationSettings()));
+        AssertLoadsBack(scenario.With(
+            [.. scenario.Network.Stations.Select(station => station with { Weight = 1 / 3e7 })], new AllocationSettings()));
     }
 
     [Fact]

@@ -8,9 +8,11 @@ public sealed class YamlTests
 {
     [Theory]
     [InlineData("feeder: {source: sce47, load_scale: 0.5}\ncontrol: {power_flow: ac-zero-angle}")]
-    [InlineData("---\r\nFeeder:\r\n  Source: SCE47 \r\n\r\n  LOAD_SCALE: 0,5  # half\r\ncontrol:\r\n  power_flow: AC_Zero_Angle\r\n...\r\n")]
-    [InlineData("```yaml\nfeeder:\n\u00a0\u00a0source:\u00a0sce47\n  load_scale: '5e-1'\ncontrol: {power_flow: ac-zero-angle}\nstations:\n```")]
-    [InlineData("// JSON\n{\n\t\"feeder\":{\"source\":\"sce47\",\"load_scale\":0.5,\"root\":null},\n\t\"control\":{\"power_flow\":\"ac-zero-angle\"},}")]
+    [InlineData("---\r\nFeeder:\r\n  Source: SCE47 \r\n  LOAD_SCALE: 0,5 # ½\r\ncontrol:\r\n  power_flow: AC_Zero_Angle\r\n...\r\n")]
+    [InlineData("```yaml\nfeeder:\n\u00a0\u00a0source:\u00a0sce47\n  load_scale: '5e-1'\n" +
+        "control: {power_flow: ac-zero-angle}\nstations:\n```")]
+    [InlineData("// JSON\n{\n\t\"feeder\":{\"source\":\"sce47\",\"load_scale\":0.5,\"root\":null},\n" +
+        "\t\"control\":{\"power_flow\":\"ac-zero-angle\"},}")]
     public void Every_spelling_gives_the_same_scenario(string text)
     {
         using var folder = new ScratchFolder();
@@ -58,7 +60,8 @@ public sealed class YamlTests
     [Fact]
     public void Aliases_that_multiply_are_refused_without_being_expanded()
     {
-        IEnumerable<string> levels = Enumerable.Range(1, 20).Select(n => $"a{n}: &a{n} [{string.Join(", ", Enumerable.Repeat($"*a{n - 1}", 10))}]");
+        IEnumerable<string> levels = Enumerable.Range(1, 20)
+            .Select(n => $"a{n}: &a{n} [{string.Join(", ", Enumerable.Repeat($"*a{n - 1}", 10))}]");
         Refusal.Says(() => ScenarioFile.Parse(string.Join('\n', levels.Prepend("a0: &a0 x"))), ":7:", "more than 1,000,000 values");
     }
 

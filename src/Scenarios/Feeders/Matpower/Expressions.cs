@@ -166,7 +166,7 @@ internal sealed class Expressions(Lexer tokens, Workspace workspace)
             return workspace.Build(rows.Length, columns.Length, (row, column) => variable[rows[row], columns[column]], place);
         }
 
-        return Functions.TryGetValue(name, out Func<double, double>? function) ? Apply(Parenthesized(context), function) : new Matrix(name switch
+        return Functions.GetValueOrDefault(name) is { } function ? Apply(Parenthesized(context), function) : new Matrix(name switch
         {
             "pi" => Math.PI,
             "Inf" or "inf" => double.PositiveInfinity,

@@ -43,7 +43,8 @@ internal sealed class Lexer
 
     public bool AtStatementEnd => Kind == TokenKind.End || (Depth == 0 && (Is(";") || Is(",") || Is("\n")));
 
-    public double Number => double.TryParse(Text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : throw Unexpected();
+    public double Number =>
+        double.TryParse(Text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : throw Unexpected();
 
     public bool Is(string text) => Text.SequenceEqual(text);
 

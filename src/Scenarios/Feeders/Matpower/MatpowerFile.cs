@@ -78,7 +78,8 @@ internal sealed class MatpowerFile
             }
         }
 
-        foreach ((string id, (_, Row bus)) in _buses.Where(bus => slack.Count > 0 ? slack.ContainsKey(bus.Key) : bus.Value.Type == Reference))
+        bool Supplies(string id, int type) => slack.Count > 0 ? slack.ContainsKey(id) : type == Reference;
+        foreach ((string id, (_, Row bus)) in _buses.Where(bus => Supplies(bus.Key, bus.Value.Type)))
         {
             _grid.AddSubstation(id, slack.GetValueOrDefault(id)?["VG"] ?? bus["VM"], (slack.GetValueOrDefault(id) ?? bus).Place);
         }
@@ -130,6 +131,7 @@ internal sealed class MatpowerFile
 
         public string BusNumber(string column) => NumberText.Write(Required(column).Integer());
 
-        public override Field? Optional(string key) => ColumnNames.All[key] <= matrix.Columns ? new NumberField(Place, key, Raw(key)) : null;
+        public override Field? Optional(string key) =>
+            ColumnNames.All[key] <= matrix.Columns ? new NumberField(Place, key, Raw(key)) : null;
     }
 }

@@ -17,7 +17,8 @@ internal sealed class NetworkJson
     {
         _path = path;
         string text = TextFile.ReadAll(path, InputLimits.PandapowerBytes, warnings);
-        _entries = Guard(new Place(path), () => Unwrap(Parse(text)).EnumerateObject().ToDictionary(entry => entry.Name, entry => entry.Value));
+        _entries = Guard(new Place(path), () =>
+            Unwrap(Parse(text)).EnumerateObject().ToDictionary(entry => entry.Name, entry => entry.Value));
     }
 
     public IEnumerable<string> TableNames => _entries
@@ -98,7 +99,8 @@ internal sealed class NetworkJson
             Dictionary<string, int> columns = Positions(names.EnumerateArray().Select(name => name.ToString()));
             (JsonElement indices, JsonElement data) = (frame.GetProperty("index"), frame.GetProperty("data"));
             return indices.GetArrayLength() == data.GetArrayLength()
-                ? [.. indices.EnumerateArray().Zip(data.EnumerateArray(), (index, row) => Row(index.ToString(), columns, row.EnumerateArray()))]
+                ? [.. indices.EnumerateArray().Zip(data.EnumerateArray(),
+                    (index, row) => Row(index.ToString(), columns, row.EnumerateArray()))]
                 : throw new InvalidOperationException();
         }
 
@@ -113,5 +115,6 @@ internal sealed class NetworkJson
                 : throw new InvalidOperationException();
     }
 
-    private static Dictionary<string, int> Positions(IEnumerable<string> names) => names.Index().ToDictionary(name => name.Item, name => name.Index);
+    private static Dictionary<string, int> Positions(IEnumerable<string> names) =>
+        names.Index().ToDictionary(name => name.Item, name => name.Index);
 }

@@ -1,0 +1,105 @@
+using System.CommandLine;
+using EvAgents.Cli.Output;
+using EvAgents.Cli.Shell;
+using EvAgents.Model;
+using EvAgents.Model.Allocation;
+using EvAgents.Model.Demand;
+using EvAgents.Model.Grid;
+using EvAgents.Scenarios;
+using EvAgents.Scenarios.Feeders;
+using EvAgents.Scenarios.Writing;
+
+namespace EvAgents.Cli.Commands;
+
+/// <summary>Writes a first scenario for a feeder, and the JSON Schema beside it for the user's editor.</summary>
+internal sealed class InitCommand : ICommandDefinition
+{
+    private const string DefaultPath = "scenario.yaml";
+    private const string SchemaName = "evagents.schema.json";
+
+    private readonly Argument<string> _feeder = new("FEEDER")
+    {
+        Description = "sce47, sce56, a MATPOWER case (.m), a pandapower network (.json) or a table of lines (.csv).",
+    };
+
+    private readonly Option<string?> _output =
+        new("--output", "-o") { Description = $"The scenario to write. Default: {DefaultPath}.", HelpName = "FILE.yaml" };
+
+    private readonly Option<bool> _force = new("--force") { Description = "Replace that file if it exists.", Arity = ArgumentArity.Zero };
+
+    public IReadOnlyList<string> Examples =>
+        ["evagents init sce56", "evagents init lines.csv --base-kv 0.4 --loads loads.csv --output street.yaml"];
+
+    public Command Create()
+    {
+        var command = new Command("init", "Write a commented scenario for a feeder, ready to run.") { _feeder, _output, _force };
+        var feederOptions = new FeederFileOptions(command);
+        command.SetResultAction(run => Run(run.Parse, feederOptions.Read(run.Parse)));
+        return command;
+    }
+
+    private Result Run(ParseResult parse, FeederOptions options)
+    {
+        (string source, string path) = (parse.GetRequiredValue(_feeder), parse.GetValue(_output) ?? DefaultPath);
+        CheckOutput(path, parse.GetValue(_force));
+        Scenario bare = FeederFile.Load(source, options);
+        if (!FeederSources.IsFeeder(source))
+        {
+            throw new InvalidInputException($"{source} is a scenario already. Give init a feeder.");
+        }
+
+        string folder = Path.GetDirectoryName(path) ?? "";
+        string text = StarterScenario.Write(bare, folder, SchemaName);
+        Scenario scenario = ScenarioFile.Parse(text, path);
+        OutputFile.WriteText(path, file => file.Write(text));
+        OutputFile.WriteText(Path.Combine(folder, SchemaName), file => file.Write(ScenarioFile.JsonSchema));
+        return Describe(scenario, Path.Combine(folder, SchemaName));
+    }
+
+    // The ending also keeps --force away from the feeder's own files.
+    private static void CheckOutput(string path, bool force)
+    {
+        if (Path.GetExtension(path).ToLowerInvariant() is not (".yaml" or ".yml"))
+        {
+            throw new InvalidInputException($"--output must name a .yaml file, but is '{path}'.");
+        }
+
+        if (Path.Exists(path) && !force)
+        {
+            throw new InvalidInputException($"{path} exists already. Choose another name with --output, or replace it with --force.");
+        }
+    }
+
+    private static Result Describe(Scenario scenario, string schemaPath)
+    {
+        (Station Station, Arrivals Arrivals)[] stations = [.. scenario.Network.Stations.Zip(scenario.Traffic.Arrivals)];
+        return new Result("New scenario")
+        {
+            Inputs = [new Fact("Feeder", Words.Count(scenario.Network.Feeder.BusCount, "bus", "buses"))],
+            Tables =
+            [
+                Table.Of("stations", "Made-up stations", stations)
+                    .Text("bus", "Bus", row => row.Station.Bus)
+                    .Number("spaces", "Spaces", "", row => row.Station.Spaces, decimals: 0)
+                    .Number("arrivals_per_hour", "Arrivals", "per hour", row => row.Arrivals.PerHour, decimals: 1),
+            ],
+            Warnings = [.. scenario.Warnings, .. BaseLoadWarnings(scenario.Network.Feeder)],
+            Conclusion = $"Wrote {scenario.Source}, and {schemaPath} for your editor. Next: evagents simulate {scenario.Source}",
+            Json = new
+            {
+                Scenario = scenario.Source,
+                Schema = schemaPath,
+                Stations = stations.Select(row => new { row.Station.Bus, row.Station.Spaces, ArrivalsPerHour = row.Arrivals.PerHour }),
+            },
+        };
+    }
+
+    private static IEnumerable<string> BaseLoadWarnings(Feeder feeder)
+    {
+        var flow = new PowerFlow(feeder);
+        return !flow.Converged
+            ? ["The base load is more than the feeder can carry. Check its units, or lower 'load_scale'."]
+            : flow.Violations().Where(limit => limit.Kind != ViolationKind.Overvoltage).Take(1).Select(limit =>
+                $"Base load alone breaks a limit: {limit}. EVs that would worsen it get nothing until you lower 'load_scale'.");
+    }
+}
