@@ -71,10 +71,23 @@ stations:
         profile: [0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 6, 6, 0, 0, 0, 0, 0]
 chargers:
   - {id: CP1, bus: depot, connectors: 2, phases: 1, max_a: 32, nominal_v: 240, min_a: 8, start_a: 8, weight: 3}
-  - {id: CP2, bus: 12, protocol: ocpp, secret: only-a-fixture}
+  - {id: CP2, bus: 12, protocol: ocpp, secret: only-a-fixture, ocpp: {rate_unit: amps}}
   - {id: CP3, bus: 12, protocol: http, secret_env: CP3_SECRET}
   - {id: CP4, bus: 12, secret_file: secrets/cp4}
   - {id: CP5, bus: 12, protocol: mqtt}
+ocpp:
+  id_tags: [04A1B2C3, visitor]
+  security_profile: 1
+  heartbeat_s: 120
+  meter_interval_s: 15
+  configure_meter: false
+  rate_unit: watts
+  profile_kind: relative
+  single_period: true
+  clear_profiles: true
+  swap_direction: true
+  energy_scale: 1000
+  assume_ocpp16: true
 service:
   operator_token_file: secrets/operator
   postgres_env: JOURNAL_CONNECTION
