@@ -15,6 +15,9 @@ internal sealed class AdmmBus(BusSite site) : BusMethod(site)
     private const double SoftestFactor = 1e-6;
     private const double StiffestFactor = 1e10;
 
+    // After a change other limits may bind, and an extreme penalty would take many rounds to let go.
+    private const double WarmFactorRange = 100;
+
     private BusEquations _equations;
     private Signal _parent;
     private PerLimit<Consensus> _limits;
@@ -92,6 +95,10 @@ internal sealed class AdmmBus(BusSite site) : BusMethod(site)
             else if (command.Cold || _limits[limit].Factor == 0)
             {
                 _limits[limit] = new Consensus { Copy = Site.Budget[limit], Multiplier = State.Multipliers[limit], Factor = 1 };
+            }
+            else
+            {
+                _limits[limit].Factor = Math.Clamp(_limits[limit].Factor, 1 / WarmFactorRange, WarmFactorRange);
             }
         }
     }

@@ -10,6 +10,7 @@ namespace EvAgents.Model.Allocation.Admm;
 internal static class AdmmEv
 {
     private const double StiffestFactor = 1e5;
+    private const double StiffestWarmFactor = 10;
     private const int MostProximalSteps = 100;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -30,6 +31,10 @@ internal static class AdmmEv
             else if (ev.Marginal == 0)
             {
                 (ev.Marginal, ev.CapTerm) = (ev.Demand.MarginalUtility(ev.Rate, alpha), 1);
+            }
+            else
+            {
+                ev.CapTerm = Fast.Min(ev.CapTerm, StiffestWarmFactor);
             }
 
             // The penalty is the utility's own curvature, times a factor that grows while the EV sits at its cap.

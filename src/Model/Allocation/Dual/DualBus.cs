@@ -11,7 +11,7 @@ namespace EvAgents.Model.Allocation.Dual;
 internal sealed class DualBus(BusSite site) : BusMethod(site)
 {
     // A multiplier that fell to 0 could never grow again. These floors are relative to its limit's weight over its budget.
-    private const double LeastMultiplierShare = 1e-14;
+    private const double LeastMultiplierShare = 1e-20;
     private const double LeastWarmShare = 1e-6;
     private const double MostRatio = 4;
 

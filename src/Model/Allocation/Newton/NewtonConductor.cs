@@ -52,7 +52,7 @@ internal sealed class NewtonConductor : IConductorMethod
                 yield break;
             }
 
-            barrier = gap * Reduction(step, totals.Change, gap);
+            barrier = Math.Min(ColdBarrier, gap * Reduction(step, totals.Change, gap));
             yield return Finish(conductor.Order(Pass.NewtonLinearize)) with { Barrier = barrier };
         }
     }

@@ -5,8 +5,9 @@ namespace EvAgents.Model.Allocation.Newton;
 
 /// <summary>
 /// An EV in the interior-point method. With rate p, marginal utility y and cap multiplier z it seeks
-/// <code>y = price + z        p·y^(1/α) = w^(1/α)        z·(cap − p) = barrier·y·p</code>
+/// <code>y = price + z        y·p^α = w        z·(cap − p) = barrier·y·p</code>
 /// Keeping y as a variable makes the second equation bilinear at α = 1, which Newton's method follows far better than w/p.
+/// Above α = 1 it is taken to the power 1/α, so that no exponent exceeds 1.
 /// The EV restores the third by itself after every step, so that no cap ever shortens the step for the whole feeder.
 /// </summary>
 internal static class NewtonEv
@@ -37,8 +38,8 @@ internal static class NewtonEv
 
             // (A11) Δy = aim − y − (α·y/p)·Δp, and Δz = (z/slack)·Δp.
             double perRate = 1 / ev.Rate;
-            double aim = alpha == 1
-                ? ev.Demand.Weight * perRate
+            double aim = alpha == 1 ? ev.Demand.Weight * perRate
+                : alpha < 1 ? ev.Demand.MarginalUtility(ev.Rate, alpha)
                 : ev.Marginal * (1 + alpha * (Math.Pow(ev.Demand.Weight / ev.Marginal, 1 / alpha) * perRate - 1));
             double utilityStiffness = alpha * ev.Marginal * perRate;
             double slope = 1 / (utilityStiffness + capStiffness);
@@ -46,7 +47,7 @@ internal static class NewtonEv
             (ev.Drift, ev.Slope, ev.MarginalStep, ev.CapTermStep) = (drift, slope, aim - ev.Marginal, capStiffness);
 
             (double load, double loadSlope) = ev.Demand.LoadAt(ev.Rate);
-            double spending = load * (alpha == 1 ? aim : ev.Marginal);
+            double spending = load * (alpha <= 1 ? aim : ev.Marginal);
             sum.Add(new Bid { Load = load, Drift = loadSlope * drift, Slope = loadSlope * slope, Spending = spending });
         }
 
@@ -69,8 +70,10 @@ internal static class NewtonEv
             ev.MarginalStep -= command.Alpha * ev.Marginal * rateGrowth;
             ev.CapTermStep *= ev.RateStep;
             double marginalGrowth = ev.MarginalStep / ev.Marginal;
-            (rateChange, rateShrink) = (Fast.Max(rateChange, Math.Abs(rateGrowth)), Fast.Max(rateShrink, -rateGrowth));
-            (marginalChange, marginalShrink) = (Fast.Max(marginalChange, Math.Abs(marginalGrowth)), Fast.Max(marginalShrink, -marginalGrowth));
+            rateChange = Fast.Max(rateChange, Math.Abs(rateGrowth));
+            rateShrink = Fast.Max(rateShrink, -rateGrowth);
+            marginalChange = Fast.Max(marginalChange, Math.Abs(marginalGrowth));
+            marginalShrink = Fast.Max(marginalShrink, -marginalGrowth);
         }
 
         totals.Change = Fast.Max(totals.Change, Fast.Max(rateChange, marginalChange / command.Alpha));

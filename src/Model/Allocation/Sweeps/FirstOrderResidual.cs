@@ -10,24 +10,21 @@ internal static class FirstOrderResidual
 {
     public const double Tolerance = 2e-4;
 
-    // Beyond this ratio of total to least spending, the gap would have to fall below what rounding allows.
-    private const double MostSpendingRatio = 1e7;
+    // A usage this close to its budget is on it, as far as rounding can tell.
+    private const double RoundingShare = 1e-10;
 
     /// <summary>
     /// The larger of the worst local mismatch and the gap. The gap is taken relative to the least spending of any EV,
     /// since all of it might sit with that one.
     /// </summary>
-    public static double Of(in Totals totals)
-    {
-        double ratio = Math.Min(totals.Spending * totals.PerLeastSpending, MostSpendingRatio);
-        return Math.Max(totals.Change, (totals.Gap / totals.Spending + totals.Overuse) * ratio);
-    }
+    public static double Of(in Totals totals) =>
+        Math.Max(totals.Change, (totals.Gap + totals.Overuse * totals.Spending) * totals.PerLeastSpending);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void AddLimit(ref Totals totals, double budget, double usage, double multiplier)
     {
-        totals.Gap += Math.Abs(multiplier * (budget - usage));
-        totals.Overuse = Fast.Max(totals.Overuse, usage / budget - 1);
+        totals.Gap += Math.Abs(multiplier) * Fast.Max(0, Math.Abs(budget - usage) - RoundingShare * budget);
+        totals.Overuse = Fast.Max(totals.Overuse, usage / budget - 1 - RoundingShare);
     }
 
     /// <summary>Adds an EV at its present rate to its bus's bid, and returns the derivative of its load by that rate.</summary>
