@@ -78,7 +78,7 @@ internal sealed class LiveConnector(int index, Charger charger, GrantAccount acc
     /// <summary>Takes an update, and returns whether it was news.</summary>
     public bool Take(ConnectorUpdate update, DateTimeOffset now)
     {
-        (bool wasPlugged, bool wasOverdrawing) = (Link.Plugged, account.Overdrawing);
+        (bool wasPlugged, bool wasOverdrawing, ConnectorFault oldFault) = (Link.Plugged, account.Overdrawing, Link.Fault);
         if (!Link.Take(update, out bool carLeft))
         {
             return false;
@@ -95,8 +95,8 @@ internal sealed class LiveConnector(int index, Charger charger, GrantAccount acc
         {
             account.Record(update, carLeft, now);
 
-            // Some chargers miss the first limit after a pause, and follow the same one sent again.
-            _resend |= account.Overdrawing && !wasOverdrawing;
+            // Some chargers miss the first limit after a pause, and follow it when it is sent again. So may one that has recovered.
+            _resend |= (account.Overdrawing && !wasOverdrawing) || (Disobeys && oldFault != Link.Fault && Link.Fault == ConnectorFault.None);
         }
 
         if (Link.Plugged && update.Report.LoadKw(charger) is { } powerKw)
@@ -142,7 +142,8 @@ internal sealed class LiveConnector(int index, Charger charger, GrantAccount acc
         double limitKw = account.LimitKw(now);
         double heldKw = account.Latest is null && account.PastUnknown ? Math.Max(limitKw, charger.LevelWithin(account.ShownKw)) : limitKw;
         double wishKw = Sharing ? TargetKw ?? heldKw : limitKw;
-        bool renew = (Link.Supervised || AwaitsAnswer) && (_resend || IsDue(now));
+        bool paused = Link.Supervised && account.LatestConfirmed && limitKw == charger.StartKw && wishKw == limitKw;
+        bool renew = (Link.Supervised || AwaitsAnswer) && (_resend || (IsDue(now) && !paused));
         bool smallRaise = !IsWellBelow(wishKw, now) && account.IssuedAt > sharesChangedAt + WaitForWholeRaise;
         _raiseWantedAt = wishKw > limitKw ? _raiseWantedAt ?? now : null;
         if (!renew && (wishKw == limitKw || (wishKw > limitKw && smallRaise)))

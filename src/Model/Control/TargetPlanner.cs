@@ -108,8 +108,8 @@ internal static class TargetPlanner
             TakesTurns = !Charger.TakesAnyRate && Level(1) == 0;
             TimeSpan unchanged = connector.Turns.Unchanged(now);
             Resting = !Charger.TakesAnyRate && !On && unchanged < turn && (TakesTurns || unchanged < ShortRest);
-            Rank = On && unchanged < turn && !Charger.TakesAnyRate ? Rank.WithinTurn
-                : Idle ? Rank.Idle
+            Rank = Idle ? Rank.Idle
+                : On && unchanged < turn && !Charger.TakesAnyRate ? Rank.WithinTurn
                 : !TakesTurns ? Rank.Steady
                 : Served < 1 ? Rank.Owed
                 : Rank.Ahead;

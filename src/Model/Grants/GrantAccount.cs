@@ -12,7 +12,7 @@ internal sealed class GrantAccount(Charger charger, double fallbackKw, ControlSe
     private const long UnknownGrantId = -1;
     private const int IdsRemembered = 8;
 
-    // A car that is this close to a lower limit has followed it.
+    // A car that is this close to a lower limit has followed it, and counts at its reading.
     private const double MeterError = 0.01;
     private const double MeterResolutionKw = 0.05;
 
@@ -165,15 +165,19 @@ internal sealed class GrantAccount(Charger charger, double fallbackKw, ControlSe
         if (!Exceeds(powerKw, allowedKw, VoltageRise))
         {
             _overdrewAt = now - _overdrewAt >= Probation ? null : _overdrewAt;
-            _settlingKw = afterConfirmation && !Exceeds(powerKw, allowedKw, MeterError) ? 0 : _settlingKw;
-        }
-        else if (at < _graceEnds)
-        {
-            Settle(charger.MaxKw, _graceEnds.Value, now);
+            _settlingKw = afterConfirmation && !Exceeds(powerKw, allowedKw, MeterError) ? Math.Min(_settlingKw, powerKw) : _settlingKw;
         }
         else if (at >= _settledAt || Exceeds(powerKw, _settlingKw, VoltageRise))
         {
-            _overdrewAt = now;
+            // A car that was charging before it came under control is not at fault, until it has had time to follow.
+            if (at < _graceEnds)
+            {
+                Settle(charger.MaxKw, _graceEnds.Value, now);
+            }
+            else
+            {
+                _overdrewAt = now;
+            }
         }
     }
 

@@ -1,0 +1,193 @@
+using EvAgents.Model.Allocation;
+using EvAgents.Model.Connectors;
+using EvAgents.Model.Control;
+using EvAgents.Model.Grid;
+using EvAgents.Model.Tests.Control.Virtual;
+
+namespace EvAgents.Model.Tests.Control;
+
+/// <summary>With the shipped settings: grants of 300 s, and 15 s to settle.</summary>
+public class SharingTests
+{
+    [Theory]
+    [InlineData(nameof(ChargerKind.Ocpp), 3)]
+    [InlineData(nameof(ChargerKind.Polling), 7)]
+    [InlineData(nameof(ChargerKind.Bare), 7)]
+    public void A_first_start_reaches_fair_limits_within_seconds(string kind, double seconds)
+    {
+        World world = new World(Sites.BehindLine(30.5, 4), Enum.Parse<ChargerKind>(kind)).PlugIn(3).Run(seconds);
+
+        Assert.Equal([10, 10, 10, 0], world.LimitsA);
+        Assert.Null(world.Violation);
+    }
+
+    [Theory]
+    [InlineData(nameof(ChargerKind.Ocpp), true, 4)]
+    [InlineData(nameof(ChargerKind.Ocpp), false, 18)]
+    [InlineData(nameof(ChargerKind.Polling), true, 9)]
+    [InlineData(nameof(ChargerKind.Bare), false, 32)]
+    public void The_others_are_lowered_before_a_newcomer_is_raised(string kind, bool metered, double seconds)
+    {
+        var world = new World(Sites.BehindLine(30.5, 3), Enum.Parse<ChargerKind>(kind));
+        Array.ForEach(world.Chargers, charger => (charger.HasMeter, charger.Reaction) = (metered, metered ? 1 : 14));
+        Assert.Equal([15, 15, 0], world.PlugIn(2).Run(40).LimitsA);
+
+        world.Chargers[2].SetPlugged(true);
+
+        Assert.Equal([10, 10, 10], world.Run(seconds).LimitsA);
+        Assert.Null(world.Violation);
+    }
+
+    [Fact]
+    public void A_charger_that_polls_once_a_minute_and_never_confirms_keeps_its_limit()
+    {
+        var world = new World(Sites.BehindLine(30.5, 2), ChargerKind.Bare);
+        Array.ForEach(world.Chargers, charger => charger.ReportEvery = 60);
+        world.PlugIn().Run(65);
+
+        Assert.All(Enumerable.Range(0, 100), _ => Assert.Equal([15, 15], world.Run(7).LimitsA));
+    }
+
+    [Theory]
+    [InlineData(nameof(ChargerKind.Ocpp))]
+    [InlineData(nameof(ChargerKind.Polling))]
+    public void A_silent_charger_keeps_its_grant_until_that_runs_out_and_its_fallback_for_good(string kind)
+    {
+        World world = new World(Sites.BehindLine(24.5, 2), Enum.Parse<ChargerKind>(kind)).PlugIn(1).Run(10);
+        world.Chargers[0].SilentUntil = double.PositiveInfinity;
+        world.Chargers[1].SetPlugged(true);
+
+        Assert.Equal([16, 8], world.Run(60).LimitsA);
+        Assert.Equal("not responding", world.Snapshot.Connectors[0].Why);
+        Assert.Equal([6, 16], world.Run(290).LimitsA);
+        Assert.Equal(6 * Sites.KwPerA, world.Run(1000).Snapshot.Connectors[0].CeilingKw, 1e-9);
+        Assert.Null(world.Violation);
+    }
+
+    [Fact]
+    public void Without_a_coordinator_every_limit_falls_to_a_level_that_fits()
+    {
+        World world = new World(Sites.BehindLine(20, 4)).PlugIn(2).Run(10);
+        world.Coordinator.Dead = true;
+        world.Chargers[2].SetPlugged(true);
+
+        Assert.Equal([10, 10, 0, 0], world.Run(280).LimitsA);
+        Assert.Equal([6, 6, 0, 0], world.Run(20).LimitsA);
+        Assert.Equal([6, 6, 6, 0], world.Site.FallbacksKw.Select(kw => Math.Round(kw / Sites.KwPerA)));
+    }
+
+    [Theory]
+    [InlineData(nameof(ChargerKind.Ocpp))]
+    [InlineData(nameof(ChargerKind.Polling))]
+    public void A_new_coordinator_takes_over_without_stopping_a_car(string kind)
+    {
+        var world = new World(Sites.BehindLine(30.5, 4), Enum.Parse<ChargerKind>(kind));
+        Array.ForEach(world.Chargers, charger => charger.HasMeter = false);
+        world.PlugIn(3).Run(30).Coordinator.Dead = true;
+        world.Run(12).StartCoordinator();
+
+        Assert.Equal(["10 10 10 0"], Enumerable.Range(0, 50).Select(_ => string.Join(' ', world.Run(0.5).LimitsA)).Distinct());
+        world.Chargers[0].SetPlugged(false);
+        Assert.Equal([0, 15, 15, 0], world.Run(5).LimitsA);
+        Assert.Null(world.Violation);
+    }
+
+    [Fact]
+    public void After_a_loss_of_state_an_absent_charger_counts_at_its_rating_for_one_grant_time()
+    {
+        var world = new World(Sites.BehindLine(36.5, 3), firstEver: false);
+        world.Chargers[2].SilentUntil = double.PositiveInfinity;
+
+        Assert.Equal([10, 10, 0], world.PlugIn(2).Run(8).LimitsA);
+        Assert.Equal([10, 10, 0], world.Run(292).LimitsA);
+        Assert.Contains(world.Snapshot.Warnings, warning => warning.StartsWith("CP2/1 may hold a grant", StringComparison.Ordinal));
+        Assert.Equal([15, 15, 0], world.Run(22).LimitsA);
+    }
+
+    [Fact]
+    public void A_start_level_is_kept_free_without_a_car()
+    {
+        LiveSite site = Sites.BehindLine(20.5, 2, change: charger => charger with { StartA = 6 });
+
+        Assert.Equal([14, 6], new World(site).PlugIn(1).Run(5).LimitsA);
+    }
+
+    [Fact]
+    public void Weights_divide_what_a_reserved_connector_leaves_of_a_station_limit()
+    {
+        LiveSite site = Sites.Site(
+            new FeederData { BaseKv = 0.4, Lines = [new Line("0", "1", 0, 0)] },
+            ["1", "1", "1"],
+            change: charger => charger with { MinA = 0, Weight = charger.Id == "CP0" ? 2 : 1, StartA = charger.Id == "CP2" ? 10 : 0 },
+            stations: [new Station("1") { LimitKw = 15.9 }]);
+        World world = new World(site).PlugIn(2).Run(5);
+
+        Assert.Equal([6, 3, 6.9], world.LimitsKw.Select(kw => Math.Round(kw, 2)));
+        Assert.Equal("station limit", world.Snapshot.Connectors[1].Why);
+    }
+
+    [Theory]
+    [InlineData(PowerFlowModel.Ac)]
+    [InlineData(PowerFlowModel.Distflow)]
+    public void The_voltage_limit_is_used_up_under_exact_ac_whatever_the_solver_assumes(PowerFlowModel model)
+    {
+        World world = new World(Sites.WeakCable(charger => charger with { MinA = 0 }, model)).PlugIn().Run(10);
+
+        Assert.InRange(world.Feeder.LowestVoltagePu, 0.9 - 1e-9, 0.9005);
+        Assert.Equal(world.Feeder.LowestVoltagePu, world.Snapshot.Buses[3].VoltagePu, 1e-6);
+        Assert.Equal("voltage at bus 3", world.Snapshot.Connectors[2].Why);
+        Assert.Null(world.Violation);
+    }
+
+    [Fact]
+    public void While_the_solver_is_down_cars_keep_their_rates_as_far_as_those_fit()
+    {
+        World world = new World(Sites.BehindLine(30.5, 3)).PlugIn(2).Run(5);
+        world.Coordinator.SolverDown = true;
+        world.Chargers[2].SetPlugged(true);
+        Assert.Equal([15, 15, 0], world.Run(400).LimitsA);
+
+        world.Coordinator.Controller.Estimate.BaseLoads.Take(new LoadMeasurement("1", 10 * Sites.KwPerA, 0, world.Coordinator.Now));
+
+        Assert.Equal([10, 10, 0], world.Run(3).LimitsA);
+        Assert.Contains(world.Snapshot.Warnings, warning => warning.Contains("not answering", StringComparison.Ordinal));
+    }
+
+    [Theory]
+    [InlineData(nameof(ConnectorFault.None), "draws more than its limit")]
+    [InlineData(nameof(ConnectorFault.Refused), "refused its limit")]
+    [InlineData(nameof(ConnectorFault.Uncontrolled), "takes no limits")]
+    public void A_charger_that_disobeys_counts_at_its_rating_until_it_obeys_again(string fault, string why)
+    {
+        World world = new World(Sites.BehindLine(30.5, 3)).PlugIn().Run(30);
+        (world.Chargers[0].IgnoresLimits, world.Chargers[0].Fault) = (true, Enum.Parse<ConnectorFault>(fault));
+
+        Assert.Equal([7, 7], world.Run(6).LimitsA[1..]);
+        Assert.Equal((ConnectorState.Uncontrolled, why), (world.Snapshot.Connectors[0].State, world.Snapshot.Connectors[0].Why));
+
+        (world.Chargers[0].IgnoresLimits, world.Chargers[0].Fault) = (false, ConnectorFault.None);
+        Assert.Equal([10, 10, 10], world.Run(70).LimitsA);
+    }
+
+    [Fact]
+    public void A_charger_whose_clock_is_off_gets_only_its_fallback_level()
+    {
+        var world = new World(Sites.BehindLine(20.5, 2));
+        world.Chargers[0].Fault = ConnectorFault.ClockOff;
+
+        Assert.Equal([6, 14], world.PlugIn().Run(5).LimitsA);
+    }
+
+    [Fact]
+    public void Observing_shows_the_limits_and_sends_none()
+    {
+        var world = new World(Sites.BehindLine(30.5, 3, new ControlSettings { ObserveOnly = true }), firstEver: false);
+        Array.ForEach(world.Chargers, charger => charger.IgnoresLimits = true);
+
+        FeederSnapshot snapshot = world.PlugIn().Run(400).Snapshot;
+
+        Assert.All(snapshot.Connectors, connector => Assert.Equal(10 * Sites.KwPerA, connector.LimitKw, 1e-9));
+        Assert.All(world.Chargers, charger => Assert.Empty(charger.Writes));
+        Assert.Contains(snapshot.Warnings, warning => warning.Contains("above its limit", StringComparison.Ordinal));
+    }
+}
