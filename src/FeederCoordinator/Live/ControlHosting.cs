@@ -11,7 +11,7 @@ internal sealed class ControlHosting(string member, Func<ChargingNetwork, long, 
 
     public string Member => member;
 
-    /// <summary>Called at each start and restart. It must exceed every earlier coordinator's. By default, the time in milliseconds.</summary>
+    /// <summary>Called at each start and restart. It must exceed every earlier epoch. By default, the time in milliseconds.</summary>
     public Func<long>? NextEpoch { get; init; }
 
     /// <summary>

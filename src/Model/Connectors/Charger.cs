@@ -50,7 +50,7 @@ internal sealed record Charger(string Id, string Bus)
     /// <summary>The most whole amps that stay within a power.</summary>
     public int ToWholeAmps(double kw) => (int)Math.Floor(ToAmps(kw) + RoundingA);
 
-    /// <summary>The highest limit within a power that the charger can follow: whole watts, or else 0 or whole amps from the minimum.</summary>
+    /// <summary>The highest limit within a power that it can follow: whole watts, or else 0 or whole amps from the minimum.</summary>
     public double LevelWithin(double kw)
     {
         kw = Math.Clamp(kw, 0, MaxKw);

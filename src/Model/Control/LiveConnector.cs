@@ -96,7 +96,8 @@ internal sealed class LiveConnector(int index, Charger charger, GrantAccount acc
             account.Record(update, carLeft, now);
 
             // Some chargers miss the first limit after a pause, and follow it when it is sent again. So may one that has recovered.
-            _resend |= (account.Overdrawing && !wasOverdrawing) || (Disobeys && oldFault != Link.Fault && Link.Fault == ConnectorFault.None);
+            bool recovered = Disobeys && oldFault != ConnectorFault.None && Link.Fault == ConnectorFault.None;
+            _resend |= recovered || (account.Overdrawing && !wasOverdrawing);
         }
 
         if (Link.Plugged && update.Report.LoadKw(charger) is { } powerKw)

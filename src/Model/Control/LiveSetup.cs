@@ -24,8 +24,14 @@ internal sealed class LiveSetup
         double? simulationSpeed = null)
     {
         Simulated = simulationSpeed is null || traffic is null ? null : new SimulatedSite(network, traffic, chargers);
-        Site = new LiveSite(network, Simulated?.Chargers ?? chargers, settings);
         Speed = simulationSpeed ?? 1;
+        if (Simulated is { } site && site.Simulated.Count == site.Chargers.Count)
+        {
+            // Turns must be short against a stay, which passes faster too. With no real contactor to wear, they can be.
+            settings = settings with { TurnTime = TimeSpan.FromSeconds(Math.Max(1, settings.Turn.TotalSeconds / Math.Max(1, Speed))) };
+        }
+
+        Site = new LiveSite(network, Simulated?.Chargers ?? chargers, settings);
         try
         {
             Predictions = traffic is { Arrivals.Count: > 0 } ? StationPrediction.For(network, traffic, admission) : [];

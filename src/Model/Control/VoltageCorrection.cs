@@ -46,7 +46,7 @@ internal sealed class VoltageCorrection(Feeder planned, ConnectorTable connector
             .Select(meter => $"The voltage from {connectors.IdOf(meter.Key)} is ignored: {meter.Value.Doubt}.")
             .Concat(_factors.OrderByDescending(bus => bus.Value.Factor).Select(bus => Invariant(
                 $"{connectors.IdOf(bus.Value.Meter)} measures a lower voltage than the model gives, so the impedance to bus ") +
-                Invariant($"{planned.BusIds[bus.Key]} is taken {bus.Value.Factor - 1:0%} higher. Check the feeder's data and that meter.")));
+                Invariant($"{planned.BusIds[bus.Key]} is taken {bus.Value.Factor - 1:0%} higher. Check the data and that meter.")));
 
     public void Take(int connector, double voltageV) => _readingsPu[connector] = voltageV / connectors.ChargerOf(connector).NominalV;
 

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using Akka.Actor;
 using Akka.TestKit.Xunit;
+using EvAgents.FeederCoordinator;
 using EvAgents.FeederCoordinator.Live;
 using EvAgents.Model;
 using EvAgents.Model.Allocation;
@@ -30,7 +31,7 @@ public class LiveControlTests : TestKit
     [Fact]
     public async Task A_subscriber_and_a_poller_share_the_line_and_follow_the_base_load()
     {
-        IControlLink link = await StartAsync(Setup, Direct());
+        IControlLink link = await StartAsync(Setup, new("one", (network, _) => new ActorAllocator(network, Sys)) { FirstEver = true });
         using var charger = new ObedientCharger(link, A);
         await charger.UntilAmpsAsync(16);
 
@@ -94,10 +95,8 @@ public class LiveControlTests : TestKit
     public async Task Control_begins_once_the_agents_can_be_reached()
     {
         int attempts = 0;
-        var hosting = new ControlHosting("one", (network, _) => attempts++ == 0 ? throw new TimeoutException() : new DirectAllocator(network))
-        {
-            FirstEver = true,
-        };
+        IAllocator Create(ChargingNetwork network, long _) => attempts++ == 0 ? throw new TimeoutException() : new DirectAllocator(network);
+        var hosting = new ControlHosting("one", Create) { FirstEver = true };
 
         using var charger = new ObedientCharger(await StartAsync(Setup, hosting), A);
 

@@ -12,7 +12,8 @@ public class FaultScheduleTests(ITestOutputHelper output)
     private static readonly ControlSettings Settings = new() { GrantTime = TimeSpan.FromSeconds(24), SettleTime = TimeSpan.FromSeconds(3) };
 
     // Set EVAGENTS_FAULT_SCHEDULES for a longer search.
-    private static readonly int Schedules = int.TryParse(Environment.GetEnvironmentVariable("EVAGENTS_FAULT_SCHEDULES"), out int n) ? n : 1000;
+    private static readonly int Schedules =
+        int.TryParse(Environment.GetEnvironmentVariable("EVAGENTS_FAULT_SCHEDULES"), out int n) ? n : 1000;
 
     [Fact]
     public void No_schedule_of_faults_breaks_a_limit_or_repeats_an_id()
@@ -70,7 +71,8 @@ public class FaultScheduleTests(ITestOutputHelper output)
         foreach (VirtualCharger charger in world.Chargers)
         {
             (charger.Kind, charger.HasMeter) = ((ChargerKind)(random.Next(5) % 3), random.Next(3) > 0);
-            (charger.Reaction, charger.ClockOffset, charger.ReportEvery) = (world.Between(0, 2.5), world.Between(-1, 1), world.Between(2.4, 6));
+            (charger.Reaction, charger.ClockOffset) = (world.Between(0, 2.5), world.Between(-1, 1));
+            charger.ReportEvery = world.Between(2.4, 6);
             charger.SetPlugged(random.Next(3) > 0);
             charger.Connect(world.Members[random.Next(3)]);
         }
@@ -116,12 +118,13 @@ public class FaultScheduleTests(ITestOutputHelper output)
     // Five chargers on a tree that carries about two of them, with every kind of limit. Only the first may have a start level.
     private static LiveSite RandomSite(Random random, bool anyRate)
     {
+        double Ohm() => 0.1 + 0.1 * random.NextDouble();
         var feeder = new FeederData
         {
             BaseKv = 0.4,
             Lines =
             [
-                .. Enumerable.Range(1, 4).Select(bus => new Line($"{random.Next(bus / 2, bus)}", $"{bus}", 0.1 + 0.1 * random.NextDouble(), 0.05)
+                .. Enumerable.Range(1, 4).Select(bus => new Line($"{random.Next(bus / 2, bus)}", $"{bus}", Ohm(), 0.05)
                 {
                     LimitKva = random.Next(3) == 0 ? 14 + 20 * random.NextDouble() : null,
                 }),

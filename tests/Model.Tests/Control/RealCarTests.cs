@@ -23,7 +23,7 @@ public class RealCarTests(ITestOutputHelper output)
         foreach ((int car, double weight) in weights.Index())
         {
             double fairA = limitA * weight / weights.Sum();
-            output.WriteLine($"fair {fairA:0.00} A, got {samples.Average(amps => amps[car]):0.00} A, {world.Chargers[car].Writes.Count} writes");
+            output.WriteLine($"fair {fairA:0.00} A, got {samples.Average(amps => amps[car]):0.00} A");
             Assert.InRange(samples.Average(amps => amps[car]), 0.88 * fairA, 1.08 * fairA);
             Assert.All(Spells(world.Chargers[car]), seconds => Assert.InRange(seconds, 299, double.MaxValue));
             Assert.All(world.Chargers[car].Writes.Select(write => write.Grant.LimitKw / Sites.KwPerA), amps =>
@@ -79,7 +79,6 @@ public class RealCarTests(ITestOutputHelper output)
         double ownA = Enumerable.Range(0, 720).Average(_ => world.Run(10).LimitsA[0]);
 
         // Equal turns would leave the two others 8 A together.
-        output.WriteLine($"{othersA} {ownA}");
         Assert.InRange(othersA, 10.5, 12);
         Assert.InRange(ownA, 3.5, 6);
     }

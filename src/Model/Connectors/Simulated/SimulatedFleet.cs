@@ -19,7 +19,7 @@ internal sealed class SimulatedFleet
     private double _hour;
     private DateTimeOffset? _advancedAt;
 
-    /// <summary>Starts with the scenario's initial cars, or else with the stations as they would be in the predicted steady state.</summary>
+    /// <summary>Starts with the scenario's initial cars, or else in the predicted steady state.</summary>
     public SimulatedFleet(SimulatedSite site, IReadOnlyList<StationPrediction> predictions, double speed, Random random)
     {
         (_arrivals, Speed, _random) = (site.Traffic.Arrivals, speed, random);

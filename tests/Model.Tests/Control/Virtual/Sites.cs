@@ -11,7 +11,8 @@ internal static class Sites
     public const double KwPerA = 0.69;
 
     /// <summary>Chargers of 16 A behind one lossless line, so that fair shares follow from a division.</summary>
-    public static LiveSite BehindLine(double limitA, int chargers, ControlSettings? settings = null, Func<Charger, Charger>? change = null) =>
+    public static LiveSite BehindLine(
+        double limitA, int chargers, ControlSettings? settings = null, Func<Charger, Charger>? change = null) =>
         Site(new FeederData { BaseKv = 0.4, Lines = [new Line("0", "1", 0, 0) { LimitKva = limitA * KwPerA }] },
             Enumerable.Repeat("1", chargers), settings, change);
 
