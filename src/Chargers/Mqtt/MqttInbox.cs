@@ -35,7 +35,7 @@ internal sealed class MqttInbox(
             if (isOurTurn())
             {
                 outbox.Open(message.Report, link);
-                _ = AnswerAsync(message, outbox);
+                _ = outbox.SendWhenReadyAsync(message.Report.Connector, desk.AnswerAsync(message, JournalProtocols.Mqtt, default));
             }
             else
             {
@@ -61,13 +61,5 @@ internal sealed class MqttInbox(
             : throw new InvalidInputException(refusal);
         desk.CheckFresh(message);
         return message;
-    }
-
-    private async Task AnswerAsync(TelemetryMessage message, MqttOutbox outbox)
-    {
-        if (await desk.AnswerAsync(message, JournalProtocols.Mqtt, CancellationToken.None) is { Grant: { } grant } answer)
-        {
-            outbox.Send(message.Report.Connector, grant, answer.Recorded);
-        }
     }
 }

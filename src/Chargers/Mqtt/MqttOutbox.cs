@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
 using System.Threading.Channels;
 using EvAgents.Chargers.Telemetry;
@@ -15,13 +16,14 @@ internal sealed class MqttOutbox(TimeProvider clock) : IGrantReceiver, IDisposab
 {
     private const int MostWaiting = 50_000;
 
-    private readonly Channel<(ConnectorId Connector, Grant Grant, bool? Recorded)> _queue =
-        Channel.CreateBounded<(ConnectorId, Grant, bool?)>(
-            new BoundedChannelOptions(MostWaiting) { FullMode = BoundedChannelFullMode.DropOldest });
+    private readonly Channel<Letter> _queue =
+        Channel.CreateBounded<Letter>(new BoundedChannelOptions(MostWaiting) { FullMode = BoundedChannelFullMode.DropOldest });
+
+    // One object for each car that is plugged in. Read without the lock, since the link calls Apply while it holds its own.
+    private readonly ConcurrentDictionary<ConnectorId, object> _cars = [];
 
     private readonly Lock _lock = new();
     private readonly Dictionary<string, IDisposable> _subscriptions = [];
-    private readonly HashSet<ConnectorId> _plugged = [];
     private readonly Dictionary<ConnectorId, long> _latestSent = [];
     private bool _disposed;
 
@@ -30,7 +32,7 @@ internal sealed class MqttOutbox(TimeProvider clock) : IGrantReceiver, IDisposab
     {
         lock (_lock)
         {
-            _ = report.Plugged ? _plugged.Add(report.Connector) : _plugged.Remove(report.Connector);
+            _ = report.Plugged ? _cars.TryAdd(report.Connector, new object()) : _cars.TryRemove(report.Connector, out _);
             if (!_disposed && !_subscriptions.ContainsKey(report.Connector.Charger))
             {
                 _subscriptions[report.Connector.Charger] = link.Subscribe(report.Connector.Charger, this);
@@ -48,9 +50,17 @@ internal sealed class MqttOutbox(TimeProvider clock) : IGrantReceiver, IDisposab
         }
     }
 
-    public void Send(ConnectorId connector, Grant grant, bool? recorded) => _queue.Writer.TryWrite((connector, grant, recorded));
+    public async Task SendWhenReadyAsync(ConnectorId connector, Task<TelemetryAnswer> pending)
+    {
+        object? car = _cars.GetValueOrDefault(connector);
+        if (await pending is { Grant: { } grant } answer)
+        {
+            _queue.Writer.TryWrite(new Letter(connector, car, grant, answer.Recorded));
+        }
+    }
 
-    public void Apply(ConnectorId connector, Grant grant) => Send(connector, grant, recorded: null);
+    public void Apply(ConnectorId connector, Grant grant) =>
+        _queue.Writer.TryWrite(new Letter(connector, _cars.GetValueOrDefault(connector), grant, Recorded: null));
 
     public void Refresh()
     {
@@ -60,9 +70,9 @@ internal sealed class MqttOutbox(TimeProvider clock) : IGrantReceiver, IDisposab
     /// <summary>The messages to publish, each made at the last moment so that its time left is true. Ends with the connection.</summary>
     public async IAsyncEnumerable<(string ChargerId, byte[] Json)> ReadAllAsync([EnumeratorCancellation] CancellationToken cancellation)
     {
-        await foreach ((ConnectorId connector, Grant grant, bool? recorded) in _queue.Reader.ReadAllAsync(cancellation))
+        await foreach ((ConnectorId connector, object? car, Grant grant, bool? recorded) in _queue.Reader.ReadAllAsync(cancellation))
         {
-            if (IsStillDue(connector, grant))
+            if (IsStillDue(connector, car, grant))
             {
                 GrantMessage message = GrantMessage.Of(connector, grant, clock.GetUtcNow()) with { Recorded = recorded };
                 yield return (connector.Charger, message.ToJson());
@@ -81,7 +91,7 @@ internal sealed class MqttOutbox(TimeProvider clock) : IGrantReceiver, IDisposab
     }
 
     /// <summary>An answer can be overtaken while it waits for the journal: by a later grant, or by the car's leaving.</summary>
-    private bool IsStillDue(ConnectorId connector, Grant grant)
+    private bool IsStillDue(ConnectorId connector, object? car, Grant grant)
     {
         lock (_lock)
         {
@@ -91,7 +101,10 @@ internal sealed class MqttOutbox(TimeProvider clock) : IGrantReceiver, IDisposab
             }
 
             _latestSent[connector] = Math.Max(grant.Id, _latestSent.GetValueOrDefault(connector));
-            return _latestSent[connector] == grant.Id && _plugged.Contains(connector) && _subscriptions.ContainsKey(connector.Charger);
+            return _latestSent[connector] == grant.Id && car is not null && car == _cars.GetValueOrDefault(connector) &&
+                _subscriptions.ContainsKey(connector.Charger);
         }
     }
+
+    private sealed record Letter(ConnectorId Connector, object? Car, Grant Grant, bool? Recorded);
 }

@@ -6,7 +6,8 @@ namespace EvAgents.Chargers.Telemetry;
 /// <summary>What a connector says over HTTP or MQTT.</summary>
 internal sealed record TelemetryMessage(ConnectorReport Report)
 {
-    public static readonly string[] Keys = ["connector", "plugged", "power_kw", "voltage_v", "applied_grant", "meter_kwh", "timestamp"];
+    public static readonly string[] Keys =
+        ["connector", "plugged", "power_kw", "current_a", "voltage_v", "applied_grant", "meter_kwh", "timestamp"];
 
     // An idle meter reads a little below 0.
     private const double MeterNoiseKw = 0.1;
@@ -27,6 +28,7 @@ internal sealed record TelemetryMessage(ConnectorReport Report)
         var report = new ConnectorReport(connector, body.Boolean("plugged") ?? throw JsonBody.Missing("plugged"))
         {
             PowerKw = body.Number("power_kw", -MeterNoiseKw, HighestReading) is { } kw ? Math.Max(kw, 0) : null,
+            CurrentA = body.Number("current_a", 0, HighestReading),
             VoltageV = body.Number("voltage_v", 0, HighestReading),
             AppliedGrant = body.Whole("applied_grant", 0, HighestGrantId),
         };

@@ -1,6 +1,5 @@
 using EvAgents.Model.Control;
 using EvAgents.Model.Grid;
-using EvAgents.Protocol.Live;
 
 namespace EvAgents.Cli.Service;
 
@@ -21,9 +20,11 @@ internal interface IMembership
 internal sealed record ServiceMember(string Name, string Status, bool Reachable, IReadOnlyList<string> Buses);
 
 /// <summary>The membership of a service that is one process, and so is its own coordinator.</summary>
-internal sealed class SoleMember(IControlLink link, Feeder feeder) : IMembership
+internal sealed class SoleMember(Feeder feeder) : IMembership
 {
-    public string Self => link.Snapshot?.Coordinator ?? "";
+    public const string Name = "local";
+
+    public string Self => Name;
 
     public IReadOnlyList<ServiceMember> Members => [new ServiceMember(Self, "up", Reachable: true, feeder.BusIds)];
 }

@@ -37,7 +37,7 @@ internal sealed class JournalCommand : ICommandDefinition
         ServiceSettings settings =
             (scenarioPath is null ? new ServiceSettings() : ScenarioFile.Load(scenarioPath).Live.Service).WithEnvironment();
 
-        // A service on PostgreSQL leaves its data folder empty, so the same options that started it must work here.
+        // A service on PostgreSQL has no journal in its data folder, so the same options that started it must work here.
         return settings.Postgres is { } postgres
             ? [JournalLocation.OnPostgres(postgres), .. folders.Where(HoldsJournal).Select(JournalLocation.InFolder)]
             : [.. folders.DefaultIfEmpty(ServiceOptions.DefaultDataFolder).Select(JournalLocation.InFolder)];

@@ -51,7 +51,7 @@ internal static partial class ServiceHost
         return stop.IsCancellationRequested ? ExitCode.Success : ExitCode.Failure;
     }
 
-    private static WebApplication Build(ServiceSetup setup, Action<IServiceCollection> addAgents)
+    public static WebApplication Build(ServiceSetup setup, Action<IServiceCollection> addAgents)
     {
         // The empty builder reads no settings file and no ASPNETCORE_ variable, so nothing can add an address behind our checks.
         WebApplicationBuilder builder =
@@ -104,6 +104,7 @@ internal static partial class ServiceHost
 
     private static async Task StartAsync(WebApplication app, ServiceSetup setup, CancellationToken stop)
     {
+        bool marked = !setup.Control.ObserveOnly && GrantMark.Leave(setup.DataFolder);
         try
         {
             await app.StartAsync(stop);
@@ -112,6 +113,13 @@ internal static partial class ServiceHost
             when (error is SocketException or IOException { InnerException: AddressInUseException or AggregateException })
         {
             await app.StopAsync(CancellationToken.None);
+
+            // No charger can have come in, so the next try is still a first run.
+            if (marked && setup is { Urls.Count: 1, Service.Mqtt: null })
+            {
+                GrantMark.Remove(setup.DataFolder);
+            }
+
             throw new InvalidInputException(
                 $"Cannot listen on {string.Join(" and ", setup.Urls)}: {error.GetBaseException().Message.TrimEnd('.')}. " +
                 "Choose another address or port with --urls.",

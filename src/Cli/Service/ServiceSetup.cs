@@ -56,4 +56,7 @@ internal sealed record ServiceSetup
 
     public JournalLocation Journal =>
         Service.Postgres is { } postgres ? JournalLocation.OnPostgres(postgres) : JournalLocation.InFolder(DataFolder);
+
+    public LiveSetup CreateLiveSetup() =>
+        new(Network, Scenario.Live.Chargers, Control, Scenario.Traffic, Scenario.Admission, SimulationSpeed);
 }

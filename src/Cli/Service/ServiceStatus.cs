@@ -1,7 +1,7 @@
 using System.Text.Json;
-using System.Text.Json.Serialization;
 using EvAgents.Chargers.Journal;
 using EvAgents.Chargers.Mqtt;
+using EvAgents.Cli.Output;
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Control;
 using EvAgents.Protocol.Live;
@@ -12,12 +12,7 @@ namespace EvAgents.Cli.Service;
 internal sealed class ServiceStatus(
     IControlLink link, IMembership membership, SqlJournal journal, TimeProvider clock, MqttAdapter? mqtt = null)
 {
-    public static readonly JsonSerializerOptions Json = new()
-    {
-        PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
-        NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
-        Converters = { new JsonStringEnumConverter(JsonNamingPolicy.KebabCaseLower) },
-    };
+    public static readonly JsonSerializerOptions Json = new(JsonForm.Style) { WriteIndented = false };
 
     public FeederSnapshot? Snapshot => link.Snapshot;
 

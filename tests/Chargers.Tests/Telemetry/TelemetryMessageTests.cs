@@ -9,7 +9,8 @@ namespace EvAgents.Chargers.Tests.Telemetry;
 public sealed class TelemetryMessageTests
 {
     private const string Full = """
-        {"connector":2,"plugged":true,"power_kw":7.4,"voltage_v":229,"applied_grant":9007199254740991,"timestamp":"2026-03-01T10:00:00Z"}
+        {"connector":2,"plugged":true,"power_kw":7.4,"current_a":32,"voltage_v":229,
+         "applied_grant":9007199254740991,"timestamp":"2026-03-01T10:00:00Z"}
         """;
 
     private static readonly Charger Charger = new("CP1", "2") { Connectors = 2 };
@@ -18,7 +19,8 @@ public sealed class TelemetryMessageTests
     [Fact]
     public void Every_key_is_read()
     {
-        var report = new ConnectorReport(new("CP1", 2), true) { PowerKw = 7.4, VoltageV = 229, AppliedGrant = (1L << 53) - 1 };
+        var report = new ConnectorReport(new("CP1", 2), true) { PowerKw = 7.4, CurrentA = 32, VoltageV = 229 };
+        report = report with { AppliedGrant = (1L << 53) - 1 };
         Assert.Equal(new TelemetryMessage(report) { Timestamp = Ten }, Parse(Full));
     }
 
