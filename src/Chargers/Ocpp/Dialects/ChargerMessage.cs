@@ -14,7 +14,9 @@ internal abstract record ChargerMessage
 
     public sealed record Status(int Connector, Occupancy Occupancy, DateTimeOffset? Time) : ChargerMessage
     {
-        /// <summary>Which of the connector's plugs this is about. OCPP 2.0.1 gives each its own status, though only one can charge.</summary>
+        /// <summary>
+        /// Which of the connector's plugs this is about. OCPP 2.0.1 gives each its own status, though only one can charge.
+        /// </summary>
         public int? Plug { get; init; }
 
         public string? ErrorCode { get; init; }

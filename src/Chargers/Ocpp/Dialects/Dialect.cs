@@ -37,7 +37,7 @@ internal abstract class Dialect
 
     /// <summary>The first of the subprotocols that a charger offers which we speak.</summary>
     public static Dialect? Choose(IEnumerable<string> offered) =>
-        offered.Select(name => name == Ocpp16.Name ? Ocpp16 : name == Ocpp201.Name ? Ocpp201 : null).FirstOrDefault(known => known is not null);
+        offered.SelectMany(name => new[] { Ocpp16, Ocpp201 }.Where(known => known.Name == name)).FirstOrDefault();
 
     /// <exception cref="RpcException">The action is unknown, or a field that we need is unusable.</exception>
     public abstract ChargerMessage Read(string action, Payload payload);
@@ -61,6 +61,8 @@ internal abstract class Dialect
     public abstract string? StatusOfChange(Payload reply);
 
     public abstract OutgoingCall SetProfile(ChargingProfile profile);
+
+    public abstract OutgoingCall ClearProfile(int id);
 
     /// <summary>Clears the profiles at a stack level, or with null those that cap the whole charger.</summary>
     public abstract OutgoingCall ClearProfiles(int? stackLevel);
@@ -95,6 +97,11 @@ internal abstract class Dialect
         return result;
     }
 
+    protected static JsonArray EverySetting(Func<ChargerSetting, JsonNode> name) => [.. Enum.GetValues<ChargerSetting>().Select(name)];
+
+    protected static string NameOf(Trigger trigger, string transactionMessage) =>
+        trigger switch { Trigger.Heartbeat => "Heartbeat", Trigger.Status => "StatusNotification", _ => transactionMessage };
+
     protected static JsonObject Verdict(bool allowed) => Fields(("status", allowed ? "Accepted" : "Invalid"));
 
     protected static ChargerMessage UnknownVendor() => new ChargerMessage.Notice(Fields(("status", "UnknownVendorId")));
@@ -104,12 +111,12 @@ internal abstract class Dialect
         : new RpcException(RpcFault.UnknownAction, "There is no such action.");
 
     /// <summary>A profile's fields that both versions spell alike, and then those that they do not.</summary>
-    protected static JsonObject ProfileFields(ChargingProfile profile, params ReadOnlySpan<(string Name, JsonNode? Value)> others) => Fields(
+    protected static JsonObject ProfileFields(ChargingProfile profile, params ReadOnlySpan<(string Name, JsonNode? Value)> rest) => Fields(
     [
         ("stackLevel", 0),
         ("chargingProfilePurpose", profile.TransactionId is null ? "TxDefaultProfile" : "TxProfile"),
         ("chargingProfileKind", profile.Start is null ? "Relative" : "Absolute"),
-        .. others,
+        .. rest,
     ]);
 
     protected static JsonObject Schedule(ChargingProfile profile, int? id) => Fields(

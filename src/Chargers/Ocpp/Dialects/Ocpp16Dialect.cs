@@ -17,7 +17,8 @@ internal sealed class Ocpp16Dialect : Dialect
         "BootNotification" => new ChargerMessage.Boot(payload.Identifier("chargePointVendor"), payload.Identifier("chargePointModel")),
         "Heartbeat" => new ChargerMessage.Heartbeat(),
         "Authorize" => new ChargerMessage.Authorize(payload.RequiredIdentifier("idTag")),
-        "StatusNotification" => new ChargerMessage.Status(payload.RequiredInteger("connectorId"), OccupancyOf(payload), payload.Time("timestamp"))
+        "StatusNotification" => new ChargerMessage.Status(
+            payload.RequiredInteger("connectorId"), OccupancyOf(payload), payload.Time("timestamp"))
         {
             ErrorCode = payload.Identifier("errorCode") is { } code and not "NoError" ? code : null,
         },
@@ -46,10 +47,12 @@ internal sealed class Ocpp16Dialect : Dialect
     public override JsonObject AuthorizeReply(bool allowed) => Fields(("idTagInfo", Verdict(allowed)));
 
     public override JsonObject TransactionReply(TransactionStage stage, string transactionId, bool? allowed) =>
-        stage == TransactionStage.Started ? Fields(("transactionId", IdNumber(transactionId)), ("idTagInfo", Verdict(allowed == true))) : [];
+        stage == TransactionStage.Started
+            ? Fields(("transactionId", IdNumber(transactionId)), ("idTagInfo", Verdict(allowed == true)))
+            : [];
 
     public override OutgoingCall ReadSettings() =>
-        new("GetConfiguration", Fields(("key", new JsonArray([.. Enum.GetValues<ChargerSetting>().Select(setting => (JsonNode)KeyOf(setting))]))));
+        new("GetConfiguration", Fields(("key", EverySetting(setting => KeyOf(setting)))));
 
     public override string? ValueOf(ChargerSetting setting, Payload reply) => reply.Items("configurationKey")
         .FirstOrDefault(entry => KeyOf(setting).Equals(entry.Text("key"), StringComparison.OrdinalIgnoreCase)).Text("value");
@@ -67,11 +70,13 @@ internal sealed class Ocpp16Dialect : Dialect
             ("transactionId", profile.TransactionId is { } id ? IdNumber(id) : null),
             ("chargingSchedule", Schedule(profile, id: null))))));
 
-    public override OutgoingCall ClearProfiles(int? stackLevel) => new(
-        "ClearChargingProfile", Fields(("stackLevel", stackLevel), ("chargingProfilePurpose", stackLevel is null ? "ChargePointMaxProfile" : null)));
+    public override OutgoingCall ClearProfile(int id) => new("ClearChargingProfile", Fields(("id", id)));
+
+    public override OutgoingCall ClearProfiles(int? stackLevel) => new("ClearChargingProfile", Fields(
+        ("stackLevel", stackLevel), ("chargingProfilePurpose", stackLevel is null ? "ChargePointMaxProfile" : null)));
 
     public override OutgoingCall Request(Trigger trigger, int? connector) => new("TriggerMessage", Fields(
-        ("requestedMessage", trigger switch { Trigger.Heartbeat => "Heartbeat", Trigger.Status => "StatusNotification", _ => "MeterValues" }),
+        ("requestedMessage", NameOf(trigger, "MeterValues")),
         ("connectorId", connector)));
 
     protected override string CodeOf(RpcFault fault) =>

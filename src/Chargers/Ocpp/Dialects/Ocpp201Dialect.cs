@@ -17,7 +17,8 @@ internal sealed class Ocpp201Dialect : Dialect
             new ChargerMessage.Boot(payload["chargingStation"].Identifier("vendorName"), payload["chargingStation"].Identifier("model")),
         "Heartbeat" => new ChargerMessage.Heartbeat(),
         "Authorize" => new ChargerMessage.Authorize(payload["idToken"].RequiredIdentifier("idToken")),
-        "StatusNotification" => new ChargerMessage.Status(payload.RequiredInteger("evseId"), OccupancyOf(payload), payload.Time("timestamp"))
+        "StatusNotification" => new ChargerMessage.Status(
+            payload.RequiredInteger("evseId"), OccupancyOf(payload), payload.Time("timestamp"))
         {
             Plug = payload.Integer("connectorId") ?? 1,
             ErrorCode = payload.Text("connectorStatus") == "Faulted" ? "Faulted" : null,
@@ -41,12 +42,12 @@ internal sealed class Ocpp201Dialect : Dialect
     public override JsonObject TransactionReply(TransactionStage stage, string transactionId, bool? allowed) =>
         allowed is { } verdict ? AuthorizeReply(verdict) : [];
 
-    public override OutgoingCall ReadSettings() => new(
-        "GetVariables", Fields(("getVariableData", new JsonArray([.. Enum.GetValues<ChargerSetting>().Select(setting => Variable(setting))]))));
+    public override OutgoingCall ReadSettings() =>
+        new("GetVariables", Fields(("getVariableData", EverySetting(setting => Variable(setting)))));
 
     public override string? ValueOf(ChargerSetting setting, Payload reply) => reply.Items("getVariableResult")
         .FirstOrDefault(result => result.Text("attributeStatus") == "Accepted"
-            && NameOf(setting).Variable.Equals(result["variable"].Text("name"), StringComparison.OrdinalIgnoreCase))
+            && AddressOf(setting).Variable.Equals(result["variable"].Text("name"), StringComparison.OrdinalIgnoreCase))
         .Text("attributeValue");
 
     public override OutgoingCall ChangeSetting(ChargerSetting setting, string value) =>
@@ -62,11 +63,13 @@ internal sealed class Ocpp201Dialect : Dialect
             ("transactionId", profile.TransactionId),
             ("chargingSchedule", new JsonArray(Schedule(profile, profile.Id)))))));
 
+    public override OutgoingCall ClearProfile(int id) => new("ClearChargingProfile", Fields(("chargingProfileId", id)));
+
     public override OutgoingCall ClearProfiles(int? stackLevel) => new("ClearChargingProfile", Fields(("chargingProfileCriteria", Fields(
         ("stackLevel", stackLevel), ("chargingProfilePurpose", stackLevel is null ? "ChargingStationMaxProfile" : null)))));
 
     public override OutgoingCall Request(Trigger trigger, int? connector) => new("TriggerMessage", Fields(
-        ("requestedMessage", trigger switch { Trigger.Heartbeat => "Heartbeat", Trigger.Status => "StatusNotification", _ => "TransactionEvent" }),
+        ("requestedMessage", NameOf(trigger, "TransactionEvent")),
         ("evse", connector is null ? null : Fields(("id", connector), ("connectorId", trigger == Trigger.Status ? 1 : null)))));
 
     protected override string CodeOf(RpcFault fault) => fault switch
@@ -107,11 +110,11 @@ internal sealed class Ocpp201Dialect : Dialect
     };
 
     private static JsonObject Variable(ChargerSetting setting, string? value = null) => Fields(
-        ("component", Fields(("name", NameOf(setting).Component))),
-        ("variable", Fields(("name", NameOf(setting).Variable))),
+        ("component", Fields(("name", AddressOf(setting).Component))),
+        ("variable", Fields(("name", AddressOf(setting).Variable))),
         ("attributeValue", value));
 
-    private static (string Component, string Variable) NameOf(ChargerSetting setting) => setting switch
+    private static (string Component, string Variable) AddressOf(ChargerSetting setting) => setting switch
     {
         ChargerSetting.RateUnits => ("SmartChargingCtrlr", "RateUnit"),
         ChargerSetting.MostPeriods => ("SmartChargingCtrlr", "PeriodsPerSchedule"),

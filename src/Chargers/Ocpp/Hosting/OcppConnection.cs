@@ -24,7 +24,8 @@ internal sealed class OcppConnection(WebSocket socket, SessionContext context, C
 
     private readonly Channel<ReadOnlyMemory<byte>> _messages = Channel.CreateBounded<ReadOnlyMemory<byte>>(1);
     private readonly ConcurrentQueue<Action<OcppSession>> _fromControl = [];
-    private readonly Channel<bool> _work = Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
+    private readonly Channel<bool> _work =
+        Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
     private bool _tooLarge;
 
     public void Apply(ConnectorId connector, Grant grant) => Post(session => session.Apply(connector.Number, grant));
@@ -54,7 +55,8 @@ internal sealed class OcppConnection(WebSocket socket, SessionContext context, C
         }
     }
 
-    private static bool IsLoss(Exception error) => error is WebSocketException or IOException or OperationCanceledException or TimeoutException;
+    private static bool IsLoss(Exception error) =>
+        error is WebSocketException or IOException or OperationCanceledException or TimeoutException;
 
     /// <summary>Returns the reason to drop the charger, or null when it has no more to say.</summary>
     private async Task<string?> ServeAsync(OcppSession session, CancellationToken cancellation)

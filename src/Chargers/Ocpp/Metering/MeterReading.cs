@@ -58,7 +58,9 @@ internal sealed record MeterReading
     private static IEnumerable<MeterSample> OnGridSide(MeterSample[] samples, Charger charger, bool needed) =>
         samples.Where(sample => !charger.TakesAnyRate || needed || sample.IsAtInlet || sample.Conductor != Conductor.Overall);
 
-    /// <summary>The last value on each conductor. One at the outlet outranks one at the inlet, which may serve other connectors too.</summary>
+    /// <summary>
+    /// The last value on each conductor. One at the outlet outranks one at the inlet, which may serve other connectors too.
+    /// </summary>
     private static Dictionary<Conductor, double> Drawn(IEnumerable<MeterSample> samples, Quantity quantity, OcppSettings settings)
     {
         Dictionary<Conductor, double> values = [];
@@ -91,7 +93,7 @@ internal sealed record MeterReading
     {
         // Labels are unreliable, so a voltage between lines is known by its size.
         var live = samples.Where(sample => sample.Quantity == Quantity.Voltage)
-            .Select(sample => (sample.Conductor, Volts: sample.Value > HighestLivePu * nominalV ? sample.Value / Math.Sqrt(3) : sample.Value))
+            .Select(sample => (sample.Conductor, Volts: sample.Value / (sample.Value > HighestLivePu * nominalV ? Math.Sqrt(3) : 1)))
             .Where(phase => phase.Volts >= LowestLivePu * nominalV && phase.Volts <= HighestLivePu * nominalV)
             .ToLookup(phase => phase.Conductor is Conductor.L1 or Conductor.L2 or Conductor.L3, phase => (double?)phase.Volts);
         return live[true].Min() ?? live[false].Min();

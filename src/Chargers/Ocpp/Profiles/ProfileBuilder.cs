@@ -16,6 +16,9 @@ internal sealed class ProfileBuilder(Charger charger)
     // Keeps 8.1 A from becoming 8.0 A on its way through kW.
     private const double Rounding = 1e-6;
 
+    /// <summary>Ids hold for a whole charger. Each connector has two: this one, and the one below it for its default.</summary>
+    public static int TransactionProfileId(int connector) => 2 * connector;
+
     /// <summary>The start level, for good.</summary>
     public ChargingProfile StartLevel(int connector, ProfileForm form, DateTimeOffset now) =>
         Default(connector, form, [new SchedulePeriod(0, Limit(charger.StartKw, form))]) with
@@ -43,7 +46,7 @@ internal sealed class ProfileBuilder(Charger charger)
 
         // With room for one period, the schedule ends instead, and the default profile takes over.
         bool ends = form.SinglePeriod && periods[1].Limit < periods[0].Limit;
-        return new ChargingProfile(2 * connector, connector, form.Unit, form.SinglePeriod ? periods[..1] : periods)
+        return new ChargingProfile(TransactionProfileId(connector), connector, form.Unit, form.SinglePeriod ? periods[..1] : periods)
         {
             TransactionId = transactionId,
             Start = start,
@@ -57,7 +60,7 @@ internal sealed class ProfileBuilder(Charger charger)
     /// OCPP 2.0.1 forbids that beside a default for all.
     /// </summary>
     private ChargingProfile Default(int connector, ProfileForm form, SchedulePeriod[] periods) =>
-        new((2 * connector) - 1, charger.Connectors == 1 ? 0 : connector, form.Unit, periods) { Phases = PhasesOf(form) };
+        new(TransactionProfileId(connector) - 1, charger.Connectors == 1 ? 0 : connector, form.Unit, periods) { Phases = PhasesOf(form) };
 
     private int? PhasesOf(ProfileForm form) => charger.TakesAnyRate ? null : form.Phases;
 

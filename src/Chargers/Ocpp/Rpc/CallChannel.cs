@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace EvAgents.Chargers.Ocpp.Rpc;
 
-/// <summary>How a call ended. An error frame is an answer with an empty payload. Without an answer, the call may still have taken effect.</summary>
+/// <summary>
+/// How a call ended. An error frame is an answer with an empty payload. Without an answer, the call may still have taken effect.
+/// </summary>
 internal readonly record struct Reply(bool Unanswered, Payload Payload)
 {
     public bool IsAccepted => Payload.Text("status") == "Accepted";

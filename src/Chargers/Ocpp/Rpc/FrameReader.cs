@@ -43,7 +43,9 @@ internal static class FrameReader
 
     private static bool IsPayload(JsonElement element) => element.ValueKind is JsonValueKind.Object or JsonValueKind.Null;
 
-    /// <summary>Reads no further than the id, so that a frame which breaks later can be answered and the charger's queue moves on.</summary>
+    /// <summary>
+    /// Reads no further than the id, so that a frame which breaks later can be answered and the charger's queue moves on.
+    /// </summary>
     private static (int? Type, string? Id) ReadHead(ReadOnlySpan<byte> message)
     {
         Utf8JsonReader reader = new(message);

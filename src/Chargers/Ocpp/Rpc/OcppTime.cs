@@ -7,7 +7,9 @@ internal static class OcppTime
 {
     public static string Format(DateTimeOffset time) => time.UtcDateTime.ToString("yyyy-MM-dd'T'HH:mm:ss'Z'", CultureInfo.InvariantCulture);
 
-    /// <summary>Null unless the text opens with a year, as ISO 8601 does. A time without a zone is UTC, whatever the server's zone.</summary>
+    /// <summary>
+    /// Null unless the text opens with a year, as ISO 8601 does. A time without a zone is UTC, whatever the server's zone.
+    /// </summary>
     public static DateTimeOffset? Parse(string? text) =>
         text is [_, _, _, _, '-', ..]
         && DateTimeOffset.TryParse(text, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out DateTimeOffset time)

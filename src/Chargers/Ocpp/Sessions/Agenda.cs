@@ -1,5 +1,6 @@
 using EvAgents.Chargers.Ocpp.Dialects;
 using EvAgents.Chargers.Ocpp.Rpc;
+using EvAgents.Model.Connectors;
 
 namespace EvAgents.Chargers.Ocpp.Sessions;
 
@@ -94,7 +95,7 @@ internal sealed class Agenda(SessionContext context, Station station, bool boote
             {
                 _errands.Request(Trigger.Status, outlet.Number, () => !outlet.HasStatus);
             }
-            else if (booted)
+            else if (booted || HoldsNoGrant(outlet))
             {
                 outlet.AssumeEmpty();
             }
@@ -106,4 +107,9 @@ internal sealed class Agenda(SessionContext context, Station station, bool boote
 
         (_statusDue, _askedEachForStatus) = (_askedEachForStatus ? DateTimeOffset.MaxValue : null, true);
     }
+
+    /// <summary>If so, taking the connector for free releases no power, and is safe even if it is wrong.</summary>
+    private bool HoldsNoGrant(Outlet outlet) =>
+        context.Link.Snapshot is { } snapshot && context.Now - snapshot.TakenAt < WaitForStatus && snapshot.Connectors.Any(
+            known => known.Id == new ConnectorId(context.Charger.Id, outlet.Number) && known.CeilingKw <= context.Charger.StartKw);
 }

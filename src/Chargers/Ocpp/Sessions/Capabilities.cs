@@ -19,8 +19,8 @@ internal sealed class Capabilities
 
         // On a DC charger amps would be the battery's.
         RateUnit[] preferred = context.Charger.TakesAnyRate ? [RateUnit.Watts, RateUnit.Amps] : [RateUnit.Amps, RateUnit.Watts];
-        RateUnit?[] stated = [.. ListOf(ChargerSetting.RateUnits).Select(UnitOf)];
-        Units = context.Settings.RateUnit is { } unit ? [unit] : [.. preferred.OrderBy(candidate => !stated.Contains(candidate))];
+        RateUnit[] stated = [.. preferred.Where(unit => ListOf(ChargerSetting.RateUnits).Any(name => UnitOf(name) == unit))];
+        Units = context.Settings.RateUnit is { } chosen ? [chosen] : stated.Length > 0 ? stated : preferred;
         SinglePeriod = context.Settings.SinglePeriod || NumberOf(ChargerSetting.MostPeriods) == 1;
         TopStackLevel = Math.Clamp(NumberOf(ChargerSetting.TopStackLevel) ?? HighestStackLevel, 0, HighestStackLevel);
         Measurands = ListOf(ChargerSetting.Measurands);

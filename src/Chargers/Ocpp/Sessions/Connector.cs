@@ -42,11 +42,6 @@ internal sealed class Connector
             _context.Log.Warn($"has an energy register that does not fit its power on connector {_id.Number}. See 'energy_scale'.");
         }
 
-        if (drawKw is { } kw)
-        {
-            Limits.NoteDraw(kw);
-        }
-
         _reading = drawKw is null && reading.VoltageV is null ? null : reading;
     }
 
@@ -72,15 +67,7 @@ internal sealed class Connector
         if (evenIfUnchanged || _mustReport || reading is not null || state != _reported)
         {
             (_reported, _mustReport) = (state, false);
-            _context.Link.Report(state with { PowerKw = PowerKwOf(reading), VoltageV = reading?.VoltageV });
+            _context.Link.Report(state with { PowerKw = reading?.PowerKw, CurrentA = reading?.CurrentA, VoltageV = reading?.VoltageV });
         }
-    }
-
-    /// <summary>The feeder's model is balanced, so a car that loads the phases unevenly counts as if all carried its highest current.</summary>
-    private double? PowerKwOf(MeterReading? reading)
-    {
-        const double Balanced = 0.8;
-        double? fromCurrent = reading?.CurrentA is { } amps ? _context.Charger.ToKw(amps) : null;
-        return reading?.PowerKw is { } measured && !(measured < Balanced * fromCurrent) ? measured : fromCurrent;
     }
 }

@@ -12,7 +12,9 @@ namespace EvAgents.Chargers.Ocpp.Sessions;
 /// </summary>
 internal sealed class OcppSession
 {
-    /// <summary>Some chargers hang up on a call that comes before their boot, and one that only reconnects may say nothing for long.</summary>
+    /// <summary>
+    /// Some chargers hang up on a call that comes before their boot, and one that only reconnects may say nothing for long.
+    /// </summary>
     private static readonly TimeSpan WaitForFirstFrame = TimeSpan.FromSeconds(5);
 
     private const int MostIgnoredProfiles = 3;
@@ -115,7 +117,8 @@ internal sealed class OcppSession
         try
         {
             ChargerMessage message = _context.Dialect.Read(call.Action, call.Payload);
-            return FrameWriter.Result(call.Id, message is ChargerMessage.Transaction news ? await _transactions.TakeAsync(news) : Take(message));
+            JsonObject reply = message is ChargerMessage.Transaction news ? await _transactions.TakeAsync(news) : Take(message);
+            return FrameWriter.Result(call.Id, reply);
         }
         catch (RpcException refusal)
         {

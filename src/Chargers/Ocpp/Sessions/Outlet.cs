@@ -33,6 +33,7 @@ internal sealed class Outlet(int number)
     private bool? _occupied;
     private int? _occupiedPlug;
     private bool _drawing;
+    private bool _profileRuledOut;
 
     public int Number { get; } = number;
 
@@ -42,8 +43,11 @@ internal sealed class Outlet(int number)
 
     public bool HasCar => _occupied == true || _drawing || Transaction is not null;
 
-    /// <summary>Whether a transaction that we cannot name may be running, under a profile from an earlier connection.</summary>
+    /// <summary>Whether a transaction that we cannot name may be running since before this connection.</summary>
     public bool MayHideTransaction { get; private set; } = true;
+
+    /// <summary>Whether such a transaction may still have a profile.</summary>
+    public bool MayHideProfile => MayHideTransaction && !_profileRuledOut;
 
     public bool NeedsTransactionId => HasCar && (Transaction is null ? MayHideTransaction : Transaction.IsRecalled);
 
@@ -81,7 +85,8 @@ internal sealed class Outlet(int number)
     {
         _drawing = drawKw is null ? _drawing : drawKw > DrawingKw;
         LoadedPhases = reading.LoadedPhases ?? LoadedPhases;
-        return (reading.PowerKw ?? drawKw, reading.EnergyWh) is not ({ } powerKw, { } energyWh) || !_energy.FindsMismatch(now, powerKw, energyWh);
+        return (reading.PowerKw ?? drawKw, reading.EnergyWh) is not ({ } powerKw, { } energyWh)
+            || !_energy.FindsMismatch(now, powerKw, energyWh);
     }
 
     public void Run(RunningTransaction transaction)
@@ -104,7 +109,9 @@ internal sealed class Outlet(int number)
         _occupied = false;
     }
 
-    /// <summary>For a charger that has booted, and says nothing about this connector even when asked.</summary>
+    public void RuleOutHiddenProfile() => _profileRuledOut = true;
+
+    /// <summary>For a charger that says nothing about this connector even when asked.</summary>
     public void AssumeEmpty() => _occupied ??= false;
 
     /// <summary>Some chargers resume a transaction after a boot, and others do not.</summary>

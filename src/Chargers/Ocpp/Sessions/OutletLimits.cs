@@ -15,8 +15,6 @@ internal sealed class OutletLimits(SessionContext context, Outlet outlet)
     /// <summary>Most chargers open a transaction within this time, which spares them two writes of the default profile.</summary>
     private static readonly TimeSpan WaitForTransaction = TimeSpan.FromSeconds(2);
 
-    private const double OverdrawA = 2;
-
     private readonly ProfileBuilder _profiles = new(context.Charger);
     private readonly Backoff _startLevelTries = new();
     private readonly Backoff _grantTries = new();
@@ -24,9 +22,9 @@ internal sealed class OutletLimits(SessionContext context, Outlet outlet)
     private Grant? _grant;
     private long _newestGrantId = long.MinValue;
     private DateTimeOffset _liftFrom;
+    private string? _triedTransactionId;
     private Written? _written;
     private double _lastLimitKw;
-    private bool _resumed;
     private bool _grantRefused;
 
     private enum DefaultProfile
@@ -47,7 +45,7 @@ internal sealed class OutletLimits(SessionContext context, Outlet outlet)
 
     /// <summary>The grant that the charger has accepted, provided that no other profile can still allow more.</summary>
     public long? AppliedGrant => _written is { } written && written.TransactionId == outlet.Transaction?.Id
-        && (written.TransactionId is null ? !outlet.MayHideTransaction : !IsLifted) ? written.GrantId : null;
+        && (written.TransactionId is null ? !outlet.MayHideProfile : !IsLifted) ? written.Grant.Id : null;
 
     public ConnectorFault Fault =>
         _default == DefaultProfile.Refused ? ConnectorFault.Uncontrolled : _grantRefused ? ConnectorFault.Refused : ConnectorFault.None;
@@ -67,7 +65,7 @@ internal sealed class OutletLimits(SessionContext context, Outlet outlet)
 
     public void ForgetCar()
     {
-        (_grant, _written, _lastLimitKw, _grantRefused, _resumed) = (null, null, 0, false, false);
+        (_grant, _written, _lastLimitKw, _grantRefused) = (null, null, 0, false);
         _grantTries.Reset();
     }
 
@@ -77,15 +75,6 @@ internal sealed class OutletLimits(SessionContext context, Outlet outlet)
         (_default, _written) = (_default == DefaultProfile.Refused ? _default : DefaultProfile.Unknown, null);
         _startLevelTries.Reset();
         _grantTries.Reset();
-    }
-
-    /// <summary>Some chargers ignore the first limit after a pause, and follow the same limit when it comes again.</summary>
-    public void NoteDraw(double kw)
-    {
-        if (_resumed && kw > _lastLimitKw + context.Charger.ToKw(OverdrawA))
-        {
-            (_resumed, _written) = (false, null);
-        }
     }
 
     /// <summary>The call that sets the start level, if one is due. A lifted default stays until the car no longer rests on it.</summary>
@@ -100,8 +89,8 @@ internal sealed class OutletLimits(SessionContext context, Outlet outlet)
         // One period of a relative schedule is right whatever the charger's clock says.
         ProfileForm[] forms =
         [
-            .. from kind in (ProfileKind[])[ProfileKind.Relative, ProfileKind.Absolute]
-               from unit in charger.Units
+            .. from unit in charger.Units
+               from kind in (ProfileKind[])[ProfileKind.Relative, ProfileKind.Absolute]
                select new ProfileForm(unit, kind, context.Charger.Phases) { ClockAllowance = clock.Allowance },
         ];
         ProfileForm form = _startLevelTries.Pick(forms);
@@ -125,23 +114,28 @@ internal sealed class OutletLimits(SessionContext context, Outlet outlet)
     /// <summary>The call that sends the newest grant, if one is due. The caller must make it.</summary>
     public Exchange? NextGrant(Capabilities charger, ChargerClock clock)
     {
+        if (_triedTransactionId != outlet.Transaction?.Id)
+        {
+            _triedTransactionId = outlet.Transaction?.Id;
+            _grantTries.Reset();
+        }
+
         if (_grant is not { } grant || !outlet.HasCar || !_grantTries.IsDue(context.Now))
         {
             return null;
         }
 
         ProfileForm form = FormOf(charger, clock);
-        Written wanted = new(grant.Id, outlet.Transaction?.Id, form);
+        Written wanted = new(grant, outlet.Transaction?.Id, form);
         if (_written?.Matches(wanted) == true)
         {
-            return null;
+            return outlet is { Transaction: null, MayHideProfile: true } ? ClearHiddenProfile() : null;
         }
 
         if (outlet.Transaction is { } transaction)
         {
-            return context.Now < transaction.HoldUntil
-                ? null
-                : Write(_profiles.ForTransaction(outlet.Number, transaction.Id, transaction.StartedBy, grant, form, context.Now));
+            return context.Now < transaction.HoldUntil ? null : Write(
+                _profiles.ForTransaction(outlet.Number, transaction.Id, transaction.StartedBy, grant, form, context.Now), wanted, charger);
         }
 
         if (_default is DefaultProfile.Unknown or DefaultProfile.Refused || context.Now < _liftFrom)
@@ -149,23 +143,35 @@ internal sealed class OutletLimits(SessionContext context, Outlet outlet)
             return null;
         }
 
-        if (!IsLifted && grant.LimitKw == context.Charger.StartKw && grant.ThenKw == grant.LimitKw)
-        {
-            // The default profile that the charger has accepted says exactly this.
-            _written = wanted;
-            return null;
-        }
-
-        return Write(_profiles.LiftedDefault(outlet.Number, grant, form, context.Now));
-
-        Exchange Write(ChargingProfile profile)
-        {
-            // From the moment it is sent the charger may be following it, whatever it answers or fails to answer.
-            DefaultProfile before = _default;
-            (_written, _default) = (null, wanted.TransactionId is null ? DefaultProfile.Lifted : before);
-            return new Exchange(context.Dialect.SetProfile(profile), reply => Finish(grant, wanted, before, charger, reply));
-        }
+        // Where the default profile that the charger has accepted says exactly this, nothing needs to be written.
+        bool isStartLevel = !IsLifted && grant.LimitKw == context.Charger.StartKw && grant.ThenKw == grant.LimitKw;
+        _written = isStartLevel ? wanted : _written;
+        return isStartLevel ? null : Write(_profiles.LiftedDefault(outlet.Number, grant, form, context.Now), wanted, charger);
     }
+
+    private Exchange Write(ChargingProfile profile, Written content, Capabilities charger)
+    {
+        // From the moment it is sent the charger may be following it, whatever it answers or fails to answer.
+        DefaultProfile before = _default;
+        (_written, _default) = (null, content.TransactionId is null ? DefaultProfile.Lifted : before);
+        return new Exchange(context.Dialect.SetProfile(profile), reply => Finish(content, before, charger, reply));
+    }
+
+    /// <summary>
+    /// A transaction that we cannot name may hold a profile from an earlier connection, which would mask the default.
+    /// The default now holds the grant, so removing that profile leaves no gap.
+    /// </summary>
+    private Exchange ClearHiddenProfile() => new(context.Dialect.ClearProfile(ProfileBuilder.TransactionProfileId(outlet.Number)), reply =>
+    {
+        if (reply.Payload.Text("status") is "Accepted" or "Unknown")
+        {
+            outlet.RuleOutHiddenProfile();
+        }
+        else
+        {
+            _grantTries.Fail(forms: 1, context.Now);
+        }
+    });
 
     private ProfileForm FormOf(Capabilities charger, ChargerClock clock)
     {
@@ -174,18 +180,21 @@ internal sealed class OutletLimits(SessionContext context, Outlet outlet)
 
         // Watts that were meant for three phases would let a single-phase car take three times the current.
         int phases = unit == RateUnit.Watts && !context.Charger.TakesAnyRate ? Math.Min(wired, outlet.LoadedPhases ?? wired) : wired;
-        return new ProfileForm(unit, context.Settings.ProfileKind, phases) { SinglePeriod = charger.SinglePeriod, ClockAllowance = clock.Allowance };
+        return new ProfileForm(unit, context.Settings.ProfileKind, phases)
+        {
+            SinglePeriod = charger.SinglePeriod,
+            ClockAllowance = clock.Allowance,
+        };
     }
 
-    private void Finish(Grant grant, Written sent, DefaultProfile before, Capabilities charger, Reply reply)
+    private void Finish(Written sent, DefaultProfile before, Capabilities charger, Reply reply)
     {
         bool sameCar = _grant is not null && sent.TransactionId == outlet.Transaction?.Id;
         if (reply.IsAccepted)
         {
             charger.Settle(sent.Form.Unit);
             _grantTries.Reset();
-            _resumed = _lastLimitKw == 0 && grant.LimitKw > 0;
-            (_written, _lastLimitKw, _grantRefused) = sameCar ? (sent, grant.LimitKw, false) : (null, 0, false);
+            (_written, _lastLimitKw, _grantRefused) = sameCar ? (sent, sent.Grant.LimitKw, false) : (null, 0, false);
             return;
         }
 
@@ -202,17 +211,17 @@ internal sealed class OutletLimits(SessionContext context, Outlet outlet)
             context.Log.Warn($"refuses the limit for connector {outlet.Number}.");
         }
 
-        if (_grant?.Id > grant.Id)
+        if (_grant?.Id > sent.Grant.Id)
         {
             _grantTries.Hurry();
         }
     }
 
     /// <summary>What a profile was made from. Without a transaction it is a lifted default.</summary>
-    private sealed record Written(long GrantId, string? TransactionId, ProfileForm Form)
+    private sealed record Written(Grant Grant, string? TransactionId, ProfileForm Form)
     {
         public bool Matches(Written other) =>
-            (GrantId, TransactionId, Form.Phases) == (other.GrantId, other.TransactionId, other.Form.Phases)
+            (Grant.Id, TransactionId, Form.Phases) == (other.Grant.Id, other.TransactionId, other.Form.Phases)
             && (Form.ClockAllowance - other.Form.ClockAllowance).Duration() <= ChargerClock.Jitter;
     }
 }

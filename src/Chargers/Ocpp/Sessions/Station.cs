@@ -72,7 +72,7 @@ internal sealed class Station
         bool live = stamp is not { } time || Clock.Observe(time, _context.Now);
         if (Clock.Lag < -ChargerClock.LiveWithin)
         {
-            _context.Log.Warn($"has a clock that is {-Clock.Lag.TotalSeconds:F0} s ahead, so its limits may fall back early.", "fast clock");
+            _context.Log.Warn($"has a clock that is {-Clock.Lag.TotalSeconds:F0} s ahead, so its limits may end early.", "fast clock");
         }
 
         return live;

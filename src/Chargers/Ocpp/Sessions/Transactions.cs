@@ -78,7 +78,8 @@ internal sealed class Transactions(SessionContext context, Station station)
         Follow(id, news, record, reading, live);
 
         // OCPP 2.0.1 may name the connector and the tag once only, and after the start.
-        if (record is { Start: not null } && ((record.Connector, news.Connector) is (null, not null) || (record.IdTag, news.IdTag) is (null, not null)))
+        if (record is { Start: not null }
+            && ((record.Connector, news.Connector) is (null, not null) || (record.IdTag, news.IdTag) is (null, not null)))
         {
             await context.Journal.StartAsync(StartOf(news, reading));
         }
@@ -132,7 +133,9 @@ internal sealed class Transactions(SessionContext context, Station station)
         }
     }
 
-    /// <summary>The connector of a transaction that is new to this connection: as named, as recorded, or the only one that it can be.</summary>
+    /// <summary>
+    /// The connector of a transaction that is new to this connection: as named, as recorded, or the only one that it can be.
+    /// </summary>
     private Connector? Place(ChargerMessage.Transaction news, ChargingRecord? record)
     {
         if ((news.Connector ?? record?.Connector ?? (station.Connectors.Count == 1 ? 1 : null)) is { } number)
@@ -141,7 +144,8 @@ internal sealed class Transactions(SessionContext context, Station station)
         }
 
         // A transaction that the journal has without a connector was authorized, and has no car yet.
-        Connector[] possible = [.. station.Connectors.Where(connector => connector.Outlet is { Transaction: null, MayHideTransaction: true })];
+        Connector[] possible =
+            [.. station.Connectors.Where(connector => connector.Outlet is { Transaction: null, MayHideTransaction: true })];
         return record is null && news.Stage == TransactionStage.Running && possible is [{ Outlet.HasCar: true } only] ? only : null;
     }
 
