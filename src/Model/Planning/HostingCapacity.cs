@@ -11,7 +11,7 @@ public sealed class HostingCapacity
     // The search spans this factor either way from the given traffic.
     private const double Widest = 1 << 20;
     private const double Precision = 1e-6;
-    private const int CurvePoints = 24;
+    private const int CurvePoints = 16;
 
     private readonly ChargingNetwork _network;
     private readonly Traffic _traffic;
