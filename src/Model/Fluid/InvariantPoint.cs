@@ -1,4 +1,3 @@
-using System.Globalization;
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Demand;
 using EvAgents.Model.Grid;
@@ -43,7 +42,7 @@ public sealed class InvariantPoint
         Dictionary<int, FluidStation> stations = Stations(network, traffic);
         using var allocator = new DirectAllocator(WithFixedLoads(AtMeanLoad(network, traffic), stations));
         SolveReport report = Allocate(allocator, [.. stations.Values.SelectMany(station => station.Vehicles())
-            .Select((vehicle, number) => vehicle with { Id = number.ToString(CultureInfo.InvariantCulture) })]);
+            .Select((vehicle, number) => vehicle with { Id = Invariant($"{number}") })]);
         BusReading[] buses = BusPrices.Read(allocator);
         List<ClassPrediction> classes = [];
         foreach ((int bus, FluidStation station) in stations)

@@ -30,7 +30,7 @@ public sealed class LineFormulas
     /// <summary>The most that the EVs at a bus can draw when there are no others; infinite at the substation.</summary>
     public double MostKw(int bus) => _budgetKwOhm / _network.Feeder.PathResistanceOhm(bus);
 
-    /// <summary>The rate per EV, for EVs of weight 1 without a maximum (F19). Path-resistance weights make it the same everywhere.</summary>
+    /// <summary>The rate per EV, for EVs of weight 1 without a maximum (F19). Path-resistance weights make all rates equal.</summary>
     /// <param name="uncharged">The EVs at each bus.</param>
     /// <exception cref="InvalidInputException">Some EVs have no resistance between them and the substation.</exception>
     public IReadOnlyList<double> RatesKw(IReadOnlyList<double> uncharged)
@@ -53,7 +53,7 @@ public sealed class LineFormulas
     }
 
     /// <summary>The uncharged EVs at a time (F21), for the traffic that <see cref="SteadyUncharged"/> takes.</summary>
-    /// <exception cref="InvalidInputException">Also, the line is not overloaded, or the start is out of proportion to the rates.</exception>
+    /// <exception cref="InvalidInputException">Also, the line is not overloaded, or the start is out of proportion.</exception>
     public IReadOnlyList<double> UnchargedAt(Traffic traffic, double hour)
     {
         IReadOnlyList<double> steady = SteadyUncharged(traffic);

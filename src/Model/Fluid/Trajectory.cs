@@ -66,7 +66,11 @@ public sealed record Trajectory
     /// <summary>Follows the fluid model from the traffic's initial EVs. The work grows in proportion to the horizon.</summary>
     /// <exception cref="InvalidInputException">A bus is unknown, a number is out of range, or the initial EVs do not fit.</exception>
     public static Trajectory Solve(
-        ChargingNetwork network, Traffic traffic, double hours, TrajectorySettings? settings = null, CancellationToken cancellation = default)
+        ChargingNetwork network,
+        Traffic traffic,
+        double hours,
+        TrajectorySettings? settings = null,
+        CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(network);
         ArgumentNullException.ThrowIfNull(traffic);

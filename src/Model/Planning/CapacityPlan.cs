@@ -54,6 +54,6 @@ public sealed record CapacityPlan
     /// <summary>Success at rising traffic, to well beyond the capacity and the present traffic.</summary>
     public required IReadOnlyList<CapacityPoint> Curve { get; init; }
 
-    /// <summary>Whether every solve converged.</summary>
+    /// <summary>Whether solves that converged place the capacity to within 0.1 %. If not, it may be higher.</summary>
     public required bool Converged { get; init; }
 }

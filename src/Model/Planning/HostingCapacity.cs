@@ -11,6 +11,7 @@ public sealed class HostingCapacity
     // The search spans this factor either way from the given traffic.
     private const double Widest = 1 << 20;
     private const double Precision = 1e-6;
+    private const double LeastPrecision = 1e-3;
     private const int CurvePoints = 16;
 
     private readonly ChargingNetwork _network;
@@ -18,7 +19,6 @@ public sealed class HostingCapacity
     private readonly CapacityTarget _target;
     private readonly InvariantPoint _solver;
     private readonly double _arrivalsPerHour;
-    private bool _converged = true;
 
     private HostingCapacity(ChargingNetwork network, Traffic traffic, CapacityTarget target, Admission admission)
     {
@@ -46,14 +46,17 @@ public sealed class HostingCapacity
     {
         Probe present = Solve(1);
         (Probe? holds, Probe? fails) = present.Holds ? (present, (Probe?)null) : (null, present);
+        Probe? surelyFails = present.Converged ? fails : null;
         while (NextFactor(holds?.Point.Factor, fails?.Point.Factor) is { } factor)
         {
             Probe probe = Solve(factor);
             (holds, fails) = probe.Holds ? (probe, fails) : (holds, probe);
+            surelyFails = probe is { Holds: false, Converged: true } ? probe : surelyFails;
         }
 
-        (Probe at, Probe beyond) = (holds ?? fails!, fails ?? holds!);
-        CapacityOutcome outcome = holds is null ? CapacityOutcome.Unreachable : fails is null ? CapacityOutcome.Unlimited : CapacityOutcome.Found;
+        (Probe at, Probe beyond) = (holds ?? fails!, surelyFails ?? fails ?? holds!);
+        CapacityOutcome outcome =
+            holds is null ? CapacityOutcome.Unreachable : fails is null ? CapacityOutcome.Unlimited : CapacityOutcome.Found;
         double lastFactor = outcome == CapacityOutcome.Found ? Math.Max(2 * at.Point.Factor, Math.Min(1.25, 8 * at.Point.Factor)) : 4;
         return new CapacityPlan
         {
@@ -62,8 +65,9 @@ public sealed class HostingCapacity
             Present = present.Point,
             Prediction = at.Prediction ?? throw at.Instability!,
             BindingLimits = [.. (beyond.Instability?.Limits ?? beyond.Prediction!.BindingLimits).Where(HoldsBackTarget)],
-            Curve = [.. Enumerable.Range(1, CurvePoints).Select(k => Solve(lastFactor * k / CurvePoints).Point)],
-            Converged = _converged,
+            Curve = [.. Enumerable.Range(1, CurvePoints).Select(k => Solve(lastFactor * k / CurvePoints))
+                .Where(probe => probe.Converged).Select(probe => probe.Point)],
+            Converged = present.Converged && beyond.Converged && beyond.Point.Factor <= at.Point.Factor * (1 + LeastPrecision),
         };
     }
 
@@ -84,12 +88,12 @@ public sealed class HostingCapacity
         try
         {
             Prediction prediction = _solver.Predict(_network, _traffic.WithArrivalScale(factor, _target.Bus));
-            _converged &= prediction.Report.Converged;
             Prediction counted = prediction with { Classes = [.. prediction.Classes.Where(each => Counts(each.Bus))] };
             double success = _target.CountsTurnedAway ? counted.ChargedPerHour / arrivals : counted.SuccessProbability;
             return new Probe(new CapacityPoint(factor, arrivals, counted.AdmittedPerHour, success), prediction, null)
             {
-                Holds = success >= _target.SuccessProbability * (1 - 1e-12),
+                // The search ends where the price jumps, which is the hardest place to solve. In doubt it errs low.
+                Holds = prediction.Report.Converged && success >= _target.SuccessProbability * (1 - 1e-12),
             };
         }
         catch (UnstableFeederException instability)
@@ -123,5 +127,7 @@ public sealed class HostingCapacity
     private sealed record Probe(CapacityPoint Point, Prediction? Prediction, UnstableFeederException? Instability)
     {
         public bool Holds { get; init; }
+
+        public bool Converged => Prediction?.Report.Converged ?? true;
     }
 }

@@ -23,11 +23,13 @@ internal static class LineWeights
 
         var line = new LineFormulas(network);
         double[] mostKw = [.. problem.Buses.Select(line.MostKw)];
-        double[] admitted = [.. problem.Equal.Prediction.Classes.Where(each => each.ArrivalsPerHour > 0).Select(each => each.AdmittedPerHour)];
+        double[] admitted =
+            [.. problem.Equal.Prediction.Classes.Where(each => each.ArrivalsPerHour > 0).Select(each => each.AdmittedPerHour)];
 
         // The share of the limit that a station uses for each kW that its parked EVs draw on average.
         double[] usage = [.. admitted.Select((perHour, k) => perHour * type.Demand.MeanParkingHours / mostKw[k])];
-        if (mostKw.Any(double.IsInfinity) || usage.Sum() * (double.IsFinite(type.MaxKw) ? desired.LimitedMean(type.MaxKw) : desired.Mean) <= 1)
+        double wantedKw = double.IsFinite(type.MaxKw) ? desired.LimitedMean(type.MaxKw) : desired.Mean;
+        if (mostKw.Any(double.IsInfinity) || usage.Sum() * wantedKw <= 1)
         {
             return null;
         }
@@ -38,7 +40,10 @@ internal static class LineWeights
             { Atoms: [var only] } when only.Value <= type.MaxKw => (WeightMethod.Knapsack, KnapsackRates(only.Value, admitted, usage)),
             _ => default,
         };
-        return ratesKw is null ? null : (method, [.. ratesKw.Select((kw, k) => Math.Pow(kw / ratesKw.Max(), network.Settings.Alpha) / mostKw[k])]);
+        double highestKw = ratesKw?.Max() ?? 0;
+        return ratesKw is null
+            ? null
+            : (method, [.. ratesKw.Select((kw, k) => Math.Pow(kw / highestKw, network.Settings.Alpha) / mostKw[k])]);
     }
 
     private static Distribution? DesiredKw(ChargingDemand demand) => demand switch

@@ -39,12 +39,14 @@ internal sealed class PriceGuide
         while (dear - cheap > 1e-7)
         {
             double middle = (cheap + dear) / 2;
-            (cheap, dear) = Choices(middle).Select((option, k) => prices[k] * option.PowerKw).Sum() > budget ? (middle, dear) : (cheap, middle);
+            double spent = Choices(middle).Select((option, k) => prices[k] * option.PowerKw).Sum();
+            (cheap, dear) = spent > budget ? (middle, dear) : (cheap, middle);
         }
 
         return [Weights(dear), Weights(cheap)];
 
-        IEnumerable<Option> Choices(double logWorth) => _options.Select((options, k) => BestAt(options, Math.Exp(logWorth) / budget * prices[k]));
+        IEnumerable<Option> Choices(double logWorth) =>
+            _options.Select((options, k) => BestAt(options, Math.Exp(logWorth) / budget * prices[k]));
 
         double[] Weights(double logWorth) =>
             [.. Choices(logWorth).Select((option, k) => prices[k] > 0 ? prices[k] * Math.Pow(option.OfferKw, _alpha) : now.Weights[k])];
@@ -70,7 +72,8 @@ internal sealed class PriceGuide
         return [.. spread.Concat(usualKw).Order().Select(offerKw =>
         {
             ClassPrediction[] classes = station.Predict(offerKw);
-            return new Option(offerKw, classes.Sum(each => each.PowerKw), classes.Sum(each => each.AdmittedPerHour * each.SuccessProbability));
+            return new Option(
+                offerKw, classes.Sum(each => each.PowerKw), classes.Sum(each => each.AdmittedPerHour * each.SuccessProbability));
         })];
     }
 

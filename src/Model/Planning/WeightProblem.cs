@@ -53,7 +53,8 @@ internal sealed class WeightProblem
         double mean = normalize ? weights.Average() : 1;
         try
         {
-            return mean > 0 && Solve([.. weights.Select(weight => weight / mean)]) is { Prediction.Report.Converged: true } trial ? trial : null;
+            WeightTrial? trial = mean > 0 ? Solve([.. weights.Select(weight => weight / mean)]) : null;
+            return trial is { Prediction.Report.Converged: true } ? trial : null;
         }
         catch (UnstableFeederException)
         {

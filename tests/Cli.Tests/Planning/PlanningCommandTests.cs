@@ -75,7 +75,8 @@ public sealed class PlanningCommandTests : IDisposable
     {
         string file = _folder.Write("changed.yaml", Line.Replace(before, after));
 
-        CommandRun run = await CommandRun.RunAsync(["plan", "capacity", file, .. options.Split(' ', StringSplitOptions.RemoveEmptyEntries)]);
+        CommandRun run =
+            await CommandRun.RunAsync(["plan", "capacity", file, .. options.Split(' ', StringSplitOptions.RemoveEmptyEntries)]);
 
         Assert.Contains(conclusion, run.Succeeded().Output.ReplaceLineEndings(" "));
     }

@@ -36,7 +36,8 @@ public class DistributionTests
         var random = new Random(7);
         double[] samples = [.. Enumerable.Range(0, Count).Select(_ => ours.Sample(random))];
 
-        double distance = Enumerable.Range(1, 60).Select(k => k / 15.0).Max(x => Math.Abs(samples.Count(s => s <= x) / (double)Count - cdf(x)));
+        double distance = Enumerable.Range(1, 60).Select(k => k / 15.0)
+            .Max(x => Math.Abs(samples.Count(s => s <= x) / (double)Count - cdf(x)));
 
         Assert.InRange(distance, 0, 1.63 / Math.Sqrt(Count));
     }
@@ -52,7 +53,8 @@ public class DistributionTests
         ];
         Assert.All(extremes, distribution =>
         {
-            Assert.All([0.2, 0.5, 0.9, 0.999999], share => Assert.Equal(1 - share, distribution.Survival(distribution.Quantile(share)), 1e-8));
+            Assert.All([0.2, 0.5, 0.9, 0.999999], share =>
+                Assert.Equal(1 - share, distribution.Survival(distribution.Quantile(share)), 1e-8));
             double[] values = [.. distribution.Nodes(0.05).Select(node => node.Value)];
             Assert.Equal(values.Order(), values);
             Assert.InRange(values[0], double.Epsilon, distribution.Mean);

@@ -44,7 +44,8 @@ internal static class Cases
                 })],
             Loads = [.. Enumerable.Range(1, buses).Select(bus => new Load($"{bus}", Maybe(0.5, -0.5, 1.5) ?? 0, Maybe(0.5, 0, 0.5) ?? 0))],
         });
-        EvType[] types = [.. Enumerable.Range(0, random.Next(1, 4)).Select(k => new EvType($"type {k}", Samples.RandomDemand(random, mayStay))
+        int typeCount = random.Next(1, 4);
+        EvType[] types = [.. Enumerable.Range(0, typeCount).Select(k => new EvType($"type {k}", Samples.RandomDemand(random, mayStay))
         {
             MaxKw = Maybe(0.6, 0.5, 8) ?? double.PositiveInfinity,
             Weight = Maybe(0.5, 0.3, 3) ?? 1,

@@ -55,7 +55,8 @@ public class InvariantPointTests
     [Fact]
     public void Without_a_binding_limit_EVs_get_their_maximum_or_an_infinite_rate()
     {
-        var slow = new EvType("slow", new IndependentDemand(new ExponentialDistribution(20), new ExponentialDistribution(4))) { MaxKw = 10 };
+        var demand = new IndependentDemand(new ExponentialDistribution(20), new ExponentialDistribution(4));
+        var slow = new EvType("slow", demand) { MaxKw = 10 };
         Prediction prediction = InvariantPoint.Solve(Line(1000, 1, 2), new Traffic([new("1", slow, 2), new("2", UnitType, 0.1)]));
 
         Assert.Equal((10, double.PositiveInfinity), (prediction.Classes[0].RateKw, prediction.Classes[1].RateKw));
@@ -221,7 +222,8 @@ public class InvariantPointTests
         allocator.SetFeeder(network.Feeder.WithLoads([.. network.Feeder.Data.Loads, .. instant]));
         allocator.Solve();
         double totalKw = prediction.PowerKw;
-        Assert.All(plugged, each => AssertClose(each.Class.PowerKw, allocator.RateKw(each.Id) * each.Class.Uncharged, 1e-3, 1e-5 * totalKw));
+        Assert.All(plugged, each =>
+            AssertClose(each.Class.PowerKw, allocator.RateKw(each.Id) * each.Class.Uncharged, 1e-3, 1e-5 * totalKw));
         Assert.All(evKw.Index(), bus => AssertClose(bus.Item, prediction.Buses[bus.Index].EvKw, 1e-3, 1e-5 * totalKw));
     }
 }

@@ -46,7 +46,8 @@ public class LineFormulasTests
 
         IReadOnlyList<double> steady = new LineFormulas(TwoBus).SteadyUncharged(traffic);
 
-        Assert.All(InvariantPoint.Solve(TwoBus, traffic).Classes.Index(), each => AssertClose(steady[each.Index + 1], each.Item.Uncharged, 1e-5));
+        Assert.All(InvariantPoint.Solve(TwoBus, traffic).Classes.Index(), each =>
+            AssertClose(steady[each.Index + 1], each.Item.Uncharged, 1e-5));
     }
 
     [Fact]
@@ -74,7 +75,8 @@ public class LineFormulasTests
     [Fact]
     public void On_a_tree_one_more_EV_can_raise_the_rate_of_another()
     {
-        var tree = new Feeder(new FeederData { BaseKv = 1, Lines = [new("0", "1", 0.01, 0), new("1", "2", 0.01, 0), new("1", "3", 0.05, 0)] });
+        var tree = new Feeder(
+            new FeederData { BaseKv = 1, Lines = [new("0", "1", 0.01, 0), new("1", "2", 0.01, 0), new("1", "3", 0.05, 0)] });
 
         Assert.Equal(308.4, RateAtBus3(2, 3, 2), 0.06);
         Assert.Equal(323.9, RateAtBus3(2, 4, 2), 0.06);

@@ -80,7 +80,8 @@ public class TrajectoryTests
         const double Kw = 1.3;
         var type = new EvType("car", Samples.Demand(text)) { MaxKw = Kw };
         var random = new Random(5);
-        double[] hours = [.. Enumerable.Range(0, 200_000).Select(_ => type.Sample(random)).Select(v => Math.Min(v.ParkingHours, v.EnergyKwh / Kw))];
+        double[] hours = [.. Enumerable.Range(0, 200_000).Select(_ => type.Sample(random))
+            .Select(v => Math.Min(v.ParkingHours, v.EnergyKwh / Kw))];
 
         Trajectory trajectory = Solve(Line(1e4, 1), new Traffic([new("1", type, 10)], [new("1", type, 4)]), hours: 3, intervals: 7);
 
@@ -180,7 +181,8 @@ public class TrajectoryTests
     private static Trajectory Solve(ChargingNetwork network, Traffic traffic, double hours, int intervals = 10, double? tolerance = null)
     {
         var settings = new TrajectorySettings { Intervals = intervals };
-        Trajectory trajectory = Trajectory.Solve(network, traffic, hours, settings with { Tolerance = tolerance ?? settings.Tolerance }, Cancellation);
+        Trajectory trajectory =
+            Trajectory.Solve(network, traffic, hours, settings with { Tolerance = tolerance ?? settings.Tolerance }, Cancellation);
         Assert.True(trajectory.Converged);
         return trajectory;
     }

@@ -34,7 +34,8 @@ public class HostingCapacityTests
     {
         var feeder = new Feeder(new FeederData { BaseKv = 1, Lines = [new("0", "1", 0, 0) { LimitKva = 900 }, new("0", "2", 1, 0)] });
 
-        CapacityPlan plan = HostingCapacity.Find(new ChargingNetwork(feeder), Traffic(UnitType, 5, 5), new CapacityTarget(0.9) { Bus = "1" });
+        CapacityPlan plan =
+            HostingCapacity.Find(new ChargingNetwork(feeder), Traffic(UnitType, 5, 5), new CapacityTarget(0.9) { Bus = "1" });
 
         AssertClose(1, plan.Capacity.ArrivalsPerHour, 1e-5);
         Assert.Equal(5, plan.Prediction.Classes[1].ArrivalsPerHour);
@@ -77,6 +78,20 @@ public class HostingCapacityTests
         Assert.Equal(0, plan.Present.SuccessProbability);
         Assert.Equal([new BindingLimit(BusLimits.Voltage, "2")], plan.BindingLimits);
     }
+
+    [Fact]
+    public void On_random_feeders_the_target_holds_at_the_capacity_and_fails_just_above() => Assert.All(Enumerable.Range(170, 30), seed =>
+    {
+        (ChargingNetwork network, Traffic traffic) = Random(seed, mayStay: false, mostBuses: 6);
+
+        CapacityPlan plan = HostingCapacity.Find(network, traffic, new CapacityTarget(0.6));
+
+        Assert.True(plan.Converged);
+        Assert.Equal(plan.Outcome != CapacityOutcome.Unreachable, Holds(plan.Capacity.Factor));
+        Assert.Equal(plan.Outcome == CapacityOutcome.Unlimited, Holds(plan.Capacity.Factor * 1.001));
+
+        bool Holds(double factor) => InvariantPoint.Solve(network, traffic.WithArrivalScale(factor)).SuccessProbability >= 0.6;
+    });
 
     [Theory]
     [InlineData(0, null, "The target must be more than 0")]

@@ -11,7 +11,8 @@ namespace EvAgents.Model.Tests.Planning;
 public class WeightDesignTests
 {
     // The paper gives no parameters. These are the ones that its weights imply.
-    private static readonly ChargingNetwork PaperLine = Line(0.19, 0.01, 0.015, 0.0182, 0.0208, 0.0228, 0.0244, 0.0258, 0.027, 0.0282, 0.0292);
+    private static readonly ChargingNetwork PaperLine =
+        Line(0.19, 0.01, 0.015, 0.0182, 0.0208, 0.0228, 0.0244, 0.0258, 0.027, 0.0282, 0.0292);
 
     [Fact]
     public void The_knapsack_gives_the_papers_weights()
@@ -130,11 +131,13 @@ public class WeightDesignTests
         int chosen = Knapsack.Choose(values, costs, capacity)!.Select((taken, item) => taken ? 1 << item : 0).Sum();
 
         Assert.InRange(Total(costs, chosen), 0, capacity);
-        Assert.Equal(Enumerable.Range(0, 1024).Where(set => Total(costs, set) <= capacity).Max(set => Total(values, set)), Total(values, chosen), 1e-9);
+        double best = Enumerable.Range(0, 1024).Where(set => Total(costs, set) <= capacity).Max(set => Total(values, set));
+        Assert.Equal(best, Total(values, chosen), 1e-9);
     });
 
     private static Traffic Wanting(Distribution desiredKw, double maxKw = double.PositiveInfinity) => Traffic(
-        new EvType("car", new DesiredPowerDemand(desiredKw, new ExponentialDistribution(1))) { MaxKw = maxKw }, [.. Enumerable.Repeat(1.0, 10)]);
+        new EvType("car", new DesiredPowerDemand(desiredKw, new ExponentialDistribution(1))) { MaxKw = maxKw },
+        [.. Enumerable.Repeat(1.0, 10)]);
 
     private static WeightPlan Optimize(ChargingNetwork network, Traffic traffic) =>
         WeightDesign.Optimize(network, traffic, Admission.Erlang, Cancellation);

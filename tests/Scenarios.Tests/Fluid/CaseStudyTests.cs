@@ -23,17 +23,23 @@ public class CaseStudyTests
 
         Assert.Equal(82, prediction.Classes.Count);
         Assert.All(new[] { "2", "3", "12", "30" }.Zip([bus2, bus3, bus12, bus30]), expected =>
-            Assert.All(prediction.Classes.Where(each => each.Bus == expected.First), each => Assert.Equal(expected.Second, each.RateKw, 0.0051)));
+            Assert.All(prediction.Classes.Where(each => each.Bus == expected.First), each =>
+                Assert.Equal(expected.Second, each.RateKw, 0.0051)));
     }
 
     [Theory]
     [InlineData(Admission.Fluid)]
     [InlineData(Admission.Erlang)]
-    public void With_two_desired_powers_only_the_modest_tenth_is_charged(Admission admission) =>
-        Assert.Equal(0.1, Predict(1, [.. AtEachBus("car", new DiscreteDistribution([1, 20], [0.1, 0.9]), 1.2)], admission).SuccessProbability, 1e-9);
+    public void With_two_desired_powers_only_the_modest_tenth_is_charged(Admission admission)
+    {
+        Arrivals[] arrivals = [.. AtEachBus("car", new DiscreteDistribution([1, 20], [0.1, 0.9]), 1.2)];
+
+        Assert.Equal(0.1, Predict(baseKv: 1, arrivals, admission).SuccessProbability, 1e-9);
+    }
 
     [Fact]
-    public void At_the_feeders_real_voltage_no_limit_binds() => Assert.Empty(Predict(baseKv: 12.35, TwoTypes, Admission.Fluid).BindingLimits);
+    public void At_the_feeders_real_voltage_no_limit_binds() =>
+        Assert.Empty(Predict(baseKv: 12.35, TwoTypes, Admission.Fluid).BindingLimits);
 
     private static IEnumerable<Arrivals> AtEachBus(string name, Distribution desiredKw, double perHour)
     {

@@ -23,8 +23,9 @@ internal sealed class CapacityCommand : ICommandDefinition
     {
         var command = new Command("capacity", "Find how much traffic the feeder, or one station, can host, and which limit binds.");
         var source = new PlanningScenario(command);
-        Option<double?> share = Options.Positive("--target", "SHARE", $"The share of EVs that must leave fully charged. Default {DefaultTarget}.");
-        var bus = new Option<string?>("--bus") { Description = "Grow the traffic of this station alone, and count its EVs.", HelpName = "ID" };
+        Option<double?> share =
+            Options.Positive("--target", "SHARE", $"The share of EVs that must leave fully charged. Default {DefaultTarget}.");
+        var bus = new Option<string?>("--bus") { Description = "Grow and count the traffic of this station alone.", HelpName = "ID" };
         var turnedAway = new Option<bool>("--count-turned-away")
         {
             Description = "Count an EV that finds no space as a failure.",
@@ -43,7 +44,8 @@ internal sealed class CapacityCommand : ICommandDefinition
             };
             if (target.SuccessProbability > 1)
             {
-                throw new InvalidInputException($"--target is a share of at most 1, such as 0.9 for 90 %, but is {target.SuccessProbability}.");
+                throw new InvalidInputException(
+                    $"--target is a share of at most 1, such as 0.9 for 90 %, but is {target.SuccessProbability}.");
             }
 
             (Scenario scenario, CapacityPlan plan) =

@@ -91,14 +91,14 @@ internal static class CapacityResult
                     + "Add --count-turned-away to count the others as failures."
                 : ": no limit holds its EVs back."),
             _ => $"{host} cannot meet the target: with next to no traffic, {Words.Percent(at.SuccessProbability)} leave fully charged. "
-                + (cause.Length > 0 ? $"What binds: {cause}." : "The others leave too soon for their maximum power, or have a weight of 0."),
+                + (cause.Length > 0 ? $"What binds: {cause}." : "The rest leave too soon for their maximum power, or have weight 0."),
         };
     }
 
     private static XyChart Chart(CapacityTarget target, CapacityPlan plan)
     {
         List<Series> series = [new("Fluid model", plan.Curve.Select(Place))];
-        if (plan.Present.Factor <= plan.Curve[^1].Factor)
+        if (plan.Curve.Any(point => point.Factor >= plan.Present.Factor))
         {
             series.Add(new("Present traffic", [Place(plan.Present)], SeriesStyle.Points));
         }
@@ -108,7 +108,8 @@ internal static class CapacityResult
             series.Add(new("Capacity", [Place(plan.Capacity)], SeriesStyle.Points));
         }
 
-        return new XyChart($"Share of the {Counted(target)} that leave fully charged", "Arrivals (EVs an hour)", "Fully charged (%)", series)
+        return new XyChart(
+            $"Share of the {Counted(target)} that leave fully charged", "Arrivals (EVs an hour)", "Fully charged (%)", series)
         {
             Levels = [new("Target", 100 * target.SuccessProbability)],
         };

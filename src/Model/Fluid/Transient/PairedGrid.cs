@@ -18,7 +18,9 @@ internal sealed class PairedGrid : VisitGrid
         : base(Marginal(visits, visit => visit.EnergyKwh), Marginal(visits, visit => visit.ParkingHours))
     {
         _pairs = [.. visits.Select(each => (
-            Array.BinarySearch(EnergiesKwh, each.Visit.EnergyKwh), Array.BinarySearch(StaysHours, each.Visit.ParkingHours), each.Probability))];
+            Array.BinarySearch(EnergiesKwh, each.Visit.EnergyKwh),
+            Array.BinarySearch(StaysHours, each.Visit.ParkingHours),
+            each.Probability))];
         _surviving = surviving;
     }
 
@@ -62,5 +64,6 @@ internal sealed class PairedGrid : VisitGrid
     }
 
     private static (double, double)[] Marginal((Visit Visit, double Probability)[] visits, Func<Visit, double> part) =>
-        [.. visits.GroupBy(each => part(each.Visit), each => each.Probability).OrderBy(same => same.Key).Select(same => (same.Key, same.Sum()))];
+        [.. visits.GroupBy(each => part(each.Visit), each => each.Probability)
+            .OrderBy(same => same.Key).Select(same => (same.Key, same.Sum()))];
 }

@@ -1,4 +1,3 @@
-using System.Globalization;
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Demand;
 using EvAgents.Model.Grid;
@@ -31,8 +30,9 @@ internal sealed class TimeStepper : IDisposable
         Classes = CreateClasses(network, traffic, horizonHours, tolerance);
         _stations = [.. Classes.GroupBy(path => path.Arrivals.Bus).Select(bus => CreateStation(network, bus.Key, [.. bus]))];
         _vehicles = [.. Classes.Select((path, number) =>
-            new Vehicle(number.ToString(CultureInfo.InvariantCulture), path.Arrivals.Bus, path.CapKw) { Weight = path.Arrivals.Type.Weight })];
-        _allocator = new DirectAllocator(network.With(settings: network.Settings with { Method = AllocationMethod.Newton, MaxRounds = null }));
+            new Vehicle(Invariant($"{number}"), path.Arrivals.Bus, path.CapKw) { Weight = path.Arrivals.Type.Weight })];
+        _allocator = new DirectAllocator(
+            network.With(settings: network.Settings with { Method = AllocationMethod.Newton, MaxRounds = null }));
         _stepHours = tolerance * Classes.Select(path => path.TimeScaleHours).DefaultIfEmpty(horizonHours).Min();
         _shortestHours = Math.Max(_stepHours / 100, 1e-13 * horizonHours);
         _uncharged = [.. Classes.Select(path => path.Uncharged)];
@@ -83,7 +83,8 @@ internal sealed class TimeStepper : IDisposable
         double error = Error(next.RatesKw, middle, stepHours) / _tolerance;
         if (error <= 1 || _stepHours <= _shortestHours)
         {
-            Charge([.. _now.RatesKw.Zip(next.RatesKw, (start, end) => (start + end) / 2)], _stations.Where(each => each.AdmitsByRate), middle);
+            double[] meanKw = [.. _now.RatesKw.Zip(next.RatesKw, (start, end) => (start + end) / 2)];
+            Charge(meanKw, _stations.Where(each => each.AdmitsByRate), middle);
             Accept(endHour, next);
         }
         else
@@ -166,7 +167,8 @@ internal sealed class TimeStepper : IDisposable
         {
             int bus = _feeder.IndexOf(vehicle.Bus);
             double offerKw = BusPrices.OfferKw(_allocator.Network, bus, buses[bus]);
-            return vehicle.Weight == 0 ? 0 : Math.Min(vehicle.MaxKw, Math.Pow(vehicle.Weight, 1 / _allocator.Network.Settings.Alpha) * offerKw);
+            double factor = Math.Pow(vehicle.Weight, 1 / _allocator.Network.Settings.Alpha);
+            return factor == 0 ? 0 : Math.Min(vehicle.MaxKw, factor * offerKw);
         }
     }
 
