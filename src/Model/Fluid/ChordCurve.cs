@@ -8,7 +8,7 @@ namespace EvAgents.Model.Fluid;
 /// </summary>
 internal sealed class ChordCurve(IPowerCurve curve) : IPowerCurve
 {
-    private const double Fading = 0.75;
+    private const double Fading = 0.88;
 
     private (double RateKw, double PowerKw) _last;
     private double _caution = 1;

@@ -47,6 +47,24 @@ public sealed class PlanningCommandTests : IDisposable
     }
 
     [Fact]
+    public async Task Simulation_confirms_the_gain_of_the_written_scenario()
+    {
+        (string given, string weighted) = (CommandRun.Example("sce47.yaml"), _folder.PathOf("weighted.yaml"));
+
+        JsonElement plan = await CommandRun.JsonAsync("plan", "weights", given, "--output", weighted);
+
+        // At 50 spaces the fluid model is a few points optimistic under either weights, so it is the gains that are compared.
+        double predictedGain = Success(plan) - Success(plan.GetProperty("equal_weights"));
+        Assert.InRange(predictedGain, 0.1, 1);
+        Assert.InRange((await SimulateAsync(weighted) - await SimulateAsync(given)) / predictedGain, 0.8, 1.2);
+
+        static double Success(JsonElement json) => json.GetProperty("success_probability").GetDouble();
+
+        static async Task<double> SimulateAsync(string file) =>
+            Success(await CommandRun.JsonAsync("simulate", file, "--hours", "200", "--runtime", "direct"));
+    }
+
+    [Fact]
     public async Task Under_exact_AC_weights_searches_and_says_that_the_optimum_is_local()
     {
         CommandRun run = (await CommandRun.RunAsync("plan", "weights", LineFile, "--power-flow", "ac")).Succeeded();
@@ -99,7 +117,7 @@ public sealed class PlanningCommandTests : IDisposable
     {
         string unstable = _folder.Write("unstable.yaml", Line.Replace("desired_kw: 0.6, parking_hours:", "energy_kwh:"));
 
-        (await CommandRun.RunAsync("plan", "weights", "sce47")).WasRefused("sce47", "No EVs arrive");
+        (await CommandRun.RunAsync("plan", "weights", "sce47")).WasRefused("sce47", "No EV arrives");
         (await CommandRun.RunAsync("plan", "weights", unstable)).WasRefused("unstable.yaml", "The feeder is unstable");
         (await CommandRun.RunAsync("plan", "weights", LineFile, "--output", LineFile)).WasRefused("would overwrite");
         (await CommandRun.RunAsync("plan", "capacity", LineFile, "--target", "90")).WasRefused("such as 0.9");

@@ -16,7 +16,7 @@ internal static class CapacityResult
     {
         CapacityPoint capacity = plan.Capacity;
         double? factor = plan.Outcome switch { CapacityOutcome.Found => capacity.Factor, CapacityOutcome.Unreachable => 0, _ => null };
-        return new Result("Hosting capacity")
+        return new Result($"Hosting capacity of {ScenarioText.Name(scenario)}")
         {
             Inputs =
             [
@@ -26,7 +26,7 @@ internal static class CapacityResult
             Tables = [CurveTable(plan)],
             Findings = [.. Findings(plan)],
             Charts = [Chart(target, plan)],
-            Warnings = [.. PlanningScenario.Warnings(scenario, plan.Prediction)],
+            Warnings = [.. PlanningScenario.Warnings(scenario)],
             Conclusion = Conclusion(target, plan),
             Json = new
             {

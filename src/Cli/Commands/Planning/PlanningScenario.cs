@@ -2,7 +2,6 @@ using System.CommandLine;
 using EvAgents.Cli.Output;
 using EvAgents.Cli.Shell;
 using EvAgents.Model;
-using EvAgents.Model.Fluid;
 using EvAgents.Scenarios;
 
 namespace EvAgents.Cli.Commands.Planning;
@@ -23,29 +22,20 @@ internal sealed class PlanningScenario
 
     public static Fact[] Inputs(Scenario scenario) =>
     [
-        new("Scenario", scenario.Source),
-        new("Feeder", Words.Count(scenario.Network.Feeder.BusCount, "bus", "buses")),
-        new("Power flow", Words.Of(scenario.Network.Settings.PowerFlow)),
-        new("Admission", Words.Of(scenario.Admission)),
+        ScenarioText.Feeder(scenario.Network.Feeder),
+        ScenarioText.Traffic(scenario.Traffic),
+        new("Model", $"{Words.Of(scenario.Network.Settings.PowerFlow)} power flow, {Words.Of(scenario.Admission)} admission"),
     ];
 
-    public static IEnumerable<string> Warnings(Scenario scenario, Prediction prediction)
-    {
-        string?[] own =
-        [
-            scenario.Traffic.VariesByHour
-                ? "This plan uses the daily means of the profiles, so busy hours will be worse. See them with predict --hours."
-                : null,
-            prediction.Report.BaseLoadBreaksLimit ? "Base load alone breaks a limit. The EVs that would worsen it get no power." : null,
-        ];
-        return scenario.Warnings.Concat(own.OfType<string>());
-    }
+    public static IEnumerable<string> Warnings(Scenario scenario) => ScenarioText.Warnings(scenario).Concat(scenario.Traffic.VariesByHour
+        ? ["This plan uses the daily means of the profiles, so busy hours will be worse. Check it with simulate."]
+        : []);
 
     /// <summary>Loads the scenario and plans for it. A refusal of the planner's gets the file's name.</summary>
     public (Scenario Scenario, TPlan Plan) Plan<TPlan>(ParseResult parse, Func<Scenario, TPlan> plan)
     {
-        Scenario scenario = ScenarioFile.Load(parse.GetRequiredValue(_file));
-        scenario = scenario.With(settings: _control.Apply(parse, scenario.Network.Settings));
+        Scenario scenario = _control.Apply(parse, ScenarioFile.Load(parse.GetRequiredValue(_file)));
+        ScenarioText.RequireTraffic(scenario);
         try
         {
             return (scenario, plan(scenario));

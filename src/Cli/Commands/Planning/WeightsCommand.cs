@@ -18,7 +18,7 @@ internal sealed class WeightsCommand : ICommandDefinition
     {
         var command = new Command("weights", "Find the station weights under which the most EVs leave fully charged.");
         var source = new PlanningScenario(command);
-        var output = new Option<string?>("--output", "-o") { Description = "Write the scenario with these weights.", HelpName = "FILE.yaml" };
+        var output = new Option<string?>("--output", "-o") { Description = "Write the weighted scenario.", HelpName = "FILE.yaml" };
         command.Options.Add(output);
         command.SetResultAction(invocation =>
         {

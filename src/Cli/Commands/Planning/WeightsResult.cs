@@ -17,7 +17,7 @@ internal static class WeightsResult
     {
         Row[] rows = Rows(plan);
         (Prediction best, Prediction equal) = (plan.Prediction, plan.EqualWeights);
-        return new Result("Station weights")
+        return new Result($"Station weights for {ScenarioText.Name(scenario)}")
         {
             Inputs = PlanningScenario.Inputs(scenario),
             Tables =
@@ -39,7 +39,7 @@ internal static class WeightsResult
                 new("Binding limits", best.BindingLimits.Count == 0 ? "none" : BindingLimit.Name(best.BindingLimits)),
             ],
             Charts = [Chart(rows)],
-            Warnings = [.. PlanningScenario.Warnings(scenario, best), .. Starved(rows)],
+            Warnings = [.. PlanningScenario.Warnings(scenario), .. Starved(rows)],
             Conclusion = $"{Standing(plan)} " + (writtenTo is null
                 ? "Add --output FILE.yaml to write a scenario with them."
                 : $"Check them against random traffic with: evagents simulate {writtenTo}"),
