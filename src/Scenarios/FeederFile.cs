@@ -35,7 +35,11 @@ public static class FeederFile
                 "There is no such file." + (Path.HasExtension(source) ? "" : $" The built-in feeders are {Names.Some(BuiltInNames)}."));
         }
 
-        List<string> warnings = [];
+        return Reading.WithWarnings(warnings => Read(source, options, warnings));
+    }
+
+    private static Scenario Read(string source, FeederOptions? options, List<string> warnings)
+    {
         YamlValue document = FeederSources.IsFeeder(source)
             ? Yaml.Mapping(("feeder", Yaml.Mapping(("source", Option("source", source)))))
             : YamlFile.Read(source, "scenario", warnings);

@@ -22,8 +22,12 @@ public sealed record VehiclesFile(IReadOnlyList<Vehicle> Vehicles, IReadOnlyList
     public static VehiclesFile Load(string path, ChargingNetwork network)
     {
         ArgumentNullException.ThrowIfNull(network);
+        return Reading.WithWarnings(warnings => Read(path, network, warnings));
+    }
+
+    private static VehiclesFile Read(string path, ChargingNetwork network, List<string> warnings)
+    {
         var buses = new BusNames(network.Feeder.BusIds);
-        List<string> warnings = [];
         List<Vehicle> vehicles = [];
         Dictionary<string, long> lineOfId = [];
         foreach (FieldSet row in Tables.Rows(path, Columns, warnings))

@@ -31,7 +31,7 @@ internal sealed partial class YamlFile
     {
         if (text.IndexOf('\0', StringComparison.Ordinal) is >= 0 and int zero)
         {
-            throw new Place(path, text.AsSpan(0, zero).Count('\n') + 1).Error("There is a NUL character here. The file may be damaged.");
+            throw LineAt(zero).Error("There is a NUL character here. The file may be damaged.");
         }
 
         // Text copied from a web page brings its code fence and no-break spaces along.
@@ -43,11 +43,18 @@ internal sealed partial class YamlFile
         }
         catch (Exception error) when (error is YamlException or InvalidOperationException or ArgumentException)
         {
+            // The library gives no place for this one.
+            if (error.Message.Contains(" tab ", StringComparison.Ordinal) && TabIndent().Match(text) is { Success: true } tab)
+            {
+                throw LineAt(tab.Index).Error("This line is indented with a tab. Indent with spaces.");
+            }
+
             Mark mark = (error as YamlException)?.Start ?? file._parser.Current?.End ?? Mark.Empty;
-            string hint = TabIndent().IsMatch(text) ? " Indent with spaces, not tabs." : "";
             string cause = error is YamlException ? error.Message : "Look for a bracket or a quote that is not closed.";
-            throw new Place(path, mark.Line, mark.Column).Error($"This is not valid YAML. {cause}{hint}");
+            throw new Place(path, mark.Line, mark.Column).Error($"This is not valid YAML. {cause}");
         }
+
+        Place LineAt(int index) => new(path, text.AsSpan(0, index).Count('\n') + 1);
     }
 
     private YamlValue ReadDocument(string name)

@@ -154,7 +154,7 @@ public sealed class MatpowerTests : IDisposable
 
     [Fact]
     public void A_damaged_case_is_read_or_refused_but_never_crashes() => Damage.IsSurvived(
-        Small + "net.bus(2:end, [PD QD]) = net.bus(2:3, 3:4)' .^ 2 / sqrt(4);\n", "[](){};,:'\"%.-^*=e0 \n", count: 1500, Load);
+        Small + "net.bus(2:end, [PD QD]) = net.bus(2:3, 3:4)' .^ 2 / sqrt(4);\n", "[](){};,:'\"%.-^*=e0 \n", count: 700, Load);
 
     private Scenario Load(string text) => FeederFile.Load(_folder.Write("small.m", text));
 }

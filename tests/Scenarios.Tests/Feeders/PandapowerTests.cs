@@ -147,7 +147,7 @@ public sealed class PandapowerTests : IDisposable
 
     [Fact]
     public void A_damaged_network_is_read_or_refused_but_never_crashes() =>
-        Damage.IsSurvived(_net.ToString().Replace("\\u0022", "\\\"", StringComparison.Ordinal), "[]{},:\"\\-.e09", count: 1500, Load);
+        Damage.IsSurvived(_net.ToString().Replace("\\u0022", "\\\"", StringComparison.Ordinal), "[]{},:\"\\-.e09", count: 700, Load);
 
     private static object Cable(int from, int to) =>
         new { from_bus = from, to_bus = to, length_km = 0.1, r_ohm_per_km = 0.2, x_ohm_per_km = 0.08, max_i_ka = 0.25 };

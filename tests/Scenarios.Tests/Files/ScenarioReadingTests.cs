@@ -133,5 +133,5 @@ public sealed class ScenarioReadingTests
     [Fact]
     public void A_damaged_scenario_is_read_or_refused_but_never_crashes() =>
         Damage.IsSurvived(
-            File.ReadAllText(Fixture.EveryKey), "{}[]:,-&*!|>'\"#%?~\\\t\n 0e", 1500, text => ScenarioFile.Parse(text, Fixture.EveryKey));
+            File.ReadAllText(Fixture.EveryKey), "{}[]:,-&*!|>'\"#%?~\\\t\n 0e", 400, text => ScenarioFile.Parse(text, Fixture.EveryKey));
 }

@@ -58,6 +58,10 @@ public sealed class TableTests : IDisposable
         Assert.Contains("Windows-1252", Assert.Single(file.Warnings), StringComparison.Ordinal);
     }
 
+    [Fact]
+    public void A_refusal_names_the_code_page_that_may_have_caused_it() =>
+        Refusal.Says(() => Load([.. "id,bus,max_kw\na,"u8, 0xDE, 0xE3, .. ",7"u8]), "Unknown bus", "save it as UTF-8");
+
     [Theory]
     [InlineData("id;bus;max_kw\na;1;1.234\nb;1;7,4\n", 1234, false)]
     [InlineData("id;bus;max_kw\na;1;1,234\nb;1;7,4\n", 1.234, false)]
