@@ -56,7 +56,11 @@ internal abstract class JournalLocation
         {
             if (create)
             {
-                Directory.CreateDirectory(Path.GetDirectoryName(path)!);
+                // For its owner alone: the records hold the tags by which drivers authorize charging.
+                string folder = Path.GetDirectoryName(path)!;
+                _ = OperatingSystem.IsWindows()
+                    ? Directory.CreateDirectory(folder)
+                    : Directory.CreateDirectory(folder, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
             }
             else if (!File.Exists(path))
             {

@@ -11,7 +11,8 @@ internal sealed class ServiceMetrics(Meter meter, ServiceStatus status, ServiceS
 {
     public const string MeterName = "EvAgents";
 
-    public static void Configure(PrometheusAspNetCoreOptions exporter) => exporter.ScrapeResponseCacheDurationMilliseconds = 0;
+    public static void Configure(PrometheusAspNetCoreOptions exporter) =>
+        (exporter.ScopeInfoEnabled, exporter.TargetInfoEnabled, exporter.ScrapeResponseCacheDurationMilliseconds) = (false, false, 0);
 
     public void Publish()
     {

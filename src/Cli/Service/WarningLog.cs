@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using EvAgents.Protocol.Live;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
@@ -20,7 +21,7 @@ internal sealed partial class WarningLog(IControlLink link, TimeProvider clock, 
             }
 
             IReadOnlyList<string> warnings = link.Snapshot?.Warnings ?? [];
-            foreach (string warning in warnings.Except(known))
+            foreach (string warning in warnings.ExceptBy(known.Select(Gist), Gist))
             {
                 LogWarning(log, warning);
             }
@@ -28,6 +29,12 @@ internal sealed partial class WarningLog(IControlLink link, TimeProvider clock, 
             known = warnings;
         }
     }
+
+    // A warning whose reading or count moves is still the same warning.
+    private static string Gist(string warning) => Figure().Replace(warning, "");
+
+    [GeneratedRegex(@"\d+(\.\d+ pu|%| more)")]
+    private static partial Regex Figure();
 
     [LoggerMessage(LogLevel.Information, "The coordinator is in control")]
     private static partial void LogReady(ILogger log);

@@ -10,14 +10,13 @@ using EvAgents.Model.Grants;
 using EvAgents.Protocol.Live;
 using EvAgents.Scenarios.Live;
 using EvAgents.TestSupport;
-using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Abstractions;
 using Microsoft.Extensions.Time.Testing;
 
 namespace EvAgents.Chargers.Tests.Mqtt;
 
 /// <summary>A real MQTT adapter, before a controller that notes every report and answers it with <see cref="Answer"/>.</summary>
-internal sealed class MqttMember : IControlLink, ILogger<MqttAdapter>, IAsyncDisposable
+internal sealed class MqttMember : IControlLink, IAsyncDisposable
 {
     public static readonly DateTimeOffset Now = new(2026, 3, 1, 10, 0, 0, TimeSpan.Zero);
 
@@ -29,6 +28,7 @@ internal sealed class MqttMember : IControlLink, ILogger<MqttAdapter>, IAsyncDis
 
     private readonly ScratchFolder _scratch = new();
     private readonly Meter _meter = new("test");
+    private readonly ListLogger<MqttAdapter> _log = new();
 
     public MqttMember(MqttSettings settings)
     {
@@ -37,7 +37,7 @@ internal sealed class MqttMember : IControlLink, ILogger<MqttAdapter>, IAsyncDis
         var refusals = new RefusalLog(_meter, clock, NullLogger<RefusalLog>.Instance);
         var desk = new TelemetryDesk(this, Journal, clock);
         var inbox = new MqttInbox(Access, this, desk, new ChargerLimiter(Access, clock), refusals, IsOurTurn);
-        Adapter = new MqttAdapter(settings, inbox, TimeProvider.System, this);
+        Adapter = new MqttAdapter(settings, inbox, TimeProvider.System, _log);
         _ = Adapter.StartAsync(CancellationToken.None);
     }
 
@@ -56,7 +56,7 @@ internal sealed class MqttMember : IControlLink, ILogger<MqttAdapter>, IAsyncDis
 
     public ConcurrentDictionary<string, IGrantReceiver> Receivers { get; } = [];
 
-    public ConcurrentQueue<string> LogLines { get; } = [];
+    public ConcurrentQueue<string> LogLines => _log.Lines;
 
     public IReadOnlyDictionary<string, Charger> Chargers { get; } = Access.ToDictionary(each => each.Id, each => new Charger(each.Id, "1"));
 
@@ -83,15 +83,6 @@ internal sealed class MqttMember : IControlLink, ILogger<MqttAdapter>, IAsyncDis
     }
 
     public void ReportBaseLoad(string busId, double activeKw, double reactiveKvar) => throw new NotSupportedException();
-
-    public IDisposable? BeginScope<TState>(TState state)
-        where TState : notnull => null;
-
-    public bool IsEnabled(LogLevel logLevel) => true;
-
-    public void Log<TState>(
-        LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter) =>
-        LogLines.Enqueue(formatter(state, exception));
 
     public async ValueTask DisposeAsync()
     {

@@ -95,7 +95,7 @@ public sealed class OpenServiceTests(OpenServiceTests.Program program) : IClassF
     }
 
     [Fact]
-    public async Task A_flood_is_refused_and_logged_once_while_others_are_served()
+    public async Task A_flood_is_refused_and_logged_while_others_are_served()
     {
         HttpResponseMessage? refused = null;
         await Poll.UntilAsync(

@@ -56,16 +56,18 @@ public sealed partial class ServiceProcessTests : IDisposable
     }
 
     [Fact]
-    public async Task An_acknowledged_start_and_stop_survive_a_kill()
+    public async Task An_acknowledged_start_and_stop_survive_a_kill_after_which_silent_chargers_count_at_their_rating()
     {
-        string scenario = Scenario("chargers: [{id: A, bus: 2}]");
+        string scenario = Scenario("chargers: [{id: A, bus: 2}, {id: SILENT, bus: 2}]");
         using (RunningService service = await RunningService.RunAsync(scenario, _scratch.Path))
         {
             await RecordAsync(service, plugged: true, meterKwh: 100);
+            Assert.Equal(0, (await service.StateAsync()).GetProperty("connectors")[1].GetProperty("ceiling_kw").GetDouble());
         }
 
         using (RunningService service = await RunningService.RunAsync(scenario, _scratch.Path))
         {
+            Assert.Equal(11.04, (await service.StateAsync()).GetProperty("connectors")[1].GetProperty("ceiling_kw").GetDouble());
             await RecordAsync(service, plugged: true, meterKwh: 105);
             await RecordAsync(service, plugged: false, meterKwh: 112.5);
             await RecordAsync(service, plugged: true, meterKwh: 112.5);

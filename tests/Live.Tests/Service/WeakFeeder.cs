@@ -9,7 +9,7 @@ internal static class WeakFeeder
     public const string Yaml = """
         version: 1
         feeder: {base_kv: 0.4, lines: [{from: 1, to: 2, r_ohm: 0.64, x_ohm: 0, limit_kva: 100}]}
-        control: {grant_s: 60, settle_s: 0}
+        control: {grant_s: 600, settle_s: 0}
 
         """;
 }
