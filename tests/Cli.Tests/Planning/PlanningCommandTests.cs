@@ -87,6 +87,7 @@ public sealed class PlanningCommandTests : IDisposable
     [Theory]
     [InlineData("max_kw: 11", "max_kw: 11", "--bus 1", "The station at bus 1 cannot meet the target")]
     [InlineData("max_kw: 11", "max_kw: 0.5", "", "too soon for their maximum power")]
+    [InlineData(", arrivals", ", spaces: 0, arrivals", "", "There are no spaces for them.")]
     [InlineData(", arrivals", ", spaces: 8, arrivals", "", "because the spaces admit at most 3.000 EVs an hour")]
     [InlineData(", arrivals", ", spaces: 8, arrivals", "--count-turned-away", "What binds: the number of spaces.")]
     public async Task Capacity_explains_each_outcome(string before, string after, string options, string conclusion)

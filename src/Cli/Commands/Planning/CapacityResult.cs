@@ -91,7 +91,9 @@ internal static class CapacityResult
                     + "Add --count-turned-away to count the others as failures."
                 : ": no limit holds its EVs back."),
             _ => $"{host} cannot meet the target: with next to no traffic, {Words.Percent(at.SuccessProbability)} leave fully charged. "
-                + (cause.Length > 0 ? $"What binds: {cause}." : "The rest leave too soon for their maximum power, or have weight 0."),
+                + (cause.Length > 0 ? $"What binds: {cause}."
+                    : turnsAway ? "There are no spaces for them."
+                    : "The rest leave too soon for their maximum power, or have weight 0."),
         };
     }
 
