@@ -12,8 +12,6 @@ internal sealed class GrantAccount(Charger charger, double fallbackKw, ControlSe
     private const long UnknownGrantId = -1;
     private const int IdsRemembered = 8;
 
-    // A car that is this close to a lower limit has followed it, and counts at its reading.
-    private const double MeterError = 0.01;
     private const double MeterResolutionKw = 0.05;
 
     // A limit in amps gives a tenth more power at the highest supply voltage.
@@ -165,7 +163,9 @@ internal sealed class GrantAccount(Charger charger, double fallbackKw, ControlSe
         if (!Exceeds(powerKw, allowedKw, VoltageRise))
         {
             _overdrewAt = now - _overdrewAt >= Probation ? null : _overdrewAt;
-            _settlingKw = afterConfirmation && !Exceeds(powerKw, allowedKw, MeterError) ? Math.Min(_settlingKw, powerKw) : _settlingKw;
+
+            // A car that has come down this far counts at its reading.
+            _settlingKw = afterConfirmation ? Math.Min(_settlingKw, powerKw) : _settlingKw;
         }
         else if (at >= _settledAt || Exceeds(powerKw, _settlingKw, VoltageRise))
         {
@@ -188,7 +188,7 @@ internal sealed class GrantAccount(Charger charger, double fallbackKw, ControlSe
     private double SettlingKw(DateTimeOffset now)
     {
         bool settling = _settlingKw > 0
-            && (now < _settledAt || (now < _reading.FreshUntil && Exceeds(_reading.Kw, Highest(now, withUnknown: true), VoltageRise)));
+            && (now < _settledAt || (now < _reading.FreshUntil && Exceeds(_reading.Kw, Highest(now, withUnknown: true), share: 0)));
         return _settlingKw = settling ? _settlingKw : 0;
     }
 

@@ -55,12 +55,14 @@ public class GrantLedgerTests
         Assert.Equal([10, 10], Wish(at: 102, 10, 10));
     }
 
-    [Fact]
-    public void A_meter_that_last_showed_the_old_draw_outranks_the_settling_time()
+    [Theory]
+    [InlineData(16)]
+    [InlineData(10.8)]
+    public void A_meter_that_last_showed_more_than_the_limit_outranks_the_settling_time(double amps)
     {
         Wish(at: 0, 16, 0);
         Wish(at: 100, 10, 10);
-        Hear(at: 101, confirm: true, amps: 16);
+        Hear(at: 101, confirm: true, amps);
 
         Assert.Equal([10, 0], Wish(at: 150, 10, 10));
         Hear(at: 151, confirm: true, amps: 9.5);
