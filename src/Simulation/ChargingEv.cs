@@ -37,7 +37,7 @@ public sealed class ChargingEv
     public double RemainingKwh => Count == 0 ? 0 : RemainingKwhOf(_closestToFull!);
 
     /// <summary>The power for each EV. It starts at 0 and holds until set again. An EV takes no more than its type's maximum.</summary>
-    /// <exception cref="ArgumentOutOfRangeException">The value is negative or not a number, or infinite for a type without a maximum.</exception>
+    /// <exception cref="ArgumentOutOfRangeException">The rate would be negative, infinite or not a number.</exception>
     public double RateKw
     {
         get;

@@ -18,7 +18,7 @@ public sealed record SimulationResult
     /// <summary>The whole feeder.</summary>
     public required ChargingStatistics Total { get; init; }
 
-    /// <summary>The lowest voltage under exact AC power flow, warm-up included; 0 if the load was ever more than the feeder can carry.</summary>
+    /// <summary>The lowest voltage under exact AC power flow, warm-up included; 0 if it ever collapsed.</summary>
     public required double MinVoltagePu { get; init; }
 
     /// <summary>The bus that had <see cref="MinVoltagePu"/>.</summary>
@@ -75,6 +75,9 @@ public record ChargingStatistics
 
     /// <summary>The energy delivered.</summary>
     public double EnergyKwh { get; init; }
+
+    /// <summary>The energy that departing EVs took with them, whenever they got it. It suits a comparison of policies.</summary>
+    public double ReceivedKwh { get; init; }
 
     /// <summary>The mean power of an uncharged EV; 0 if there was none.</summary>
     public double RateKw { get; init; }

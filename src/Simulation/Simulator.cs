@@ -15,7 +15,7 @@ public static class Simulator
     /// <param name="settings">The length, seed and control interval.</param>
     /// <param name="progress">Called a few hundred times, with the share of the run that is done.</param>
     /// <param name="cancellation">Stops the run at its next event.</param>
-    /// <exception cref="InvalidInputException">The traffic does not fit the network, piles up without bound, or the run is too long.</exception>
+    /// <exception cref="InvalidInputException">The traffic does not fit the network or piles up, or the run is too long.</exception>
     public static SimulationResult Run(
         ChargingNetwork network,
         Traffic traffic,
@@ -52,6 +52,7 @@ public static class Simulator
         ArgumentNullException.ThrowIfNull(network);
         ArgumentNullException.ThrowIfNull(arrivals);
         ArgumentNullException.ThrowIfNull(policy);
-        return new EventLoop(network, RecordedRun.Plan(arrivals, controlIntervalSeconds, baseLoadProfile), policy).Run(progress, cancellation);
+        return new EventLoop(network, RecordedRun.Plan(arrivals, controlIntervalSeconds, baseLoadProfile), policy)
+            .Run(progress, cancellation);
     }
 }

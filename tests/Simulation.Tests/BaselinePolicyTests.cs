@@ -32,7 +32,8 @@ public class BaselinePolicyTests
     public void A_pure_reactance_limits_an_ev_without_a_maximum()
     {
         var feeder = new Feeder(new FeederData { BaseKv = 1, Lines = [new("0", "1", 0, 0.1)] });
-        double[] rates = FirstRates(new ChargingNetwork(feeder), PriorityPolicy.FirstComeFirstServed(), Hungry("1", double.PositiveInfinity));
+        double[] rates =
+            FirstRates(new ChargingNetwork(feeder), PriorityPolicy.FirstComeFirstServed(), Hungry("1", double.PositiveInfinity));
 
         Assert.Equal(1000 * Math.Sqrt(0.81 * 0.19) / 0.1, rates[0], 0.5);
     }
@@ -40,7 +41,8 @@ public class BaselinePolicyTests
     [Fact]
     public void Where_base_load_breaks_a_limit_only_other_branches_charge()
     {
-        var feeder = new Feeder(new FeederData { BaseKv = 1, Lines = [new("0", "1", 0.01, 0), new("0", "2", 0.01, 0)], Loads = [new("1", 10_000, 0)] });
+        var feeder = new Feeder(
+            new FeederData { BaseKv = 1, Lines = [new("0", "1", 0.01, 0), new("0", "2", 0.01, 0)], Loads = [new("1", 10_000, 0)] });
         var network = new ChargingNetwork(feeder, [new Station("1"), new Station("2")]);
 
         Assert.Equal([0, 10], FirstRates(network, PriorityPolicy.FirstComeFirstServed(), Hungry("1", 10), Hungry("2", 10)));
@@ -70,19 +72,22 @@ public class BaselinePolicyTests
     {
         for (int seed = 0; seed < 25; seed++)
         {
-            (ChargingNetwork network, Vehicle[] vehicles) = new RandomCase(seed, 25, 40) { Shape = shape, PowerLimits = true, Oddities = true }.Build();
+            (ChargingNetwork network, Vehicle[] vehicles) =
+                new RandomCase(seed, 25, 40) { Shape = shape, PowerLimits = true, Oddities = true }.Build();
             if (new PowerFlow(network.Feeder).Violations().Any(violation => violation.Kind != ViolationKind.Overvoltage))
             {
                 continue;
             }
 
-            double[] rates = FirstRates(network, PriorityPolicy.FirstComeFirstServed(), [.. vehicles.Select(ev => Hungry(ev.Bus, ev.MaxKw))]);
+            double[] rates =
+                FirstRates(network, PriorityPolicy.FirstComeFirstServed(), [.. vehicles.Select(ev => Hungry(ev.Bus, ev.MaxKw))]);
             Assert.True(Fits(network, vehicles, rates), $"Seed {seed} breaks a limit.");
 
             // An EV that is held back cannot have half a kW more.
             foreach (int held in Enumerable.Range(0, rates.Length).Where(ev => rates[ev] < vehicles[ev].MaxKw - 0.5))
             {
-                Assert.False(Fits(network, vehicles, [.. rates[..held], rates[held] + 0.5, .. rates[(held + 1)..]]), $"Seed {seed}, EV {held}.");
+                Assert.False(
+                    Fits(network, vehicles, [.. rates[..held], rates[held] + 0.5, .. rates[(held + 1)..]]), $"Seed {seed}, EV {held}.");
             }
         }
     }

@@ -9,9 +9,11 @@ namespace EvAgents.Simulation.Tests;
 /// <summary>Small networks and traffic that several tests share. On the two-bus line 1,000 kWh is one unit of energy.</summary>
 internal static class Cases
 {
-    public static readonly EvType Markovian = new("ev", new IndependentDemand(new ExponentialDistribution(1000), new ExponentialDistribution(1)));
+    public static readonly EvType Markovian =
+        new("ev", new IndependentDemand(new ExponentialDistribution(1000), new ExponentialDistribution(1)));
 
-    public static Traffic AtBothBuses(EvType type, double perHour) => new([new Arrivals("1", type, perHour), new Arrivals("2", type, perHour)]);
+    public static Traffic AtBothBuses(EvType type, double perHour) =>
+        new([new Arrivals("1", type, perHour), new Arrivals("2", type, perHour)]);
 
     public static EvType UntilCharged(Distribution energyKwh) => new("ev", new IndependentDemand(energyKwh));
 
@@ -31,7 +33,8 @@ internal static class Cases
     public static SimulationResult Run(ChargingNetwork network, Traffic traffic, IChargingPolicy policy, SimulationSettings settings) =>
         Simulator.Run(network, traffic, policy, settings, cancellation: TestContext.Current.CancellationToken);
 
-    public static SimulationResult Replay(ChargingNetwork network, IChargingPolicy policy, RecordedArrival[] arrivals, double intervalSeconds = 0) =>
+    public static SimulationResult Replay(
+        ChargingNetwork network, IChargingPolicy policy, RecordedArrival[] arrivals, double intervalSeconds = 0) =>
         Simulator.Replay(network, arrivals, policy, intervalSeconds, cancellation: TestContext.Current.CancellationToken);
 
     /// <summary>Asserts that an interval holds the true value, and is narrow enough for that to mean something.</summary>

@@ -16,7 +16,8 @@ public class EventTests
     {
         // The first is full at hour 1 and leaves at 4, so the second is turned away and the third takes its space on the dot.
         ChargingStatistics total = Replay(
-            Line(new Station("1") { Spaces = 1 }), new UncontrolledPolicy(), [Arrival(0, 10, 4), Arrival(2, 10, 1), Arrival(4, 40, 1)]).Total;
+            Line(new Station("1") { Spaces = 1 }), new UncontrolledPolicy(),
+            [Arrival(0, 10, 4), Arrival(2, 10, 1), Arrival(4, 40, 1)]).Total;
 
         Assert.Equal((3, 1, 2), (total.Arrivals, total.Blocked, total.Departures));
         Assert.Equal(0.5, total.SuccessProbability);
@@ -49,7 +50,8 @@ public class EventTests
         var policy = new Watched(new UncontrolledPolicy(), state => calls.Add(state.Hour));
 
         // The second comes and goes between two ticks, and the third arrives on one.
-        SimulationResult result = Replay(Line(), policy, [Arrival(0.1, 100, 1), Arrival(0.6, 100, 0.2), Arrival(3, 2, 0.4)], intervalSeconds: 1800);
+        SimulationResult result =
+            Replay(Line(), policy, [Arrival(0.1, 100, 1), Arrival(0.6, 100, 0.2), Arrival(3, 2, 0.4)], intervalSeconds: 1800);
 
         Assert.Equal([0.5, 1, 3], calls);
         Assert.Equal(6 + 0 + 2, result.Total.EnergyKwh, 1e-9);
@@ -77,7 +79,8 @@ public class EventTests
     [Fact]
     public void A_collapse_shows_as_no_voltage_and_the_run_goes_on()
     {
-        SimulationResult result = Replay(Line(new Station("1") { LimitKw = 50 }), new UncontrolledPolicy(), [Arrival(0, 1e6, 2, 1e6), Arrival(2, 5, 1)]);
+        SimulationResult result =
+            Replay(Line(new Station("1") { LimitKw = 50 }), new UncontrolledPolicy(), [Arrival(0, 1e6, 2, 1e6), Arrival(2, 5, 1)]);
 
         Assert.Equal(0, result.MinVoltagePu);
         Assert.Equal(1, result.HoursBelowVoltageLimit, 1e-9);
@@ -126,5 +129,6 @@ public class EventTests
 
     [Fact]
     public void An_arrival_at_an_unknown_bus_is_refused() => Assert.Contains(
-        "no bus '9'", Assert.Throws<InvalidInputException>(() => Replay(Line(), new UncontrolledPolicy(), [Arrival(0, 1, 1, bus: "9")])).Message);
+        "no bus '9'",
+        Assert.Throws<InvalidInputException>(() => Replay(Line(), new UncontrolledPolicy(), [Arrival(0, 1, 1, bus: "9")])).Message);
 }

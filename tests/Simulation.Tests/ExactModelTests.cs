@@ -49,7 +49,8 @@ public class ExactModelTests
     [Fact]
     public void Evs_at_their_maximum_with_unlimited_spaces_are_poisson()
     {
-        ExactSteadyState exact = Solve(Line(), new Traffic([new Arrivals("1", Markovian with { MaxKw = 250 }, 5), new Arrivals("2", Markovian with { MaxKw = 250 }, 0)]));
+        ExactSteadyState exact = Solve(Line(),
+            new Traffic([new Arrivals("1", Markovian with { MaxKw = 250 }, 5), new Arrivals("2", Markovian with { MaxKw = 250 }, 0)]));
 
         Assert.Equal(5 / 1.25, exact.Classes[0].Uncharged, 1e-5);
         Assert.Equal(250, exact.Classes[0].RateKw, 1e-2);
@@ -61,9 +62,11 @@ public class ExactModelTests
     [Fact]
     public void The_chain_agrees_with_the_simulator_on_mixed_types_and_limits()
     {
-        ChargingNetwork network = new(TwoBusLine.Feeder, [new Station("1") { Spaces = 4, LimitKw = 3000 }, new Station("2") { Spaces = 5 }]);
+        ChargingNetwork network =
+            new(TwoBusLine.Feeder, [new Station("1") { Spaces = 4, LimitKw = 3000 }, new Station("2") { Spaces = 5 }]);
         var traffic = new Traffic(
-            [new Arrivals("1", Markovian, 4), new Arrivals("1", Patient with { Name = "van", MaxKw = 1500, Weight = 2 }, 3), new Arrivals("2", Markovian, 6)]);
+            [new Arrivals("1", Markovian, 4), new Arrivals("1", Patient with { Name = "van", MaxKw = 1500, Weight = 2 }, 3),
+                new Arrivals("2", Markovian, 6)]);
         SimulationResult simulated = RunFair(network, traffic, new() { Hours = 3000 });
 
         Assert.All(Solve(network, traffic).Classes.Zip(simulated.Classes), pair =>

@@ -32,7 +32,8 @@ public class RandomTrafficTests
     {
         var traffic = new Traffic([new Arrivals("1", Small, 6)]);
         ChargingStatistics[] runs =
-            [.. Enumerable.Range(0, 400).Select(seed => Run(Line(), traffic, new UncontrolledPolicy(), new() { Hours = 80, Seed = seed }).Total)];
+            [.. Enumerable.Range(0, 400)
+                .Select(seed => Run(Line(), traffic, new UncontrolledPolicy(), new() { Hours = 80, Seed = seed }).Total)];
 
         Assert.InRange(runs.Count(run => Math.Abs(run.Uncharged - 3) <= run.UnchargedCi95) / 400.0, 0.92, 0.985);
         Assert.InRange(runs.Count(run => Math.Abs(run.SuccessProbability!.Value - 0.5) <= run.SuccessCi95) / 400.0, 0.92, 0.985);
@@ -43,7 +44,8 @@ public class RandomTrafficTests
     {
         var type = new EvType("ev", new IndependentDemand(new FixedDistribution(1), new LognormalDistribution(2, 2))) { MaxKw = 10 };
         ChargingStatistics total = Run(
-            Line(new Station("1") { Spaces = 3 }), new Traffic([new Arrivals("1", type, 1)]), new UncontrolledPolicy(), new() { Hours = 50_000 }).Total;
+            Line(new Station("1") { Spaces = 3 }), new Traffic([new Arrivals("1", type, 1)]), new UncontrolledPolicy(),
+            new() { Hours = 50_000 }).Total;
 
         Assert.Equal(8.0 / 6 / (1 + 2 + 2 + 8.0 / 6), (double)total.Blocked / total.Arrivals, 0.008);
     }
@@ -80,7 +82,8 @@ public class RandomTrafficTests
     [Fact]
     public void Starved_evs_leave_with_nothing()
     {
-        ChargingStatistics total = RunFair(Line(new Station("1") { Weight = 0 }), new Traffic([new Arrivals("1", Small, 20)]), new() { Hours = 200 }).Total;
+        ChargingStatistics total =
+            RunFair(Line(new Station("1") { Weight = 0 }), new Traffic([new Arrivals("1", Small, 20)]), new() { Hours = 200 }).Total;
 
         Assert.Equal((0, 0, null), (total.SuccessProbability, total.EnergyKwh, total.FairnessIndex));
         Assert.Equal(total.Parked, total.Uncharged, 1e-9);
@@ -92,8 +95,10 @@ public class RandomTrafficTests
     {
         var evening = new DailyProfile(Enumerable.Range(0, 24).Select(hour => hour switch { 17 => 1.0, 18 => 3, _ => 0 }));
         List<double> hours = [];
-        var policy = new Watched(PriorityPolicy.FirstComeFirstServed(), state => hours.AddRange(state.Changed.Where(ev => ev.Count > 0).Select(ev => ev.ArrivalHour)));
-        SimulationResult result = Run(Line(), new Traffic([new Arrivals("1", Small, 5) { Profile = evening }]), policy, new() { Hours = 2400 });
+        var policy = new Watched(PriorityPolicy.FirstComeFirstServed(), state =>
+            hours.AddRange(state.Changed.Where(ev => ev.Count > 0).Select(ev => ev.ArrivalHour)));
+        SimulationResult result =
+            Run(Line(), new Traffic([new Arrivals("1", Small, 5) { Profile = evening }]), policy, new() { Hours = 2400 });
 
         Assert.Equal(24, result.WarmUpHours);
         Assert.Equal([17, 18], hours.Select(hour => (int)hour % 24).Distinct().Order());
@@ -104,7 +109,8 @@ public class RandomTrafficTests
     [Fact]
     public void An_initial_population_decays_from_hour_zero()
     {
-        SimulationResult result = Run(Line(), new Traffic([], [new InitialEvs("1", Small with { MaxKw = 1e-9 }, 20_000)]), new UncontrolledPolicy(), new() { Hours = 2 });
+        SimulationResult result = Run(Line(), new Traffic([], [new InitialEvs("1", Small with { MaxKw = 1e-9 }, 20_000)]),
+            new UncontrolledPolicy(), new() { Hours = 2 });
 
         Assert.Equal((0, 20_000), (result.WarmUpHours, result.Total.Arrivals));
         Assert.All(result.Series, step => Assert.Equal(Math.Exp(-step.Hour), step.Uncharged / 20_000, 0.012));

@@ -29,8 +29,8 @@ internal sealed class FitCommand : ICommandDefinition
 
     public IReadOnlyList<string> Examples =>
     [
-        "evagents fit sessions.csv",
-        "evagents fit sessions.csv --scenario examples/sce47.yaml --output fitted.yaml",
+        "evagents fit examples/street-log.csv",
+        "evagents fit examples/street-log.csv --scenario examples/street.yaml --output fitted.yaml",
         "evagents fit sessions.csv --start \"Start Date+Start Time\" --energy Usage --energy-unit wh",
     ];
 
@@ -47,11 +47,17 @@ internal sealed class FitCommand : ICommandDefinition
         (string path, string? output, string? source) = (parse.GetRequiredValue(_log), parse.GetValue(_output), parse.GetValue(_scenario));
         CheckOutput(output, path, source);
         Scenario? scenario = (output ?? source) is null ? null : ScenarioFile.Load(source ?? DefaultFeeder);
+        if (scenario is null && parse.GetResult("--place") is { Tokens.Count: > 0 })
+        {
+            throw new InvalidInputException("--place needs a feeder to place the stations on. Add --scenario or --output.");
+        }
+
         LogFit fit = arguments.Fit(parse, path);
         PlacedLog? placed = scenario is null ? null : arguments.Place(parse, fit, scenario.Network);
         if (output is not null)
         {
-            Scenario fitted = scenario!.With(traffic: new Traffic(placed!.Traffic.Arrivals, baseLoadProfile: scenario.Traffic.BaseLoadProfile));
+            Scenario fitted =
+                scenario!.With(traffic: new Traffic(placed!.Traffic.Arrivals, baseLoadProfile: scenario.Traffic.BaseLoadProfile));
             OutputFile.WriteText(output, text => text.Write(ScenarioFile.ToYaml(fitted, Path.GetDirectoryName(Path.GetFullPath(output))!)));
         }
 

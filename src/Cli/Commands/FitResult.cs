@@ -14,10 +14,10 @@ internal static class FitResult
         ChargingLog log = fit.Log;
         double hours = log.Days * DailyProfile.HoursPerDay;
         double[] byHour = [.. Enumerable.Range(0, DailyProfile.HoursPerDay).Select(hour => fit.Types.Sum(type => PerHourAt(type, hour)))];
-        StationRow[] stations = [.. log.Sessions.CountBy(session => session.Station).OrderByDescending(station => station.Value).Select(station =>
-            new StationRow(station.Key, station.Value, station.Value / hours, placed?.BusOfStation.GetValueOrDefault(station.Key)))];
-        TypeRow[] types = [.. fit.Types.Select(type => new TypeRow(
-            type.Type.Name, type.Type.MaxKw, type.Sessions, type.PerHour, type.Type.Demand.MeanEnergyKwh, type.Type.Demand.MeanParkingHours, type.Profile.Factors))];
+        StationRow[] stations = [.. log.Sessions.CountBy(session => session.Station)
+            .OrderByDescending(each => each.Value)
+            .Select(each => new StationRow(each.Key, each.Value, each.Value / hours, placed?.BusOfStation.GetValueOrDefault(each.Key)))];
+        TypeRow[] types = [.. fit.Types.Select(Row)];
         return new Result("Charging log")
         {
             Inputs = [.. LogArguments.Describe(log)],
@@ -30,7 +30,8 @@ internal static class FitResult
                 new Fact("Busiest hour", $"from {Array.IndexOf(byHour, byHour.Max()):00}:00, with {Words.Quantity(byHour.Max())}"),
             ],
             Charts = Charts(fit),
-            Conclusion = $"{log.Sessions.Count:N0} of {Words.Count(log.Rows, "row")} gave {Words.Count(types.Length, "EV type")}. {nextStep}",
+            Conclusion =
+                $"{log.Sessions.Count:N0} of {Words.Count(log.Rows, "row")} gave {Words.Count(types.Length, "EV type")}. {nextStep}",
             Json = new
             {
                 log.Rows,
@@ -46,6 +47,12 @@ internal static class FitResult
                 Stations = stations,
             },
         };
+    }
+
+    private static TypeRow Row(FittedType fitted)
+    {
+        (EvType type, int sessions, double perHour, DailyProfile profile) = fitted;
+        return new(type.Name, type.MaxKw, sessions, perHour, type.Demand.MeanEnergyKwh, type.Demand.MeanParkingHours, profile.Factors);
     }
 
     private static double PerHourAt(FittedType type, int hour) => type.PerHour * type.Profile.Factors[hour];
@@ -67,7 +74,8 @@ internal static class FitResult
         return (placed ? table.Text("bus", "Bus", station => station.Bus) : table) with { TerminalRows = 12 };
     }
 
-    private static Table<(int Index, double Item)> HourTable(double[] byHour) => Table.Of("hours", "Arrivals by hour of the day", byHour.Index())
+    private static Table<(int Index, double Item)> HourTable(double[] byHour) =>
+        Table.Of("hours", "Arrivals by hour of the day", byHour.Index())
         .Number("hour", "From", "h", hour => hour.Index, 0)
         .Number("arrivals_per_hour", "Arrivals", "per h", hour => hour.Item) with
     { TerminalRows = 0 };
@@ -80,7 +88,8 @@ internal static class FitResult
             FromZero = true,
         },
         new XyChart("Energy against stay", "Stay (h)", "Energy (kWh)", [.. fit.Types.Select(type => new Series(
-            type.Type.Name, ((ObservedDemand)type.Type.Demand).Visits.Select(visit => (visit.ParkingHours, visit.EnergyKwh)), SeriesStyle.Points))])
+            type.Type.Name, ((ObservedDemand)type.Type.Demand).Visits
+                .Select(visit => (visit.ParkingHours, visit.EnergyKwh)), SeriesStyle.Points))])
         {
             FromZero = true,
             Caption = "The pairs that make up each type.",

@@ -29,7 +29,8 @@ internal sealed class LogArguments
         HelpName = "ZONE",
     };
 
-    private readonly Option<double?> _maxKw = Options.Positive("--max-kw", "KW", "The maximum power of every EV in the log. Default: estimated.");
+    private readonly Option<double?> _maxKw =
+        Options.Positive("--max-kw", "KW", "The maximum power of every EV in the log. Default: estimated.");
 
     private readonly Option<string[]> _place = new("--place")
     {
@@ -107,5 +108,6 @@ internal sealed class LogArguments
         return fit.PlaceOn(network, buses);
     }
 
-    private static Option<string?> Column(string name, string what) => new(name) { Description = $"The log's column with {what}.", HelpName = "COLUMN" };
+    private static Option<string?> Column(string name, string what) =>
+        new(name) { Description = $"The log's column with {what}.", HelpName = "COLUMN" };
 }

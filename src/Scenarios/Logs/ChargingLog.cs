@@ -55,7 +55,8 @@ public sealed class ChargingLog
         (Path, Columns, Skipped, Warnings) = (path, columns, skipped.ByReason, warnings);
         if (sessions.Count == 0)
         {
-            IEnumerable<string> reasons = Skipped.Select(rows => Invariant($"{rows.Reason} ({rows.Count}, first on line {rows.FirstLine})"));
+            IEnumerable<string> reasons = Skipped
+                .Select(rows => Invariant($"{rows.Reason} ({rows.Count}, first on line {rows.FirstLine})"));
             throw new Place(path).Error($"No row can be used. They were skipped for: {string.Join(", ", reasons)}.");
         }
 

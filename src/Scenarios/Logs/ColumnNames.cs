@@ -27,7 +27,8 @@ internal static partial class ColumnNames
     public static int End(string name) => Moment(name, EndsParking, Ends, "to", "until", "out", "bis", "fin");
 
     public static int Duration(string name) =>
-        !Has(name, "duration", "dauer", "duur", "dwell", "stay", "parking", "connectedtime", "connectiontime") || Has(name, "idle", "fee") ? 0
+        !Has(name, "duration", "dauer", "duur", "dwell", "stay", "parking", "connectedtime", "connectiontime")
+            || Has(name, "idle", "fee") ? 0
         : Has(name, "charg") ? 1
         : 2;
 
@@ -43,7 +44,8 @@ internal static partial class ColumnNames
         : 1 + (Unit(name) is null ? 0 : 1) + (Has(name, "deliver", "total", "charged") ? 1 : 0);
 
     /// <summary>Whether this is a meter's reading at the start or the end, as OCPP back ends store it.</summary>
-    public static bool IsMeter(string name) => Start(name) + End(name) > 0 && (Has(name, "meter", "value", "reading") || Unit(name) is not null);
+    public static bool IsMeter(string name) =>
+        Start(name) + End(name) > 0 && (Has(name, "meter", "value", "reading") || Unit(name) is not null);
 
     public static EnergyUnit? Unit(string name) =>
         Has(name, "kwh", "kilowatthour") ? EnergyUnit.Kwh
@@ -63,7 +65,8 @@ internal static partial class ColumnNames
     private static int Moment(string name, string[] ofParking, string[] general, params string[] shortWords)
     {
         int fit = Has(name, ofParking) ? 3 : Has(name, general) || HasWord(name, shortWords) ? (Has(name, "charg") ? 1 : 2) : 0;
-        return fit == 0 || Has(name, "request", "plan", "expect", "estimat") ? 0 : 2 * fit - (Has(name, "utc", "gmt") ? 1 : 0);
+        bool isOther = Has(name, "request", "plan", "expect", "estimat", "connector", "vendor") || HasWord(name, "id");
+        return fit == 0 || isOther ? 0 : 2 * fit - (Has(name, "utc", "gmt") ? 1 : 0);
     }
 
     private static bool Has(string name, params string[] parts) =>

@@ -45,7 +45,8 @@ internal sealed class JsonLogSource : LogSource
         });
         if (!complete)
         {
-            _warnings.Add(HeaderPlace.Say("The file ends before its list of sessions does, as after a broken download. The whole sessions were read."));
+            _warnings.Add(HeaderPlace.Say(
+                "The file ends before its list of sessions does, as after a broken download. The whole sessions were read."));
         }
     }
 
@@ -101,7 +102,8 @@ internal sealed class JsonLogSource : LogSource
             {
                 JsonTokenType.StartObject => WalkObject(ref json, wantsMore),
                 JsonTokenType.StartArray => WalkValues(ref json, wantsMore, inList: true),
-                _ => throw new Place(_path, LineAt(json.TokenStartIndex)).Error("A session must be a JSON object, with its times and energy."),
+                _ => throw new Place(_path, LineAt(json.TokenStartIndex))
+                    .Error("A session must be a JSON object, with its times and energy."),
             };
             if (!closed)
             {

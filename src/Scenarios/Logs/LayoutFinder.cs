@@ -26,12 +26,13 @@ internal sealed class LayoutFinder(LogSource source, LogOptions options, ICollec
         LogColumn[] zones = options.TimeZone is null ? [.. _columns.Where(HoldsZones)] : [];
         return new LogLayout(start, end, duration, energy, options.EnergyUnit ?? FindUnit(energy))
         {
-            Station = Named(options.StationColumn) ?? _columns.Where(column => column.Cells.Count > 0 && ColumnNames.Station(column.Name) > 0)
+            Station = Named(options.StationColumn)
+                ?? _columns.Where(column => column.Cells.Count > 0 && ColumnNames.Station(column.Name) > 0)
                 .MaxBy(column => (ColumnNames.Station(column.Name), column.Cells.Distinct().Count())),
             StartZone = zones.MinBy(column => ColumnNames.End(column.Name)),
             EndZone = zones.MaxBy(column => ColumnNames.End(column.Name)),
             Zone = options.TimeZone is null ? null : DateWords.Zone(options.TimeZone) ?? throw new InvalidInputException(
-                $"The time zone {Names.Quote(options.TimeZone)} is unknown. Give a name such as Europe/Oslo, or an abbreviation such as CET."),
+                $"The time zone {Names.Quote(options.TimeZone)} is unknown. Give one such as Europe/Oslo or CET."),
         };
     }
 
@@ -63,7 +64,9 @@ internal sealed class LayoutFinder(LogSource source, LogOptions options, ICollec
             (start, end) = (WithTime(order <= 0 ? one : other, null), WithTime(order <= 0 ? other : one, null));
         }
 
-        start ??= others is [var only] ? WithTime(only, Best(column => Unassigned(column) && column.HoldsTimesAlone ? 1 : 0, "start")) : null;
+        start ??= others is [var only]
+            ? WithTime(only, Best(column => Unassigned(column) && column.HoldsTimesAlone ? 1 : 0, "start"))
+            : null;
         if (start is { Date: null })
         {
             start = start with { Date = others.FirstOrDefault(Unassigned) };
@@ -80,22 +83,31 @@ internal sealed class LayoutFinder(LogSource source, LogOptions options, ICollec
 
     private MomentColumns? FindMoment(string? given, Func<string, int> fit, string role)
     {
-        LogColumn[] named = given is null ? [] : Lookup(given) is { } whole ? [whole] : [.. given.Split('+').Select(name => Named(name)!)];
-        if (named.FirstOrDefault(column => !column.HoldsDates && !column.HoldsTimesAlone) is { } wrong)
-        {
-            throw source.HeaderPlace.Error(
-                $"The column {Names.Quote(wrong.Name)} holds no dates or times. It starts with {Names.Quote(wrong.Cells is [var cell, ..] ? cell : "")}.");
-        }
+        LogColumn[] named = given is null ? [] : NamedMoment(given);
 
+        // Dates in writing beat numbers that could be dates. Of several times, the one named like the date goes with it.
+        const int Decisive = 100;
+        int DateFit(LogColumn column) => !column.HoldsDates || fit(column.Name) == 0 ? 0
+            : !column.HoldsNumbers ? Decisive + 2 * fit(column.Name) + (column.HoldsDatesAlone ? 0 : 1)
+            : ColumnNames.IsMeter(column.Name) ? 0
+            : fit(column.Name);
+        LogColumn? date = named.FirstOrDefault(column => column.HoldsDates) ?? Best(DateFit, role);
+
+        int TimeFit(LogColumn column) => !column.HoldsTimesAlone || fit(column.Name) == 0 ? 0
+            : date is not null && fit(column.Name) == fit(date.Name) ? Decisive
+            : fit(column.Name);
         LogColumn? time = named.FirstOrDefault(column => column.HoldsTimesAlone)
-            ?? Best(column => column.HoldsTimesAlone ? fit(column.Name) : 0, role);
-        LogColumn? date = named.FirstOrDefault(column => column.HoldsDates)
-            ?? Best(column => column.HoldsDates && !ColumnNames.IsMeter(column.Name) && fit(column.Name) is > 0 and int score
-                ? 2 * score + (column.HoldsDatesAlone ? 0 : 1)
-                : 0, role);
-        return date is not null ? WithTime(date, date.HoldsDatesAlone || named.Contains(time) ? time : null)
-            : time is not null ? new MomentColumns(null, time)
-            : null;
+            ?? (date is { HoldsDatesAlone: false } ? null : Best(TimeFit, role));
+        return date is not null ? WithTime(date, time) : time is not null ? new MomentColumns(null, time) : null;
+    }
+
+    private LogColumn[] NamedMoment(string given)
+    {
+        LogColumn[] named = Lookup(given) is { } whole ? [whole] : [.. given.Split('+').Select(name => Named(name)!)];
+        return Array.Find(named, column => !column.HoldsDates && !column.HoldsTimesAlone) is { } wrong
+            ? throw source.HeaderPlace.Error($"The column {Names.Quote(wrong.Name)} holds no dates or times. " +
+                $"It starts with {Names.Quote(wrong.Cells is [var cell, ..] ? cell : "")}.")
+            : named;
     }
 
     private MomentColumns WithTime(LogColumn date, LogColumn? time) => time is null && date.Stamps.All(stamp => stamp.Seconds is null)
@@ -118,7 +130,9 @@ internal sealed class LayoutFinder(LogSource source, LogOptions options, ICollec
 
     private EnergyColumns FindEnergy(LogColumn? duration)
     {
-        if ((Named(options.EnergyColumn) ?? Best(column => column.HoldsNumbers ? ColumnNames.Energy(column.Name) : 0, "energy")) is { } named)
+        LogColumn? named =
+            Named(options.EnergyColumn) ?? Best(column => column.HoldsNumbers ? ColumnNames.Energy(column.Name) : 0, "energy");
+        if (named is not null)
         {
             return new EnergyColumns(named);
         }
@@ -137,7 +151,7 @@ internal sealed class LayoutFinder(LogSource source, LogOptions options, ICollec
         }
 
         warnings.Add(source.HeaderPlace.Say(
-            $"No column is named as the energy, so {Names.Quote(only.Name)} was taken, the only one with decimals. --energy names another."));
+            $"No column is named as the energy, so {Names.Quote(only.Name)} was taken: it alone has decimals. See --energy."));
         return new EnergyColumns(only);
     }
 
@@ -146,23 +160,27 @@ internal sealed class LayoutFinder(LogSource source, LogOptions options, ICollec
         double[] values = [.. source.Sample.Select(row => RowReader.Energy(row, energy).Value ?? 0).Where(value => value > 0).Order()];
         double median = values.Length == 0 ? 1 : values[values.Length / 2];
         EnergyUnit? byContent = median <= HighestMedianKwh ? EnergyUnit.Kwh : median >= LowestMedianWh ? EnergyUnit.Wh : null;
-        EnergyUnit? byName = energy.Value.Cells.Select(cell => LogColumn.WithoutUnit(cell).Unit).FirstOrDefault() ?? ColumnNames.Unit(energy.Value.Name);
+        EnergyUnit? byName = energy.Value.Cells.Select(cell => LogColumn.WithoutUnit(cell).Unit).FirstOrDefault()
+            ?? ColumnNames.Unit(energy.Value.Name);
         string typical = Invariant($"A typical value of {Names.Quote(energy.ToString())} is {median:0.###}");
         if (byName is not null && byContent is not null && byName != byContent)
         {
             warnings.Add(source.HeaderPlace.Say($"{typical}, which is odd for the unit that it names. --energy-unit overrides that."));
         }
 
-        return byName ?? byContent ?? throw source.HeaderPlace.Error($"{typical}, which is ambiguous: Wh or kWh? Say which with --energy-unit.");
+        return byName ?? byContent
+            ?? throw source.HeaderPlace.Error($"{typical}, which is ambiguous: Wh or kWh? Say which with --energy-unit.");
     }
 
     private LogColumn? Best(Func<LogColumn, int> fit, string role)
     {
-        LogColumn[] best = [.. _columns.GroupBy(fit).Where(equals => equals.Key > 0).MaxBy(equals => equals.Key) ?? Enumerable.Empty<LogColumn>()];
+        LogColumn[] best =
+            [.. _columns.GroupBy(fit).Where(equals => equals.Key > 0).MaxBy(equals => equals.Key) ?? Enumerable.Empty<LogColumn>()];
         if (best.Length > 1)
         {
             warnings.Add(source.HeaderPlace.Say(
-                $"{Names.Some(best.Select(column => Names.Quote(column.Name)))} could each be the {role}. The first was taken; --{role} names another."));
+                $"{Names.Some(best.Select(column => Names.Quote(column.Name)))} could each be the {role}. " +
+                $"The first was taken; --{role} names another."));
         }
 
         return best.FirstOrDefault();

@@ -51,7 +51,8 @@ internal sealed class LogCalendar
             DateTime local = entry is { Start.OffsetMinutes: { } offset, StartZone: { } zone }
                 ? TimeZoneInfo.ConvertTimeFromUtc(start!.Value.AddMinutes(-offset), zone)
                 : start!.Value;
-            sessions.Add(new ChargingSession(DateTime.SpecifyKind(local, DateTimeKind.Unspecified), hours!.Value, entry.EnergyKwh, entry.Station));
+            sessions.Add(
+                new ChargingSession(DateTime.SpecifyKind(local, DateTimeKind.Unspecified), hours!.Value, entry.EnergyKwh, entry.Station));
         }
 
         return sessions;
@@ -94,17 +95,16 @@ internal sealed class LogCalendar
 
     private DateOrder FindOrder()
     {
-        (long Line, Stamp Date)? First(Func<Stamp, bool> shows)
-        {
-            int index = _entries.FindIndex(entry => (entry.Start.NeedsOrder && shows(entry.Start)) || (entry.End.NeedsOrder && shows(entry.End)));
-            return index < 0 ? null : (_entries[index].Line, _entries[index].Start is { NeedsOrder: true } start && shows(start) ? start : _entries[index].End);
-        }
+        IEnumerable<(long Line, Stamp Date)?> dates =
+            _entries.SelectMany(entry => new[] { entry.Start, entry.End }, (entry, date) => ((long, Stamp)?)(entry.Line, date));
+        (long Line, Stamp Date)? First(Func<Stamp, bool> shows) =>
+            dates.FirstOrDefault(found => found is { Date.NeedsOrder: true } && shows(found.Value.Date));
 
         return (First(date => date.First > 12), First(date => date.Second > 12)) switch
         {
             ({ } dayFirst, { } monthFirst) => throw new Place(_path, dayFirst.Line).Error(
                 $"The dates are inconsistent: {Spell(dayFirst.Date)} starts with the day, but {Spell(monthFirst.Date)} on line " +
-                $"{monthFirst.Line} with the month. Export the log again, or choose with --date-order; dates that do not fit are then skipped."),
+                $"{monthFirst.Line} with the month. Export the log again, or give --date-order to skip the dates that do not fit."),
             (not null, _) => DateOrder.DayFirst,
             (_, not null) => DateOrder.MonthFirst,
             _ => First(date => date.Form == DateForm.Open && date.First != date.Second) is { } open
@@ -132,7 +132,8 @@ internal sealed class LogCalendar
         {
             LogEntry one = odd.First(entry => !IsOdd(entry, swapBack: true));
             (double? before, double? after) = (StayHours(one, swapBack: false), StayHours(one, swapBack: true));
-            return Say(one.Line, $"{odd.Count} stays are negative or last about a month or more: this one is {before:0} hours, and {after:0.#}");
+            return Say(
+                one.Line, $"{odd.Count} stays are negative or last about a month or more: this one is {before:0} hours, and {after:0.#}");
         }
 
         Stamp[] dates = [.. _entries.Select(entry => entry.Start with { Seconds = null, OffsetMinutes = null }).Distinct()];
@@ -141,7 +142,8 @@ internal sealed class LogCalendar
 
         // Without a day above 12 to anchor it, this could be an honest log of the same day in every month.
         (DateTime[] written, DateTime[] mended) = (Days(swapBack: false), Days(swapBack: true));
-        return oddAfter <= odd.Count && written.Except(mended).Count() >= 3 && written.Any(day => day.Day > 12) && 2 * Span(mended) <= Span(written)
+        return oddAfter <= odd.Count && written.Except(mended).Count() >= 3 && written.Any(day => day.Day > 12)
+            && 2 * Span(mended) <= Span(written)
             ? Say(0, $"the arrivals are scattered over {Span(written)} days, and span {Span(mended)}")
             : null;
     }

@@ -102,7 +102,8 @@ public sealed class LogFit
             byHour[session.Start.Hour]++;
         }
 
-        var demand = new ObservedDemand(VisitSummary.Of([.. sessions.Select(session => new Visit(session.EnergyKwh, session.ParkingHours))]));
+        var demand =
+            new ObservedDemand(VisitSummary.Of([.. sessions.Select(session => new Visit(session.EnergyKwh, session.ParkingHours))]));
         return new FittedType(
             new EvType(Invariant($"up-to-{maxKw}kw"), demand) { MaxKw = maxKw },
             sessions.Length,

@@ -12,7 +12,8 @@ internal readonly record struct LogRow(Place Place, IReadOnlyList<string> Cells,
     /// <summary>The text of a cell; empty also where it holds a word for "no value".</summary>
     public string this[int column] => column >= Cells.Count || IsBlank(Cells[column]) ? "" : Cells[column];
 
-    public bool TryNumber(int column, out double value) => Table?.TryNumber(column, out value) ?? NumberText.TryParse(this[column], out value);
+    public bool TryNumber(int column, out double value) =>
+        Table?.TryNumber(column, out value) ?? NumberText.TryParse(this[column], out value);
 
     private static bool IsBlank(string cell) => cell.Length <= 4 && Blanks.Contains(cell, StringComparer.OrdinalIgnoreCase);
 }
@@ -72,7 +73,8 @@ internal sealed class TableLogSource : LogSource
 
             // A first row without a digit holds units, not a session.
             _unitRows = first.Length > 1 && !first[0].Cells.Any(cell => cell.Any(char.IsDigit)) ? 1 : 0;
-            Header = [.. _table.Header.Select((name, column) => _unitRows == 1 && first[0][column] is { Length: > 0 } unit ? $"{name} ({unit})" : name)];
+            Header = [.. _table.Header
+                .Select((name, column) => _unitRows == 1 && first[0][column] is { Length: > 0 } unit ? $"{name} ({unit})" : name)];
             Sample = first[_unitRows..];
         }
         catch

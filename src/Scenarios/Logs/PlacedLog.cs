@@ -20,7 +20,8 @@ public sealed class PlacedLog
             .CountBy(session => session.Station).ToDictionary(StringComparer.OrdinalIgnoreCase);
         PlaceByName(log.Path, network.Feeder, sessions, chosen);
         OfferBuses(network, sessions);
-        string[] unplaced = [.. sessions.Where(station => !_busOfStation.ContainsKey(station.Key)).OrderByDescending(station => station.Value).Select(station => station.Key)];
+        string[] unplaced = [.. sessions.Where(station => !_busOfStation.ContainsKey(station.Key))
+            .OrderByDescending(station => station.Value).Select(station => station.Key)];
         foreach (string station in unplaced)
         {
             _busOfStation[station] = TakeEmptiest(sessions[station]);
@@ -33,12 +34,13 @@ public sealed class PlacedLog
             fit.Types[fit.TypeIndexOf(session)].Type,
             new Visit(session.EnergyKwh, session.ParkingHours)))];
         Traffic = new Traffic([.. Streams(fit, network.Feeder)]);
-        Warnings = unplaced.Length == 0 && log.Sessions.All(session => session.Station.Length > 0) ? [] :
-        [
-            new Place(log.Path).Say("The log does not say at which bus each session was, so its traffic was spread over the feeder: " +
-                (unplaced.Length == 0 ? "session by session." : $"{Names.Some(unplaced.Take(3).Select(station => $"{Names.Quote(station)} to bus {_busOfStation[station]}"))}" +
-                    $"{(unplaced.Length > 3 ? ", and so on" : "")}. --place STATION=BUS chooses.")),
-        ];
+        string[] examples = [.. unplaced.Take(3).Select(station => $"{Names.Quote(station)} to bus {_busOfStation[station]}")];
+        string how = examples.Length == 0
+            ? "session by session."
+            : $"{string.Join(", ", examples)}{(unplaced.Length > examples.Length ? ", and so on" : "")}. --place STATION=BUS chooses.";
+        Warnings = unplaced.Length == 0 && log.Sessions.All(session => session.Station.Length > 0)
+            ? []
+            : [new Place(log.Path).Say($"The log does not give each session's bus, so its traffic was spread over the feeder: {how}")];
     }
 
     /// <summary>The bus of each of the log's stations.</summary>
@@ -89,7 +91,8 @@ public sealed class PlacedLog
         }
     }
 
-    private void Offer((string Bus, double Spaces, int Sessions) bus, int order) => _emptiest.Enqueue(bus, ((bus.Sessions + 1) / bus.Spaces, order));
+    private void Offer((string Bus, double Spaces, int Sessions) bus, int order) =>
+        _emptiest.Enqueue(bus, ((bus.Sessions + 1) / bus.Spaces, order));
 
     private string TakeEmptiest(int sessions)
     {
@@ -104,7 +107,8 @@ public sealed class PlacedLog
         return Arrivals.CountBy(arrival => (arrival.Bus, arrival.Type.Name))
             .Select(count => (count.Key.Bus, Fitted: types[count.Key.Name], Sessions: count.Value))
             .OrderBy(stream => (feeder.IndexOf(stream.Bus), stream.Fitted.Type.MaxKw))
-            .Select(stream => new Arrivals(stream.Bus, stream.Fitted.Type, VisitSummary.Round(stream.Fitted.PerHour * stream.Sessions / stream.Fitted.Sessions))
+            .Select(stream => new Arrivals(
+                stream.Bus, stream.Fitted.Type, VisitSummary.Round(stream.Fitted.PerHour * stream.Sessions / stream.Fitted.Sessions))
             {
                 Profile = stream.Fitted.Profile,
             });

@@ -37,16 +37,21 @@ internal sealed class RowReader(LogLayout layout, SkipCounter skipped)
     private static (double? Value, EnergyUnit? Unit) Number(LogRow row, LogColumn column)
     {
         (string text, EnergyUnit? unit) = LogColumn.WithoutUnit(row[column.Index]);
+        if (unit is not null && NumberText.IsAmbiguous(text))
+        {
+            // No session takes thousands of kWh, and none is measured to a thousandth of a Wh.
+            text = text.Remove(text.Length - 4, 1).Insert(text.Length - 4, unit == EnergyUnit.Wh ? "" : ".");
+        }
+
         double value;
         if (unit is null ? row.TryNumber(column.Index, out value) : NumberText.TryParse(text, out value))
         {
-            // No session takes thousands of kWh, and none is measured to a thousandth of a Wh.
-            bool settledByUnit = unit is not null && NumberText.IsAmbiguous(text);
-            return (settledByUnit && NumberText.TryParse(text.Replace(',', '.'), out value) && unit == EnergyUnit.Wh ? value * 1000 : value, unit);
+            return (value, unit);
         }
 
         return NumberText.IsAmbiguous(text)
-            ? throw row.Place.Error($"{Names.Quote(column.Name)} is {text}, which is ambiguous: its mark may set off decimals or thousands, " +
+            ? throw row.Place.Error(
+                $"{Names.Quote(column.Name)} is {text}, which is ambiguous: its mark may set off decimals or thousands, " +
                 "and the other numbers do not tell. Save the log without separators for thousands.")
             : (null, null);
     }
@@ -79,7 +84,9 @@ internal sealed class RowReader(LogLayout layout, SkipCounter skipped)
             return IsEmpty(row, layout.Start) ? SkipReason.MissingStart : SkipReason.UnreadableStart;
         }
 
-        (Stamp? end, double? duration) = layout.End is null ? (null, Duration(row, layout.Duration!)) : (Moment(row, layout.End), (double?)null);
+        (Stamp? end, double? duration) = layout.End is null
+            ? (null, Duration(row, layout.Duration!))
+            : (Moment(row, layout.End), (double?)null);
         if (end is null && duration is null)
         {
             return IsEmpty(row, layout.End ?? new MomentColumns(layout.Duration, null)) ? SkipReason.MissingEnd : SkipReason.UnreadableEnd;
@@ -99,7 +106,8 @@ internal sealed class RowReader(LogLayout layout, SkipCounter skipped)
         return null;
     }
 
-    private double? Duration(LogRow row, LogColumn column) => StampText.ReadDuration(row[column.Index]) ?? Number(row, column).Value * _hoursPerUnit;
+    private double? Duration(LogRow row, LogColumn column) =>
+        StampText.ReadDuration(row[column.Index]) ?? Number(row, column).Value * _hoursPerUnit;
 
     private TimeZoneInfo? Zone(LogRow row, LogColumn? column)
     {

@@ -30,7 +30,10 @@ internal readonly record struct Stamp(DateForm Form, short Year, byte First, byt
     public bool NeedsOrder => Form is DateForm.Dotted or DateForm.Open;
 
     public static Stamp Of(DateTime clock) =>
-        new(DateForm.Plain, (short)clock.Year, (byte)clock.Month, (byte)clock.Day) { Seconds = (int)Math.Round(clock.TimeOfDay.TotalSeconds) };
+        new(DateForm.Plain, (short)clock.Year, (byte)clock.Month, (byte)clock.Day)
+        {
+            Seconds = (int)Math.Round(clock.TimeOfDay.TotalSeconds),
+        };
 
     /// <summary>The clock's reading; null if there is no such day.</summary>
     /// <param name="order">For a date that does not show its own.</param>

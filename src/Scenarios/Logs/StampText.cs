@@ -31,7 +31,8 @@ internal ref struct StampText
     /// <summary>Reads hours:minutes or hours:minutes:seconds of any length, as hours.</summary>
     public static double? ReadDuration(string text)
     {
-        double?[] parts = [.. text.TrimStart('-').Split(':').Select(part => NumberText.TryParse(part, out double value) ? value : (double?)null)];
+        double?[] parts =
+            [.. text.TrimStart('-').Split(':').Select(part => NumberText.TryParse(part, out double value) ? value : (double?)null)];
         return parts.Length is 2 or 3 && parts.Skip(1).All(part => part is >= 0 and < 60)
             ? (text[0] == '-' ? -1 : 1) * (parts[0] + parts[1] / 60 + (parts.Length == 3 ? parts[2] / 3600 : 0))
             : null;
@@ -43,7 +44,9 @@ internal ref struct StampText
         string[] compact = ["yyyyMMdd", "yyyyMMddHHmm", "yyyyMMddHHmmss", "yyyyMMdd'T'HHmmss", "yyyyMMdd'T'HHmmss'Z'"];
         if (text is ['2', '0', ..] && DateTime.TryParseExact(text, compact, CultureInfo.InvariantCulture, default, out DateTime clock))
         {
-            return text.Length == 8 ? Stamp.Of(clock) with { Seconds = null } : Stamp.Of(clock) with { OffsetMinutes = text[^1] == 'Z' ? 0 : null };
+            return text.Length == 8
+                ? Stamp.Of(clock) with { Seconds = null }
+                : Stamp.Of(clock) with { OffsetMinutes = text[^1] == 'Z' ? 0 : null };
         }
 
         return !NumberText.TryParse(text, out double number) ? null : number switch

@@ -9,15 +9,18 @@ internal static class VisitSummary
     private const int Strata = 20;
 
     public static IEnumerable<Visit> Of(Visit[] visits) =>
-        (visits.Length <= Strata * Strata ? visits : Thin(visits)).Select(visit => new Visit(Round(visit.EnergyKwh), Round(visit.ParkingHours)));
+        (visits.Length <= Strata * Strata ? visits : Thin(visits))
+            .Select(visit => new Visit(Round(visit.EnergyKwh), Round(visit.ParkingHours)));
 
     /// <summary>To the five digits that are worth writing down.</summary>
-    public static double Round(double value) => double.Parse(value.ToString("G5", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+    public static double Round(double value) =>
+        double.Parse(value.ToString("G5", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
 
     /// <summary>Cuts the visits into equal groups by stay, and each of those by energy. Every cell is replaced by its mean.</summary>
     private static Visit[] Thin(Visit[] visits)
     {
-        Visit[] cells = [.. Cut(visits, visit => visit.ParkingHours).SelectMany(group => Cut(group, visit => visit.EnergyKwh)).Select(Mean)];
+        Visit[] cells =
+            [.. Cut(visits, visit => visit.ParkingHours).SelectMany(group => Cut(group, visit => visit.EnergyKwh)).Select(Mean)];
 
         // The cells differ in size by one visit, which would otherwise shift the means a little.
         (Visit wanted, Visit found) = (Mean(visits), Mean(cells));

@@ -31,6 +31,7 @@ internal sealed class BatchMeans(IReadOnlyList<double> edges)
             SuccessProbability = anyLeft ? (double)all.Successes / all.Departures : null,
             SuccessCi95 = anyLeft ? SuccessHalfWidth(batches, all.Departures) : null,
             EnergyKwh = all.DeliveredKwh,
+            ReceivedKwh = all.ReceivedKwh,
             RateKw = all.UnchargedHours > 0 ? all.DeliveredKwh / all.UnchargedHours : 0,
             EnergyShare = all.WantedKwh > 0 ? all.ReceivedKwh / all.WantedKwh : null,
             FairnessIndex = all.SquaredShares > 0 ? all.Shares * all.Shares / (all.Departures * all.SquaredShares) : null,

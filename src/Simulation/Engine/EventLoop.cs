@@ -23,7 +23,8 @@ internal sealed class EventLoop
     }
 
     /// <summary>The number of the first tick that is not past. Rounding must not make an EV that arrives on a tick miss it.</summary>
-    private double NextTick => Math.Max(_lastTick + 1, Math.Ceiling(_parking.Hour * RunPlan.SecondsPerHour / _plan.ControlIntervalSeconds - 1e-6));
+    private double NextTick =>
+        Math.Max(_lastTick + 1, Math.Ceiling(_parking.Hour * RunPlan.SecondsPerHour / _plan.ControlIntervalSeconds - 1e-6));
 
     private double NextTickHour => _plan.ControlIntervalSeconds > 0 && _parking.Uncharged > 0
         ? Math.Max(_parking.Hour, NextTick * _plan.ControlIntervalSeconds / RunPlan.SecondsPerHour)

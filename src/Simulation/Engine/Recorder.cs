@@ -71,7 +71,8 @@ internal sealed class Recorder(RunPlan plan, Parking parking, GridMonitor grid)
             Hours = plan.Hours,
             WarmUpHours = plan.WarmUpHours,
             Classes = [.. parking.Classes.Select(one => new SimulatedClass(feeder.BusIds[one.Bus], one.Type.Name, means.Summarize([one])))],
-            Stations = [.. parking.Classes.GroupBy(one => one.Bus, (bus, all) => new SimulatedStation(feeder.BusIds[bus], means.Summarize([.. all])))],
+            Stations = [.. parking.Classes
+                .GroupBy(one => one.Bus, (bus, all) => new SimulatedStation(feeder.BusIds[bus], means.Summarize([.. all])))],
             Total = means.Summarize(parking.Classes),
             MinVoltagePu = _lowest.VoltagePu,
             MinVoltageBus = feeder.BusIds[_lowest.Bus],

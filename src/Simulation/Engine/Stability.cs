@@ -51,14 +51,16 @@ internal static class Stability
         static IEnumerable<LimitViolation> Broken(PowerFlow flow) => flow.Violations().Where(v => v.Kind != ViolationKind.Overvoltage);
 
         PowerFlow flow = FlowAt(profile is null ? 1 : Broken(FlowAt(profile.Peak)).Any() ? profile.Factors.Min() : profile.Mean);
-        Dictionary<(ViolationKind, string), double> before = Broken(flow).ToDictionary(limit => (limit.Kind, limit.Bus), limit => limit.Value);
+        Dictionary<(ViolationKind, string), double> before = Broken(flow)
+            .ToDictionary(limit => (limit.Kind, limit.Bus), limit => limit.Value);
         if (!flow.Solve(neededKw))
         {
             return "the voltage collapses";
         }
 
         return Broken(flow)
-            .FirstOrDefault(limit => !before.TryGetValue((limit.Kind, limit.Bus), out double was) || Math.Abs(was - limit.Value) > 1e-9 * was)
+            .FirstOrDefault(limit => !before.TryGetValue((limit.Kind, limit.Bus), out double was)
+                || Math.Abs(was - limit.Value) > 1e-9 * was)
             ?.ToString();
     }
 

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace EvAgents.Simulation.Exact;
 
 /// <summary>
@@ -8,10 +10,6 @@ namespace EvAgents.Simulation.Exact;
 /// <param name="chargedPerHour">For each combination of patterns, the rate at which each class's batteries fill.</param>
 internal sealed class BalanceEquations(StationChain[] stations, double[][] chargedPerHour)
 {
-    private const double Tolerance = 1e-9;
-    private const double MostStateUpdates = 4e9;
-    private const int MostSweeps = 1_000_000;
-
     // Plain Gauss-Seidel can cycle on a Markov chain. Any factor below 1 rules that out.
     private const double Relaxation = 0.98;
 
@@ -30,44 +28,20 @@ internal sealed class BalanceEquations(StationChain[] stations, double[][] charg
 
     public int LocalState(int state, int station) => state / _stateStrides[station] % stations[station].PatternOf.Length;
 
-    /// <summary>Symmetric Gauss-Seidel sweeps, until the distance to the solution, judged by how fast they contract, is negligible.</summary>
-    public (double[] Probabilities, bool Converged) Solve(CancellationToken cancellation)
+    /// <summary>The solution is what a Gauss-Seidel sweep forwards and one backwards leave unchanged.</summary>
+    public (double[] Probabilities, bool Converged) Solve(CancellationToken cancellation) => new StationaryVector(States, vector =>
     {
-        var probabilities = new double[States];
-        Array.Fill(probabilities, 1.0 / States);
-        double lastChange = 0;
-        for (int sweeps = 0; sweeps < Math.Min(MostSweeps, MostStateUpdates / States); sweeps += 2)
-        {
-            cancellation.ThrowIfCancellationRequested();
-            double change = Sweep(probabilities, step: 1) + Sweep(probabilities, step: -1);
-            double total = probabilities.Sum();
-            for (int state = 0; state < probabilities.Length; state++)
-            {
-                probabilities[state] /= total;
-            }
+        Sweep(vector, step: 1);
+        Sweep(vector, step: -1);
+    }).Solve(cancellation);
 
-            if (change < 1e-14 || (change < lastChange && change / (1 - change / lastChange) < Tolerance))
-            {
-                return (probabilities, true);
-            }
-
-            lastChange = change;
-        }
-
-        return (probabilities, false);
-    }
-
-    private double Sweep(double[] probabilities, int step)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Sweep(double[] probabilities, int step)
     {
         int[] local = [.. stations.Select(station => step > 0 ? 0 : station.PatternOf.Length - 1)];
-        double change = 0;
         for (int state = step > 0 ? 0 : States - 1; (uint)state < (uint)probabilities.Length; state += step)
         {
-            double correction = Relaxation * (Balanced(probabilities, state, local) - probabilities[state]);
-
-            // Left alone, the far tails would sink into subnormal numbers, which are very slow.
-            probabilities[state] = Math.Max(probabilities[state] + correction, 1e-200);
-            change += Math.Abs(correction);
+            probabilities[state] += Relaxation * (Balanced(probabilities, state, local) - probabilities[state]);
             for (int station = 0; station < local.Length; station++)
             {
                 int size = stations[station].PatternOf.Length;
@@ -79,11 +53,10 @@ internal sealed class BalanceEquations(StationChain[] stations, double[][] charg
                 local[station] -= step * size;
             }
         }
-
-        return change;
     }
 
     /// <summary>The probability at which a state's flow out would equal its flow in.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double Balanced(double[] probabilities, int state, int[] local)
     {
         int pattern = 0;
@@ -99,9 +72,8 @@ internal sealed class BalanceEquations(StationChain[] stations, double[][] charg
             leavingPerHour += chain.LeavingPerHour[here];
             foreach (Move move in chain.MovesInto[here])
             {
-                double perHour = move.ChargedClass < 0
-                    ? move.PerHour
-                    : chargedPerHour[pattern + (chain.PatternOf[move.From] - chain.PatternOf[here]) * _patternStrides[station]][move.ChargedClass];
+                int fromPattern = pattern + (chain.PatternOf[move.From] - chain.PatternOf[here]) * _patternStrides[station];
+                double perHour = move.ChargedClass < 0 ? move.PerHour : chargedPerHour[fromPattern][move.ChargedClass];
                 flowIn += perHour * probabilities[state + (move.From - here) * stride];
             }
         }

@@ -17,7 +17,8 @@ public enum ExactMethod
 /// <param name="Uncharged">The mean number that are not yet charged.</param>
 /// <param name="RateKw">The mean power of an uncharged EV; 0 if none is admitted.</param>
 /// <param name="SuccessProbability">The share that leave with a full battery; null if none is admitted.</param>
-public sealed record ExactClass(string Bus, string Type, double AdmittedPerHour, double Uncharged, double RateKw, double? SuccessProbability);
+public sealed record ExactClass(
+    string Bus, string Type, double AdmittedPerHour, double Uncharged, double RateKw, double? SuccessProbability);
 
 /// <summary>The steady state of the stochastic model, with the fair allocation following every change at once.</summary>
 public sealed class ExactSteadyState

@@ -8,7 +8,7 @@ namespace EvAgents.Simulation.Exact;
 /// <summary>With exponential energies and parking times, the numbers of charged and uncharged EVs are a Markov chain.</summary>
 internal sealed class MarkovChain
 {
-    private const int MostStates = 2_000_000;
+    private const int MostStates = 500_000;
 
     // One allocation is solved for each pattern, at a cost that grows with the feeder.
     private const int MostPatternsTimesBuses = 2_000_000;
@@ -32,14 +32,16 @@ internal sealed class MarkovChain
     {
         foreach (Arrivals stream in classes.Where(stream => stream.PerHour > 0))
         {
-            if (stream.Type.Demand is not IndependentDemand { EnergyKwh: ExponentialDistribution, ParkingHours: null or ExponentialDistribution })
+            if (stream.Type.Demand
+                is not IndependentDemand { EnergyKwh: ExponentialDistribution, ParkingHours: null or ExponentialDistribution })
             {
                 return $"needs exponential energy and parking time that are independent, which type '{stream.Type.Name}' does not have";
             }
 
             if (stream.Type.Demand.StaysUntilCharged && SpacesAt(network, stream.Bus) is null)
             {
-                return $"has infinitely many states, since type '{stream.Type.Name}' stays until charged and bus {stream.Bus} has unlimited spaces";
+                return $"has infinitely many states, since type '{stream.Type.Name}' stays until charged " +
+                    $"and bus {stream.Bus} has unlimited spaces";
             }
         }
 
@@ -48,7 +50,8 @@ internal sealed class MarkovChain
         int mostPatterns = MostPatternsTimesBuses / network.Feeder.BusCount;
         return states > Math.Log10(MostStates + 0.5) ? Invariant($"has {Spell(states)} states, and the limit is {MostStates:N0}")
             : patterns > Math.Log10(mostPatterns + 0.5)
-                ? Invariant($"has {Spell(states)} states that need {Spell(patterns)} allocations, and the limit on this feeder is {mostPatterns:N0}")
+                ? Invariant($"has {Spell(states)} states that need {Spell(patterns)} allocations, ") +
+                    Invariant($"and the limit on this feeder is {mostPatterns:N0}")
             : null;
     }
 
@@ -127,7 +130,8 @@ internal sealed class MarkovChain
 
             _allocationsConverged &= allocator.Solve().Converged;
             chargedPerHour[pattern] =
-                [.. uncharged.Select((count, index) => count == 0 ? 0 : count * ChargedPerHour(index, allocator.RateKw(vehicles[index].Id)))];
+                [.. uncharged
+                    .Select((count, index) => count == 0 ? 0 : count * ChargedPerHour(index, allocator.RateKw(vehicles[index].Id)))];
         }
 
         return chargedPerHour;
@@ -138,7 +142,8 @@ internal sealed class MarkovChain
         (string bus, EvType type, _) = _classes[index];
         return rateKw > 0 || !type.Demand.StaysUntilCharged
             ? rateKw / type.Demand.MeanEnergyKwh
-            : throw new InvalidInputException($"There is no steady state: type '{type.Name}' stays until charged, but gets no power at bus {bus}.");
+            : throw new InvalidInputException(
+                $"There is no steady state: type '{type.Name}' stays until charged, but gets no power at bus {bus}.");
     }
 
     private ExactClass[] Describe(double[] byPattern, double[] admitting, double[][] chargedPerHour)

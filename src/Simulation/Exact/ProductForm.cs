@@ -9,7 +9,8 @@ namespace EvAgents.Simulation.Exact;
 
 /// <summary>
 /// Where one linear voltage limit Σ aᵢ·kWᵢ ≤ 1 is all that binds, equal weights give each of n EVs 1/n of it. The feeder is then a
-/// processor-sharing queue with loads ρᵢ = aᵢ·λᵢ·E[B], and P(n) = (1 − ρ)·(Σnᵢ)!·Π ρᵢ^nᵢ/nᵢ! for any distribution of the energy.
+/// processor-sharing queue with loads ρᵢ = aᵢ·λᵢ·E[B], and for any distribution of the energy
+/// P(n) = (1 − ρ)·(Σnᵢ)!·Π ρᵢ^nᵢ/nᵢ!.
 /// </summary>
 internal sealed class ProductForm
 {
@@ -55,7 +56,8 @@ internal sealed class ProductForm
     private string? ObstacleOf(Arrivals stream)
     {
         Station? station = _network.StationAt(_network.Feeder.IndexOf(stream.Bus));
-        return !stream.Type.Demand.StaysUntilCharged ? $"needs EVs that stay until charged, but type '{stream.Type.Name}' has a parking time"
+        return !stream.Type.Demand.StaysUntilCharged
+                ? $"needs EVs that stay until charged, but type '{stream.Type.Name}' has a parking time"
             : double.IsFinite(stream.Type.MaxKw) ? $"allows voltage limits only, but type '{stream.Type.Name}' has a maximum power"
             : station?.LimitKw is not null ? $"allows voltage limits only, but the station at bus {stream.Bus} has a limit"
             : station?.Spaces is not null ? $"needs unlimited spaces, but the station at bus {stream.Bus} has {station.Spaces}"

@@ -5,7 +5,7 @@ namespace EvAgents.Simulation.Policies;
 
 /// <summary>The fair allocation, as found by any runtime of the agents.</summary>
 /// <param name="allocator">Agents for the simulated network, with no vehicle plugged in. The caller disposes of them.</param>
-/// <param name="poolAlikeEvs">Plug in one vehicle with a count for each type at each bus, not one for each EV. The rates are the same.</param>
+/// <param name="poolAlikeEvs">Plug in one vehicle with a count for each type at each bus, not one for each EV.</param>
 public sealed class FairPolicy(IAllocator allocator, bool poolAlikeEvs = false) : IChargingPolicy
 {
     private readonly HashSet<ChargingEv> _plugged = [];

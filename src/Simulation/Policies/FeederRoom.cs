@@ -25,7 +25,8 @@ internal sealed class FeederRoom
         (_flow, _lossless) = (new PowerFlow(feeder, network.Settings.PowerFlow), network.Settings.PowerFlow == PowerFlowModel.Distflow);
         _collapsedByBaseLoad = !_flow.Converged;
         _brokenByBaseLoad = [.. Enumerable.Range(0, feeder.BusCount).Select(Broken)];
-        _stationLimitKw = [.. Enumerable.Range(0, feeder.BusCount).Select(bus => network.StationAt(bus)?.LimitKw ?? double.PositiveInfinity)];
+        _stationLimitKw =
+            [.. Enumerable.Range(0, feeder.BusCount).Select(bus => network.StationAt(bus)?.LimitKw ?? double.PositiveInfinity)];
         (_takenKw, _branches) = (new double[feeder.BusCount], new Branch[feeder.BusCount]);
         StartOverNear(_takenKw);
     }

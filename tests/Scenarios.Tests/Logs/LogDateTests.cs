@@ -47,7 +47,8 @@ public class LogDateTests
     public void No_text_makes_the_reader_throw()
     {
         var random = new Random(2);
-        string[] pieces = ["0", "1", "12", "31", "24", "2024", "99999999999", ":", "-", "+", "/", ".", " ", "T", "pm", "Mar", "Z", "[", "é"];
+        string[] pieces =
+            ["0", "1", "12", "31", "24", "2024", "99999999999", ":", "-", "+", "/", ".", " ", "T", "pm", "Mar", "Z", "[", "é"];
         int read = Enumerable.Range(0, 100_000)
             .Select(_ => StampText.Read(string.Concat(random.GetItems(pieces, random.Next(12)))))
             .Count(stamp => stamp is { HasDate: true } && stamp.Value.Clock(DateOrder.DayFirst, swapBack: true) is not null);
@@ -107,5 +108,6 @@ public class LogDateTests
 
     [Fact]
     public void An_unknown_time_zone_is_refused() =>
-        Assert.Contains("'Mars/Base' is unknown", Refusal(Header + "2024-03-30 22:00;2024-03-31 08:00;5", new() { TimeZone = "Mars/Base" }));
+        Assert.Contains(
+            "'Mars/Base' is unknown", Refusal(Header + "2024-03-30 22:00;2024-03-31 08:00;5", new() { TimeZone = "Mars/Base" }));
 }

@@ -15,5 +15,6 @@ internal static class LogFiles
     public static string Refusal(string text, LogOptions? options = null, string name = "log.csv") =>
         Assert.ThrowsAny<InvalidInputException>(() => Load(text, options, name)).Message;
 
-    public static Dictionary<string, int> SkippedByReason(this ChargingLog log) => log.Skipped.ToDictionary(rows => rows.Reason, rows => rows.Count);
+    public static Dictionary<string, int> SkippedByReason(this ChargingLog log) =>
+        log.Skipped.ToDictionary(rows => rows.Reason, rows => rows.Count);
 }

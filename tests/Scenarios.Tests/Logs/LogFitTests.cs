@@ -38,7 +38,8 @@ public class LogFitTests
     public void Types_keep_the_means_the_dependence_and_the_hourly_rates()
     {
         var random = new Random(3);
-        (double Hours, double Kwh)[] visits = [.. Enumerable.Range(0, 4000).Select(_ => 1 + 10 * random.NextDouble()).Select(hours => (hours, hours * 7 * random.NextDouble()))];
+        (double Hours, double Kwh)[] visits = [.. Enumerable.Range(0, 4000)
+            .Select(_ => 1 + 10 * random.NextDouble()).Select(hours => (hours, hours * 7 * random.NextDouble()))];
         var fit = new LogFit(Load(Header + string.Join('\n', visits.Select((visit, row) =>
             $"A,2024-03-{11 + row % 10} {(row < 1000 ? 8 : 17)}:30,{visit.Hours},{visit.Kwh}"))));
         FittedType type = Assert.Single(fit.Types);

@@ -17,16 +17,20 @@ public class LogReadingTests
     [Theory]
     [InlineData("station,start,end,energy_kwh\nCafé,2024-03-14 22:30,2024-03-15 07:00,12.5")]
     [InlineData("Report; March\n\nSTATION ; Plug in ; Plug out ; kWh\n\n Café ; 14.03.2024 22:30 ; 15.03.2024 07:00 ; 12,5\n;;;\n")]
-    [InlineData("Site,Start Date,Start Time,End Date,End Time,Total kWh,Price per kWh\nCafé,2024-03-14T00:00:00,22:30,2024-03-15T00:00:00,07:00,12.5,0.4")]
+    [InlineData("Site,Start Date,Start Time,End Date,End Time,Total kWh,Price per kWh\n" +
+        "Café,2024-03-14T00:00:00,22:30,2024-03-15T00:00:00,07:00,12.5,0.4")]
     [InlineData("Date,From,To,Location,Consumption (Wh)\n14/03/2024,22:30,07:00,Café,12500")]
     [InlineData("Charger,Date,Time,Duration,Energy\nCafé,14/03/2024,22:30,8:30:00,12500")]
-    [InlineData("evse,arrival,Charging duration (min),Parking minutes,energy\nCafé,2024-03-14 22:30,60,510,12.5 kWh")]
+    [InlineData("evse,arrival,Charging duration (min),Parking minutes,energy\nCafé,2024-03-14 22:30,60,510,12.500 Wh")]
     [InlineData("charge_box_id,start_timestamp,start_value,stop_timestamp,stop_value\nCafé,2024-03-14 22:30,40000,2024-03-15 07:00,52500")]
-    [InlineData("Station,Charge start,Charge end,Connected,Disconnected,kWh\nCafé,2024-03-14 23:00,2024-03-15 01:00,2024-03-14 22:30,2024-03-15 07:00,12.5")]
+    [InlineData("Station,Charge start,Charge end,Connected,Disconnected,kWh\n" +
+        "Café,2024-03-14 23:00,2024-03-15 01:00,2024-03-14 22:30,2024-03-15 07:00,12.5")]
     [InlineData("id,station,b,a,amount\n51356,Café,2024-03-15 07:00,2024-03-14 22:30,12.5")]
     [InlineData("station,start,end,energy\n,,,Wh\nCafé,2024-03-14 22:30,2024-03-15 07:00,12500")]
     [InlineData("Standort\tBeginn\tEnde\tVerbrauch\nCafé\t14. März 2024 22:30 Uhr\t15. März 2024 07:00 Uhr\t12,5")]
     [InlineData("{\"_meta\": {\"site\": \"x\"}, \"_items\": [" + Record + "]}")]
+    [InlineData("Site,Plug In Event Id,Start,End,kWh\nCafé,1710439200,45365.9375,45366.2916667,12.5")]
+    [InlineData("Site,Connected Time,Start Date,Start Time,End,kWh\nCafé,8:30:00,14/3/24,22:30,15/3/24 7:00,12.5")]
     [InlineData("[" + Record + "]")]
     [InlineData(Record)]
     public void Each_layout_gives_the_same_session(string text) => Assert.Equal(Expected, Assert.Single(Load(text).Sessions));

@@ -1,0 +1,150 @@
+using System.Runtime.ExceptionServices;
+using EvAgents.Model;
+using EvAgents.Model.Allocation;
+using EvAgents.Model.Demand;
+using EvAgents.Model.Planning;
+using EvAgents.Simulation.Engine;
+
+namespace EvAgents.Simulation.Policies;
+
+/// <summary>How one policy fared.</summary>
+/// <param name="Policy">Its name.</param>
+/// <param name="Result">Its run.</param>
+public sealed record PolicyOutcome(string Policy, SimulationResult Result)
+{
+    /// <summary>The station with the lowest share of fully charged departures; null if no EV left.</summary>
+    public SimulatedStation? WorstStation =>
+        Result.Stations.Where(station => station.Departures > 0).MinBy(station => (station.SuccessProbability, station.EnergyShare));
+}
+
+/// <summary>The same traffic under several policies.</summary>
+/// <param name="Outcomes">The built-in policies, then the caller's.</param>
+/// <param name="Warnings">Why a policy was left out, and reasons not to trust the runs.</param>
+public sealed record PolicyComparison(IReadOnlyList<PolicyOutcome> Outcomes, IReadOnlyList<string> Warnings)
+{
+    /// <summary>
+    /// Runs <c>uncontrolled</c>, <c>static-split</c>, <c>first-come</c>, <c>earliest-deadline</c>, and proportional fairness as
+    /// <c>fair-equal</c>, <c>fair-path-resistance</c> and <c>fair-optimized</c>. A network with another alpha or with station weights
+    /// adds its own rule, as <c>fair-scenario</c>. The runs share the machine's cores, and do not depend on how many there are.
+    /// </summary>
+    /// <param name="network">The feeder and its stations.</param>
+    /// <param name="traffic">What arrives.</param>
+    /// <param name="settings">The length, seed and control interval of every run.</param>
+    /// <param name="others">Further policies, each an instance of its own.</param>
+    /// <param name="progress">Called with the share of all runs that is done, from any thread but one at a time.</param>
+    /// <param name="cancellation">Stops every run.</param>
+    /// <exception cref="InvalidInputException">As for <see cref="Simulator.Run"/>.</exception>
+    public static PolicyComparison Run(
+        ChargingNetwork network,
+        Traffic traffic,
+        SimulationSettings settings,
+        IEnumerable<(string Name, IChargingPolicy Policy)>? others = null,
+        Action<double>? progress = null,
+        CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(network);
+        ArgumentNullException.ThrowIfNull(traffic);
+        ArgumentNullException.ThrowIfNull(settings);
+        ChargingNetwork plain = network.With(
+            stations: [.. network.Stations.Select(station => station with { Weight = 1 })],
+            settings: network.Settings with { Alpha = 1, Weighting = Weighting.Equal });
+        RunPlan plan = RandomRun.Plan(plain, traffic, settings);
+
+        List<string> warnings = [];
+        (string Name, DirectAllocator Agents)[] fair =
+            [.. FairRules(network, plain, traffic, warnings, cancellation).Select(rule => (rule.Name, new DirectAllocator(rule.Network)))];
+        try
+        {
+            (string Name, IChargingPolicy Policy)[] policies =
+            [
+                .. Baselines(plain, traffic, warnings),
+                .. fair.Select(rule => (rule.Name, new FairPolicy(rule.Agents, poolAlikeEvs: true))),
+                .. others ?? [],
+            ];
+            PolicyOutcome[] outcomes = RunAll(plain, plan, policies, progress, cancellation);
+            IEnumerable<string> ofRuns = outcomes
+                .SelectMany(outcome => outcome.Result.Warnings, (outcome, warning) => (outcome.Policy, warning))
+                .GroupBy(said => said.warning, said => said.Policy)
+                .Select(said => said.Count() == outcomes.Length ? said.Key : $"Under {string.Join(", ", said)}: {said.Key}");
+            return new PolicyComparison(outcomes, [.. warnings, .. ofRuns]);
+        }
+        finally
+        {
+            Array.ForEach(fair, rule => rule.Agents.Dispose());
+        }
+    }
+
+    private static IEnumerable<(string, IChargingPolicy)> Baselines(ChargingNetwork network, Traffic traffic, List<string> warnings)
+    {
+        if (traffic.Types.FirstOrDefault(type => double.IsInfinity(type.MaxKw)) is { } unlimited)
+        {
+            warnings.Add($"Uncontrolled charging is left out, because type '{unlimited.Name}' has no max_kw.");
+        }
+        else
+        {
+            yield return ("uncontrolled", new UncontrolledPolicy());
+        }
+
+        // The split is among the places where EVs come, whether or not those are listed as stations.
+        IEnumerable<string> buses = traffic.Arrivals.Where(stream => stream.MeanPerHour > 0).Select(stream => stream.Bus)
+            .Union(traffic.Initial.Select(evs => evs.Bus));
+        Station[] stations = [.. buses.Select(bus => network.StationAt(network.Feeder.IndexOf(bus)) ?? new Station(bus))];
+        yield return ("static-split", new StaticSplitPolicy(network.With(stations: stations), traffic.BaseLoadProfile));
+        yield return ("first-come", PriorityPolicy.FirstComeFirstServed());
+        yield return ("earliest-deadline", PriorityPolicy.EarliestDeadlineFirst());
+    }
+
+    private static List<(string Name, ChargingNetwork Network)> FairRules(
+        ChargingNetwork given, ChargingNetwork plain, Traffic traffic, List<string> warnings, CancellationToken cancellation)
+    {
+        ChargingNetwork byResistance = plain.With(settings: plain.Settings with { Weighting = Weighting.PathResistance });
+        List<(string, ChargingNetwork)> rules = [("fair-equal", plain), ("fair-path-resistance", byResistance)];
+        try
+        {
+            rules.Add(("fair-optimized", WeightDesign.Optimize(plain, traffic, cancellation: cancellation).Network));
+        }
+        catch (InvalidInputException refusal)
+        {
+            warnings.Add($"Optimized weights are left out. {refusal.Message}");
+        }
+
+        if (given.Settings.Alpha != 1 || given.Stations.Any(station => station.Weight != 1))
+        {
+            rules.Add(("fair-scenario", given));
+        }
+
+        return rules;
+    }
+
+    private static PolicyOutcome[] RunAll(
+        ChargingNetwork network,
+        RunPlan plan,
+        (string Name, IChargingPolicy Policy)[] policies,
+        Action<double>? progress,
+        CancellationToken cancellation)
+    {
+        var done = new double[policies.Length];
+        void Report(int run, double share)
+        {
+            lock (done)
+            {
+                done[run] = share;
+                progress?.Invoke(done.Average());
+            }
+        }
+
+        var outcomes = new PolicyOutcome[policies.Length];
+        try
+        {
+            var options = new ParallelOptions { CancellationToken = cancellation, MaxDegreeOfParallelism = Environment.ProcessorCount };
+            Parallel.For(0, policies.Length, options, run => outcomes[run] = new PolicyOutcome(
+                policies[run].Name, new EventLoop(network, plan, policies[run].Policy).Run(share => Report(run, share), cancellation)));
+        }
+        catch (AggregateException failures)
+        {
+            ExceptionDispatchInfo.Throw(failures.InnerExceptions[0]);
+        }
+
+        return outcomes;
+    }
+}
