@@ -78,7 +78,7 @@ internal static class FitResult
         Table.Of("hours", "Arrivals by hour of the day", byHour.Index())
         .Number("hour", "From", "h", hour => hour.Index, 0)
         .Number("arrivals_per_hour", "Arrivals", "per h", hour => hour.Item) with
-    { TerminalRows = 0 };
+        { TerminalRows = 0 };
 
     private static Chart[] Charts(LogFit fit) =>
     [
