@@ -112,7 +112,7 @@ public sealed class DirectAllocator : IAllocator
         {
             _buses[bus].Descend(command, _signals[parents[bus] + 1], out _signals[bus + 1], out Offer offer, ref totals);
             EvAgent.Answer(reachesEvs ? _evs[bus].Agents : [], command, offer, out _bids[bus], ref totals);
-            _replies[bus + 1] = Reply.None;
+            _replies[bus + 1].Clear();
         }
 
         for (int bus = _buses.Length - 1; bus >= 0; bus--)

@@ -15,92 +15,37 @@ namespace EvAgents.Model.Allocation.Sweeps;
 /// </remarks>
 internal struct BusEquations
 {
-    // The line.
-    private Pair _z, _a, _j, _hessianXV;
-    private double _c, _perE, _currentByV, _lineTilt;
-
-    // The subtree and the limits.
-    private Pair _fSolved, _k;
-    private SymmetricMatrix _stiffnessK, _complianceW;
-    private double _d, _stationDrift, _stationSlope;
+    // The limits, and the EVs as the station's limit lets them answer.
     private PerLimit<Spring> _springs;
+    private double _stationDrift, _stationSlope, _lineTilt;
 
-    // The solution for an unchanged parent, and its derivative by the parent's voltage.
-    private Pair _x0, _xByV, _lambda0;
-    private double _v0, _residualM;
+    // The line, and the residuals.
+    private Pair _z, _a, _j, _hessianXV, _k, _residualX, _lambda0;
+    private SymmetricMatrix _stiffnessK;
+    private double _c, _d, _perE, _current, _currentByV, _residualV, _residualM;
+
+    // The solution for an unchanged parent, and its derivatives by the parent's voltage and prices.
+    private Pair _fSolved, _x0, _xByV;
+    private SymmetricMatrix _complianceW;
 
     /// <summary>Linearizes at <paramref name="state"/>, and returns how the subtree would answer its parent.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Linearize(
         BusSite site, in BusState state, in Signal parent, in PerLimit<Spring> springs, in Bid evs, in Reply children, out Reply reply)
     {
-        ref readonly LineLaw law = ref site.Law;
-        BusParameters grid = site.Setup.Grid;
-        (double v, double m) = (state.Flow.V, state.VoltagePrice);
-        Pair power = new(state.Flow.P, state.Flow.Q), z = new(law.R, law.X), shunt = new(grid.ShuntP, grid.ShuntQ);
-        Pair parentPrices = new(parent.Price, parent.ReactivePrice);
-        SquaredCurrent current = law.Current(power.P, power.Q, v);
-        Pair currentByX = new(current.ByP, current.ByQ);
-
-        // (A6) The station's spring in series with the EVs' answer.
-        Spring station = springs[Limit.Station];
-        double perSeries = 1 / (1 + station.Stiffness * evs.Slope);
-        double drift = (evs.Drift - evs.Slope * station.Shift) * perSeries;
-        double slope = evs.Slope * perSeries;
-
-        // (A2) to (A5): the residuals, with σ the price of loss.
-        double sigma = z.Dot(parentPrices) + m * law.Z2;
-        double perE = 1 / (1 + law.Z2 * current.ByV);
-        double residualV = (law.Tap * parent.V - v - 2 * z.Dot(power) - law.Z2 * current.Value) * perE;
-        Pair residualX = children.Power + new Pair(grid.LoadP + evs.Load, grid.LoadQ) + v * shunt - power + new Pair(drift, 0);
-        Pair residualLambda = parentPrices + 2 * m * z + sigma * currentByX - state.Prices;
-        double residualM = m + sigma * current.ByV + shunt.Dot(state.Prices) - children.VoltagePrice
-            - state.Multipliers[Limit.Voltage] - springs[Limit.Voltage].Shift;
-
-        // The curvature of the losses. A negative σ would make the problem look non-convex, so it counts as 0 here.
-        double weight = Fast.Max(sigma, 0) * current.PerV;
-        SymmetricMatrix hessianXX = 2 * weight * new SymmetricMatrix(law.FormPP, law.FormPQ, law.FormQQ);
-        Pair hessianXV = -weight * currentByX;
-        double d = children.Stiffness + springs[Limit.Voltage].Stiffness - 2 * weight * current.ByV;
-        if (site.Budget[Limit.Line] > 0)
+        for (int limit = 0; limit < Limit.Count; limit++)
         {
-            LineRating rating = LineRating.At(grid.LineLimit, power.Q);
-            Pair normal = new(1, _lineTilt = rating.Tilt);
-            residualLambda += (state.Multipliers[Limit.Line] + springs[Limit.Line].Shift) * normal;
-            hessianXX += SymmetricMatrix.Outer(normal, 0.5 * springs[Limit.Line].Stiffness * normal)
-                + new SymmetricMatrix(0, 0, Fast.Max(state.Multipliers[Limit.Line], 0) * rating.Curvature);
+            _springs[limit] = new Spring(springs[limit].Shift, springs[limit].Stiffness);
         }
 
-        // (A7) Eliminate Δv and Δm.
-        Pair a = perE * (2 * z + law.Z2 * currentByX), j = currentByX - current.ByV * a;
-        Pair f = children.ByVoltage + shunt, k = hessianXV - d * a;
-        SymmetricMatrix stiffnessK = hessianXX + SymmetricMatrix.Outer(a, 0.5 * d * a - hessianXV);
-        double c = law.Tap * perE, perDetT = 1 / (1 + a.Dot(f));
-        Pair fSolved = perDetT * f;
+        // (A6) The station's spring in series with the EVs' answer.
+        double perSeries = site.Budget[Limit.Station] > 0 ? 1 / (1 + _springs[Limit.Station].Stiffness * evs.Slope) : 1;
+        _stationDrift = (evs.Drift - evs.Slope * _springs[Limit.Station].Shift) * perSeries;
+        _stationSlope = evs.Slope * perSeries;
 
-        // (A8) Eliminate λ: (I + N′·K)·x = T⁻¹·(r_x + f·v̂) − N′·(the second right-hand side), with N′ = T⁻¹·N·T⁻ᵀ.
-        SymmetricMatrix complianceN = (children.ByPrice + new SymmetricMatrix(slope, 0, 0)).Sheared(-1 * fSolved, a);
-        SymmetricMatrix complianceW = complianceN.InSeriesWith(stiffnessK, out double perDeterminant);
-        SymmetricMatrix adjugateK = stiffnessK.Adjugate(), adjugateN = complianceN.Adjugate();
-        Pair lambda0 = residualLambda - residualM * a + residualV * k;
-        Pair balance0 = residualX + (residualV - a.Dot(residualX)) * fSolved;
-        Pair x0 = perDeterminant * (balance0 + adjugateK * (adjugateN * balance0)) - complianceW * lambda0;
-        Pair xByV = c * (perDeterminant * (fSolved + adjugateK * (adjugateN * fSolved)) - complianceW * k);
-
-        // (A9) The reply.
-        double sentCurrent = current.Value + j.Dot(x0) + current.ByV * residualV;
-        double v0 = residualV - a.Dot(x0);
-        reply.Power = power + x0 + sentCurrent * z;
-        reply.VoltagePrice = law.Tap * m - c * (residualM + fSolved.Dot(lambda0 + stiffnessK * x0) + d * v0 + hessianXV.Dot(x0));
-        reply.ByPrice = complianceW.Sheared(z, j);
-        reply.ByVoltage = xByV + (j.Dot(xByV) + current.ByV * c) * z;
-        reply.Stiffness = Fast.Max(0, c * (fSolved.Dot(c * k + stiffnessK * xByV) + d * (c - a.Dot(xByV)) + hessianXV.Dot(xByV)));
-        reply.Strain = 0;
-
-        (_z, _a, _j, _hessianXV, _c, _perE, _currentByV) = (z, a, j, hessianXV, c, perE, current.ByV);
-        (_fSolved, _k, _stiffnessK, _complianceW, _d) = (fSolved, k, stiffnessK, complianceW, d);
-        (_stationDrift, _stationSlope, _springs) = (drift, slope, springs);
-        (_x0, _xByV, _lambda0, _v0, _residualM) = (x0, xByV, lambda0, residualV, residualM);
+        EliminateVoltage(site, state, parent, evs.Load, children);
+        EliminatePrices(site, children);
+        Answer(site, state, out reply);
     }
 
     /// <summary>Turns the parent's increments into this bus's own, and into the change in each limit's usage.</summary>
@@ -111,7 +56,7 @@ internal struct BusEquations
         double lossPriceStep = _z.Dot(parentLambda);
         Pair passedOn = parentLambda + lossPriceStep * _j;
         Pair x = _x0 + parentStep.V * _xByV - _complianceW * passedOn;
-        double v = _v0 + _c * parentStep.V - _a.Dot(x);
+        double v = _residualV + _c * parentStep.V - _a.Dot(x);
         Pair sheared = _lambda0 + passedOn + _c * parentStep.V * _k + _stiffnessK * x;
         double throughVoltage = _fSolved.Dot(sheared);
 
@@ -128,5 +73,79 @@ internal struct BusEquations
         {
             step.Multipliers[limit] = _springs[limit].Shift + _springs[limit].Stiffness * usageStep[limit];
         }
+    }
+
+    // The three steps below stay apart: in one method, the compiler runs out of registers to track and halves their speed.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private void EliminateVoltage(BusSite site, in BusState state, in Signal parent, double evLoad, in Reply children)
+    {
+        ref readonly LineLaw law = ref site.Law;
+        ref readonly BusParameters grid = ref site.Setup.Grid;
+        double v = state.Flow.V, m = state.VoltagePrice;
+        Pair power = new(state.Flow.P, state.Flow.Q), z = _z = new(law.R, law.X), shunt = new(grid.ShuntP, grid.ShuntQ);
+        Pair parentPrices = new(parent.Price, parent.ReactivePrice);
+        SquaredCurrent current = law.Current(state.Flow.P, state.Flow.Q, v);
+        Pair currentByX = new(current.ByP, current.ByQ);
+        _current = current.Value;
+        _currentByV = current.ByV;
+
+        // (A2) to (A5): the residuals, with σ the price of loss.
+        double sigma = z.Dot(parentPrices) + m * law.Z2;
+        _perE = 1 / (1 + law.Z2 * _currentByV);
+        _residualV = (law.Tap * parent.V - v - 2 * z.Dot(power) - law.Z2 * _current) * _perE;
+        _residualX = children.Power + new Pair(grid.LoadP + evLoad, grid.LoadQ) + v * shunt - power + new Pair(_stationDrift, 0);
+        _residualM = m + sigma * _currentByV + shunt.Dot(state.Prices) - children.VoltagePrice
+            - state.Multipliers[Limit.Voltage] - _springs[Limit.Voltage].Shift;
+        Pair residualLambda = parentPrices + 2 * m * z + sigma * currentByX - state.Prices;
+
+        // The curvature of the losses. A negative σ would make the problem look non-convex, so it counts as 0 here.
+        double weight = Fast.Max(sigma, 0) * current.PerV;
+        SymmetricMatrix hessianXX = 2 * weight * new SymmetricMatrix(law.FormPP, law.FormPQ, law.FormQQ);
+        Pair hessianXV = _hessianXV = -weight * currentByX;
+        double d = _d = children.Stiffness + _springs[Limit.Voltage].Stiffness - 2 * weight * _currentByV;
+        if (site.Budget[Limit.Line] > 0)
+        {
+            LineRating rating = LineRating.At(grid.LineLimit, state.Flow.Q);
+            Pair normal = new(1, _lineTilt = rating.Tilt);
+            residualLambda += (state.Multipliers[Limit.Line] + _springs[Limit.Line].Shift) * normal;
+            hessianXX += SymmetricMatrix.Outer(normal, 0.5 * _springs[Limit.Line].Stiffness * normal)
+                + new SymmetricMatrix(0, 0, Fast.Max(state.Multipliers[Limit.Line], 0) * rating.Curvature);
+        }
+
+        // (A7)
+        Pair a = _a = _perE * (2 * z + law.Z2 * currentByX);
+        _c = law.Tap * _perE;
+        _j = currentByX - _currentByV * a;
+        _k = hessianXV - d * a;
+        _stiffnessK = hessianXX + SymmetricMatrix.Outer(a, 0.5 * d * a - hessianXV);
+        _lambda0 = residualLambda - _residualM * a + _residualV * _k;
+    }
+
+    // (A8)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private void EliminatePrices(BusSite site, in Reply children)
+    {
+        Pair f = children.ByVoltage + new Pair(site.Setup.Grid.ShuntP, site.Setup.Grid.ShuntQ);
+        Pair fSolved = _fSolved = 1 / (1 + _a.Dot(f)) * f;
+        SymmetricMatrix complianceN = (children.ByPrice + new SymmetricMatrix(_stationSlope, 0, 0)).Sheared(-1 * fSolved, _a);
+        SymmetricMatrix complianceW = _complianceW = complianceN.InSeriesWith(_stiffnessK, out double perDeterminant);
+        SymmetricMatrix adjugateK = _stiffnessK.Adjugate(), adjugateN = complianceN.Adjugate();
+        Pair balance = _residualX + (_residualV - _a.Dot(_residualX)) * fSolved;
+        _x0 = perDeterminant * (balance + adjugateK * (adjugateN * balance)) - complianceW * _lambda0;
+        _xByV = _c * (perDeterminant * (fSolved + adjugateK * (adjugateN * fSolved)) - complianceW * _k);
+    }
+
+    // (A9)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private readonly void Answer(BusSite site, in BusState state, out Reply reply)
+    {
+        double force = _residualM + _fSolved.Dot(_lambda0 + _stiffnessK * _x0) + _d * (_residualV - _a.Dot(_x0)) + _hessianXV.Dot(_x0);
+        double forceByV = _fSolved.Dot(_c * _k + _stiffnessK * _xByV) + _d * (_c - _a.Dot(_xByV)) + _hessianXV.Dot(_xByV);
+        reply.Power = new Pair(state.Flow.P, state.Flow.Q) + _x0 + (_current + _j.Dot(_x0) + _currentByV * _residualV) * _z;
+        reply.VoltagePrice = site.Law.Tap * state.VoltagePrice - _c * force;
+        reply.ByPrice = _complianceW.Sheared(_z, _j);
+        reply.ByVoltage = _xByV + (_j.Dot(_xByV) + _currentByV * _c) * _z;
+        reply.Stiffness = Fast.Max(0, _c * forceByV);
+        reply.Strain = 0;
     }
 }

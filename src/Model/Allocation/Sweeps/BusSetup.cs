@@ -9,6 +9,9 @@ namespace EvAgents.Model.Allocation.Sweeps;
 /// <param name="PathImpedance">Roughly the impedance to the substation, for first guesses.</param>
 internal readonly record struct BusSetup(BusParameters Grid, double StationLimit, double PathImpedance)
 {
+    // A field, so that the sweeps can read it in place.
+    public readonly BusParameters Grid = Grid;
+
     public static BusSetup[] AllOf(ChargingNetwork network)
     {
         var setups = new BusSetup[network.Feeder.BusCount];

@@ -27,6 +27,14 @@ internal struct Reply
     /// <summary>The sum of no replies.</summary>
     public static Reply None => new() { Strain = double.NegativeInfinity };
 
+    /// <summary>Becomes <see cref="None"/> in place.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Clear()
+    {
+        this = default;
+        Strain = double.NegativeInfinity;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(in Reply other)
     {
