@@ -13,12 +13,13 @@ internal sealed class BranchFlowProgram
 
     private const double Unbounded = 1e20;
 
+    private readonly IReadOnlyList<Vehicle> _vehicles;
     private readonly int _evs;
 
     public BranchFlowProgram(ChargingNetwork network, IReadOnlyList<Vehicle> vehicles)
     {
         Feeder feeder = network.Feeder;
-        _evs = vehicles.Count;
+        (_vehicles, _evs) = (vehicles, vehicles.Count);
         int variables = _evs + 4 * feeder.BusCount;
         (Lowest, Highest) = ([.. Enumerable.Repeat(-Unbounded, variables)], [.. Enumerable.Repeat(Unbounded, variables)]);
         (Start, Weights) = (new double[variables], new double[_evs]);
@@ -29,14 +30,14 @@ internal sealed class BranchFlowProgram
             foreach (int ev in evsAt[bus])
             {
                 (Lowest[ev], Highest[ev]) = (0, Math.Min(vehicles[ev].MaxKw / 1000, Unbounded));
-                (Start[ev], Weights[ev]) = (Math.Min(Highest[ev] / 10, 0.001), vehicles[ev].Weight * network.BusWeight(bus));
+                (Start[ev], Weights[ev]) = (Math.Min(Highest[ev] / 10, 0.001), Count(ev) * vehicles[ev].Weight * network.BusWeight(bus));
             }
 
             AddLine(feeder, bus, network.Settings.PowerFlow);
             AddBalances(feeder, bus, evsAt[bus]);
             if (network.StationAt(bus)?.LimitKw is { } limitKw && evsAt[bus].Any())
             {
-                AddRow(-Unbounded, limitKw / 1000, [.. evsAt[bus].Select(ev => (1.0, ev, NoVariable))]);
+                AddRow(-Unbounded, limitKw / 1000, [.. evsAt[bus].Select(ev => Linear(Count(ev), ev))]);
             }
         }
     }
@@ -53,6 +54,8 @@ internal sealed class BranchFlowProgram
 
     /// <summary>Factor·x[First]·x[Second], or Factor·x[First] where there is no second variable.</summary>
     public List<(int Row, double Factor, int First, int Second)> Terms { get; } = [];
+
+    private double Count(int ev) => _vehicles[ev].Count;
 
     private int P(int bus) => _evs + 4 * bus;
 
@@ -91,7 +94,7 @@ internal sealed class BranchFlowProgram
     private void AddBalances(Feeder feeder, int bus, IEnumerable<int> evs)
     {
         BusParameters own = feeder.Buses[bus];
-        List<(double, int, int)> active = [Linear(1, P(bus)), Linear(-own.ShuntP, V(bus)), .. evs.Select(ev => Linear(-1, ev))];
+        List<(double, int, int)> active = [Linear(1, P(bus)), Linear(-own.ShuntP, V(bus)), .. evs.Select(ev => Linear(-Count(ev), ev))];
         List<(double, int, int)> reactive = [Linear(1, Q(bus)), Linear(-own.ShuntQ, V(bus))];
         foreach (int child in feeder.ChildrenOf(bus))
         {
