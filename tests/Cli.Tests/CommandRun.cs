@@ -20,7 +20,8 @@ internal sealed record CommandRun(int ExitCode, string Output, string Error)
     }
 
     /// <summary>Runs a command that must succeed, with <c>--json</c>.</summary>
-    public static async Task<JsonElement> JsonAsync(params string[] arguments) => (await RunAsync([.. arguments, "--json"])).Succeeded().Json;
+    public static async Task<JsonElement> JsonAsync(params string[] arguments) =>
+        (await RunAsync([.. arguments, "--json"])).Succeeded().Json;
 
     /// <summary>The path of a file in examples/.</summary>
     public static string Example(string name) => Path.Combine(Outside.RepositoryRoot, "examples", name);

@@ -31,9 +31,6 @@ internal enum SeriesStyle
 /// <summary>Points that belong together. Those that are not finite are left out.</summary>
 internal sealed record Series(string Name, IEnumerable<(double X, double Y)> Points, SeriesStyle Style = SeriesStyle.Line)
 {
-    /// <summary>The half-width of each point's error bar.</summary>
-    public IEnumerable<double>? Errors { get; init; }
-
     /// <summary>For another view of the same thing, such as published points beside a computed curve.</summary>
     public bool SharesColourWithPrevious { get; init; }
 }
@@ -42,10 +39,15 @@ internal sealed record Series(string Name, IEnumerable<(double X, double Y)> Poi
 internal sealed record Level(string Name, double Value);
 
 /// <summary>A group of horizontal bars for each category, which leaves room for long names.</summary>
-internal sealed record BarChart(string Title, string ValueLabel, IReadOnlyList<string> Categories, IReadOnlyList<Bars> Series) : Chart(Title);
+internal sealed record BarChart(string Title, string ValueLabel, IReadOnlyList<string> Categories, IReadOnlyList<Bars> Series)
+    : Chart(Title);
 
 /// <summary>One value for each category.</summary>
-internal sealed record Bars(string Name, IEnumerable<double> Values);
+internal sealed record Bars(string Name, IEnumerable<double> Values)
+{
+    /// <summary>The half-width of each value's error bar.</summary>
+    public IEnumerable<double> Errors { get; init; } = [];
+}
 
 /// <summary>The feeder as a tree, coloured by a value for each bus index. A bus whose value is not finite is grey.</summary>
 internal sealed record FeederMap(string Title, Feeder Feeder, string ValueLabel, Func<int, double> ValueAt) : Chart(Title)

@@ -1,4 +1,5 @@
 using ScottPlot;
+using SkiaSharp;
 
 namespace EvAgents.Cli.Charts;
 
@@ -9,12 +10,24 @@ internal static class ChartImage
 
     private const int PngScale = 2;
 
+    // Left alone, ScottPlot may pick a serif. Null on a machine without fonts.
+    private static readonly string? Font = new[] { "Segoe UI", "Helvetica Neue", "Noto Sans", "DejaVu Sans", "Liberation Sans", "Arial" }
+        .Intersect(SKFontManager.Default.FontFamilies).Concat(SKFontManager.Default.FontFamilies).FirstOrDefault();
+
+    /// <summary>What to tell the user if charts cannot be drawn in full on this machine.</summary>
+    public static string[] Warnings =>
+        Font is null ? ["No font is installed, so the charts have no text. Install one, such as DejaVu."] : [];
+
     /// <summary>Without its title, which the page gives as text.</summary>
     public static string Svg(Chart chart)
     {
         using Plot plot = NewPlot();
         int height = Draw(chart, plot);
-        return plot.GetSvgXml(Width, height);
+
+        // The reader may lack the font, and may have a narrower screen.
+        return plot.GetSvgXml(Width, height)
+            .Replace($"font-family=\"{Font}\"", $"font-family=\"{Font}, Verdana, sans-serif\"", StringComparison.Ordinal)
+            .Replace("<svg ", $"<svg viewBox=\"0 0 {Width} {height}\" ", StringComparison.Ordinal);
     }
 
     public static byte[] Png(Chart chart)
@@ -28,6 +41,7 @@ internal static class ChartImage
 
     private static Plot NewPlot()
     {
+        Fonts.Default = Font ?? Fonts.Default;
         var plot = new Plot();
         plot.FigureBackground.Color = Colors.White;
         plot.Grid.MajorLineColor = Color.FromHex(Colours.Grid);

@@ -3,6 +3,7 @@ using ScottPlot;
 using ScottPlot.Colormaps;
 using ScottPlot.Panels;
 using ScottPlot.Plottables;
+using ScottPlot.TickGenerators;
 using Range = ScottPlot.Range;
 
 namespace EvAgents.Cli.Charts;
@@ -14,31 +15,33 @@ internal static class MapDrawing
     public const int MostBuses = 5000;
 
     private const float TreeWidth = ChartImage.Width - 130;
-    private const float RowHeight = 42;
-    private const int LeastHeight = 240;
-    private const int MostHeight = 640;
-    private const float PixelsPerCharacter = 7;
+    private const float RowHeight = 32;
+    private const int LeastHeight = 260;
+    private const int MostHeight = 720;
+    private const float PixelsPerCharacter = 7.7f;
 
     public static int Draw(FeederMap map, Plot plot)
     {
         var layout = new TreeLayout(map.Feeder);
         int height = (int)Math.Clamp((layout.RowCount + 1) * RowHeight, LeastHeight, MostHeight);
-        float columnWidth = TreeWidth / (layout.ColumnCount + 0.2f);
+        float columnWidth = TreeWidth / (layout.ColumnCount + 0.3f);
         float rowHeight = height / (layout.RowCount + 1f);
         float size = Math.Clamp(0.6f * Math.Min(columnWidth, rowHeight), 3, 16);
-        Coordinates[] places = [.. Enumerable.Range(0, map.Feeder.BusCount).Select(bus => new Coordinates(layout.ColumnOf(bus), -layout.RowOf(bus)))];
+        Coordinates[] places =
+            [.. Enumerable.Range(0, map.Feeder.BusCount).Select(bus => new Coordinates(layout.ColumnOf(bus), -layout.RowOf(bus)))];
         var scale = new ValueScale([.. Enumerable.Range(0, places.Length).Select(map.ValueAt)]);
 
         AddLines(plot, map.Feeder, places);
         AddBuses(plot, map, places, scale, size);
-        if (rowHeight >= 28 && map.Feeder.BusIds.Max(id => Math.Min(id.Length, 3)) * PixelsPerCharacter <= columnWidth)
+        int room = (int)((columnWidth - size) / PixelsPerCharacter);
+        if (rowHeight >= 24 && room >= map.Feeder.BusIds.Max(id => Math.Min(id.Length, 4)))
         {
-            AddNames(plot, map.Feeder, places, size, (int)(columnWidth / PixelsPerCharacter));
+            AddNames(plot, map.Feeder, places, size, room);
         }
 
         plot.HideAxesAndGrid();
         AddColourBar(plot, scale, map.ValueLabel);
-        plot.Axes.SetLimits(-0.6, layout.ColumnCount - 0.4, 0.3 - layout.RowCount, 0.9);
+        plot.Axes.SetLimits(-0.3, layout.ColumnCount, 0.3 - layout.RowCount, 0.9);
         return height;
     }
 
@@ -74,16 +77,16 @@ internal static class MapDrawing
         }
     }
 
-    // Above and to the right of the bus, clear of the line that may come down to it or pass by.
+    // Above and to the right of the bus, where no line runs.
     private static void AddNames(Plot plot, Feeder feeder, Coordinates[] places, float size, int room)
     {
         for (int bus = 0; bus < places.Length; bus++)
         {
             Text name = plot.Add.Text(PlotStyle.Shorten(feeder.BusIds[bus], room), places[bus]);
-            name.LabelFontSize = 11;
+            name.LabelFontSize = 12;
             name.LabelFontColor = Color.FromHex(Colours.Ink);
-            name.LabelAlignment = Alignment.LowerCenter;
-            name.OffsetY = -(size / 2) - 4;
+            name.LabelAlignment = Alignment.LowerLeft;
+            (name.OffsetX, name.OffsetY) = (size / 2, -size / 3);
         }
     }
 
@@ -95,6 +98,8 @@ internal static class MapDrawing
         bar.LabelStyle.FontSize = PlotStyle.FontSize + 1;
         bar.Axis.TickLabelStyle.FontSize = PlotStyle.FontSize - 1;
         bar.Axis.MinorTickStyle.Length = 0;
+        bar.Axis.TickGenerator = new NumericAutomatic { MinimumTickSpacing = 50 };
+        bar.MinimumSize = 105;
         bar.Width = 14;
         plot.Layout.Fixed(new PixelPadding(left: 10, right: 120, bottom: 14, top: 44));
     }

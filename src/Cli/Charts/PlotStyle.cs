@@ -1,5 +1,6 @@
 using EvAgents.Cli.Output;
 using ScottPlot;
+using ScottPlot.TickGenerators;
 
 namespace EvAgents.Cli.Charts;
 
@@ -27,6 +28,9 @@ internal static class PlotStyle
             axis.MinorTickStyle.Length = 0;
         }
 
+        plot.Axes.Bottom.TickGenerator = new NumericAutomatic { MinimumTickSpacing = 60 };
+        plot.Axes.Left.TickGenerator = new NumericAutomatic { MinimumTickSpacing = 36 };
+        plot.Axes.Left.MinimumSize = 76;
         plot.Axes.Top.FrameLineStyle.Width = 0;
         plot.Axes.Right.FrameLineStyle.Width = 0;
         plot.Axes.Right.MinimumSize = 24;

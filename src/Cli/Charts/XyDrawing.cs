@@ -45,9 +45,7 @@ internal static class XyDrawing
 
     private static void AddSeries(Plot plot, Series series, int index, Func<double, double> scale)
     {
-        double[] errors = [.. series.Errors ?? []];
-        (double X, double Y, double Error)[] points = [.. series.Points
-            .Select((point, at) => (point.X, Y: scale(point.Y), Error: at < errors.Length && double.IsFinite(errors[at]) ? errors[at] : 0))
+        (double X, double Y)[] points = [.. series.Points.Select(point => (point.X, Y: scale(point.Y)))
             .Where(point => double.IsFinite(point.X) && double.IsFinite(point.Y))];
         if (points.Length == 0)
         {
@@ -63,13 +61,7 @@ internal static class XyDrawing
 
         double[] xs = [.. points.Select(point => point.X)];
         double[] ys = [.. points.Select(point => point.Y)];
-        Color colour = PlotStyle.SeriesColour(index);
-        if (errors.Length > 0)
-        {
-            plot.Add.ErrorBar(xs, ys, points.Select(point => point.Error).ToArray()).Color = colour;
-        }
-
-        Scatter scatter = plot.Add.Scatter(xs, ys, colour);
+        Scatter scatter = plot.Add.Scatter(xs, ys, PlotStyle.SeriesColour(index));
         scatter.LegendText = PlotStyle.Shorten(series.Name);
         scatter.LineWidth = series.Style == SeriesStyle.Points ? 0 : 2;
         scatter.LinePattern = series.Style == SeriesStyle.Dashed ? LinePattern.DenselyDashed : LinePattern.Solid;
@@ -81,6 +73,8 @@ internal static class XyDrawing
     {
         plot.Axes.Margins(0.03, 0.08);
         AxisLimits limits = plot.Axes.GetLimits();
+        ((NumericAutomatic)plot.Axes.Bottom.TickGenerator).IntegerTicksOnly =
+            chart.Series.SelectMany(series => series.Points).All(point => double.IsInteger(point.X));
         if (chart.LogarithmicY)
         {
             plot.Axes.SetLimitsY(Math.Floor(limits.Bottom), Math.Ceiling(limits.Top));

@@ -42,7 +42,9 @@ internal sealed class AgentRun
 
     public Fact[] Findings =>
     [
-        new("Lowest voltage, exact AC", Outcome.MinVoltagePu > 0 ? ScenarioText.Voltage(Outcome.MinVoltagePu, Outcome.MinVoltageBus) : "collapsed"),
+        new("Lowest voltage, exact AC", Outcome.MinVoltagePu > 0
+            ? ScenarioText.Voltage(Outcome.MinVoltagePu, Outcome.MinVoltageBus)
+            : "collapsed"),
         new("Lowest voltage, agents' model", $"{ModelMinVoltagePu:0.0000} pu"),
         new("Events", $"{Outcome.Events:N0} in {Timing.Describe(WallSeconds)}"),
         new("Solves", Solves > 0 ? $"{Solves:N0}, of {(double)Rounds / Solves:0.0} rounds on average" : "none"),
@@ -54,12 +56,12 @@ internal sealed class AgentRun
         (0, 0) => "Every limit was kept throughout.",
         (0, double over) => $"Under exact AC a line or station was overloaded for {ShareOfTime(over)}.",
         (double under, 0) => $"Under exact AC the voltage was below its minimum for {ShareOfTime(under)}.",
-        (double under, double over) =>
-            $"Under exact AC the voltage was below its minimum for {ShareOfTime(under)}, and a line or station overloaded for {ShareOfTime(over)}.",
+        (double under, double over) => $"Under exact AC the voltage was below its minimum for {ShareOfTime(under)}, " +
+            $"and a line or station was overloaded for {ShareOfTime(over)}.",
     };
 
     public string? Failure => Outcome.UnconvergedSolves == 0 ? null
-        : $"{Outcome.UnconvergedSolves:N0} of {Words.Count(Solves, "solve")} did not converge. Their rates were safe, but perhaps not fair.";
+        : $"{Outcome.UnconvergedSolves:N0} of {Words.Count(Solves, "solve")} did not converge. Their rates were safe all the same.";
 
     private PowerFlowModel Model => Scenario.Network.Settings.PowerFlow;
 

@@ -49,9 +49,10 @@ internal sealed class AllocateResult
                 new Fact("Solve", $"{Words.Of(_report.Status)}, {Words.Count(_report.Rounds, "round")}, {Timing.Describe(seconds)}"),
             ],
             Charts = [views.VoltageMap(), RateChart(), VoltageChart(), ResidualChart()],
-            Warnings = [.. _scenario.Warnings, .. _fileWarnings, .. ScenarioText.BaseLoadWarnings(new PowerFlow(Feeder, Settings.PowerFlow))],
+            Warnings =
+                [.. _scenario.Warnings, .. _fileWarnings, .. ScenarioText.BaseLoadWarnings(new PowerFlow(Feeder, Settings.PowerFlow))],
             Conclusion = slowed == 0
-                ? "Every EV gets its maximum."
+                ? "No EV is slowed down."
                 : $"{slowed:N0} of {Words.Count(_rates.Length, "EV")} get less than they could take. " +
                     (_report.Converged ? views.Bottleneck : "The rates keep every limit, but are not yet the fair ones."),
             Failure = ScenarioText.Failure(_report),
@@ -89,8 +90,10 @@ internal sealed class AllocateResult
         "Rate of each EV",
         "Resistance from the substation (Ω)",
         "Rate (kW)",
-        [new Series("EV", _rates.Select(rate => (Feeder.PathResistanceOhm(Feeder.IndexOf(rate.Vehicle.Bus)), rate.Kw)), SeriesStyle.Points)])
+        [new Series("EV", _rates.Select(rate => (PathResistanceOhm(rate.Vehicle), rate.Kw)), SeriesStyle.Points)])
     { FromZero = true };
+
+    private double PathResistanceOhm(Vehicle vehicle) => Feeder.PathResistanceOhm(Feeder.IndexOf(vehicle.Bus));
 
     private XyChart VoltageChart() => BusViews.VoltageChart(
         Feeder,

@@ -22,8 +22,8 @@ internal sealed class BusViews(Feeder feeder, IReadOnlyList<BusReading> buses)
 
     /// <summary>A sentence that says what holds the EVs back.</summary>
     public string Bottleneck => _all.SelectMany(bus => BindingLimit.At(feeder.BusIds[bus], LimitsAt(bus))).ToArray() is [_, ..] limits
-        ? $"They are held back by {BindingLimit.Name(limits)}."
-        : "No limit of the feeder holds them back.";
+        ? $"What limits the rates: {BindingLimit.Name(limits)}."
+        : "No limit of the feeder binds.";
 
     public static Series VoltageProfile(string name, Feeder feeder, Func<int, double> voltagePu) =>
         new(name, Enumerable.Range(0, feeder.BusCount).Select(bus => (feeder.PathResistanceOhm(bus), voltagePu(bus))), SeriesStyle.Points);
@@ -52,5 +52,6 @@ internal sealed class BusViews(Feeder feeder, IReadOnlyList<BusReading> buses)
 
     private BusLimits LimitsAt(int bus) => buses[bus].Binding | buses[bus].BrokenByBaseLoad;
 
-    private IEnumerable<string> LimitNames(int bus) => BindingLimit.At(feeder.BusIds[bus], LimitsAt(bus)).Select(limit => Words.Of(limit.Kind));
+    private IEnumerable<string> LimitNames(int bus) =>
+        BindingLimit.At(feeder.BusIds[bus], LimitsAt(bus)).Select(limit => Words.Of(limit.Kind));
 }

@@ -32,14 +32,27 @@ internal static class ExactResult
                     "Uncharged EVs",
                     "Mean number (EVs)",
                     [.. classes.Select(each => $"Bus {each.Exact.Bus}, {each.Exact.Type}")],
-                    [new Bars("Exact", classes.Select(each => each.Exact.Uncharged)), new Bars("Fluid model", classes.Select(each => each.Fluid.Uncharged))]),
+                    [
+                        new Bars("Exact", classes.Select(each => each.Exact.Uncharged)),
+                        new Bars("Fluid model", classes.Select(each => each.Fluid.Uncharged)),
+                    ]),
             ],
             Warnings = [.. ScenarioText.Warnings(scenario)],
             Conclusion = state.SuccessProbability is null ? "No EV finds a space." :
                 $"{Words.Percent(state.SuccessProbability)} of the admitted EVs leave fully charged, and {Words.Quantity(uncharged)} are " +
-                $"uncharged on average. The fluid model gives {Words.Percent(fluid.SuccessProbability)} and {Words.Quantity(fluid.Uncharged)}.",
+                "uncharged on average. " +
+                $"The fluid model gives {Words.Percent(fluid.SuccessProbability)} and {Words.Quantity(fluid.Uncharged)}.",
             Failure = state.Converged ? null : "The solve did not converge, so the figures are only approximate.",
-            Json = new { state.Converged, SolveSeconds = seconds, Model = state.Method, state.States, state.SuccessProbability, uncharged, state.Classes },
+            Json = new
+            {
+                state.Converged,
+                SolveSeconds = seconds,
+                Model = state.Method,
+                state.States,
+                state.SuccessProbability,
+                Uncharged = uncharged,
+                state.Classes,
+            },
         };
     }
 

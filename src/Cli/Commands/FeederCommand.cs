@@ -7,7 +7,11 @@ namespace EvAgents.Cli.Commands;
 internal sealed class FeederCommand : ICommandDefinition
 {
     public IReadOnlyList<string> Examples =>
-        ["evagents feeder sce47", "evagents feeder case33bw.m --report feeder.html", "evagents feeder lines.csv --base-kv 11 --loads loads.csv"];
+    [
+        "evagents feeder sce47",
+        "evagents feeder case33bw.m --report feeder.html",
+        "evagents feeder lines.csv --base-kv 11 --loads loads.csv",
+    ];
 
     public Command Create()
     {
@@ -15,16 +19,13 @@ internal sealed class FeederCommand : ICommandDefinition
         {
             Description = "A scenario, a MATPOWER case, a pandapower network, a CSV table of lines, or sce47 or sce56.",
         };
-        Option<double?> baseKv = Options.Positive("--base-kv", "KV", "The line-to-line voltage, which a table of lines needs.");
-        var root = new Option<string?>("--root") { Description = "The bus that supplies the feeder. Picks one island.", HelpName = "BUS" };
-        var loads = new Option<string?>("--loads") { Description = "A table of loads.", HelpName = "CSV" };
-        var command = new Command("feeder", "Check a feeder, and solve it under its base load.") { file, baseKv, root, loads };
+        var command = new Command("feeder", "Check a feeder, and solve it under its base load.") { file };
+        var options = new FeederFileOptions(command);
         var control = new ControlOptions(command);
         command.SetResultAction(run =>
         {
-            ParseResult parse = run.Parse;
-            var options = new FeederOptions { BaseKv = parse.GetValue(baseKv), Root = parse.GetValue(root), Loads = parse.GetValue(loads) };
-            return new FeederResult(control.Apply(parse, FeederFile.Load(parse.GetRequiredValue(file), options))).Describe();
+            Scenario scenario = FeederFile.Load(run.Parse.GetRequiredValue(file), options.Read(run.Parse));
+            return new FeederResult(control.Apply(run.Parse, scenario)).Describe();
         });
         return command;
     }

@@ -50,7 +50,8 @@ internal sealed class FeederResult(Scenario scenario)
         int[] substations = [.. _feeder.ChildrenOf(Feeder.NoParent)];
         yield return new Fact("Lowest voltage", ScenarioText.Voltage(_flow.MinVoltagePu, _feeder.BusIds[_flow.WeakestBus]));
         yield return new Fact(
-            "Supply", $"{Words.Quantity(substations.Sum(_flow.ActiveKw), "kW")}, {Words.Quantity(substations.Sum(_flow.ReactiveKvar), "kvar")}");
+            "Supply",
+            $"{Words.Quantity(substations.Sum(_flow.ActiveKw), "kW")}, {Words.Quantity(substations.Sum(_flow.ReactiveKvar), "kvar")}");
         yield return new Fact("Losses", Words.Quantity(_flow.LossKw, "kW"));
     }
 

@@ -42,7 +42,9 @@ internal sealed class PredictCommand : ICommandDefinition
 
     private Result Predict(Invocation run, ControlOptions control)
     {
-        (double? hours, bool exact, int repeats) = (run.Parse.GetValue(_hours), run.Parse.GetValue(_exact), run.Parse.GetValue(_repeat) ?? 1);
+        double? hours = run.Parse.GetValue(_hours);
+        bool exact = run.Parse.GetValue(_exact);
+        int repeats = run.Parse.GetValue(_repeat) ?? 1;
         if (exact && hours is not null)
         {
             throw new InvalidInputException("--exact gives the steady state and --hours a trajectory. Choose one.");
@@ -58,7 +60,8 @@ internal sealed class PredictCommand : ICommandDefinition
     private static Result SolveFluid(Scenario scenario, AllocationMethod method, int repeats, CancellationToken cancellation)
     {
         (Prediction prediction, double seconds) =
-            Timing.Median(() => InvariantPoint.Solve(scenario.Network, scenario.Traffic, scenario.Admission, method), repeats, cancellation);
+            Timing.Median(
+                () => InvariantPoint.Solve(scenario.Network, scenario.Traffic, scenario.Admission, method), repeats, cancellation);
         return PredictionResult.Describe(scenario, prediction, method, seconds);
     }
 

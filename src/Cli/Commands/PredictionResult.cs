@@ -29,7 +29,7 @@ internal static class PredictionResult
             Tables = [Classes(prediction), views.Table() with { TerminalRows = 0 }],
             Findings =
             [
-                new Fact("Admitted", $"{Words.Quantity(prediction.AdmittedPerHour)} of {Words.Quantity(prediction.ArrivalsPerHour)} EVs an hour"),
+                new Fact("Admitted", $"{prediction.AdmittedPerHour:#,0.###} of {prediction.ArrivalsPerHour:#,0.###} EVs an hour"),
                 new Fact("Uncharged", Words.Quantity(prediction.Uncharged, "EVs")),
                 new Fact("EV load", Words.Quantity(prediction.PowerKw, "kW")),
                 views.LowestVoltage,
@@ -66,19 +66,23 @@ internal static class PredictionResult
     {
         Func<string, Prediction?> station = ByStation(prediction);
         return new FeederMap(
-            "EVs that leave fully charged", feeder, "Fully charged (%)", bus => 100 * station(feeder.BusIds[bus])?.SuccessProbability ?? double.NaN)
+            "EVs that leave fully charged",
+            feeder,
+            "Fully charged (%)",
+            bus => 100 * station(feeder.BusIds[bus])?.SuccessProbability ?? double.NaN)
         {
             Caption = "A square is a substation. Grey buses have no arrivals.",
         };
     }
 
-    private static Table<ClassPrediction> Classes(Prediction prediction) => Table.Of("classes", "EVs by station and type", prediction.Classes)
-        .Text("bus", "Bus", each => each.Bus)
-        .Text("type", "Type", each => each.Type)
-        .Number("admitted_per_hour", "Admitted", "EVs/h", each => each.AdmittedPerHour)
-        .Number("parked", "Parked", "EVs", each => each.Parked)
-        .Number("uncharged", "Uncharged", "EVs", each => each.Uncharged)
-        .Number("rate_kw", "Rate per EV", "kW", each => each.RateKw)
-        .Number("power_kw", "Load", "kW", each => each.PowerKw)
-        .Percent("success_probability", "Fully charged", each => each.SuccessProbability);
+    private static Table<ClassPrediction> Classes(Prediction prediction) =>
+        Table.Of("classes", "EVs by station and type", prediction.Classes)
+            .Text("bus", "Bus", each => each.Bus)
+            .Text("type", "Type", each => each.Type)
+            .Number("admitted_per_hour", "Admitted", "EVs/h", each => each.AdmittedPerHour)
+            .Number("parked", "Parked", "EVs", each => each.Parked)
+            .Number("uncharged", "Uncharged", "EVs", each => each.Uncharged)
+            .Number("rate_kw", "Rate per EV", "kW", each => each.RateKw)
+            .Number("power_kw", "Load", "kW", each => each.PowerKw)
+            .Percent("success_probability", "Fully charged", each => each.SuccessProbability);
 }

@@ -94,11 +94,11 @@ internal sealed class RandomTrafficResult
 
     private IEnumerable<Fact> Findings()
     {
-        string Beside(double? predicted, string unit) => predicted is null ? "" : $", predicted {Words.Quantity(predicted.Value, unit)}";
+        string Versus(double? predicted, string unit) => predicted is null ? "" : $", predicted {Words.Quantity(predicted.Value, unit)}";
         ChargingStatistics total = Outcome.Total;
         string margin = Words.Fixed(total.UnchargedCi95, Words.DecimalsFor(total.Uncharged));
-        yield return new Fact("Uncharged", $"{Words.Quantity(total.Uncharged)} ± {margin} EVs{Beside(_prediction?.Uncharged, "")}");
-        yield return new Fact("Mean EV load", Words.Quantity(total.EnergyKwh / Outcome.Hours, "kW") + Beside(_prediction?.PowerKw, "kW"));
+        yield return new Fact("Uncharged", $"{Words.Quantity(total.Uncharged)} ± {margin} EVs{Versus(_prediction?.Uncharged, "")}");
+        yield return new Fact("Mean EV load", Words.Quantity(total.EnergyKwh / Outcome.Hours, "kW") + Versus(_prediction?.PowerKw, "kW"));
         if (_prediction?.BindingLimits is [_, ..] limits)
         {
             yield return new Fact("Predicted to bind", BindingLimit.Name(limits));
@@ -107,24 +107,14 @@ internal sealed class RandomTrafficResult
 
     private IEnumerable<Chart> Charts()
     {
-        BarChart ByStation(string title, string label, Func<ChargingStatistics, double?> seen, Func<Prediction, double> predicted) => new(
-            title,
-            label,
-            [.. _stations.Select(row => $"Bus {row.Bus}")],
-            [
-                new Bars("Simulated", _stations.Select(row => seen(row.Seen) ?? double.NaN)),
-                new Bars("Predicted", _stations.Select(row => row.Predicted is null ? double.NaN : predicted(row.Predicted))),
-            ]);
-
-        Series[] Beside(Func<SimulationSample, double> seen, double? predicted) =>
-        [
-            SimulatedRow.OverTime("Simulated", Outcome, seen),
-            new("Predicted", [(Outcome.WarmUpHours, predicted ?? double.NaN), (Outcome.WarmUpHours + Outcome.Hours, predicted ?? double.NaN)], SeriesStyle.Dashed),
-        ];
-
-        yield return ByStation("Uncharged EVs at each station", "Mean number (EVs)", seen => seen.Uncharged, predicted => predicted.Uncharged);
         yield return ByStation(
-            "EVs that left fully charged", "Fully charged (%)", seen => 100 * seen.SuccessProbability, predicted => 100 * predicted.SuccessProbability);
+            "Uncharged EVs at each station",
+            "Mean number (EVs)",
+            row => (row.Seen.Uncharged, row.Seen.UnchargedCi95, row.Predicted?.Uncharged));
+        yield return ByStation(
+            "EVs that left fully charged",
+            "Fully charged (%)",
+            row => (100 * row.Seen.SuccessProbability, 100 * row.Seen.SuccessCi95, 100 * row.Predicted?.SuccessProbability));
         yield return TimeCharts.Evs(Beside(sample => sample.Uncharged, _prediction?.Uncharged)) with
         {
             Title = "Uncharged EVs over time",
@@ -133,5 +123,23 @@ internal sealed class RandomTrafficResult
         yield return TimeCharts.Load(Beside(sample => sample.EvKw, _prediction?.PowerKw));
         yield return TimeCharts.Voltage(
             SimulatedRow.OverTime("Under exact AC", Outcome, sample => sample.MinVoltagePu), _scenario.Network.Feeder.Data.MinVoltagePu);
+    }
+
+    private BarChart ByStation(string title, string label, Func<SimulatedRow, (double? Seen, double? Margin, double? Predicted)> read)
+    {
+        (double? Seen, double? Margin, double? Predicted)[] values = [.. _stations.Select(read)];
+        var seen = new Bars("Simulated", values.Select(each => each.Seen ?? 0)) { Errors = values.Select(each => each.Margin ?? 0) };
+        var predicted = new Bars("Predicted", values.Select(each => each.Predicted ?? 0));
+        return new BarChart(title, label, [.. _stations.Select(row => $"Bus {row.Bus}")], _prediction is null ? [seen] : [seen, predicted])
+        {
+            Caption = "Whiskers span the 95 % confidence interval.",
+        };
+    }
+
+    private Series[] Beside(Func<SimulationSample, double> seen, double? predicted)
+    {
+        Series simulated = SimulatedRow.OverTime("Simulated", Outcome, seen);
+        (double from, double to) = (Outcome.WarmUpHours, Outcome.WarmUpHours + Outcome.Hours);
+        return predicted is { } level ? [simulated, new("Predicted", [(from, level), (to, level)], SeriesStyle.Dashed)] : [simulated];
     }
 }

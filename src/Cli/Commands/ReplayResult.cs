@@ -39,7 +39,10 @@ internal static class ReplayResult
                 : $"{Words.Percent(total.SuccessProbability)} of the admitted EVs got all their recorded energy.") + $" {run.Safety}",
             Failure = run.Failure,
             Json = run.Json(
-                seed: null, new SimulatedRow(null, null, total).Json(), stations.Select(row => row.Json()), classes.Select(row => row.Json())),
+                seed: null,
+                new SimulatedRow(null, null, total).Json(),
+                stations.Select(row => row.Json()),
+                classes.Select(row => row.Json())),
         };
     }
 

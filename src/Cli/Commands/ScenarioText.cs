@@ -19,7 +19,8 @@ internal static class ScenarioText
 
     public static Fact Control(AllocationSettings settings) => new(
         "Control",
-        $"{Words.Of(settings.Method)}, {Words.Of(settings.PowerFlow)} power flow, alpha {settings.Alpha}, {Words.Of(settings.Weighting)} weights");
+        $"{Words.Of(settings.Method)}, {Words.Of(settings.PowerFlow)} power flow, " +
+        $"alpha {settings.Alpha}, {Words.Of(settings.Weighting)} weights");
 
     public static Fact Traffic(Traffic traffic) => new(
         "Traffic",
@@ -42,7 +43,8 @@ internal static class ScenarioText
     {
         Feeder feeder = scenario.Network.Feeder;
         var flow = new PowerFlow(
-            scenario.Traffic.BaseLoadProfile is { } profile ? feeder.WithLoadScale(profile.Peak) : feeder, scenario.Network.Settings.PowerFlow);
+            scenario.Traffic.BaseLoadProfile is { } profile ? feeder.WithLoadScale(profile.Peak) : feeder,
+            scenario.Network.Settings.PowerFlow);
         return scenario.Warnings.Concat(BaseLoadWarnings(flow));
     }
 
@@ -55,7 +57,8 @@ internal static class ScenarioText
     public static string? Failure(SolveReport report) => report.Status switch
     {
         SolveStatus.Converged => null,
-        SolveStatus.OutOfRounds => $"The solve did not converge in {Words.Count(report.Rounds, "round")}. Raise max_rounds, or try another --method.",
+        SolveStatus.OutOfRounds =>
+            $"The solve did not converge in {Words.Count(report.Rounds, "round")}. Raise max_rounds, or try another --method.",
         SolveStatus.Stalled => $"The solve stalled after {Words.Count(report.Rounds, "round")}, as happens near voltage collapse.",
         _ => "The solve did not converge, because its numbers overflowed. Look for extreme weights, loads or impedances.",
     };
@@ -63,7 +66,8 @@ internal static class ScenarioText
     private static string Warning(IGrouping<ViolationKind, LimitViolation> violations)
     {
         int others = violations.Count() - 1;
-        return $"Base load alone breaks a limit: {violations.MaxBy(violation => Math.Abs(violation.Value - violation.Limit) / violation.Limit)}" +
+        LimitViolation worst = violations.MaxBy(violation => Math.Abs(violation.Value - violation.Limit) / violation.Limit)!;
+        return $"Base load alone breaks a limit: {worst}" +
             (others > 0 ? $", and {others:N0} more like it. " : ". ") +
             (violations.Key == ViolationKind.Overvoltage ? "Overvoltage is reported, not controlled." : "EVs that would worsen it get 0.");
     }

@@ -14,10 +14,13 @@ internal sealed class SimulateCommand : ICommandDefinition
     private const int DefaultSeed = 1;
 
     private readonly Argument<string> _file = Options.Scenario();
-    private readonly Option<double?> _hours = Options.Positive("--hours", "H", $"The time to measure, after a warm-up. Default: {DefaultHours}.");
-    private readonly Option<int?> _seed = Options.Whole("--seed", "S", $"Fixes the random traffic. Default: {DefaultSeed}.", least: int.MinValue);
+    private readonly Option<double?> _hours =
+        Options.Positive("--hours", "H", $"The time to measure, after a warm-up. Default: {DefaultHours}.");
+    private readonly Option<int?> _seed =
+        Options.Whole("--seed", "S", $"Fixes the random traffic. Default: {DefaultSeed}.", least: int.MinValue);
     private readonly Option<Runtime?> _runtime = Runtimes.Option();
-    private readonly Option<string?> _replay = new("--replay") { Description = "Play a charging log instead of random traffic.", HelpName = "LOG" };
+    private readonly Option<string?> _replay =
+        new("--replay") { Description = "Play a charging log instead of random traffic.", HelpName = "LOG" };
 
     public IReadOnlyList<string> Examples =>
     [
@@ -68,11 +71,19 @@ internal sealed class SimulateCommand : ICommandDefinition
         LogFit fit = log.Fit(run.Parse, path);
         PlacedLog placed = log.Place(run.Parse, fit, scenario.Network);
         AgentRun agents = Control(run, scenario, (policy, progress) => Simulator.Replay(
-            scenario.Network, placed.Arrivals, policy, scenario.Interval.TotalSeconds, scenario.Traffic.BaseLoadProfile, progress, run.Cancellation));
+            scenario.Network,
+            placed.Arrivals,
+            policy,
+            scenario.Interval.TotalSeconds,
+            scenario.Traffic.BaseLoadProfile,
+            progress,
+            run.Cancellation));
         return ReplayResult.Describe(scenario, agents, fit.Log, placed);
     }
 
     private AgentRun Control(Invocation run, Scenario scenario, Func<IChargingPolicy, Action<double>?, SimulationResult> simulate) =>
         run.WithProgress("Simulating", progress => AgentRun.Measure(
-            scenario, run.Parse.GetValue(_runtime) ?? Runtime.Actors, policy => simulate(policy, progress is null ? null : progress.Report)));
+            scenario,
+            run.Parse.GetValue(_runtime) ?? Runtime.Actors,
+            policy => simulate(policy, progress is null ? null : progress.Report)));
 }

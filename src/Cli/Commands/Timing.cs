@@ -29,5 +29,5 @@ internal static class Timing
         return (result, (seconds[(seconds.Count - 1) / 2] + seconds[seconds.Count / 2]) / 2);
     }
 
-    public static string Describe(double seconds) => seconds < 1 ? $"{1000 * seconds:0.0#} ms" : $"{seconds:0.0} s";
+    public static string Describe(double seconds) => seconds < 0.999 ? $"{1000 * seconds:G3} ms" : $"{seconds:0.0} s";
 }

@@ -27,14 +27,14 @@ internal static class TrajectoryResult
             Tables = [Points(points) with { TerminalRows = RowsShown, SpreadRows = true }],
             Findings =
             [
+                new Fact("Most uncharged", $"{Words.Quantity(busiest.Uncharged, "EVs")} at hour {busiest.Hour:0.##}"),
                 new Fact("Highest EV load", Words.Quantity(points.Max(point => point.PowerKw), "kW")),
                 new Fact("Lowest voltage", $"{points.Min(point => point.MinVoltagePu):0.0000} pu"),
                 new Fact("Solve", $"{Words.Count(trajectory.Steps, "step")}, {Timing.Describe(seconds)}"),
             ],
             Charts = Charts(points, scenario.Network.Feeder.Data.MinVoltagePu),
             Warnings = [.. ScenarioText.Warnings(scenario)],
-            Conclusion = $"After {last.Hour} h, {Words.Quantity(last.Uncharged)} EVs are uncharged." +
-                (busiest.Uncharged > 1.001 * last.Uncharged ? $" The most is {Words.Quantity(busiest.Uncharged)}, at hour {busiest.Hour:0.##}." : ""),
+            Conclusion = $"After {last.Hour} h, {Words.Quantity(last.Uncharged)} EVs are uncharged.",
             Failure = trajectory.Converged ? null : "An allocation along the way did not converge. Try another --method.",
             Json = new
             {
@@ -47,19 +47,21 @@ internal static class TrajectoryResult
         };
     }
 
-    private static Table<TrajectoryPoint> Points(IReadOnlyList<TrajectoryPoint> points) => Table.Of("trajectory", "The whole feeder", points)
-        .Number("hour", "Time", "h", point => point.Hour)
-        .Number("uncharged", "Uncharged", "EVs", point => point.Uncharged)
-        .Number("parked", "Parked", "EVs", point => point.Parked)
-        .Number("power_kw", "EV load", "kW", point => point.PowerKw)
-        .Number("min_voltage_pu", "Lowest voltage", "pu", point => point.MinVoltagePu, decimals: 4);
+    private static Table<TrajectoryPoint> Points(IReadOnlyList<TrajectoryPoint> points) =>
+        Table.Of("trajectory", "The whole feeder", points)
+            .Number("hour", "Time", "h", point => point.Hour)
+            .Number("uncharged", "Uncharged", "EVs", point => point.Uncharged)
+            .Number("parked", "Parked", "EVs", point => point.Parked)
+            .Number("power_kw", "EV load", "kW", point => point.PowerKw)
+            .Number("min_voltage_pu", "Lowest voltage", "pu", point => point.MinVoltagePu, decimals: 4);
 
     private static Chart[] Charts(IReadOnlyList<TrajectoryPoint> points, double minVoltagePu)
     {
         Series Of(string name, Func<TrajectoryPoint, double> value) => new(name, points.Select(point => (point.Hour, value(point))));
         return
         [
-            TimeCharts.Evs(Of("Uncharged", point => point.Uncharged), Of("Parked", point => point.Parked) with { Style = SeriesStyle.Dashed }),
+            TimeCharts.Evs(
+                Of("Uncharged", point => point.Uncharged), Of("Parked", point => point.Parked) with { Style = SeriesStyle.Dashed }),
             TimeCharts.Load(Of("EV load", point => point.PowerKw)),
             TimeCharts.Voltage(Of("Lowest voltage", point => point.MinVoltagePu), minVoltagePu),
         ];

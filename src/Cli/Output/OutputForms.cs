@@ -1,3 +1,4 @@
+using EvAgents.Cli.Charts;
 using EvAgents.Model;
 
 namespace EvAgents.Cli.Output;
@@ -45,7 +46,7 @@ internal sealed class OutputForms
             CsvForm.Write(result.Tables[0], output);
         }
 
-        foreach (string warning in result.Warnings)
+        foreach (string warning in result.Warnings.Concat(_reportPath is null ? [] : ChartImage.Warnings).Distinct())
         {
             error.WriteLine($"warning: {TerminalText.Lines(warning)}");
         }

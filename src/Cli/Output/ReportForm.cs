@@ -62,7 +62,7 @@ internal static class ReportForm
         string svg = Convert.ToBase64String(Encoding.UTF8.GetBytes(ChartImage.Svg(chart)));
         page.WriteLine($"""
             <section><h2>{Escape(chart.Title)}</h2>
-            <div class="scroll" tabindex="0"><img alt="Chart: {Escape(chart.Title)}" src="data:image/svg+xml;base64,{svg}"></div>
+            <img alt="Chart: {Escape(chart.Title)}" src="data:image/svg+xml;base64,{svg}">
             {Note(chart.Caption)}</section>
             """);
     }
@@ -79,7 +79,8 @@ internal static class ReportForm
         page.WriteLine("</tr></thead><tbody>");
         for (int row = 0; row < Math.Min(table.RowCount, MostRows); row++)
         {
-            page.WriteLine($"<tr>{string.Concat(table.Columns.Select(column => $"<td{Alignment(column)}>{Escape(column.Display(row))}</td>"))}</tr>");
+            IEnumerable<string> cells = table.Columns.Select(column => $"<td{Alignment(column)}>{Escape(column.Display(row))}</td>");
+            page.WriteLine($"<tr>{string.Concat(cells)}</tr>");
         }
 
         string? cut = table.RowCount > MostRows ? $"The first {MostRows} of {table.RowCount} rows. --csv gives all." : null;

@@ -2,7 +2,7 @@ using EvAgents.Cli.Charts;
 
 namespace EvAgents.Cli.Output;
 
-/// <summary>What a command found, described once and shown as text, JSON, CSV or a report. All text is plain: each form escapes it.</summary>
+/// <summary>What a command found, to be shown as text, JSON, CSV or a report. All text is plain: each form escapes it.</summary>
 internal sealed record Result(string Title)
 {
     /// <summary>What the answer rests on.</summary>

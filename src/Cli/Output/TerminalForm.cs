@@ -5,7 +5,7 @@ internal static class TerminalForm
 {
     public static void Write(Result result, TextWriter output)
     {
-        int width = TerminalText.WidthOf(output);
+        int width = StandardOutput.WidthOf(output);
         List<List<string>> paragraphs =
         [
             [.. TerminalText.Wrap(result.Title, width), .. Lines(result.Inputs, width)],
@@ -14,7 +14,8 @@ internal static class TerminalForm
             TerminalText.Wrap(result.Conclusion, width),
         ];
         string newLine = output.NewLine;
-        output.WriteLine(string.Join(newLine + newLine, paragraphs.Where(lines => lines.Count > 0).Select(lines => string.Join(newLine, lines))));
+        output.WriteLine(
+            string.Join(newLine + newLine, paragraphs.Where(lines => lines.Count > 0).Select(lines => string.Join(newLine, lines))));
     }
 
     private static List<string> Lines(IReadOnlyList<Fact> facts, int width)

@@ -6,14 +6,6 @@ namespace EvAgents.Cli.Output;
 /// <summary>Makes text fit for a terminal.</summary>
 internal static class TerminalText
 {
-    private const int WidthWhenPiped = 80;
-    private const int LeastWidth = 40;
-    private const int MostWidth = 120;
-
-    public static int WidthOf(TextWriter output) => output == Console.Out && !Console.IsOutputRedirected && Console.WindowWidth > 0
-        ? Math.Clamp(Console.WindowWidth, LeastWidth, MostWidth)
-        : WidthWhenPiped;
-
     /// <summary>Text on one line, with control characters spelt out so that a name cannot move the cursor or set colours.</summary>
     public static string Line(string text) => text.Any(char.IsControl)
         ? string.Concat(text.Select(character => char.IsControl(character) ? $"\\x{(int)character:x2}" : character.ToString()))

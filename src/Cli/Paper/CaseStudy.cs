@@ -25,7 +25,8 @@ internal static class CaseStudy
     public static IEnumerable<Exhibit> Compute()
     {
         ChargingNetwork sce47 = Sce47(spaces: 1);
-        (EvType first, EvType second) = (Wanting("type 1", new FixedDistribution(0.02 * PaperUnits.Unit)), Wanting("type 2", new FixedDistribution(0.01 * PaperUnits.Unit)));
+        EvType first = Wanting("type 1", new FixedDistribution(0.02 * PaperUnits.Unit));
+        EvType second = Wanting("type 2", new FixedDistribution(0.01 * PaperUnits.Unit));
         Traffic twoTypes = PaperUnits.AtEveryStation(sce47, (first, 0.4 * OverloadPerHour), (second, 0.6 * OverloadPerHour));
         yield return ShareOfDesiredPower(1, sce47, twoTypes, first);
         yield return ShareOfDesiredPower(2, sce47, twoTypes, second);
@@ -72,7 +73,7 @@ internal static class CaseStudy
             PaperUnits.Predict(network, traffic, admission).Classes.Where(each => each.Type == type.Name);
         (ClassPrediction Fluid, ClassPrediction Erlang)[] rows = [.. Under(Admission.Fluid).Zip(Under(Admission.Erlang))];
         double Share(ClassPrediction each) => each.RateKw / DesiredKw(type);
-        string title = $"SCE 47: share of its desired power that a {type.Name} EV gets";
+        string title = $"SCE 47: rate over desired power, {type.Name}";
         Table table = Table.Of($"desired-power-type-{number}", title, rows)
             .Text("bus", "Bus", row => row.Fluid.Bus)
             .Number("rate_pu", "Rate", "pu", row => row.Fluid.RateKw / PaperUnits.Unit, decimals: 5)
@@ -82,42 +83,45 @@ internal static class CaseStudy
             number,
             table,
             Map(title, network.Feeder, "Rate over desired power (%)", rows.Select(row => (row.Fluid.Bus, 100 * Share(row.Fluid)))),
-            $"A {type.Name} EV gets from {Words.Percent(rows.Max(row => Share(row.Fluid)))} of its desired power near the substation down to " +
-            $"{Words.Percent(rows.Min(row => Share(row.Fluid)))}. Admission is as in the paper's text; by Erlang's formula the best would be " +
-            $"{Words.Percent(rows.Max(row => Share(row.Erlang)))}.");
+            $"A {type.Name} EV gets from {Words.Percent(rows.Max(row => Share(row.Fluid)))} of its desired power near the substation " +
+            $"down to {Words.Percent(rows.Min(row => Share(row.Fluid)))}. Admission is as in the paper's text; " +
+            $"by Erlang's formula the best would be {Words.Percent(rows.Max(row => Share(row.Erlang)))}.");
     }
 
     private static Exhibit RandomDesiredPower(ChargingNetwork network)
     {
-        const string Title = "SCE 47: a station's power over an EV's mean desired power";
+        const string Title = "SCE 47: power over the mean desired power";
         EvType type = Wanting("ev", new DiscreteDistribution([0.001 * PaperUnits.Unit, 0.02 * PaperUnits.Unit], [0.1, 0.9]));
         Prediction prediction = PaperUnits.Predict(network, PaperUnits.AtEveryStation(network, (type, OverloadPerHour)), Admission.Fluid);
+        double Ratio(ClassPrediction each) => each.PowerKw / DesiredKw(type);
         Table table = Table.Of("random-desired-power", Title, prediction.Classes)
             .Text("bus", "Bus", each => each.Bus)
-            .Number("power_ratio", "Power over desired power", "", each => each.PowerKw / DesiredKw(type), decimals: 3)
+            .Number("power_ratio", "Power over desired power", "", each => Ratio(each), decimals: 3)
             .Percent("success_probability", "Fully charged", each => each.SuccessProbability)
             .Percent("feeder_success_probability", "Whole feeder", _ => prediction.SuccessProbability)
             .Percent("feeder_success_probability_paper", "Whole feeder, paper", _ => 0.1);
         return Exhibit.Figure(
             3,
             table,
-            Map(Title, network.Feeder, "Power over desired power (%)", prediction.Classes.Select(each => (each.Bus, 100 * each.PowerKw / DesiredKw(type)))),
-            $"With a random desired power, {Words.Percent(prediction.SuccessProbability)} leave fully charged. The paper gives about 10 %.");
+            Map(Title, network.Feeder, "Power over desired power (%)", prediction.Classes.Select(each => (each.Bus, 100 * Ratio(each)))),
+            $"With random desired power, {Words.Percent(prediction.SuccessProbability)} leave fully charged; in the paper, about 10 %.");
     }
 
     private static Exhibit SuccessAgainstRates(ChargingNetwork network)
     {
         const string Title = "SCE 47: success against arrival and departure rate";
-        (double Departure, double Arrival, double Success)[] rows = [.. DepartureRates.SelectMany(departure => Steps(0.05, 40).Select(arrival =>
-            (departure, arrival, Spread(network, PaperUnits.Markovian(1, 1 / departure, MaxRate), arrival).SuccessProbability)))];
+        (double Departure, double Arrival, double Success)[] rows =
+            [.. DepartureRates.SelectMany(departure => Steps(0.05, 40).Select(arrival =>
+                (departure, arrival, Spread(network, PaperUnits.Markovian(1, 1 / departure, MaxRate), arrival).SuccessProbability)))];
         Table table = Table.Of("arrival-and-departure-rate", Title, rows)
             .Number("departures_per_hour", "Departure rate", "1/h", row => row.Departure, decimals: 2)
             .Number("arrivals_per_hour", "Arrival rate", "EVs/h", row => row.Arrival, decimals: 2)
             .Percent("success_probability", "Fully charged", row => row.Success);
         Series[] curves = [.. rows.GroupBy(row => row.Departure).Select(curve =>
-            new Series($"1/E[D] = {curve.Key}", curve.Select(row => (row.Arrival, 100 * row.Success))))];
-        return Exhibit.Figure(4, table, SuccessChart(Title, curves), "At light traffic each curve levels off at 1 / (1 + departure rate). " +
-            $"The paper's formula for that bound has its two rates swapped. {RangeIsOurs}");
+            new Series($"Departure rate {curve.Key}/h", curve.Select(row => (row.Arrival, 100 * row.Success))))];
+        const string Remark = "At light traffic each curve levels off at 1 / (1 + departure rate). " +
+            $"The paper's formula for that bound has its two rates swapped. {RangeIsOurs}";
+        return Exhibit.Figure(4, table, SuccessChart(Title, curves), Remark);
     }
 
     private static Exhibit TwoFeeders()
@@ -136,7 +140,8 @@ internal static class CaseStudy
             new Series("SCE 47", rows.Select(row => (row.Arrival, 100 * row.Sce47))),
             new Series("SCE 56", rows.Select(row => (row.Arrival, 100 * row.Sce56)), SeriesStyle.Dashed),
         ]);
-        return Exhibit.Figure(5, table, chart, $"As in the paper, SCE 56 serves fewer. We leave out its solar bus, 45, as for SCE 47. {RangeIsOurs}");
+        return Exhibit.Figure(
+            5, table, chart, $"As in the paper, SCE 56 serves fewer. We leave out its solar bus, 45, as for SCE 47. {RangeIsOurs}");
     }
 
     private static Exhibit SuccessByBus(ChargingNetwork network)
@@ -151,11 +156,12 @@ internal static class CaseStudy
             table,
             PredictionResult.SuccessMap(network.Feeder, prediction) with { Title = Title },
             $"Success falls from {Words.Percent(prediction.Classes.Max(each => each.SuccessProbability))} near the substation to " +
-            $"{Words.Percent(prediction.Classes.Min(each => each.SuccessProbability))}. We read the arrival rate of 1 as the whole feeder's.");
+            $"{Words.Percent(prediction.Classes.Min(each => each.SuccessProbability))}. We take λ = 1 as the whole feeder's rate.");
     }
 
     private static XyChart SuccessChart(string title, Series[] curves) =>
         new(title, "Arrivals at the whole feeder (EVs/h)", "Fully charged (%)", curves) { FromZero = true };
 
-    private static IEnumerable<double> Steps(double step, int count) => Enumerable.Range(1, count).Select(index => Math.Round(index * step, 6));
+    private static IEnumerable<double> Steps(double step, int count) =>
+        Enumerable.Range(1, count).Select(index => Math.Round(index * step, 6));
 }

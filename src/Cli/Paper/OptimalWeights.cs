@@ -18,7 +18,8 @@ internal static class OptimalWeights
     // The successes per unit of time and the weights are as printed by Aveklouris, Vlasiou and Zwart.
     private static readonly Case[] Cases =
     [
-        new("fixed", "Fixed", new FixedDistribution(PaperUnits.Unit), 8, [0.0610, 0.0915, 0.1110, 0.1268, 0.1390, 0.1488, 0.1573, 0.1646, 0, 0]),
+        new("fixed", "Fixed", new FixedDistribution(PaperUnits.Unit), 8,
+            [0.0610, 0.0915, 0.1110, 0.1268, 0.1390, 0.1488, 0.1573, 0.1646, 0, 0]),
         new("pareto_3", "Pareto 3", Pareto(3), 9.49, [0.1293, 0.1173, 0.1093, 0.1033, 0.0985, 0.0945, 0.0911, 0.0881, 0.0854, 0.0830]),
         new("pareto_1_1", "Pareto 1.1", Pareto(1.1), 10, [0.1105, 0.1031, 0.1006, 0.0994, 0.0987, 0.0981, 0.0978, 0.0975, 0.0972, 0.0971]),
     ];
@@ -39,9 +40,11 @@ internal static class OptimalWeights
 
     private static ChargingNetwork Line()
     {
-        Line[] lines = [.. PathResistances.Select((ohm, bus) => new Line($"{bus}", $"{bus + 1}", ohm - (bus > 0 ? PathResistances[bus - 1] : 0), 0))];
+        Line[] lines =
+            [.. PathResistances.Select((ohm, bus) => new Line($"{bus}", $"{bus + 1}", ohm - (bus > 0 ? PathResistances[bus - 1] : 0), 0))];
         return new ChargingNetwork(
-            new Feeder(new FeederData { BaseKv = PaperUnits.BaseKv, Lines = lines, MinVoltagePu = Math.Sqrt(1 - (2 * HalfSquaredVoltageDrop)) }),
+            new Feeder(
+                new FeederData { BaseKv = PaperUnits.BaseKv, Lines = lines, MinVoltagePu = Math.Sqrt(1 - (2 * HalfSquaredVoltageDrop)) }),
             [.. lines.Select(each => new Station(each.To))],
             new AllocationSettings { PowerFlow = PowerFlowModel.Distflow });
     }
@@ -66,12 +69,13 @@ internal static class OptimalWeights
             });
         }
 
-        return new Exhibit(table with { Note = Note }, new XyChart(Title, "Bus, counted from the substation", "Weight (share of the sum)", series));
+        return new Exhibit(
+            table with { Note = Note }, new XyChart(Title, "Bus, counted from the substation", "Weight (share of the sum)", series));
     }
 
     private static Exhibit Successes((Case Case, WeightPlan Plan)[] plans)
     {
-        const string Title = "EVs charged under those weights, of 10 an hour";
+        const string Title = "EVs charged under optimal weights, of 10 an hour";
         Table table = Table.Of("optimal-successes", Title, plans)
             .Text("desired_power", "Desired power", row => row.Case.Name)
             .Number("charged_per_hour", "Ours", "EVs/h", row => row.Plan.Prediction.ChargedPerHour, decimals: 2)
@@ -83,7 +87,8 @@ internal static class OptimalWeights
             new Bars("Paper", plans.Select(row => row.Case.PaperSuccesses)),
             new Bars("Equal weights", plans.Select(row => row.Plan.EqualWeights.ChargedPerHour)),
         ]);
-        return new Exhibit(table with { Note = "The line is only inferred, which can account for the small difference at shape 3." }, chart);
+        return new Exhibit(
+            table with { Note = "The line is only inferred, which can account for the small difference at shape 3." }, chart);
     }
 
     private sealed record Case(string Key, string Name, Distribution DesiredKw, double PaperSuccesses, double[] PaperWeights);

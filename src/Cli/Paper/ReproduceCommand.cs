@@ -41,6 +41,7 @@ internal sealed class ReproduceCommand : ICommandDefinition
             Tables = [.. exhibits.Select(exhibit => exhibit.Table)],
             Findings = [.. exhibits.Select(exhibit => exhibit.Remark).OfType<Fact>()],
             Charts = [.. exhibits.Select(exhibit => exhibit.Chart)],
+            Warnings = ChartImage.Warnings,
             Conclusion = $"Wrote {exhibits.Length} tables and figures, each as PNG and CSV, to {folder} in {Timing.Describe(seconds)}.",
             Json = new { WallSeconds = seconds, Files = files, Exhibits = exhibits.Select(Json) },
         };
@@ -49,7 +50,12 @@ internal sealed class ReproduceCommand : ICommandDefinition
     private static Exhibit[] Compute(IProgress<double>? progress, CancellationToken cancellation)
     {
         IEnumerable<Exhibit>[] parts =
-            [TwoBusTables.Compute(cancellation), CaseStudy.Compute(), StationLimitFigures.Compute(cancellation), OptimalWeights.Compute(cancellation)];
+        [
+            TwoBusTables.Compute(cancellation),
+            CaseStudy.Compute(),
+            StationLimitFigures.Compute(cancellation),
+            OptimalWeights.Compute(cancellation),
+        ];
         List<Exhibit> exhibits = [];
         foreach ((int done, IEnumerable<Exhibit> part) in parts.Index())
         {

@@ -24,7 +24,8 @@ internal static class StationLimitFigures
         {
             var line = new TwoBusCase(model, Spaces, limit);
             return line.Fluid().Zip(
-                line.Exact(cancellation), (fluid, exact) => new Point(limit, fluid.Bus, fluid.SuccessProbability, exact.SuccessProbability!.Value));
+                line.Exact(cancellation),
+                (fluid, exact) => new Point(limit, fluid.Bus, fluid.SuccessProbability, exact.SuccessProbability!.Value));
         })];
         string title = $"Error of the fluid model against the station limit, {Words.Of(model)}";
         Table table = Table.Of($"station-limit-{Words.Of(model)}", title, points)

@@ -30,7 +30,8 @@ internal static class TwoBusTables
             "table-1-markov-chain",
             "Uncharged EVs by the exact Markov chain",
             chain,
-            $"{AcMeans} Distflow differs from the paper by at most {chain.Max(row => Math.Abs(row.Distflow - row.Paper.Distflow)):0.0000}, " +
+            $"{AcMeans} Distflow differs from the paper by at most " +
+            $"{chain.Max(row => Math.Abs(row.Distflow - row.Paper.Distflow)):0.00000}, " +
             $"but AC by up to {chain.Max(row => Math.Abs(row.Ac - row.Paper.Ac)):0.0000}. Neither AC model gives the paper's AC column, " +
             "and we do not know why, although the same model does give its invariant points.");
         yield return Uncharged(
@@ -46,7 +47,8 @@ internal static class TwoBusTables
     private static Row[] Rows(Printed[] printed, Func<TwoBusCase, double[]> uncharged) => [.. printed.Chunk(2).SelectMany(buses =>
     {
         double[] Under(PowerFlowModel model) => uncharged(new TwoBusCase(model, buses[0].Spaces));
-        (double[] distflow, double[] ac, double[] full) = (Under(PowerFlowModel.Distflow), Under(PowerFlowModel.AcZeroAngle), Under(PowerFlowModel.Ac));
+        (double[] distflow, double[] ac, double[] full) =
+            (Under(PowerFlowModel.Distflow), Under(PowerFlowModel.AcZeroAngle), Under(PowerFlowModel.Ac));
         return buses.Select((paper, bus) => new Row(paper, bus + 1, distflow[bus], ac[bus], full[bus]));
     })];
 

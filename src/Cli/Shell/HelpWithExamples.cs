@@ -13,7 +13,7 @@ internal sealed class HelpWithExamples(IReadOnlyDictionary<Command, IReadOnlyLis
     public override int Invoke(ParseResult parseResult)
     {
         TextWriter output = parseResult.InvocationConfiguration.Output;
-        new HelpAction { MaxWidth = TerminalText.WidthOf(output) }.Invoke(parseResult);
+        new HelpAction { MaxWidth = StandardOutput.WidthOf(output) }.Invoke(parseResult);
         IReadOnlyList<string> lines = examples.GetValueOrDefault(parseResult.CommandResult.Command, []);
         if (lines.Count > 0)
         {

@@ -2,7 +2,7 @@ using System.Runtime.InteropServices;
 
 namespace EvAgents.Cli.Shell;
 
-/// <summary>Turns the first Ctrl-C or SIGTERM into a cancellation, so that a command can stop in order. A second one ends the process.</summary>
+/// <summary>Turns the first Ctrl-C or SIGTERM into a cancellation, so that a command stops in order. A second ends the process.</summary>
 internal sealed class Interruption : IDisposable
 {
     private readonly CancellationTokenSource _source = new();

@@ -10,7 +10,7 @@ internal static class ResultActions
 {
     private static readonly TimeSpan TimeToStop = TimeSpan.FromSeconds(1);
 
-    /// <summary>Adds <c>--json</c>, <c>--csv</c> and <c>--report</c> to a command, and makes it show what <paramref name="run"/> returns.</summary>
+    /// <summary>Adds <c>--json</c>, <c>--csv</c> and <c>--report</c>, and shows what <paramref name="run"/> returns.</summary>
     public static void SetResultAction(this Command command, Func<Invocation, Result> run)
     {
         var json = new Option<bool>("--json") { Description = "Print one JSON document instead of tables.", Arity = ArgumentArity.Zero };
@@ -20,13 +20,14 @@ internal static class ResultActions
             HelpName = "FILE.csv|FOLDER",
             Arity = ArgumentArity.ZeroOrOne,
         };
-        var report = new Option<string?>("--report") { Description = "Also write a self-contained page with charts.", HelpName = "FILE.html" };
+        var report = new Option<string?>("--report") { Description = "Also write one page with charts.", HelpName = "FILE.html" };
         command.Options.Add(json);
         command.Options.Add(csv);
         command.Options.Add(report);
         command.SetAction(async (parse, stop) =>
         {
             var forms = new OutputForms(parse.GetValue(json), parse.GetResult(csv) is not null, PathOf(parse, csv), PathOf(parse, report));
+            StandardOutput.Reserve(parse.InvocationConfiguration.Output);
             Result result = await UntilStopped(() => run(new Invocation(parse, stop)), stop);
             forms.Write(result, parse.InvocationConfiguration.Output, parse.InvocationConfiguration.Error);
             return result.Failure is null ? ExitCode.Success : ExitCode.Failure;
@@ -61,7 +62,8 @@ internal static class ResultActions
         }
 
         string fullPath = Path.GetFullPath(path);
-        int uses = parse.Tokens.Count(token => token is { Type: TokenType.Argument, Value.Length: > 0 } && Path.GetFullPath(token.Value) == fullPath);
+        int uses = parse.Tokens.Count(
+            token => token is { Type: TokenType.Argument, Value.Length: > 0 } && Path.GetFullPath(token.Value) == fullPath);
         return uses == 1 || Directory.Exists(path)
             ? path
             : throw new InvalidInputException($"{option.Name} would overwrite {path}, which this command also uses. Choose another name.");

@@ -12,7 +12,14 @@ public sealed class OutputFormTests
         var counts = new Dictionary<string, int> { ["NoEnergy"] = 3 };
         Result result = Showing() with
         {
-            Json = new { UnchargedCi95 = 0.1, RateKw = double.PositiveInfinity, Gap = (double?)double.NaN, PowerFlow = PowerFlowModel.AcZeroAngle, counts },
+            Json = new
+            {
+                UnchargedCi95 = 0.1,
+                RateKw = double.PositiveInfinity,
+                Gap = (double?)double.NaN,
+                PowerFlow = PowerFlowModel.AcZeroAngle,
+                counts,
+            },
             Warnings = ["Mind this."],
         };
 

@@ -1,0 +1,106 @@
+using System.Text.Json;
+using EvAgents.TestSupport;
+
+namespace EvAgents.Cli.Tests.Commands;
+
+public sealed class SimulateCommandTests : IDisposable
+{
+    private static readonly string TwoBus = CommandRun.Example("two-bus.yaml");
+
+    private readonly ScratchFolder _folder = new();
+
+    public void Dispose() => _folder.Dispose();
+
+    [Fact]
+    public async Task On_sce_47_the_voltage_limit_binds_and_every_station_is_near_its_prediction()
+    {
+        JsonElement json = await CommandRun.JsonAsync("simulate", CommandRun.Example("sce47.yaml"), "--runtime", "direct");
+
+        Assert.InRange(json.NumberAt("min_voltage_pu"), 0.95 - 1e-9, 0.9501);
+        Assert.Equal(10, json.ItemsAt("classes").Length);
+        Assert.All(json.ItemsAt("classes"), each =>
+        {
+            Assert.Equal(1, each.NumberAt("uncharged") / each.NumberAt("predicted_uncharged"), 0.05);
+            Assert.Equal(each.NumberAt("predicted_success_probability"), each.NumberAt("success_probability"), 0.05);
+        });
+        Assert.Empty(json.ItemsAt("warnings"));
+    }
+
+    [Fact]
+    public async Task The_intervals_of_the_two_bus_example_cover_the_exact_chain()
+    {
+        JsonElement json = await CommandRun.JsonAsync("simulate", TwoBus, "--hours", "2000", "--runtime", "direct");
+
+        Assert.Equal(["1 ev", "2 ev"], json.ItemsAt("classes").Select(each => $"{each.TextAt("bus")} {each.TextAt("type")}"));
+        foreach ((JsonElement each, double exact) in json.ItemsAt("classes").Zip([4.5336, 4.6179]))
+        {
+            Assert.InRange(each.NumberAt("uncharged_ci95"), 0.01, 0.25);
+            Assert.Equal(exact, each.NumberAt("uncharged"), each.NumberAt("uncharged_ci95"));
+        }
+
+        // The agents keep 0.9 pu under Distflow, which leaves out the losses.
+        Assert.Equal(0.9, json.NumberAt("model_min_voltage_pu"), 1e-5);
+        Assert.InRange(json.NumberAt("min_voltage_pu"), 0.87, 0.895);
+        Assert.True(json.GetProperty("events").GetInt64() > 2000 * 24 && json.NumberAt("wall_seconds") > 0);
+    }
+
+    [Fact]
+    public async Task Actors_are_the_default_and_the_seed_fixes_the_outcome()
+    {
+        async Task<(string? Runtime, double Uncharged)> RunAsync(params string[] options)
+        {
+            JsonElement json = await CommandRun.JsonAsync(["simulate", TwoBus, "--hours", "10", .. options]);
+            return (json.TextAt("runtime"), json.ItemsAt("classes")[0].NumberAt("uncharged"));
+        }
+
+        (string? runtime, double uncharged) = await RunAsync("--seed", "7");
+
+        Assert.Equal("actors", runtime);
+        Assert.Equal(uncharged, (await RunAsync("--seed", "7")).Uncharged);
+        Assert.Equal(uncharged, (await RunAsync("--seed", "7", "--runtime", "direct")).Uncharged, 1e-3);
+        Assert.NotEqual(uncharged, (await RunAsync("--seed", "8", "--runtime", "direct")).Uncharged, 1e-3);
+    }
+
+    // The station's 10 kW go to two EVs for two hours. One is full with 4 kWh, and the other gets the remaining 16 of its 30.
+    [Fact]
+    public async Task A_replay_serves_the_recorded_sessions_within_the_limits()
+    {
+        string scenario = OneLine.Scenario(_folder, rest: "control: {interval_s: 0}\nstations: [{bus: b, limit_kw: 10}]");
+        string log = _folder.Write(
+            "log.csv", "start,end,energy_kwh,station\n2025-03-03 08:00,2025-03-03 10:00,4,b\n2025-03-03 08:00,2025-03-03 10:00,30,b\n");
+
+        JsonElement json = await CommandRun.JsonAsync("simulate", scenario, "--replay", log, "--max-kw", "22");
+
+        Assert.Equal(0.5, json.NumberAt("success_probability"));
+        Assert.Equal(20, json.GetProperty("total").NumberAt("energy_kwh"), 0.01);
+    }
+
+    [Theory]
+    [InlineData("--replay log.csv --seed 3", "--seed")]
+    [InlineData("--max-kw 11", "needs --replay")]
+    [InlineData("--hours 1e12", "too long")]
+    public async Task Options_that_cannot_be_followed_are_refused(string options, string message) =>
+        (await CommandRun.RunAsync(["simulate", TwoBus, "--runtime", "direct", .. options.Split(' ')])).WasRefused(message);
+
+    [Fact]
+    public async Task Solves_that_run_out_of_rounds_exit_with_1()
+    {
+        string scenario = _folder.Write(
+            "short.yaml", File.ReadAllText(TwoBus).Replace("control:", "control:\n  max_rounds: 1", StringComparison.Ordinal));
+
+        CommandRun run = await CommandRun.RunAsync("simulate", scenario, "--hours", "5", "--runtime", "direct", "--json");
+
+        Assert.Equal(1, run.ExitCode);
+        Assert.True(run.Json.NumberAt("unconverged_solves") > 0);
+    }
+
+    [Fact]
+    public async Task An_interruption_ends_a_long_run_without_a_result()
+    {
+        using var interruption = new CancellationTokenSource(TimeSpan.FromMilliseconds(200));
+
+        CommandRun run = await CommandRun.RunUntilAsync(["simulate", TwoBus, "--hours", "1000000", "--json"], interruption.Token);
+
+        Assert.Equal((1, "", "Interrupted."), (run.ExitCode, run.Output, run.Error.Trim()));
+    }
+}
