@@ -26,7 +26,7 @@ internal static class MapDrawing
         int height = (int)Math.Clamp((layout.RowCount + 1) * RowHeight, LeastHeight, MostHeight);
         float columnWidth = TreeWidth / (layout.ColumnCount + 0.3f);
         float rowHeight = height / (layout.RowCount + 1f);
-        float size = Math.Clamp(0.6f * Math.Min(columnWidth, rowHeight), 3, 16);
+        float size = Math.Clamp(0.6f * Math.Min(columnWidth, rowHeight), 5, 16);
         Coordinates[] places =
             [.. Enumerable.Range(0, map.Feeder.BusCount).Select(bus => new Coordinates(layout.ColumnOf(bus), -layout.RowOf(bus)))];
         var scale = new ValueScale([.. Enumerable.Range(0, places.Length).Select(map.ValueAt)]);
@@ -98,7 +98,7 @@ internal static class MapDrawing
         bar.LabelStyle.FontSize = PlotStyle.FontSize + 1;
         bar.Axis.TickLabelStyle.FontSize = PlotStyle.FontSize - 1;
         bar.Axis.MinorTickStyle.Length = 0;
-        bar.Axis.TickGenerator = new NumericAutomatic { MinimumTickSpacing = 50 };
+        bar.Axis.TickGenerator = new NumericAutomatic { MinimumTickSpacing = 30 };
         bar.MinimumSize = 105;
         bar.Width = 14;
         plot.Layout.Fixed(new PixelPadding(left: 10, right: 120, bottom: 14, top: 44));

@@ -64,7 +64,7 @@ internal static class ReplayResult
             [new Bars("Replayed", outcome.Stations.Select(station => 100 * station.SuccessProbability ?? double.NaN))]),
         TimeCharts.Evs(
             SimulatedRow.OverTime("Uncharged", outcome, sample => sample.Uncharged),
-            SimulatedRow.OverTime("Parked", outcome, sample => sample.Parked) with { Style = SeriesStyle.Dashed }),
+            SimulatedRow.OverTime("Parked", outcome, sample => sample.Parked)),
         TimeCharts.Load(SimulatedRow.OverTime("EV load", outcome, sample => sample.EvKw)),
         TimeCharts.Voltage(SimulatedRow.OverTime("Under exact AC", outcome, sample => sample.MinVoltagePu), minVoltagePu),
     ];
