@@ -82,6 +82,20 @@ public sealed class EdgeCaseTests
         Allocators.AssertClose([9000], allocator.With(vehicles).ConvergedRatesKw(vehicles), 1e-3);
     }
 
+    [Theory]
+    [MemberData(nameof(Methods))]
+    public void Losses_that_dominate_the_voltage_drop_do_not_stop_convergence(AllocationMethod method)
+    {
+        ChargingNetwork network = Build(
+            [new Line("0", "a", 0.001, 0.01), new Line("a", "b", 0, 0.01), new Line("a", "c", 0.001, 0.01)], settings: new() { Method = method });
+        Vehicle[] vehicles = [new("a", "a"), new("b", "b"), new("c", "c") { Weight = 3 }];
+
+        var judge = new Judge(network, vehicles, Allocators.DirectRatesKw(network, vehicles));
+
+        judge.AssertFeasible();
+        judge.AssertOptimal(1e-3);
+    }
+
     [Fact]
     public void EVs_on_a_light_feeder_get_exactly_their_maximum() =>
         Assert.Equal([3.7, 11], Allocators.DirectRatesKw(Build(TwoBranches), [new("a", "a2", 3.7), new("b", "b", 11)]));

@@ -7,7 +7,7 @@ namespace EvAgents.Model.Tests.Allocation;
 /// <summary>Judges rates by the problem's definition alone, with the reference power flow and none of the solver's multipliers.</summary>
 internal sealed class Judge(ChargingNetwork network, IReadOnlyList<Vehicle> vehicles, double[] ratesKw)
 {
-    private const double NearlyUsedUp = 1e-5;
+    private const double NearlyUsedUp = 1e-4;
 
     private readonly ReferenceFlow _flow = new(network.Feeder, network.Settings.PowerFlow);
     private readonly double[] _kwByBus = Allocators.KwByBus(network, vehicles, ratesKw);

@@ -12,12 +12,14 @@ internal sealed class DualConductor : IConductorMethod
     private const double MultiplierGain = 0.6;
     private const int SwingsBeforeDamping = 5;
     private const double Damping = 0.7;
+    private const double LeastGain = 0.02;
+    private const double SwingChange = 0.1;
 
     public int DefaultRounds => 10_000;
 
     public IEnumerable<Command> Rounds(Conductor conductor, bool cold)
     {
-        (int steadyRounds, int swings, double gain, double best) = (0, 0, 1, double.PositiveInfinity);
+        (int steadyRounds, int swings, double gain, double best, double last) = (0, 0, 1, double.MaxValue, double.MaxValue);
         yield return conductor.Order(Pass.Start) with { Cold = cold, PrimalStep = gain };
         while (true)
         {
@@ -32,13 +34,14 @@ internal sealed class DualConductor : IConductorMethod
             }
 
             // (A14) The gap's slope along the multipliers' last move turns positive once they have overshot.
-            bool overshot = totals.GapByDual > 0;
-            steadyRounds = overshot ? 0 : steadyRounds + 1;
+            // With heavy losses, the loads and the prices of loss can also swing by themselves.
             double distance = totals.Gap / totals.Spending + totals.Overuse;
+            bool overshot = totals.GapByDual > 0 || (distance > last && totals.Change > SwingChange * gain);
+            (steadyRounds, last) = (overshot ? 0 : steadyRounds + 1, distance);
             (best, swings) = distance < 0.99 * best ? (distance, 0) : (best, overshot ? swings + 1 : swings);
             if (swings == SwingsBeforeDamping)
             {
-                (gain, swings, best) = (gain * Damping, 0, double.PositiveInfinity);
+                (gain, swings, best) = (Math.Max(LeastGain, gain * Damping), 0, double.MaxValue);
             }
 
             yield return conductor.Order(Pass.DualPrices) with { PrimalStep = gain };

@@ -8,7 +8,8 @@ namespace EvAgents.Model.Allocation.Sweeps;
 /// </summary>
 internal static class FirstOrderResidual
 {
-    public const double Tolerance = 2e-4;
+    // An EV whose rate is off by a share e adds about e²/2 of its spending to the gap, so this bounds e by 1 %.
+    public const double Tolerance = 5e-5;
 
     // A usage this close to its budget is on it, as far as rounding can tell.
     private const double RoundingShare = 1e-10;
