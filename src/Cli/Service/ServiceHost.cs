@@ -5,6 +5,7 @@ using EvAgents.Chargers.Journal;
 using EvAgents.Chargers.Mqtt;
 using EvAgents.Chargers.Ocpp.Hosting;
 using EvAgents.Chargers.Telemetry;
+using EvAgents.Cli.Dashboard;
 using EvAgents.Cli.Shell;
 using EvAgents.Model;
 using EvAgents.Protocol.Live;
@@ -69,6 +70,7 @@ internal static partial class ServiceHost
             .AddSingleton<ServiceStatus>()
             .AddSingleton(_ => new Meter(ServiceMetrics.MeterName))
             .AddHostedService<WarningLog>()
+            .AddDashboard()
             .AddOpenTelemetry()
             .WithMetrics(metrics => metrics.AddMeter(ServiceMetrics.MeterName).AddPrometheusExporter(ServiceMetrics.Configure));
         return builder.Build();

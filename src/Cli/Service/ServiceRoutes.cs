@@ -1,5 +1,6 @@
 using EvAgents.Chargers.Access;
 using EvAgents.Chargers.Ocpp.Hosting;
+using EvAgents.Cli.Dashboard;
 using EvAgents.Model;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
@@ -32,6 +33,7 @@ internal static class ServiceRoutes
         operators.MapPrometheusScrapingEndpoint("/metrics");
         operators.MapGet("/api/v1/state", api.State);
         operators.MapPut("/api/v1/buses/{id}/load", api.PutLoadAsync);
+        DashboardRoutes.Map(app.Services, anyone, operators);
 
         // These check the secret of the charger that they name.
         app.MapPost("/api/v1/chargers/{id}/telemetry", api.PostTelemetryAsync);

@@ -1,0 +1,64 @@
+// The tiles and warnings at the top of the page.
+/** @import { Concern, Diagram, Feeder, Frame } from './types.js' */
+import { fill, make, part, say } from './dom.js';
+import { amount, counted, duration, fixed, indexOfLeast, sum } from './words.js';
+
+/** @typedef {{title: string, tone: '' | 'good' | 'warn' | 'bad', detail: string}} Verdict */
+
+/**
+ * @param {Feeder} feeder
+ * @returns {Verdict}
+ */
+export function verdictOn(feeder) {
+  const broken = feeder.marks.filter(mark => mark.broken).length;
+  if (broken > 0) return { title: 'Outside limits', tone: 'bad', detail: `The present load breaks ${counted(broken, 'limit')}.` };
+  if (feeder.observing) return { title: 'Only observing', tone: 'warn', detail: 'Within limits now, but no limit is sent.' };
+  return feeder.ceilings_fit
+    ? { title: 'Safe', tone: 'good', detail: 'Even if every car takes all that it may.' }
+    : { title: 'At risk', tone: 'warn', detail: 'Within limits now, but not if every charger takes all that it may.' };
+}
+
+/** @param {Verdict} verdict */
+export function showVerdict({ title, tone, detail }) {
+  showTile('verdict', title, detail);
+  part('#verdict').className = `card tile ${tone}`;
+}
+
+/**
+ * @param {Diagram} diagram
+ * @param {Frame} frame
+ * @param {Feeder} feeder
+ */
+export function showSummary(diagram, frame, feeder) {
+  const { voltage_pu, ev_kw, base_kw } = feeder.buses;
+  const lowest = indexOfLeast(voltage_pu);
+  const { id, min_voltage_pu } = diagram.buses[lowest];
+  if (voltage_pu[lowest] === 0) showTile('lowest', 'Collapse', 'The feeder cannot carry this load.');
+  else showTile('lowest', `${fixed(voltage_pu[lowest], 4)} pu`, `at bus ${id}; the minimum is ${fixed(min_voltage_pu, 3)} pu`);
+  showTile('charging', `${amount(sum(ev_kw))} kW`, `beside ${amount(sum(base_kw))} kW of base load`);
+
+  /** @param {Concern} concern */
+  const count = concern => sum(feeder.reasons.filter(reason => reason.concern === concern).map(reason => reason.count));
+  const faults = count('fault') > 0 ? `, ${fixed(count('fault'))} at fault` : '';
+  showTile('slowed', `${fixed(count('slowed'))} of ${fixed(feeder.cars)}`, `${counted(feeder.connector_count, 'connector')}${faults}`);
+
+  const warnings = [
+    ...frame.members.filter(member => !member.reachable)
+      .map(member => `Member ${member.name} has been out of reach for ${duration(member.silent_s)}.`),
+    ...(frame.journal_works ? [] : ['The journal cannot be written.']),
+    ...(frame.mqtt_connected === false ? ['The MQTT broker is out of reach.'] : []),
+    ...feeder.warnings,
+  ];
+  fill(part('#warnings'), warnings.map(warning => make('li', '', warning)));
+  part('#warnings').hidden = warnings.length === 0;
+}
+
+/**
+ * @param {string} id
+ * @param {string} figure
+ * @param {string} detail
+ */
+function showTile(id, figure, detail) {
+  say(part(`#${id} strong`), figure);
+  say(part(`#${id} p`), detail);
+}
