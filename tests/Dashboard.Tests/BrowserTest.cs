@@ -29,7 +29,8 @@ public abstract class BrowserTest(Chromium chromium) : IAsyncLifetime
 
     protected async Task<RunningService> RunAsync(string scenario, params string[] options)
     {
-        _services.Add(await RunningService.RunAsync(_folder.Write("scenario.yaml", scenario), _folder.PathOf($"{_services.Count}"), options));
+        string path = _folder.Write("scenario.yaml", scenario);
+        _services.Add(await RunningService.RunAsync(path, _folder.PathOf($"{_services.Count}"), options));
         return _services[^1];
     }
 

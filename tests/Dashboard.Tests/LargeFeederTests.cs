@@ -20,21 +20,21 @@ public sealed class LargeFeederTests(Chromium chromium) : BrowserTest(chromium)
         await Tab.ShowsAsync("#page-place", "No connector matches");
         await Tab["#concern"].SelectOptionAsync("Fault");
 
-        await Tab.FindBusAsync("b1950");
-        await Tab.ShowsAsync("#bus-facts", "Bus b1950");
+        await Tab.FindBusAsync("b1990");
+        await Tab.ShowsAsync("#bus-facts", "Bus b1990");
         await Tab.ShowsAsync("#page-place", "1–15 of 100");
 
-        // Finding a bus centres the view on it, as far as the edge allows. Its siblings are 52 pixels above and below.
+        // Finding a bus of the last column puts it at half height. Dragging down by one row brings its sibling there.
         await Tab.FindBusAsync("b1949");
         await Tab["#tree.zoomed"].ScrollIntoViewIfNeededAsync();
         LocatorBoundingBoxResult box = (await Tab["#tree"].BoundingBoxAsync())!;
-        (float x, float y) = (box.X + (box.Width / 2) + 3 * 110 + 20, box.Y + (box.Height / 2));
+        (float x, float y) = (box.X + box.Width - 100, box.Y + (box.Height / 2));
         await Tab.Page.Mouse.MoveAsync(x, y);
         await Tab.Page.Mouse.DownAsync();
         await Tab.Page.Mouse.MoveAsync(x, y + 52);
         await Tab.Page.Mouse.UpAsync();
         await Tab.Page.Mouse.ClickAsync(x, y);
-        await Tab.ShowsAsync("#narrowed", "at bus b1948");
+        await Tab.ShowsAsync("#narrowed", "at bus b1950");
         Assert.Empty(Tab.Errors);
     }
 }

@@ -13,8 +13,7 @@ public sealed class LiveDataTests(Chromium chromium) : BrowserTest(chromium)
     [Fact]
     public async Task The_example_fills_every_panel_from_the_program_alone()
     {
-        string example = await File.ReadAllTextAsync(Path.Combine(Outside.RepositoryRoot, "examples", "sce47.yaml"), Token);
-        RunningService service = await RunAsync(example, "--simulate");
+        RunningService service = await RunAsync(Scenarios.Example, "--simulate");
         await Tab.OpenLiveAsync(service.Url);
 
         await Tab.ShowsAsync("#verdict strong", "Safe");

@@ -1,9 +1,12 @@
 using System.Text.Json;
+using EvAgents.TestSupport;
 
 namespace EvAgents.Dashboard.Tests;
 
 internal static class Scenarios
 {
+    public static string Example => File.ReadAllText(Path.Combine(Outside.RepositoryRoot, "examples", "sce47.yaml"));
+
     /// <summary>
     /// A 400 V line of 1 Ω to a yard with 40 spaces, where all but no car comes unasked. With the yard at its minimum of 0.9 pu,
     /// 0.9 × 0.1 × 400² / 1 = 14.4 kW arrive.

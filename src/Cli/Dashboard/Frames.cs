@@ -47,8 +47,9 @@ internal sealed class Frames(
             BusCount = buses.Count,
         };
 
+    // A car that has just come waits a moment for the others to lower. That must not put its bus at the top of the list.
     private IEnumerable<object> SlowestBuses(IReadOnlyList<ConnectorSnapshot> connectors) => connectors
-        .Where(connector => ConnectorQuery.ConcernOf(connector) == Concern.Slowed)
+        .Where(connector => ConnectorQuery.ConcernOf(connector) == Concern.Slowed && connector.Reason != LimitReason.WaitingForOthers)
         .GroupBy(connector => connector.Bus)
         .Select(bus => new { Bus = _feeder.IndexOf(bus.Key), Cars = bus.Count(), MeanLimitKw = bus.Average(car => car.LimitKw) })
         .OrderBy(bus => Math.Round(bus.MeanLimitKw, 1))

@@ -41,7 +41,8 @@ export class ConnectorTable {
   show({ connectors: { page, pages, first, matches, rows } }) {
     this.#shownPage = page;
     fill(part('#connector-rows'), rows.map(row));
-    say(part('#page-place'), matches > 0 ? `${fixed(first)}–${fixed(first + rows.length - 1)} of ${fixed(matches)}` : 'No connector matches.');
+    const place = `${fixed(first)}–${fixed(first + rows.length - 1)} of ${fixed(matches)}`;
+    say(part('#page-place'), matches > 0 ? place : 'No connector matches.');
     find('#page-back', HTMLButtonElement).disabled = page === 0;
     find('#page-on', HTMLButtonElement).disabled = page === pages - 1;
   }

@@ -35,6 +35,7 @@ export class FeederPanel {
     this.#diagram = diagram;
     this.#busChosen = busChosen;
     this.#view = new Viewport(diagram);
+    part('#tree-box').style.setProperty('--rows', String(diagram.rows));
     watchGestures(this.#canvas, this.#view, {
       moved: () => this.#draw(),
       clicked: point => this.#choose(this.#busAt(point)),

@@ -6,6 +6,7 @@ import { amount, timeOfDay } from './words.js';
 const KEPT_MS = 3_600_000;
 const LONGEST_UNBROKEN_MS = 10_000;
 const LEAST_SPAN_S = 30;
+const TICK_STEPS_S = [5, 10, 15, 30, 60, 120, 300, 600, 900, 1200, 1800, 3600];
 
 /** Power over time. It starts with what the member remembers, and then asks only for what is new. */
 export class PowerChart {
@@ -23,7 +24,12 @@ export class PowerChart {
     const [blue, orange] = colours.series;
     const points = { show: false };
     this.#chart = new Chart('power', colours, {
-      x: { label: 'Time of day', space: 72, values: (_, ticks, _axis, _space, step) => ticks.map(tick => timeLabel(tick, step)) },
+      x: {
+        label: 'Time of day',
+        space: 66,
+        incrs: TICK_STEPS_S,
+        values: (_, ticks, _axis, _space, step) => ticks.map(tick => timeLabel(tick, step)),
+      },
       y: { label: 'Power (kW)' },
       scales: { x: { range: (_, first, last) => [Math.min(first, last - LEAST_SPAN_S), last] }, y: FROM_ZERO },
       series: [
@@ -74,5 +80,6 @@ const timeLabel = (seconds, stepSeconds) => timeOfDay(seconds).slice(0, stepSeco
 /** @param {Partial<Sample> & {at: number}} point */
 function describe({ at, ev_kw, limit_kw = 0 }) {
   const time = timeOfDay(at / 1000);
-  return ev_kw === undefined ? `Nothing is known just before ${time}.` : `At ${time} EVs drew ${amount(ev_kw)} of ${amount(limit_kw)} kW allowed.`;
+  if (ev_kw === undefined) return `Nothing is known just before ${time}.`;
+  return `At ${time} EVs drew ${amount(ev_kw)} of ${amount(limit_kw)} kW allowed.`;
 }

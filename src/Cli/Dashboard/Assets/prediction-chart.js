@@ -3,7 +3,8 @@
 import { Chart, FROM_ZERO, WHOLE_STEPS } from './chart.js';
 import { fixed, greatest, shortened, sum } from './words.js';
 
-const LONGEST_LABEL = 10;
+const LONGEST_LABEL = 9;
+const MOST_STATIONS = 12;
 
 /**
  * @param {Colours} colours
@@ -12,6 +13,7 @@ const LONGEST_LABEL = 10;
 export function predictionChart(colours) {
   /** @type {Feeder['stations']} */
   let stations = [];
+  let stationCount = 0;
 
   /**
    * @param {string} label
@@ -22,13 +24,20 @@ export function predictionChart(colours) {
   const bars = (label, colour, align) =>
     ({ label, stroke: colour, fill: colour, width: 0, paths: uPlot.paths.bars?.({ align, size: [0.36, 28] }), points: { show: false } });
 
+  const longestLabel = () => Math.min(LONGEST_LABEL, greatest([1, ...stations.map(({ bus }) => bus.length)]));
+
+  /** @param {uPlot} plot */
+  const crowded = plot => stations.length * (4 + 7 * longestLabel()) > plot.width - 75;
+
   const [blue, orange] = colours.series;
   const chart = new Chart('prediction', colours, {
     x: {
-      label: 'Bus',
+      label: () => (stationCount > MOST_STATIONS ? `Bus (the ${MOST_STATIONS} largest gaps of ${fixed(stationCount)})` : 'Bus'),
       grid: { show: false },
       incrs: WHOLE_STEPS,
-      space: () => 6 + 7 * Math.min(LONGEST_LABEL, greatest([1, ...stations.map(({ bus }) => bus.length)])),
+      space: 8,
+      rotate: plot => (crowded(plot) ? -50 : 0),
+      size: plot => (crowded(plot) ? 16 + 5.5 * longestLabel() : 22),
       values: (_, ticks) => ticks.map(tick => shortened(stations[tick]?.bus ?? '', LONGEST_LABEL)),
     },
     y: { label: 'Uncharged EVs (cars)' },
@@ -42,7 +51,8 @@ export function predictionChart(colours) {
   });
 
   return feeder => {
-    stations = feeder.stations;
+    stations = furthestOff(feeder.stations);
+    stationCount = feeder.stations.length;
     const gap = feeder.prediction_gap === null ? '' : ` Bus by bus, the gap is ${fixed(100 * feeder.prediction_gap)} %.`;
     chart.show(
       [
@@ -51,9 +61,19 @@ export function predictionChart(colours) {
         stations.map(station => station.predicted_uncharged),
         stations.map(station => station.uncharged),
       ],
-      stations.length > 0 ? compare(stations) + gap : 'There is no prediction. It needs stations with arrival rates in the scenario.',
+      stationCount > 0 ? compare(feeder.stations) + gap : 'There is no prediction. It needs arrival rates in the scenario.',
     );
   };
+}
+
+/**
+ * As many stations as can be read, in their own order.
+ * @param {Feeder['stations']} stations
+ */
+function furthestOff(stations) {
+  const gaps = stations.map(station => Math.abs(station.mean_uncharged - station.predicted_uncharged));
+  const shown = [...gaps.keys()].sort((a, b) => gaps[b] - gaps[a]).slice(0, MOST_STATIONS);
+  return shown.sort((a, b) => a - b).map(index => stations[index]);
 }
 
 /** @param {Feeder['stations']} stations */

@@ -32,9 +32,15 @@ export function residualChart(colours) {
     residuals = solve?.residuals ?? [];
     chart.show(
       [residuals.map((_, round) => round + 1), residuals.map(value => (value === null ? null : Math.log10(Math.max(value, FLOOR))))],
-      solve
-        ? `${ENDINGS[solve.status] ?? 'Numerical trouble'} after ${counted(residuals.length, 'round')} and ${amount(1000 * solve.seconds)} ms.`
-        : 'There has been no solve yet.',
+      captionOf(solve),
     );
   };
+}
+
+/** @param {Feeder['solve']} solve */
+function captionOf(solve) {
+  if (!solve) return 'There has been no solve yet.';
+  const { status, residuals, seconds } = solve;
+  if (status === 'converged' && residuals.length === 0) return 'The last solve needed no rounds.';
+  return `${ENDINGS[status] ?? 'Numerical trouble'} after ${counted(residuals.length, 'round')} and ${amount(1000 * seconds)} ms.`;
 }

@@ -39,7 +39,7 @@ export function showSummary(diagram, frame, feeder) {
 
   /** @param {Concern} concern */
   const count = concern => sum(feeder.reasons.filter(reason => reason.concern === concern).map(reason => reason.count));
-  const faults = count('fault') > 0 ? `, ${fixed(count('fault'))} at fault` : '';
+  const faults = count('fault') > 0 ? `, ${fixed(count('fault'))} with a fault` : '';
   showTile('slowed', `${fixed(count('slowed'))} of ${fixed(feeder.cars)}`, `${counted(feeder.connector_count, 'connector')}${faults}`);
 
   const warnings = [

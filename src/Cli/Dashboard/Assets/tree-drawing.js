@@ -34,7 +34,7 @@ export function drawTree(canvas, diagram, view, look) {
 
   const { buses, colours } = diagram;
   const places = placesOf(diagram, view);
-  const radius = Math.min(Math.max(0.2 * Math.min(...view.cell), 1), 6);
+  const radius = Math.min(Math.max(Math.min(0.13 * view.cell[0], 0.2 * view.cell[1]), 1), 6);
   const inSight = [...places.keys()].filter(bus => {
     const [x, y] = places[bus];
     return x > -20 && x < width + 20 && y > -20 && y < height + 20;
@@ -64,18 +64,34 @@ export function drawTree(canvas, diagram, view, look) {
     pen.globalAlpha = 1;
   }
 
-  // Above the line and to the right, where the layout leaves room up to the next column.
+  pen.fillStyle = colours.ink;
+  drawNames(pen, diagram, view, look, { places, inSight, radius, ringRadius });
+}
+
+/**
+ * Above the line and to the right, where the layout leaves room up to the next column.
+ * @param {CanvasRenderingContext2D} pen
+ * @param {Diagram} diagram
+ * @param {Viewport} view
+ * @param {Look} look
+ * @param {{places: number[][], inSight: number[], radius: number, ringRadius: number}} symbols
+ */
+function drawNames(pen, { buses }, view, look, { places, inSight, radius, ringRadius }) {
   const indent = radius + 2;
   const room = view.cell[0] - indent - 2;
   const letters = Math.floor(room / CHARACTER_WIDTH);
   if (view.cell[1] < LEAST_ROW_FOR_NAMES || inSight.some(bus => Math.min(buses[bus].id.length, FEWEST_LETTERS) > letters)) return;
   const ringed = new Set(look.marks.map(mark => mark.bus));
+  const beforeRing = new Set(look.marks.map(mark => buses[mark.bus].parent));
   pen.font = FONT;
-  pen.fillStyle = colours.ink;
   for (const bus of inSight) {
     const [x, y] = places[bus];
-    const shift = ringed.has(bus) ? ringRadius + 2 - indent : 0;
-    pen.fillText(shortened(buses[bus].id, letters), x + indent + shift, y - 4, room - shift);
+    const name = shortened(buses[bus].id, letters);
+    const shift = bus === look.chosen ? ringRadius + 8 - indent : ringed.has(bus) ? ringRadius + 2 - indent : 0;
+
+    // A name that does not fit between the rings goes above them.
+    const fits = pen.measureText(name).width <= room - shift - (beforeRing.has(bus) ? ringRadius : 0);
+    pen.fillText(name, x + indent + (fits ? shift : 0), y - (fits ? 4 : ringRadius + 1), room);
   }
 }
 
