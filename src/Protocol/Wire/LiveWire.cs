@@ -1,0 +1,86 @@
+using EvAgents.Model.Connectors;
+using EvAgents.Model.Control;
+using EvAgents.Model.Grants;
+using EvAgents.Protocol.Live;
+
+namespace EvAgents.Protocol.Wire;
+
+/// <summary>To and from live.proto.</summary>
+internal static class LiveWire
+{
+    public static V1.ConnectorUpdate Write(ConnectorUpdate update) => new()
+    {
+        Gateway = update.Gateway,
+        Epoch = update.Epoch,
+        At = WireTime.Write(update.At),
+        Report = Write(update.Report),
+        Current = update.Current,
+        Subscribed = update.Subscribed,
+        HeldKw = update.HeldKw,
+    };
+
+    public static ConnectorUpdate Read(V1.ConnectorUpdate wire) => new(wire.Gateway, wire.Epoch, WireTime.Read(wire.At), Read(wire.Report))
+    {
+        Current = wire.Current,
+        Subscribed = wire.Subscribed,
+        HeldKw = wire.HeldKw,
+    };
+
+    public static V1.GrantOffer Write(GrantOffer offer) => new()
+    {
+        Connector = Write(offer.Connector),
+        Epoch = offer.Epoch,
+        InReplyTo = WireTime.Write(offer.InReplyTo),
+        Grant = offer.Grant is { } grant ? Write(grant) : null,
+    };
+
+    public static GrantOffer Read(V1.GrantOffer wire) =>
+        new(Read(wire.Connector), wire.Epoch, WireTime.Read(wire.InReplyTo), wire.Grant is { } grant ? Read(grant) : null);
+
+    public static V1.LoadMeasurement Write(LoadMeasurement load) =>
+        new() { Bus = load.Bus, ActiveKw = load.ActiveKw, ReactiveKvar = load.ReactiveKvar, At = WireTime.Write(load.At) };
+
+    public static LoadMeasurement Read(V1.LoadMeasurement wire) => new(wire.Bus, wire.ActiveKw, wire.ReactiveKvar, WireTime.Read(wire.At));
+
+    public static V1.TrafficCommand Write(TrafficCommand command) =>
+        new() { Action = (V1.TrafficAction)command.Action, Amount = command.Amount, Bus = command.Bus };
+
+    public static TrafficCommand Read(V1.TrafficCommand wire) => new((TrafficAction)wire.Action, wire.Amount, wire.Bus);
+
+    public static V1.ConnectorId Write(ConnectorId id) => new() { Charger = id.Charger, Number = id.Number };
+
+    public static ConnectorId Read(V1.ConnectorId wire) => new(wire.Charger, wire.Number);
+
+    private static V1.Grant Write(Grant grant) =>
+        new() { Id = grant.Id, LimitKw = grant.LimitKw, ExpiresAt = WireTime.Write(grant.ExpiresAt), ThenKw = grant.ThenKw };
+
+    private static Grant Read(V1.Grant wire) => new(wire.Id, wire.LimitKw, WireTime.Read(wire.ExpiresAt), wire.ThenKw);
+
+    private static V1.ConnectorReport Write(ConnectorReport report) => new()
+    {
+        Connector = Write(report.Connector),
+        Plugged = report.Plugged,
+        Online = report.Online,
+        PowerKw = report.PowerKw,
+        CurrentA = report.CurrentA,
+        VoltageV = report.VoltageV,
+        AppliedGrant = report.AppliedGrant,
+        Fault = (V1.ConnectorFault)report.Fault,
+        Supervised = report.Supervised,
+        DemandKw = report.DemandKw,
+        Weight = report.Weight,
+    };
+
+    private static ConnectorReport Read(V1.ConnectorReport wire) => new(Read(wire.Connector), wire.Plugged)
+    {
+        Online = wire.Online,
+        PowerKw = wire.PowerKw,
+        CurrentA = wire.CurrentA,
+        VoltageV = wire.VoltageV,
+        AppliedGrant = wire.AppliedGrant,
+        Fault = (ConnectorFault)wire.Fault,
+        Supervised = wire.Supervised,
+        DemandKw = wire.DemandKw,
+        Weight = wire.Weight,
+    };
+}
