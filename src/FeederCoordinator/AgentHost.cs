@@ -25,7 +25,7 @@ internal sealed class AgentHost : IDisposable
         HostApplicationBuilder builder = Host.CreateEmptyApplicationBuilder(new HostApplicationBuilderSettings());
         builder.Services.AddSingleton<IHostLifetime, OwnedLifetime>();
         builder.Services.AddAkka("evagents", akka => akka
-            .ConfigureLoggers(loggers => loggers.ClearLoggers().AddLoggerFactory())
+            .ConfigureLoggers(loggers => loggers.ClearLoggers().AddLoggerFactory().LogLevel = Akka.Event.LogLevel.WarningLevel)
             .AddHocon(Settings, HoconAddMode.Prepend));
         IHost host = builder.Build();
 

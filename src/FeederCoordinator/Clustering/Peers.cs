@@ -1,0 +1,138 @@
+using EvAgents.Protocol.Clustering;
+using EvAgents.Protocol.Wire;
+using static System.FormattableString;
+
+namespace EvAgents.FeederCoordinator.Clustering;
+
+/// <summary>What a process should do about joining.</summary>
+internal abstract record JoinStep
+{
+    /// <summary>Ask a member to be let in. Naming itself, it founds a cluster.</summary>
+    public sealed record Join(string Member) : JoinStep;
+
+    /// <summary>Without a reason if the wait is about to end.</summary>
+    public sealed record Wait(string? Reason) : JoinStep;
+
+    public sealed record GiveUp(string Reason) : JoinStep;
+}
+
+/// <summary>
+/// The cards that a process has lately been shown, and the rules for joining. Unlike Akka's first seed, no process founds a cluster
+/// because it finds nobody: one that restarts on the wrong side of a partition must wait.
+/// </summary>
+/// <param name="self">This process.</param>
+/// <param name="clockMargin">How far the clocks of two members may differ.</param>
+internal sealed class Peers(MemberSettings self, TimeSpan clockMargin)
+{
+    private static readonly TimeSpan FreshFor = TimeSpan.FromSeconds(3);
+
+    // Time for a seed that started at the same moment to be heard, so that two do not both found a cluster.
+    private static readonly TimeSpan WaitForOtherSeeds = TimeSpan.FromSeconds(3);
+
+    private readonly Dictionary<string, Heard> _heard = [];
+    private readonly Digest[] _digests = [.. self.Digests, new Digest("--seeds", string.Join(',', self.Seeds.Names))];
+    private long? _couldFoundSince;
+
+    private IEnumerable<Heard> Fresh => _heard.Values.Where(heard => self.Time.GetElapsedTime(heard.At) < FreshFor);
+
+    public MemberCard OwnCard() => new(self.Name, WireFormat.Version, _digests) { SentAt = self.Time.GetUtcNow() };
+
+    public void Hear(MemberCard card)
+    {
+        // An answer was written between the sending of the question and now. Only what lies outside that is surely the clock's.
+        DateTimeOffset now = self.Time.GetUtcNow();
+        TimeSpan? ahead = card.InReplyTo is not { } asked ? _heard.GetValueOrDefault(card.Name)?.ClockAhead
+            : card.SentAt > now ? card.SentAt - now
+            : card.SentAt < asked ? card.SentAt - asked
+            : TimeSpan.Zero;
+        _heard[card.Name] = new Heard(card, self.Time.GetTimestamp(), ahead);
+    }
+
+    /// <summary>The parts of the tree that a member last said it runs.</summary>
+    public IReadOnlyList<int> PartsOf(string member) => _heard.GetValueOrDefault(member)?.Card.Parts ?? [];
+
+    /// <summary>Those whose clocks are further from this one than the margin.</summary>
+    public IEnumerable<string> OffTime() => Fresh.Where(IsOffTime).Select(heard => heard.Card.Name);
+
+    /// <summary>For a process that is not a member yet.</summary>
+    public JoinStep NextStep()
+    {
+        if (Fresh.Where(heard => heard.Card.Members.Count > 0).MaxBy(heard => HasQuorum(heard.Card)) is { } member)
+        {
+            _couldFoundSince = null;
+            return Objection(member) is { } reason
+                ? new JoinStep.GiveUp($"The cluster of {member.Card.Name} refuses this member: {reason}.")
+                : member.ClockAhead is null ? new JoinStep.Wait(null) : new JoinStep.Join(member.Card.Name);
+        }
+
+        string[] alike = [.. Fresh.Where(heard => Difference(heard.Card) is null).Select(heard => heard.Card.Name), self.Name];
+        bool founder = self.Seeds.IsQuorum(alike) && self.Seeds.Names.First(alike.Contains) == self.Name;
+        _couldFoundSince = founder ? _couldFoundSince ?? self.Time.GetTimestamp() : null;
+        bool allHeard = self.Seeds.Names.All(alike.Contains);
+        return _couldFoundSince is { } since && (allHeard || self.Time.GetElapsedTime(since) >= WaitForOtherSeeds)
+            ? new JoinStep.Join(self.Name)
+            : new JoinStep.Wait(WhyWait(alike));
+    }
+
+    /// <summary>For a member: a member of another cluster to which its own must give way, if there is one.</summary>
+    public string? Rival(IReadOnlyList<ListedMember> members)
+    {
+        string[] own = [.. members.Select(member => member.Name)];
+        return self.Seeds.IsQuorum(own) ? null : Fresh.Select(heard => heard.Card).FirstOrDefault(Prevails)?.Name;
+
+        bool Prevails(MemberCard card) => card.Members.Count > 0
+            && !card.Members.Any(member => own.Contains(member.Name))
+            && (HasQuorum(card) || !own.Contains(own.Concat(card.Members.Select(member => member.Name)).Min(StringComparer.Ordinal)));
+    }
+
+    private bool HasQuorum(MemberCard card) => self.Seeds.IsQuorum(card.Members.Select(member => member.Name));
+
+    private bool IsOffTime(Heard heard) => heard.ClockAhead?.Duration() > clockMargin;
+
+    private string? Difference(MemberCard card)
+    {
+        if (card.WireVersion != WireFormat.Version)
+        {
+            return Invariant($"it speaks version {card.WireVersion} of the wire format, and this program version {WireFormat.Version}");
+        }
+
+        // A subject that only one side knows is from a later release.
+        string subjects = string.Join(
+            " and ",
+            _digests.Where(own => card.Digests.Any(other => other.Subject == own.Subject && other != own)).Select(own => own.Subject));
+        return subjects.Length > 0 ? $"they differ in {subjects}. Every member needs the same scenario and seeds" : null;
+    }
+
+    private string? Objection(Heard member)
+    {
+        if (Difference(member.Card) is { } difference)
+        {
+            return difference;
+        }
+
+        if (self.IdSeries is { } series
+            && member.Card.Members.FirstOrDefault(other => other.Name != self.Name && other.IdSeries == series) is { } holder)
+        {
+            return Invariant($"{holder.Name} has series {series} of the transaction ids already. Choose another with --id-series");
+        }
+
+        return IsOffTime(member)
+            ? Invariant($"their clocks are {member.ClockAhead!.Value.Duration().TotalSeconds:0.0} s apart, ") +
+                "which is more than 'clock_margin_s'. Set both by NTP"
+            : null;
+    }
+
+    private string? WhyWait(string[] alike)
+    {
+        IEnumerable<string> reasons = self.Seeds.Names.Except(alike).Select(seed =>
+            Fresh.FirstOrDefault(heard => heard.Card.Name == seed) is { } heard
+                ? $" {seed} does not count: {Difference(heard.Card)}."
+                : $" {seed} does not answer.");
+        return self.Seeds.IsQuorum(alike) ? null : $"Waiting for a quorum of the seeds to found a cluster.{string.Concat(reasons)}";
+    }
+
+    /// <param name="Card">The latest.</param>
+    /// <param name="At">When it came.</param>
+    /// <param name="ClockAhead">The least by which its clock is ahead, or behind if negative; null until it has answered.</param>
+    private sealed record Heard(MemberCard Card, long At, TimeSpan? ClockAhead);
+}
