@@ -58,6 +58,7 @@ public sealed class ProfileQuirkTests : SessionBench
     {
         Answer = call => call.Profile?.Kind == "Relative" ? "PropertyConstraintViolation" : null;
         await AssertControlledAsync();
+        await PassAsync(2);
         Answer = _ => "InternalError";
         Grant grant = await GrantAsync(6);
         Assert.Equal(ConnectorFault.Refused, Last.Fault);
@@ -86,6 +87,21 @@ public sealed class ProfileQuirkTests : SessionBench
         string id = await StartAsync();
         Assert.Equal(id, Assert.Single(TxProfiles).TransactionId);
         Assert.Equal([3, 2], Frames[^2..].Select(frame => (int)frame[0]!));
+    }
+
+    [Theory]
+    [InlineData(null, false, 10)]
+    [InlineData(Rejected, true, 0)]
+    public async Task Quirk_24_a_rejection_right_after_the_start_is_a_fault_only_if_it_is_repeated(
+        string? secondAnswer, bool refused, double limit)
+    {
+        await ChargeAsync();
+        Answer = _ => Rejected;
+        await GrantAsync(10);
+        Assert.Equal((null, ConnectorFault.None), (Last.AppliedGrant, Last.Fault));
+        Answer = _ => secondAnswer;
+        await PassAsync(2);
+        Assert.Equal((refused, limit), (Last.Fault == ConnectorFault.Refused, LimitIn(0)));
     }
 
     [Theory]

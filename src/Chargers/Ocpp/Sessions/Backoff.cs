@@ -3,7 +3,9 @@ namespace EvAgents.Chargers.Ocpp.Sessions;
 /// <summary>Paces the tries of a profile that a charger does not take: each of its forms at once, and then ever longer pauses.</summary>
 internal sealed class Backoff
 {
-    private static readonly TimeSpan[] Pauses = [TimeSpan.FromSeconds(2), TimeSpan.FromSeconds(20), TimeSpan.FromMinutes(10)];
+    public static readonly TimeSpan FirstPause = TimeSpan.FromSeconds(2);
+
+    private static readonly TimeSpan[] Pauses = [FirstPause, TimeSpan.FromSeconds(20), TimeSpan.FromMinutes(10)];
 
     private int _failures;
     private int _rounds;

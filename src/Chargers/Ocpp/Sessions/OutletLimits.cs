@@ -204,7 +204,10 @@ internal sealed class OutletLimits(SessionContext context, Outlet outlet)
         }
 
         _default = sent.TransactionId is null ? before : _default;
-        if (sameCar && _grantTries.Fail(charger.Units.Count, context.Now))
+
+        // A profile that follows on the heels of a start can find that the charger has not yet taken in our reply to it.
+        bool tooEarly = context.Now - outlet.Transaction?.StartedBy < Backoff.FirstPause;
+        if (sameCar && _grantTries.Fail(charger.Units.Count, context.Now) && !tooEarly)
         {
             // A charger that refuses to leave its start level draws no more than that.
             _grantRefused = sent.TransactionId is not null || IsLifted;

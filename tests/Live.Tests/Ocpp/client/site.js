@@ -32,7 +32,7 @@ async function until(what, condition) {
   for (const deadline = Date.now() + 90_000; !condition(); await sleep(50)) {
     assert.ok(Date.now() < deadline, `Gave up waiting until ${what}: ${describe()}`);
   }
-  console.log(`${what}: ${describe()}`);
+  console.log(`${process.uptime().toFixed(1)} s, ${what}: ${describe()}`);
 }
 
 /** Whole amps cost up to one, and the dead band may hold back one more. */
