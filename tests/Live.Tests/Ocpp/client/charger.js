@@ -86,7 +86,7 @@ export class Connector {
   }
 
   async meter() {
-    if (!this.transaction) return;
+    if (!this.transaction || this.charger.quiet) return;
     this.follow();
     const value = this.charger.is16 ? String(this.drawA) : this.drawA;
     const sampledValue = ['L1', 'L2', 'L3'].map((phase) => ({ measurand: 'Current.Import', phase, value }));
@@ -135,6 +135,15 @@ export class Charger {
     for (const connector of this.connectors) await connector.status();
   }
 
+  /** Dials again with no boot, and says nothing of its connectors until it is asked for a transaction. */
+  async reconnect() {
+    this.quiet = true;
+    await this.client.close({ awaitPending: true });
+    await this.client.connect();
+    Object.assign(this, { closed: false, hasTransactionProfile: false });
+    await this.call('Heartbeat', {});
+  }
+
   GetConfiguration = () => ({
     configurationKey: [{ key: 'ChargingScheduleAllowedChargingRateUnit', readonly: true, value: this.wattsOnly ? 'Power' : 'Current' }],
   });
@@ -153,7 +162,11 @@ export class Charger {
 
   ClearChargingProfile = () => ({ status: 'Unknown' });
 
-  TriggerMessage = () => ({ status: 'NotImplemented' });
+  TriggerMessage({ requestedMessage }) {
+    const wantsTransaction = requestedMessage === (this.is16 ? 'MeterValues' : 'TransactionEvent');
+    this.quiet &&= !wantsTransaction;
+    return { status: wantsTransaction ? 'Accepted' : 'NotImplemented' };
+  }
 
   SetChargingProfile(params) {
     const profile = params.csChargingProfiles ?? params.chargingProfile;
@@ -168,6 +181,7 @@ export class Charger {
     for (const connector of this.connectors) connector.profiles.delete(id);
     for (const connector of targets) connector.profiles.set(id, profile);
     for (const connector of targets) connector.follow();
+    this.hasTransactionProfile ||= profile.chargingProfilePurpose === 'TxProfile';
     this.onProfile();
     return { status: 'Accepted' };
   }

@@ -61,6 +61,9 @@ assert.ok(voltageWith((connector) => (connector === late ? 6 : connector.drawA))
 await late.plugIn();
 await untilFair('four cars have fair limits');
 
+await chargers[1].reconnect();
+await until('a charger that reconnected has its limit again', () => chargers[1].hasTransactionProfile && !chargers[1].quiet);
+
 await early[1].unplug();
 await untilFair('the share of a car that left is handed on');
 await until('the lifted default is put back', () => late.limitA(Date.now(), null) === 0);
