@@ -3,6 +3,10 @@ namespace EvAgents.Simulation;
 /// <summary>What a simulation saw. Figures cover the measured hours unless they say otherwise.</summary>
 public sealed record SimulationResult
 {
+    internal SimulationResult()
+    {
+    }
+
     /// <summary>The virtual time that was measured.</summary>
     public required double Hours { get; init; }
 
@@ -46,6 +50,10 @@ public sealed record SimulationResult
 /// <summary>Averages over a set of EVs. Each <c>Ci95</c> is the half-width of a 95 % confidence interval, and 0 in a replay.</summary>
 public record ChargingStatistics
 {
+    internal ChargingStatistics()
+    {
+    }
+
     /// <summary>EVs that came, those turned away included.</summary>
     public long Arrivals { get; init; }
 

@@ -37,6 +37,15 @@ public class ExactModelTests
     }
 
     [Fact]
+    public void A_long_queue_at_critical_load_is_equally_likely_to_have_any_length()
+    {
+        ExactSteadyState exact = Solve(Line(new Station("1") { Spaces = 5000 }), new Traffic([new Arrivals("1", Patient, 9.5)]));
+
+        Assert.True(exact.Converged);
+        Assert.Equal(2500, exact.Classes[0].Uncharged, 2.5);
+    }
+
+    [Fact]
     public void A_limited_station_of_patient_evs_is_a_finite_single_server_queue()
     {
         ExactSteadyState exact = Solve(Line(new Station("1") { Spaces = 6, LimitKw = 2000 }), new Traffic([new Arrivals("1", Patient, 3)]));

@@ -1,6 +1,7 @@
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Demand;
 using EvAgents.Model.Grid;
+using EvAgents.Model.Planning;
 using EvAgents.Simulation.Policies;
 using EvAgents.TestSupport;
 using static EvAgents.Simulation.Tests.Cases;
@@ -9,6 +10,23 @@ namespace EvAgents.Simulation.Tests;
 
 public class PolicyComparisonTests
 {
+    [Theory]
+    [InlineData(Admission.Erlang)]
+    [InlineData(Admission.Fluid)]
+    public void The_optimized_weights_are_those_of_the_admission_rule(Admission admission)
+    {
+        ChargingNetwork network = Line(new Station("1") { Spaces = 10 }, new Station("2") { Spaces = 10 });
+        Traffic traffic = AtBothBuses(Markovian, 12);
+        var settings = new SimulationSettings { Hours = 10 };
+        CancellationToken cancellation = TestContext.Current.CancellationToken;
+
+        var comparison = PolicyComparison.Run(network, traffic, settings, admission: admission, cancellation: cancellation);
+
+        Assert.Equal(
+            RunFair(WeightDesign.Optimize(network, traffic, admission, cancellation).Network, traffic, settings).Classes,
+            comparison.Outcomes.Single(outcome => outcome.Policy == "fair-optimized").Result.Classes);
+    }
+
     [Fact]
     public void Every_policy_meets_the_same_traffic_and_only_the_uncontrolled_breaks_the_limit()
     {

@@ -3,8 +3,7 @@ namespace EvAgents.Model.Demand;
 /// <summary>A factor for each hour of the day, held for that hour and repeated every day. Time 0 is midnight.</summary>
 public sealed record DailyProfile
 {
-    /// <summary>The number of factors.</summary>
-    public const int HoursPerDay = 24;
+    internal const int HoursPerDay = 24;
 
     private readonly double[] _factors;
 

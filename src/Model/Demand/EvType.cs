@@ -17,6 +17,5 @@ public sealed record EvType(string Name, ChargingDemand Demand)
     /// <exception cref="InvalidInputException">The value is negative or not finite.</exception>
     public double Weight { get; init => field = Require.NonNegative(value, "The weight"); } = 1;
 
-    /// <summary>Draws one visit.</summary>
-    public Visit Sample(Random random) => Demand.Sample(random);
+    internal Visit Sample(Random random) => Demand.Sample(random);
 }

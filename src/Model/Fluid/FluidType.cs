@@ -10,9 +10,6 @@ internal sealed class FluidType
     private const double UnlimitedFactor = 1e6;
     private const double HighestFactor = 1e12;
 
-    // A rate that meets a desired power exactly must not fail by the solver's tolerance.
-    private const double RateMargin = 1 + 1e-6;
-
     private readonly RateResponse? _response;
     private readonly double _unlimitedKw;
 
@@ -67,5 +64,5 @@ internal sealed class FluidType
     public double ParkedHours(double rateKw) => StaysUntilCharged ? UnchargedHours(rateKw) : Type.Demand.MeanParkingHours;
 
     public double Success(double rateKw) =>
-        rateKw == 0 ? 0 : _response is null || double.IsPositiveInfinity(rateKw) ? 1 : _response.Success(rateKw * RateMargin);
+        rateKw == 0 ? 0 : _response is null || double.IsPositiveInfinity(rateKw) ? 1 : _response.Success(rateKw);
 }

@@ -126,7 +126,7 @@ public sealed class InvariantPoint
 
     private static UnstableFeederException Unstable(string bus, double kw, BindingLimit[] limits) => new(
         Invariant($"EVs at bus {bus} stay until charged and need {kw:0.###} kW on average, ") +
-        $"which is more than {BindingLimit.Name(limits)} can allow",
+        $"which with all other load is more than {BindingLimit.Name(limits)} can allow",
         limits);
 
     private static BindingLimit[] Limits(Feeder feeder, BusReading[] buses, Func<BusReading, BusLimits> pick) =>

@@ -34,28 +34,38 @@ public sealed record ClassPrediction(string Bus, string Type)
 /// <param name="Bus">The id of its bus; for a line, of the end farther from the substation.</param>
 public sealed record BindingLimit(BusLimits Kind, string Bus)
 {
+    private const int MostNamed = 6;
+
     /// <summary>The limit in words.</summary>
-    public override string ToString() => Kind switch
-    {
-        BusLimits.Voltage => $"the voltage at bus {Bus}",
-        BusLimits.Line => $"the line to bus {Bus}",
-        _ => $"the station limit at bus {Bus}",
-    };
+    public override string ToString() => Name([this]);
 
     internal static IEnumerable<BindingLimit> At(string bus, BusLimits limits) =>
         new[] { BusLimits.Voltage, BusLimits.Line, BusLimits.Station }
             .Where(kind => (limits & kind) != 0).Select(kind => new BindingLimit(kind, bus));
 
-    internal static string Name(IReadOnlyList<BindingLimit> limits)
+    internal static string Name(IEnumerable<BindingLimit> limits) =>
+        string.Join("; ", limits.GroupBy(limit => limit.Kind, limit => limit.Bus, (kind, buses) => kind switch
+        {
+            BusLimits.Voltage => $"the voltage at {NameBuses([.. buses])}",
+            BusLimits.Line => $"the line to {NameBuses([.. buses])}",
+            _ => $"the station limit at {NameBuses([.. buses])}",
+        }));
+
+    private static string NameBuses(string[] buses) => buses.Length switch
     {
-        const int MostNamed = 4;
-        return string.Join(", ", limits.Take(MostNamed)) + (limits.Count > MostNamed ? $" and {limits.Count - MostNamed} more" : "");
-    }
+        1 => $"bus {buses[0]}",
+        <= MostNamed => $"buses {string.Join(", ", buses[..^1])} and {buses[^1]}",
+        _ => $"buses {string.Join(", ", buses[..MostNamed])} and {buses.Length - MostNamed} more",
+    };
 }
 
 /// <summary>The steady state of a feeder by the fluid model.</summary>
 public sealed record Prediction
 {
+    internal Prediction()
+    {
+    }
+
     /// <summary>One entry for each of the traffic's arrivals, in their order.</summary>
     public required IReadOnlyList<ClassPrediction> Classes { get; init; }
 

@@ -20,6 +20,10 @@ public sealed record TrajectorySettings
 /// <summary>The state of the fluid model at one time.</summary>
 public sealed record TrajectoryPoint
 {
+    internal TrajectoryPoint()
+    {
+    }
+
     /// <summary>The time since the start, which is midnight for the daily profiles.</summary>
     public required double Hour { get; init; }
 
@@ -45,8 +49,11 @@ public sealed record TrajectoryPoint
 /// <summary>The fluid model over time (F14 to F17 of docs/fluid-model.md).</summary>
 public sealed record Trajectory
 {
-    /// <summary>The longest horizon.</summary>
-    public const double MostHours = 100_000;
+    private const double MostHours = 100_000;
+
+    internal Trajectory()
+    {
+    }
 
     /// <summary>The classes: those of the arrivals in their order, then those that only the initial EVs have.</summary>
     public required IReadOnlyList<(string Bus, string Type)> Classes { get; init; }
@@ -75,7 +82,7 @@ public sealed record Trajectory
         ArgumentNullException.ThrowIfNull(network);
         ArgumentNullException.ThrowIfNull(traffic);
         settings ??= new TrajectorySettings();
-        Require.Between(Require.Positive(hours, "The number of hours"), 1e-6, MostHours, "The number of hours");
+        Require.Between(hours, 1e-6, MostHours, "The number of hours");
         Require.Between(settings.Intervals, 1, 100_000, "The number of intervals");
         Require.Between(settings.Tolerance, 1e-7, 1e-2, "The tolerance");
 

@@ -36,6 +36,10 @@ public readonly record struct CapacityPoint(double Factor, double ArrivalsPerHou
 /// <summary>How much traffic a feeder or a station can host.</summary>
 public sealed record CapacityPlan
 {
+    internal CapacityPlan()
+    {
+    }
+
     /// <summary>Whether a largest traffic exists.</summary>
     public required CapacityOutcome Outcome { get; init; }
 

@@ -8,7 +8,7 @@ namespace EvAgents.Model.Planning;
 /// <summary>Finds the largest multiple of the arrival rates at which the steady state meets a target (P6 of docs/planning.md).</summary>
 public sealed class HostingCapacity
 {
-    // The search spans this factor either way from the given traffic.
+    // The search spans this factor either way from the given traffic, and from one EV an hour.
     private const double Widest = 1 << 20;
     private const double Precision = 1e-6;
     private const double LeastPrecision = 1e-3;
@@ -72,11 +72,11 @@ public sealed class HostingCapacity
     }
 
     // Doubles or halves until the target is bracketed, then bisects: success can jump, which rules out faster root finders.
-    private static double? NextFactor(double? holds, double? fails) => (holds, fails) switch
+    private double? NextFactor(double? holds, double? fails) => (holds, fails) switch
     {
         ({ } low, { } high) => high - low > Precision * low ? (low + high) / 2 : null,
-        ( < Widest, null) => 2 * holds,
-        (null, > 1 / Widest) => fails / 2,
+        ({ } low, null) when low * Math.Min(1, _arrivalsPerHour) < Widest => 2 * low,
+        (null, { } high) when high * Math.Max(1, _arrivalsPerHour) > 1 / Widest => high / 2,
         _ => null,
     };
 

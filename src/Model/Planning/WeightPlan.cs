@@ -35,6 +35,10 @@ public enum Optimality
 /// <summary>Station weights that maximize the EVs that leave fully charged.</summary>
 public sealed record WeightPlan
 {
+    internal WeightPlan()
+    {
+    }
+
     /// <summary>How they were found.</summary>
     public required WeightMethod Method { get; init; }
 

@@ -28,12 +28,33 @@ internal sealed class BalanceEquations(StationChain[] stations, double[][] charg
 
     public int LocalState(int state, int station) => state / _stateStrides[station] % stations[station].PatternOf.Length;
 
-    /// <summary>The solution is what a Gauss-Seidel sweep forwards and one backwards leave unchanged.</summary>
-    public (double[] Probabilities, bool Converged) Solve(CancellationToken cancellation) => new StationaryVector(States, vector =>
+    public (double[] Probabilities, bool Converged) Solve(CancellationToken cancellation) => stations is [{ Places: 1 } queue]
+        ? (SolveQueue(queue), true)
+        : new StationaryVector(States, SweepBothWays).Solve(cancellation);
+
+    /// <summary>With one number for a state, as much flows up between neighbours as down. A long queue is too slow for sweeps.</summary>
+    private double[] SolveQueue(StationChain queue)
     {
-        Sweep(vector, step: 1);
-        Sweep(vector, step: -1);
-    }).Solve(cancellation);
+        double PerHour(int from, int to) => queue.MovesInto[to].Where(move => move.From == from)
+            .Sum(move => move.ChargedClass < 0 ? move.PerHour : chargedPerHour[from][move.ChargedClass]);
+
+        var logs = new double[States];
+        for (int count = 1; count < States; count++)
+        {
+            logs[count] = logs[count - 1] + Math.Log(PerHour(count - 1, count) / PerHour(count, count - 1));
+        }
+
+        double highest = logs.Max();
+        double total = logs.Sum(log => Math.Exp(log - highest));
+        return [.. logs.Select(log => Math.Exp(log - highest) / total)];
+    }
+
+    /// <summary>The solution is what a Gauss-Seidel sweep forwards and one backwards leave unchanged.</summary>
+    private void SweepBothWays(double[] probabilities)
+    {
+        Sweep(probabilities, step: 1);
+        Sweep(probabilities, step: -1);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Sweep(double[] probabilities, int step)

@@ -54,7 +54,8 @@ internal sealed class StationChain
     /// <summary>The rate of arrivals and of departures at the deadline.</summary>
     public double[] LeavingPerHour { get; private set; } = [];
 
-    private int Places { get; }
+    /// <summary>The numbers in a state.</summary>
+    public int Places { get; }
 
     /// <summary>Lists the states and moves. Call it only once their number is known to be small.</summary>
     public void Build()

@@ -31,6 +31,7 @@ public sealed record PolicyComparison(IReadOnlyList<PolicyOutcome> Outcomes, IRe
     /// <param name="traffic">What arrives.</param>
     /// <param name="settings">The length, seed and control interval of every run.</param>
     /// <param name="others">Further policies, each an instance of its own.</param>
+    /// <param name="admission">The rule under which the optimized weights are designed.</param>
     /// <param name="progress">Called with the share of all runs that is done, from any thread but one at a time.</param>
     /// <param name="cancellation">Stops every run.</param>
     /// <exception cref="InvalidInputException">As for <see cref="Simulator.Run"/>.</exception>
@@ -39,6 +40,7 @@ public sealed record PolicyComparison(IReadOnlyList<PolicyOutcome> Outcomes, IRe
         Traffic traffic,
         SimulationSettings settings,
         IEnumerable<(string Name, IChargingPolicy Policy)>? others = null,
+        Admission admission = Admission.Erlang,
         Action<double>? progress = null,
         CancellationToken cancellation = default)
     {
@@ -52,7 +54,8 @@ public sealed record PolicyComparison(IReadOnlyList<PolicyOutcome> Outcomes, IRe
 
         List<string> warnings = [];
         (string Name, DirectAllocator Agents)[] fair =
-            [.. FairRules(network, plain, traffic, warnings, cancellation).Select(rule => (rule.Name, new DirectAllocator(rule.Network)))];
+            [.. FairRules(network, plain, () => WeightDesign.Optimize(plain, traffic, admission, cancellation), warnings)
+                .Select(rule => (rule.Name, new DirectAllocator(rule.Network)))];
         try
         {
             (string Name, IChargingPolicy Policy)[] policies =
@@ -95,13 +98,13 @@ public sealed record PolicyComparison(IReadOnlyList<PolicyOutcome> Outcomes, IRe
     }
 
     private static List<(string Name, ChargingNetwork Network)> FairRules(
-        ChargingNetwork given, ChargingNetwork plain, Traffic traffic, List<string> warnings, CancellationToken cancellation)
+        ChargingNetwork given, ChargingNetwork plain, Func<WeightPlan> optimize, List<string> warnings)
     {
         ChargingNetwork byResistance = plain.With(settings: plain.Settings with { Weighting = Weighting.PathResistance });
         List<(string, ChargingNetwork)> rules = [("fair-equal", plain), ("fair-path-resistance", byResistance)];
         try
         {
-            rules.Add(("fair-optimized", WeightDesign.Optimize(plain, traffic, cancellation: cancellation).Network));
+            rules.Add(("fair-optimized", optimize().Network));
         }
         catch (InvalidInputException refusal)
         {

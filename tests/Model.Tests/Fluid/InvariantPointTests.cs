@@ -53,6 +53,23 @@ public class InvariantPointTests
     }
 
     [Fact]
+    public void Success_without_jumps_is_exact_to_rounding() => Assert.Equal(
+        2 / 3.0,
+        InvariantPoint.Solve(TwoBusLine.Network(PowerFlowModel.Ac), Traffic(UnitType with { MaxKw = 2000 }, 1)).SuccessProbability,
+        1e-12);
+
+    [Fact]
+    public void Limits_of_one_kind_are_named_together()
+    {
+        static IEnumerable<BindingLimit> At(BusLimits kind, int buses) =>
+            Enumerable.Range(1, buses).Select(bus => new BindingLimit(kind, $"{bus}"));
+
+        Assert.Equal(
+            "the voltage at buses 1, 2 and 3; the line to bus 1; the station limit at buses 1, 2, 3, 4, 5, 6 and 3 more",
+            BindingLimit.Name([.. At(BusLimits.Voltage, 3), .. At(BusLimits.Line, 1), .. At(BusLimits.Station, 9)]));
+    }
+
+    [Fact]
     public void Without_a_binding_limit_EVs_get_their_maximum_or_an_infinite_rate()
     {
         var demand = new IndependentDemand(new ExponentialDistribution(20), new ExponentialDistribution(4));
@@ -134,7 +151,7 @@ public class InvariantPointTests
 
     [Theory]
     [InlineData(11, null, 1, "more than the voltage at bus 1 can allow")]
-    [InlineData(5, 30.0, 1, "need 50 kW on average, which is more than the station limit at bus 1")]
+    [InlineData(5, 30.0, 1, "need 50 kW on average, which with all other load is more than the station limit at bus 1")]
     [InlineData(1, null, 0, "their weight is 0")]
     public void An_unstable_feeder_is_refused_with_the_cause(double perHour, double? limitKw, double weight, string cause)
     {

@@ -33,6 +33,10 @@ public class TrajectoryTests
     }
 
     [Fact]
+    public void No_EV_waits_where_nothing_limits_the_rate() =>
+        Assert.All(Solve(TwoBus, Traffic(UnitType, 1, 1), hours: 2, intervals: 4).Points, point => Assert.Equal(0, point.Uncharged));
+
+    [Fact]
     public void The_error_follows_the_tolerance()
     {
         Traffic traffic = Traffic(UnitType, 12, 12);
@@ -170,7 +174,7 @@ public class TrajectoryTests
         var crowded = new Traffic([], [new("1", UnitType, 11)]);
 
         Assert.Contains("starts with 11 EVs, but has only 10", Refusal(TwoBusLine.Network(PowerFlowModel.Ac, 10), crowded, 1));
-        Assert.Contains("hours must be more than 0", Refusal(TwoBus, crowded, 0));
+        Assert.Contains("hours must be between", Refusal(TwoBus, crowded, 0));
         Assert.Contains("hours must be between", Refusal(TwoBus, crowded, 1e6));
         Assert.Contains("no bus '3'", Refusal(TwoBus, Traffic(UnitType, 1, 1, 1), 1));
 

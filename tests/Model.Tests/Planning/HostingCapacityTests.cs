@@ -29,6 +29,13 @@ public class HostingCapacityTests
         Assert.All(plan.Curve, point => AssertClose(Math.Min(1, 7.6 / point.ArrivalsPerHour), point.SuccessProbability, 1e-4));
     }
 
+    // At a success of one half the line carries 9,500 kW, which is half of what 19 EVs an hour want.
+    [Theory]
+    [InlineData(1e-9)]
+    [InlineData(1e9)]
+    public void The_capacity_does_not_depend_on_the_size_of_the_present_traffic(double perHour) =>
+        AssertClose(19, HostingCapacity.Find(TwoBus, Traffic(UnitType, perHour), new CapacityTarget(0.5)).Capacity.ArrivalsPerHour, 1e-5);
+
     [Fact]
     public void One_station_grows_alone_and_only_its_own_limits_are_named()
     {

@@ -30,5 +30,5 @@ internal sealed class DesiredPowerResponse(double meanHours, Distribution byHour
     public override (double Kwh, double Slope) Energy(double rateKw) =>
         (meanHours * byHour.LimitedMean(rateKw), meanHours * byHour.Survival(rateKw));
 
-    public override double Success(double rateKw) => 1 - byVisit.Survival(rateKw);
+    public override double Success(double rateKw) => 1 - byVisit.Survival(byVisit.Atoms is null ? rateKw : rateKw * JumpMargin);
 }

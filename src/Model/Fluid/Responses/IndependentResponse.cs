@@ -73,6 +73,7 @@ internal sealed class IndependentResponse : RateResponse
 
     public override double Success(double rateKw)
     {
+        rateKw *= _wider.Atoms is null ? 1 : JumpMargin;
         double success = 0;
         foreach ((double value, double probability) in _nodes)
         {

@@ -5,6 +5,9 @@ namespace EvAgents.Model.Fluid.Responses;
 /// <summary>What a visit comes to when the EV charges at a steady rate p, with energy B and parking time D (F1 to F3).</summary>
 internal abstract class RateResponse
 {
+    /// <summary>Where success jumps, a rate that meets a desired power exactly must not fail by the solver's tolerance.</summary>
+    protected const double JumpMargin = 1 + 1e-6;
+
     /// <summary>The rate beyond which every EV leaves charged; infinite if there is none.</summary>
     public virtual double SufficientKw => double.PositiveInfinity;
 

@@ -61,15 +61,20 @@ internal sealed class TimeStepper : IDisposable
         }
     }
 
-    public TrajectoryPoint Point() => new()
+    public TrajectoryPoint Point()
     {
-        Hour = _hour,
-        UnchargedByClass = _uncharged,
-        RateKwByClass = [.. Classes.Select((path, k) => _now.RatesKw[k] < path.CapKw ? _now.RatesKw[k] : path.Arrivals.Type.MaxKw)],
-        Parked = Classes.Sum(path => path.Parked),
-        PowerKw = _now.Report.TotalKw,
-        MinVoltagePu = _now.MinVoltagePu,
-    };
+        // Where nothing limits a class, its finite stand-in for a maximum keeps a trace of it waiting.
+        double[] ratesKw = [.. Classes.Zip(_now.RatesKw, (path, kw) => kw < path.CapKw ? kw : path.Arrivals.Type.MaxKw)];
+        return new TrajectoryPoint
+        {
+            Hour = _hour,
+            UnchargedByClass = [.. _uncharged.Zip(ratesKw, (count, kw) => double.IsFinite(kw) || _hour == 0 ? count : 0)],
+            RateKwByClass = ratesKw,
+            Parked = Classes.Sum(path => path.Parked),
+            PowerKw = _now.Report.TotalKw,
+            MinVoltagePu = _now.MinVoltagePu,
+        };
+    }
 
     public void Dispose() => _allocator.Dispose();
 
