@@ -1,5 +1,6 @@
 using EvAgents.Cli.Charts;
 using EvAgents.Cli.Output;
+using EvAgents.Model.Allocation;
 using EvAgents.Model.Fluid;
 using EvAgents.Scenarios;
 using EvAgents.Simulation.Exact;
@@ -21,7 +22,7 @@ internal static class ExactResult
             [
                 ScenarioText.Feeder(scenario.Network.Feeder),
                 ScenarioText.Traffic(scenario.Traffic),
-                ScenarioText.Control(scenario.Network.Settings),
+                ScenarioText.Control(scenario.Network.Settings, AllocationMethod.Newton),
                 new Fact("Model", $"{model}, allocating at every event"),
             ],
             Tables = [Classes(classes)],

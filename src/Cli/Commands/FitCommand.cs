@@ -15,11 +15,7 @@ internal sealed class FitCommand : ICommandDefinition
 
     private readonly Argument<string> _log = new("LOG") { Description = "Charging sessions, as CSV or ACN-Data JSON." };
 
-    private readonly Option<string?> _output = new("--output", "-o")
-    {
-        Description = "Write a scenario with the log's EV types and arrival rates.",
-        HelpName = "FILE.yaml",
-    };
+    private readonly Option<string?> _output = OutputPaths.ScenarioOption("Write a scenario with the log's EV types and arrival rates.");
 
     private readonly Option<string?> _scenario = new("--scenario")
     {
@@ -44,8 +40,8 @@ internal sealed class FitCommand : ICommandDefinition
 
     private Result Run(ParseResult parse, LogArguments arguments)
     {
-        (string path, string? output, string? source) = (parse.GetRequiredValue(_log), parse.GetValue(_output), parse.GetValue(_scenario));
-        CheckOutput(output, path, source);
+        string path = parse.GetRequiredValue(_log);
+        (string? output, string? source) = (parse.GetScenarioPath(_output), parse.GetValue(_scenario));
         Scenario? scenario = (output ?? source) is null ? null : ScenarioFile.Load(source ?? DefaultFeeder);
         if (scenario is null && parse.GetResult("--place") is { Tokens.Count: > 0 })
         {
@@ -58,7 +54,7 @@ internal sealed class FitCommand : ICommandDefinition
         {
             Scenario fitted =
                 scenario!.With(traffic: new Traffic(placed!.Traffic.Arrivals, baseLoadProfile: scenario.Traffic.BaseLoadProfile));
-            OutputFile.WriteText(output, text => text.Write(ScenarioFile.ToYaml(fitted, Path.GetDirectoryName(Path.GetFullPath(output))!)));
+            OutputFile.WriteScenario(output, fitted);
         }
 
         string written = output is null
@@ -68,18 +64,5 @@ internal sealed class FitCommand : ICommandDefinition
         {
             Warnings = [.. scenario?.Warnings ?? [], .. LogArguments.Warnings(fit.Log), .. placed?.Warnings ?? []],
         };
-    }
-
-    private static void CheckOutput(string? output, params string?[] inputs)
-    {
-        if (output is not null && (string.IsNullOrWhiteSpace(output) || output.StartsWith('-')))
-        {
-            throw new InvalidInputException($"--output needs a path, but got '{output}'.");
-        }
-
-        if (output is not null && inputs.Any(input => !string.IsNullOrEmpty(input) && Path.GetFullPath(input) == Path.GetFullPath(output)))
-        {
-            throw new InvalidInputException($"--output would overwrite {output}, which this command reads. Choose another name.");
-        }
     }
 }

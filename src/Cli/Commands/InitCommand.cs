@@ -22,8 +22,7 @@ internal sealed class InitCommand : ICommandDefinition
         Description = "sce47, sce56, a MATPOWER case (.m), a pandapower network (.json) or a table of lines (.csv).",
     };
 
-    private readonly Option<string?> _output =
-        new("--output", "-o") { Description = $"The scenario to write. Default: {DefaultPath}.", HelpName = "FILE.yaml" };
+    private readonly Option<string?> _output = OutputPaths.ScenarioOption($"The scenario to write. Default: {DefaultPath}.");
 
     private readonly Option<bool> _force = new("--force") { Description = "Replace that file if it exists.", Arity = ArgumentArity.Zero };
 
@@ -40,8 +39,12 @@ internal sealed class InitCommand : ICommandDefinition
 
     private Result Run(ParseResult parse, FeederOptions options)
     {
-        (string source, string path) = (parse.GetRequiredValue(_feeder), parse.GetValue(_output) ?? DefaultPath);
-        CheckOutput(path, parse.GetValue(_force));
+        (string source, string path) = (parse.GetRequiredValue(_feeder), parse.GetScenarioPath(_output) ?? DefaultPath);
+        if (Path.Exists(path) && !parse.GetValue(_force))
+        {
+            throw new InvalidInputException($"{path} exists already. Choose another name with --output, or replace it with --force.");
+        }
+
         Scenario bare = FeederFile.Load(source, options);
         if (!FeederSources.IsFeeder(source))
         {
@@ -54,20 +57,6 @@ internal sealed class InitCommand : ICommandDefinition
         OutputFile.WriteText(path, file => file.Write(text));
         OutputFile.WriteText(Path.Combine(folder, SchemaName), file => file.Write(ScenarioFile.JsonSchema));
         return Describe(scenario, Path.Combine(folder, SchemaName));
-    }
-
-    // The ending also keeps --force away from the feeder's own files.
-    private static void CheckOutput(string path, bool force)
-    {
-        if (Path.GetExtension(path).ToLowerInvariant() is not (".yaml" or ".yml"))
-        {
-            throw new InvalidInputException($"--output must name a .yaml file, but is '{path}'.");
-        }
-
-        if (Path.Exists(path) && !force)
-        {
-            throw new InvalidInputException($"{path} exists already. Choose another name with --output, or replace it with --force.");
-        }
     }
 
     private static Result Describe(Scenario scenario, string schemaPath)

@@ -12,15 +12,6 @@ namespace EvAgents.Cli.Commands;
 /// <summary>Simulates the same traffic under each policy.</summary>
 internal sealed class PlanCompareCommand : ICommandDefinition
 {
-    private const double DefaultHours = 168;
-    private const int DefaultSeed = 1;
-
-    private readonly Argument<string> _file = Options.Scenario();
-    private readonly Option<double?> _hours =
-        Options.Positive("--hours", "H", $"The time to measure under each policy. Default: {DefaultHours}.");
-    private readonly Option<int?> _seed =
-        Options.Whole("--seed", "S", $"Fixes the traffic that all policies meet. Default: {DefaultSeed}.", int.MinValue);
-
     public string Parent => "plan";
 
     public IReadOnlyList<string> Examples =>
@@ -28,26 +19,23 @@ internal sealed class PlanCompareCommand : ICommandDefinition
 
     public Command Create()
     {
-        var command =
-            new Command("compare", "Simulate the same traffic under each charging policy, side by side.") { _file, _hours, _seed };
-        var control = new ControlOptions(command);
-        command.SetResultAction(run => Compare(run, control.Apply(run.Parse, ScenarioFile.Load(run.Parse.GetRequiredValue(_file)))));
+        var command = new Command("compare", "Simulate the same traffic under each charging policy, side by side.");
+        var random = new SimulationOptions(command);
+        var source = new TrafficScenario(command);
+        command.SetResultAction(run => source.Use(run.Parse, scenario => Compare(run, scenario, random.Read(run.Parse, scenario))));
         return command;
     }
 
-    private Result Compare(Invocation run, Scenario scenario)
+    private static Result Compare(Invocation run, Scenario scenario, SimulationSettings settings)
     {
-        ScenarioText.RequireTraffic(scenario);
-        var settings = new SimulationSettings
-        {
-            Hours = run.Parse.GetValue(_hours) ?? DefaultHours,
-            Seed = run.Parse.GetValue(_seed) ?? DefaultSeed,
-            ControlIntervalSeconds = scenario.Interval.TotalSeconds,
-        };
         PolicyComparison comparison = run.WithProgress("Comparing", bar => PolicyComparison.Run(
-            scenario.Network, scenario.Traffic, settings, progress: bar is null ? null : bar.Report, cancellation: run.Cancellation));
+            scenario.Network,
+            scenario.Traffic,
+            settings,
+            admission: scenario.Admission,
+            progress: bar is null ? null : bar.Report,
+            cancellation: run.Cancellation));
         IReadOnlyList<PolicyOutcome> outcomes = comparison.Outcomes;
-        double warmUpHours = outcomes[0].Result.WarmUpHours;
         string[] unconverged = [.. outcomes.Where(outcome => outcome.Result.UnconvergedSolves > 0)
             .Select(outcome => $"{outcome.Result.UnconvergedSolves:N0} under {outcome.Policy}")];
         return new Result($"Policies on {ScenarioText.Name(scenario)}")
@@ -58,7 +46,7 @@ internal sealed class PlanCompareCommand : ICommandDefinition
                 ScenarioText.Traffic(scenario.Traffic),
                 new Fact("Control", $"{Words.Of(scenario.Network.Settings.PowerFlow)} power flow, " +
                     (settings.ControlIntervalSeconds > 0 ? $"every {settings.ControlIntervalSeconds} s" : "at every event")),
-                new Fact("Run", $"{settings.Hours} h after a warm-up of {warmUpHours} h, seed {settings.Seed}"),
+                SimulationOptions.Describe(outcomes[0].Result, settings.Seed),
             ],
             Tables = [PolicyTable(outcomes), StationTable(outcomes)],
             Charts = Charts(outcomes),
@@ -67,7 +55,7 @@ internal sealed class PlanCompareCommand : ICommandDefinition
             Failure = unconverged.Length == 0
                 ? null
                 : $"Some solves did not converge, and gave safe rates instead: {string.Join(", ", unconverged)}.",
-            Json = new { settings.Hours, WarmUpHours = warmUpHours, settings.Seed, Policies = outcomes.Select(Json) },
+            Json = new { settings.Hours, outcomes[0].Result.WarmUpHours, settings.Seed, Policies = outcomes.Select(Json) },
         };
     }
 
@@ -75,15 +63,17 @@ internal sealed class PlanCompareCommand : ICommandDefinition
         .Text("policy", "Policy", outcome => outcome.Policy)
         .Number("energy_kwh", "Energy", "kWh", outcome => outcome.Result.Total.ReceivedKwh)
         .Percent("success_probability", "Fully charged", outcome => outcome.Result.Total.SuccessProbability)
-        .Percent("success_ci95", "±", outcome => outcome.Result.Total.SuccessCi95)
-        .Text("worst_station", "Worst bus", outcome => outcome.WorstStation?.Bus)
-        .Percent("worst_station_success_probability", "Charged there", outcome => outcome.WorstStation?.SuccessProbability)
+        .Percent("success_ci95", "±", outcome => outcome.Result.Total.SuccessCi95).NotInTerminal()
+        .Text("worst_station", "Worst bus", outcome => outcome.WorstStation?.Bus).NotInTerminal()
+        .Percent("worst_station_success_probability", "At worst station", outcome => outcome.WorstStation?.SuccessProbability)
         .Number("fairness_index", "Fairness", "", outcome => outcome.Result.Total.FairnessIndex, decimals: 3)
         .Number("min_voltage_pu", "Lowest voltage", "pu", outcome => outcome.Result.MinVoltagePu, decimals: 4)
         .Number("hours_below_voltage_limit", "Below limit", "h", outcome => outcome.Result.HoursBelowVoltageLimit, decimals: 1)
-        .Number("hours_overloaded", "Overload", "h", outcome => outcome.Result.HoursOverloaded, decimals: 1) with
+        .Number("hours_overloaded", "Over limit", "h", outcome => outcome.Result.HoursOverloaded, decimals: 1) with
     {
-        Note = "Fairness is Jain's index of the share of its energy that each EV got. Voltages and overloads are under exact AC.",
+        Note = $"Fully charged is good to ± {Words.Percent(outcomes.Max(outcome => outcome.Result.Total.SuccessCi95))} or better " +
+            "(95 % confidence). Fairness is Jain's index of the share of its energy that each EV got. Under exact AC, " +
+            "a voltage was below its limit, or a line or station over it, for the hours shown.",
     };
 
     private static Table<(string Policy, SimulatedStation Station)> StationTable(IReadOnlyList<PolicyOutcome> outcomes) =>

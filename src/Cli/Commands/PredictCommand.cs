@@ -15,7 +15,6 @@ internal sealed class PredictCommand : ICommandDefinition
     private const int FewestIntervals = 96;
     private const int MostIntervals = 2400;
 
-    private readonly Argument<string> _file = Options.Scenario();
     private readonly Option<double?> _hours = Options.Positive("--hours", "H", "Follow the fluid model over this time instead.");
     private readonly Option<int?> _repeat = Timing.RepeatOption();
 
@@ -34,13 +33,13 @@ internal sealed class PredictCommand : ICommandDefinition
 
     public Command Create()
     {
-        var command = new Command("predict", "Predict how many EVs wait and how many leave charged.") { _file, _hours, _exact, _repeat };
-        var control = new ControlOptions(command);
-        command.SetResultAction(run => Predict(run, control));
+        var command = new Command("predict", "Predict how many EVs wait and how many leave charged.") { _hours, _exact, _repeat };
+        var source = new TrafficScenario(command);
+        command.SetResultAction(run => Predict(run, source));
         return command;
     }
 
-    private Result Predict(Invocation run, ControlOptions control)
+    private Result Predict(Invocation run, TrafficScenario source)
     {
         double? hours = run.Parse.GetValue(_hours);
         bool exact = run.Parse.GetValue(_exact);
@@ -50,11 +49,9 @@ internal sealed class PredictCommand : ICommandDefinition
             throw new InvalidInputException("--exact gives the steady state and --hours a trajectory. Choose one.");
         }
 
-        Scenario scenario = control.Apply(run.Parse, ScenarioFile.Load(run.Parse.GetRequiredValue(_file)));
-        ScenarioText.RequireTraffic(scenario);
-        return hours is not null ? Follow(scenario, hours.Value, repeats, run.Cancellation)
+        return source.Use(run.Parse, scenario => hours is not null ? Follow(scenario, hours.Value, repeats, run.Cancellation)
             : exact ? SolveExactly(scenario, repeats, run.Cancellation)
-            : SolveFluid(scenario, control.Method(run.Parse) ?? AllocationMethod.Newton, repeats, run.Cancellation);
+            : SolveFluid(scenario, source.Method(run.Parse) ?? AllocationMethod.Newton, repeats, run.Cancellation));
     }
 
     private static Result SolveFluid(Scenario scenario, AllocationMethod method, int repeats, CancellationToken cancellation)
@@ -74,7 +71,9 @@ internal sealed class PredictCommand : ICommandDefinition
 
     private static Result Follow(Scenario scenario, double hours, int repeats, CancellationToken cancellation)
     {
-        var settings = new TrajectorySettings { Intervals = (int)Math.Clamp(hours * PointsPerHour, FewestIntervals, MostIntervals) };
+        // A short horizon gets more points, in such a way that whole hours stay among them.
+        double intervals = hours * PointsPerHour * Math.Ceiling(FewestIntervals / (hours * PointsPerHour));
+        var settings = new TrajectorySettings { Intervals = (int)Math.Clamp(intervals, FewestIntervals, MostIntervals) };
         (Trajectory trajectory, double seconds) =
             Timing.Median(() => Trajectory.Solve(scenario.Network, scenario.Traffic, hours, settings, cancellation), repeats, cancellation);
         return TrajectoryResult.Describe(scenario, trajectory, seconds);

@@ -23,7 +23,7 @@ internal static class PredictionResult
             [
                 ScenarioText.Feeder(feeder),
                 ScenarioText.Traffic(scenario.Traffic),
-                ScenarioText.Control(scenario.Network.Settings with { Method = method }),
+                ScenarioText.Control(scenario.Network.Settings, method),
                 new Fact("Model", $"fluid, with {Words.Of(scenario.Admission)} admission"),
             ],
             Tables = [Classes(prediction), views.Table() with { TerminalRows = 0 }],

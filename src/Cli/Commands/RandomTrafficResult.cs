@@ -41,7 +41,7 @@ internal sealed class RandomTrafficResult
                 ScenarioText.Feeder(_scenario.Network.Feeder),
                 ScenarioText.Traffic(_scenario.Traffic),
                 .. _run.Inputs,
-                new Fact("Run", $"{Outcome.Hours} h after a warm-up of {Outcome.WarmUpHours} h, seed {seed}"),
+                SimulationOptions.Describe(Outcome, seed),
             ],
             Tables = [classes, stations, SimulatedRow.SeriesTable(Outcome)],
             Findings = [.. Findings(), .. _run.Findings],

@@ -1,5 +1,4 @@
 using EvAgents.Cli.Output;
-using EvAgents.Model;
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Demand;
 using EvAgents.Model.Grid;
@@ -17,9 +16,10 @@ internal static class ScenarioText
         $"{Words.Count(feeder.BusCount, "bus", "buses")} at {feeder.Data.BaseKv:G6} kV, " +
         $"base load {feeder.Data.Loads.Sum(load => load.ActiveKw):#,0.#} kW, minimum {feeder.Data.MinVoltagePu:0.####} pu");
 
-    public static Fact Control(AllocationSettings settings) => new(
+    /// <summary>The rule of sharing, and the method that was used if it is not the scenario's.</summary>
+    public static Fact Control(AllocationSettings settings, AllocationMethod? method = null) => new(
         "Control",
-        $"{Words.Of(settings.Method)}, {Words.Of(settings.PowerFlow)} power flow, " +
+        $"{Words.Of(method ?? settings.Method)}, {Words.Of(settings.PowerFlow)} power flow, " +
         $"alpha {settings.Alpha}, {Words.Of(settings.Weighting)} weights");
 
     public static Fact Traffic(Traffic traffic) => new(
@@ -28,15 +28,6 @@ internal static class ScenarioText
         $"at {Words.Count(traffic.Arrivals.DistinctBy(stream => stream.Bus).Count(), "station")}");
 
     public static string Voltage(double voltagePu, string bus) => $"{voltagePu:0.0000} pu at bus {bus}";
-
-    public static void RequireTraffic(Scenario scenario)
-    {
-        if (scenario.Traffic.Arrivals.Count + scenario.Traffic.Initial.Count == 0)
-        {
-            throw new InvalidInputException(
-                $"{scenario.Source}: No EV arrives. Add ev_types, and stations with arrivals_per_hour; 'evagents init' writes an example.");
-        }
-    }
 
     /// <summary>The warnings from reading the scenario, then those about its base load at the day's peak.</summary>
     public static IEnumerable<string> Warnings(Scenario scenario)

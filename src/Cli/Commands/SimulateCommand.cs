@@ -10,14 +10,6 @@ namespace EvAgents.Cli.Commands;
 
 internal sealed class SimulateCommand : ICommandDefinition
 {
-    private const double DefaultHours = 168;
-    private const int DefaultSeed = 1;
-
-    private readonly Argument<string> _file = Options.Scenario();
-    private readonly Option<double?> _hours =
-        Options.Positive("--hours", "H", $"The time to measure, after a warm-up. Default: {DefaultHours}.");
-    private readonly Option<int?> _seed =
-        Options.Whole("--seed", "S", $"Fixes the random traffic. Default: {DefaultSeed}.", least: int.MinValue);
     private readonly Option<Runtime?> _runtime = Runtimes.Option();
     private readonly Option<string?> _replay =
         new("--replay") { Description = "Play a charging log instead of random traffic.", HelpName = "LOG" };
@@ -31,31 +23,29 @@ internal sealed class SimulateCommand : ICommandDefinition
 
     public Command Create()
     {
-        var command = new Command("simulate", "Let the agents control random traffic, and show the outcome beside the prediction.")
-        {
-            _file, _hours, _seed, _runtime,
-        };
-        var control = new ControlOptions(command);
+        var command = new Command("simulate", "Let the agents control random traffic, and show the outcome beside the prediction.");
+        var random = new SimulationOptions(command);
+        command.Options.Add(_runtime);
+        var source = new TrafficScenario(command);
         command.Options.Add(_replay);
         var log = new LogArguments(command);
         command.SetResultAction(run =>
         {
-            Scenario scenario = control.Apply(run.Parse, ScenarioFile.Load(run.Parse.GetRequiredValue(_file)));
-            return run.Parse.GetValue(_replay) is { } path ? Replay(run, scenario, log, path) : Simulate(run, scenario, log);
+            if (run.Parse.GetValue(_replay) is not { } path)
+            {
+                log.RefuseAny(run.Parse, _replay.Name);
+                return source.Use(run.Parse, scenario => Simulate(run, scenario, random.Read(run.Parse, scenario)));
+            }
+
+            return random.AnyGiven(run.Parse)
+                ? throw new InvalidInputException("--hours and --seed are for random traffic. --replay plays the whole log as recorded.")
+                : Replay(run, source.Load(run.Parse), log, path);
         });
         return command;
     }
 
-    private Result Simulate(Invocation run, Scenario scenario, LogArguments log)
+    private Result Simulate(Invocation run, Scenario scenario, SimulationSettings settings)
     {
-        log.RefuseAny(run.Parse, _replay.Name);
-        ScenarioText.RequireTraffic(scenario);
-        var settings = new SimulationSettings
-        {
-            Hours = run.Parse.GetValue(_hours) ?? DefaultHours,
-            Seed = run.Parse.GetValue(_seed) ?? DefaultSeed,
-            ControlIntervalSeconds = scenario.Interval.TotalSeconds,
-        };
         AgentRun agents = Control(run, scenario, (policy, progress) =>
             Simulator.Run(scenario.Network, scenario.Traffic, policy, settings, progress, run.Cancellation));
         return new RandomTrafficResult(scenario, agents).Describe(settings.Seed);
@@ -63,11 +53,6 @@ internal sealed class SimulateCommand : ICommandDefinition
 
     private Result Replay(Invocation run, Scenario scenario, LogArguments log, string path)
     {
-        if (run.Parse.GetValue(_hours) is not null || run.Parse.GetValue(_seed) is not null)
-        {
-            throw new InvalidInputException("--hours and --seed are for random traffic. --replay plays the whole log as it was recorded.");
-        }
-
         LogFit fit = log.Fit(run.Parse, path);
         PlacedLog placed = log.Place(run.Parse, fit, scenario.Network);
         AgentRun agents = Control(run, scenario, (policy, progress) => Simulator.Replay(

@@ -1,5 +1,7 @@
 using EvAgents.Cli.Charts;
 using EvAgents.Cli.Output;
+using EvAgents.Model.Allocation;
+using EvAgents.Model.Demand;
 using EvAgents.Model.Fluid;
 using EvAgents.Scenarios;
 
@@ -21,7 +23,7 @@ internal static class TrajectoryResult
             [
                 ScenarioText.Feeder(scenario.Network.Feeder),
                 ScenarioText.Traffic(scenario.Traffic),
-                ScenarioText.Control(scenario.Network.Settings),
+                ScenarioText.Control(scenario.Network.Settings, AllocationMethod.Newton),
                 new Fact("Model", $"fluid, over {last.Hour} h from {(initial > 0 ? $"{initial:#,0.###} EVs" : "empty stations")}"),
             ],
             Tables = [Points(points) with { TerminalRows = RowsShown, SpreadRows = true }],
@@ -34,8 +36,8 @@ internal static class TrajectoryResult
             ],
             Charts = Charts(points, scenario.Network.Feeder.Data.MinVoltagePu),
             Warnings = [.. ScenarioText.Warnings(scenario)],
-            Conclusion = $"After {last.Hour} h, {Words.Quantity(last.Uncharged)} EVs are uncharged.",
-            Failure = trajectory.Converged ? null : "An allocation along the way did not converge. Try another --method.",
+            Conclusion = $"After {last.Hour} h, {Words.Quantity(last.Uncharged)} EVs are uncharged." + AdmissionRemark(scenario),
+            Failure = trajectory.Converged ? null : "An allocation along the way did not converge, so the figures are only approximate.",
             Json = new
             {
                 trajectory.Converged,
@@ -46,6 +48,11 @@ internal static class TrajectoryResult
             },
         };
     }
+
+    private static string AdmissionRemark(Scenario scenario) =>
+        scenario.Admission == Admission.Erlang && scenario.Network.Stations.Any(station => station.Spaces is not null)
+            ? " A trajectory turns EVs away only once a station is full, so compare it with the steady state under fluid admission."
+            : "";
 
     private static Table<TrajectoryPoint> Points(IReadOnlyList<TrajectoryPoint> points) =>
         Table.Of("trajectory", "The whole feeder", points)

@@ -1,5 +1,6 @@
 using System.Text;
 using EvAgents.Model;
+using EvAgents.Scenarios;
 
 namespace EvAgents.Cli.Output;
 
@@ -12,6 +13,9 @@ internal static class OutputFile
         write(text);
         Write(path, Encoding.UTF8.GetBytes(text.ToString()));
     }
+
+    public static void WriteScenario(string path, Scenario scenario) =>
+        WriteText(path, text => text.Write(ScenarioFile.ToYaml(scenario, Path.GetDirectoryName(Path.GetFullPath(path))!)));
 
     public static void Write(string path, byte[] content) => Attempt(path, () =>
     {

@@ -38,6 +38,9 @@ internal sealed record Table<TRow>(string Name, string Title, IReadOnlyList<TRow
     public Table<TRow> Percent(string key, string heading, Func<TRow, double?> share, int decimals = 1) =>
         Add(new Column(key, heading, "%", row => Words.Fixed(100 * share(Rows[row]), decimals)) { Value = row => share(Rows[row]) });
 
+    /// <summary>Leaves the last column added out of the terminal, where the table would be too wide with it.</summary>
+    public Table<TRow> NotInTerminal() => this with { Columns = [.. Columns.SkipLast(1), Columns[^1] with { InTerminal = false }] };
+
     private Table<TRow> Add(Column column) => this with { Columns = [.. Columns, column] };
 }
 
@@ -46,6 +49,8 @@ internal sealed record Column(string Key, string Heading, string Unit, Func<int,
 {
     /// <summary>The unrounded number in a row; null for a column of text.</summary>
     public Func<int, double?>? Value { get; init; }
+
+    public bool InTerminal { get; init; } = true;
 
     public bool IsNumeric => Value is not null;
 }

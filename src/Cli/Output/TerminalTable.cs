@@ -10,7 +10,7 @@ internal static class TerminalTable
 
     public static List<string> Lines(IReadOnlyList<Column> columns, int[] rows, int width)
     {
-        Strip[] strips = [.. columns.Select(column => new Strip(column, rows))];
+        Strip[] strips = [.. columns.Where(column => column.InTerminal).Select(column => new Strip(column, rows))];
         int naming = Math.Clamp(columns.TakeWhile(column => !column.IsNumeric).Count(), 1, 2);
         List<string> lines = [];
         List<Strip> block = [.. strips.Take(naming)];

@@ -1,7 +1,5 @@
 using System.CommandLine;
-using System.CommandLine.Parsing;
 using EvAgents.Cli.Output;
-using EvAgents.Model;
 
 namespace EvAgents.Cli.Shell;
 
@@ -26,7 +24,8 @@ internal static class ResultActions
         command.Options.Add(report);
         command.SetAction(async (parse, stop) =>
         {
-            var forms = new OutputForms(parse.GetValue(json), parse.GetResult(csv) is not null, PathOf(parse, csv), PathOf(parse, report));
+            var forms = new OutputForms(
+                parse.GetValue(json), parse.GetResult(csv) is not null, parse.GetOutputPath(csv), parse.GetOutputPath(report));
             StandardOutput.Reserve(parse.InvocationConfiguration.Output);
             Result result = await UntilStopped(() => run(new Invocation(parse, stop)), stop);
             forms.Write(result, parse.InvocationConfiguration.Output, parse.InvocationConfiguration.Error);
@@ -47,25 +46,5 @@ internal static class ResultActions
             await Task.WhenAny(work, Task.Delay(TimeToStop, CancellationToken.None));
             throw;
         }
-    }
-
-    private static string? PathOf(ParseResult parse, Option<string?> option)
-    {
-        if (parse.GetValue(option) is not { } path)
-        {
-            return null;
-        }
-
-        if (string.IsNullOrWhiteSpace(path) || path.StartsWith('-'))
-        {
-            throw new InvalidInputException($"{option.Name} needs a path, but got '{path}'.");
-        }
-
-        string fullPath = Path.GetFullPath(path);
-        int uses = parse.Tokens.Count(
-            token => token is { Type: TokenType.Argument, Value.Length: > 0 } && Path.GetFullPath(token.Value) == fullPath);
-        return uses == 1 || Directory.Exists(path)
-            ? path
-            : throw new InvalidInputException($"{option.Name} would overwrite {path}, which this command also uses. Choose another name.");
     }
 }

@@ -37,6 +37,17 @@ public sealed class PredictCommandTests : IDisposable
 
     // The line charges 9 of the 20 EVs that come each hour, so z′ = 11 − z.
     [Fact]
+    public async Task A_trajectory_has_the_whole_hours_and_says_how_it_was_found()
+    {
+        CommandRun run = (await CommandRun.RunAsync("predict", TwoBus, "--hours", "5", "--method", "dual")).Succeeded();
+        JsonElement[] points = (await CommandRun.JsonAsync("predict", TwoBus, "--hours", "5")).ItemsAt("trajectory");
+
+        Assert.Equal([0, 1, 2, 3, 4, 5], points.Select(point => point.NumberAt("hour")).Where(double.IsInteger));
+        Assert.Contains("newton", run.Output, StringComparison.Ordinal);
+        Assert.Contains("under fluid admission", run.Output.ReplaceLineEndings(" "), StringComparison.Ordinal);
+    }
+
+    [Fact]
     public async Task The_trajectory_rises_from_empty_stations_and_ends_at_the_hour_asked_for()
     {
         JsonElement[] points = (await CommandRun.JsonAsync("predict", WithArrivals(20), "--hours", "2.5")).ItemsAt("trajectory");
@@ -62,7 +73,8 @@ public sealed class PredictCommandTests : IDisposable
 
     [Fact]
     public async Task A_case_with_no_exact_result_is_refused_with_the_reason() =>
-        (await CommandRun.RunAsync("predict", CommandRun.Example("sce47.yaml"), "--exact")).WasRefused("Markov chain", "product form");
+        (await CommandRun.RunAsync("predict", CommandRun.Example("sce47.yaml"), "--exact"))
+            .WasRefused("sce47.yaml", "Markov chain", "product form");
 
     [Theory]
     [InlineData("predict")]

@@ -49,7 +49,7 @@ public sealed class InitCommandTests : IDisposable
     {
         string mine = _folder.Write("mine.yaml", "feeder: {source: sce47}");
         (await CommandRun.RunAsync("init", "sce56", "-o", mine)).WasRefused("exists already", "--force");
-        (await CommandRun.RunAsync("init", mine, "-o", mine, "--force")).WasRefused("a scenario already");
+        (await CommandRun.RunAsync("init", mine, "-o", Output)).WasRefused("a scenario already");
         (await CommandRun.RunAsync("init", "sce56", "-o", _folder.PathOf("lines.csv"), "--force")).WasRefused(".yaml");
         Assert.Equal("feeder: {source: sce47}", File.ReadAllText(mine));
 

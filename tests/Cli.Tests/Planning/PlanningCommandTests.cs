@@ -121,6 +121,7 @@ public sealed class PlanningCommandTests : IDisposable
         (await CommandRun.RunAsync("plan", "weights", "sce47")).WasRefused("sce47", "No EV arrives");
         (await CommandRun.RunAsync("plan", "weights", unstable)).WasRefused("unstable.yaml", "The feeder is unstable");
         (await CommandRun.RunAsync("plan", "weights", LineFile, "--output", LineFile)).WasRefused("would overwrite");
+        (await CommandRun.RunAsync("plan", "weights", LineFile, "--output", _folder.PathOf("lines.csv"))).WasRefused("a .yaml file");
         (await CommandRun.RunAsync("plan", "capacity", LineFile, "--target", "90")).WasRefused("such as 0.9");
         (await CommandRun.RunAsync("plan", "capacity", LineFile, "--bus", "7")).WasRefused("line.yaml", "no bus '7'");
     }

@@ -63,6 +63,7 @@ public sealed class FitCommandTests : IDisposable
     {
         (await CommandRun.RunAsync("fit", _log)).WasRefused("log.csv:2", "01/03/2024 is ambiguous", "--date-order");
         (await CommandRun.RunAsync("fit", _log, "--output", _log)).WasRefused("would overwrite");
+        (await CommandRun.RunAsync("fit", _log, "--output", _folder.PathOf("lines.csv"))).WasRefused("a .yaml file");
         (await CommandRun.RunAsync("fit", _log, "--place", "North=3")).WasRefused("--place needs");
         (await CommandRun.RunAsync("fit", _log, "--date-order", "day-first", "--scenario", "sce47", "--place", "North"))
             .WasRefused("STATION=BUS");

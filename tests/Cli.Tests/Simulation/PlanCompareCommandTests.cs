@@ -8,6 +8,14 @@ public class PlanCompareCommandTests
     private static readonly string Street = CommandRun.Example("street.yaml");
 
     [Fact]
+    public async Task Each_policy_takes_one_row_of_eighty_columns()
+    {
+        string[] lines = (await CommandRun.RunAsync("plan", "compare", Street, "--hours", "24")).Succeeded().Output.Split('\n');
+
+        Assert.InRange(Assert.Single(lines, line => line.StartsWith("fair-path-resistance  ", StringComparison.Ordinal)).Length, 70, 80);
+    }
+
+    [Fact]
     public async Task Uncontrolled_charging_alone_breaks_the_streets_voltage_limit()
     {
         JsonElement[] policies =
@@ -38,7 +46,7 @@ public class PlanCompareCommandTests
     [Fact]
     public async Task An_endless_or_empty_run_is_refused()
     {
-        (await CommandRun.RunAsync("plan", "compare", Street, "--hours", "1e12")).WasRefused("too long");
+        (await CommandRun.RunAsync("plan", "compare", Street, "--hours", "1e12")).WasRefused("street.yaml", "too long");
         (await CommandRun.RunAsync("plan", "compare", "sce47")).WasRefused("No EV arrives");
     }
 }

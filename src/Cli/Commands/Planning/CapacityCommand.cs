@@ -2,7 +2,6 @@ using System.CommandLine;
 using EvAgents.Cli.Shell;
 using EvAgents.Model;
 using EvAgents.Model.Planning;
-using EvAgents.Scenarios;
 
 namespace EvAgents.Cli.Commands.Planning;
 
@@ -22,7 +21,7 @@ internal sealed class CapacityCommand : ICommandDefinition
     public Command Create()
     {
         var command = new Command("capacity", "Find how much traffic the feeder, or one station, can host, and which limit binds.");
-        var source = new PlanningScenario(command);
+        var source = new TrafficScenario(command);
         Option<double?> share =
             Options.Positive("--target", "SHARE", $"The share of EVs that must leave fully charged. Default {DefaultTarget}.");
         var bus = new Option<string?>("--bus") { Description = "Grow and count the traffic of this station alone.", HelpName = "ID" };
@@ -48,9 +47,8 @@ internal sealed class CapacityCommand : ICommandDefinition
                     $"--target is a share of at most 1, such as 0.9 for 90 %, but is {target.SuccessProbability}.");
             }
 
-            (Scenario scenario, CapacityPlan plan) =
-                source.Plan(parse, given => HostingCapacity.Find(given.Network, given.Traffic, target, given.Admission));
-            return CapacityResult.Of(scenario, target, plan);
+            return source.Use(parse, scenario =>
+                CapacityResult.Of(scenario, target, HostingCapacity.Find(scenario.Network, scenario.Traffic, target, scenario.Admission)));
         });
         return command;
     }

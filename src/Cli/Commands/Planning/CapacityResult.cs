@@ -20,13 +20,13 @@ internal static class CapacityResult
         {
             Inputs =
             [
-                .. PlanningScenario.Inputs(scenario),
+                .. PlanningText.Inputs(scenario),
                 new("Target", $"{Words.Percent(target.SuccessProbability)} of the {Counted(target)} leave fully charged"),
             ],
             Tables = [CurveTable(plan)],
             Findings = [.. Findings(plan)],
             Charts = [Chart(target, plan)],
-            Warnings = [.. PlanningScenario.Warnings(scenario)],
+            Warnings = [.. PlanningText.Warnings(scenario)],
             Conclusion = Conclusion(target, plan),
             Json = new
             {
@@ -44,7 +44,7 @@ internal static class CapacityResult
                 plan.Present,
                 plan.Curve,
             },
-            Failure = PlanningScenario.Failure(plan.Converged),
+            Failure = PlanningText.Failure(plan.Converged),
         };
     }
 

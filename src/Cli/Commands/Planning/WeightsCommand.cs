@@ -1,7 +1,6 @@
 using System.CommandLine;
 using EvAgents.Cli.Output;
 using EvAgents.Cli.Shell;
-using EvAgents.Model;
 using EvAgents.Model.Planning;
 using EvAgents.Scenarios;
 
@@ -17,39 +16,25 @@ internal sealed class WeightsCommand : ICommandDefinition
     public Command Create()
     {
         var command = new Command("weights", "Find the station weights under which the most EVs leave fully charged.");
-        var source = new PlanningScenario(command);
-        var output = new Option<string?>("--output", "-o") { Description = "Write the weighted scenario.", HelpName = "FILE.yaml" };
+        var source = new TrafficScenario(command);
+        Option<string?> output = OutputPaths.ScenarioOption("Write the weighted scenario.");
         command.Options.Add(output);
-        command.SetResultAction(invocation =>
+        command.SetResultAction(run =>
         {
-            string? path = invocation.Parse.GetValue(output);
-            (Scenario scenario, WeightPlan plan) = source.Plan(invocation.Parse, given =>
-            {
-                CheckOutput(path, given.Source);
-                return WeightDesign.Optimize(given.Network, given.Traffic, given.Admission, invocation.Cancellation);
-            });
-            if (path is not null)
-            {
-                Scenario weighted = scenario.With(plan.Network.Stations, plan.Network.Settings);
-                string yaml = ScenarioFile.ToYaml(weighted, Path.GetDirectoryName(Path.GetFullPath(path)) ?? path);
-                OutputFile.WriteText(path, file => file.Write(yaml));
-            }
-
-            return WeightsResult.Of(scenario, plan, path);
+            string? path = run.Parse.GetScenarioPath(output);
+            return source.Use(run.Parse, scenario => Plan(scenario, path, run.Cancellation));
         });
         return command;
     }
 
-    private static void CheckOutput(string? path, string source)
+    private static Result Plan(Scenario scenario, string? path, CancellationToken cancellation)
     {
-        if (path is not null && (string.IsNullOrWhiteSpace(path) || path.StartsWith('-')))
+        WeightPlan plan = WeightDesign.Optimize(scenario.Network, scenario.Traffic, scenario.Admission, cancellation);
+        if (path is not null)
         {
-            throw new InvalidInputException($"--output needs a path, but got '{path}'.");
+            OutputFile.WriteScenario(path, scenario.With(plan.Network.Stations, plan.Network.Settings));
         }
 
-        if (path is not null && Path.GetFullPath(path) == Path.GetFullPath(source))
-        {
-            throw new InvalidInputException("--output would overwrite this scenario, and lose its comments. Choose another name.");
-        }
+        return WeightsResult.Of(scenario, plan, path);
     }
 }

@@ -19,12 +19,12 @@ internal static class WeightsResult
         (Prediction best, Prediction equal) = (plan.Prediction, plan.EqualWeights);
         return new Result($"Station weights for {ScenarioText.Name(scenario)}")
         {
-            Inputs = PlanningScenario.Inputs(scenario),
+            Inputs = PlanningText.Inputs(scenario),
             Tables =
             [
                 Table.Of("stations", "Stations", rows)
                     .Text("bus", "Bus", row => row.Bus)
-                    .Number("path_resistance_ohm", "Path resistance", "Ω", row => row.PathResistanceOhm)
+                    .Number("path_resistance_ohm", "Path resistance", "ohm", row => row.PathResistanceOhm)
                     .Number("weight", "Weight", "", row => row.Weight, decimals: 6)
                     .Number("power_kw", "Power", "kW", row => row.PowerKw, decimals: 1)
                     .Percent("success_probability", "Charged", row => row.SuccessProbability)
@@ -39,7 +39,7 @@ internal static class WeightsResult
                 new("Binding limits", best.BindingLimits.Count == 0 ? "none" : BindingLimit.Name(best.BindingLimits)),
             ],
             Charts = [Chart(rows)],
-            Warnings = [.. PlanningScenario.Warnings(scenario), .. Starved(rows)],
+            Warnings = [.. PlanningText.Warnings(scenario), .. Starved(rows)],
             Conclusion = $"{Standing(plan)} " + (writtenTo is null
                 ? "Add --output FILE.yaml to write a scenario with them."
                 : $"Check them against random traffic with: evagents simulate {writtenTo}"),
@@ -56,24 +56,22 @@ internal static class WeightsResult
                 plan.Solves,
                 Output = writtenTo,
             },
-            Failure = PlanningScenario.Failure(best.Report.Converged && equal.Report.Converged),
+            Failure = PlanningText.Failure(best.Report.Converged && equal.Report.Converged),
         };
     }
 
     private static Row[] Rows(WeightPlan plan)
     {
         Feeder feeder = plan.Network.Feeder;
-        (Dictionary<string, Prediction> best, Dictionary<string, Prediction> equal) = (ByBus(plan.Prediction), ByBus(plan.EqualWeights));
+        Func<string, Prediction?> best = PredictionResult.ByStation(plan.Prediction);
+        Func<string, Prediction?> equal = PredictionResult.ByStation(plan.EqualWeights);
         return [.. plan.Weights.Select(each => new Row(
             each.Bus,
             feeder.PathResistanceOhm(feeder.IndexOf(each.Bus)),
             each.Weight,
-            best[each.Bus].PowerKw,
-            best[each.Bus].SuccessProbability,
-            equal[each.Bus].SuccessProbability))];
-
-        static Dictionary<string, Prediction> ByBus(Prediction whole) =>
-            whole.Classes.GroupBy(each => each.Bus).ToDictionary(bus => bus.Key, bus => whole with { Classes = [.. bus] });
+            best(each.Bus)!.PowerKw,
+            best(each.Bus)!.SuccessProbability,
+            equal(each.Bus)!.SuccessProbability))];
     }
 
     private static string Standing(WeightPlan plan) => (plan.Method, plan.Optimality) switch

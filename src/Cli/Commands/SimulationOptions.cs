@@ -1,0 +1,38 @@
+using System.CommandLine;
+using EvAgents.Cli.Output;
+using EvAgents.Cli.Shell;
+using EvAgents.Scenarios;
+using EvAgents.Simulation;
+
+namespace EvAgents.Cli.Commands;
+
+/// <summary><c>--hours</c> and <c>--seed</c>, which set a run of random traffic.</summary>
+internal sealed class SimulationOptions
+{
+    private const double DefaultHours = 168;
+    private const int DefaultSeed = 1;
+
+    private readonly Option<double?> _hours =
+        Options.Positive("--hours", "H", $"The time to measure, after a warm-up. Default: {DefaultHours}.");
+
+    private readonly Option<int?> _seed =
+        Options.Whole("--seed", "S", $"Fixes the random traffic. Default: {DefaultSeed}.", least: int.MinValue);
+
+    public SimulationOptions(Command command)
+    {
+        command.Options.Add(_hours);
+        command.Options.Add(_seed);
+    }
+
+    public static Fact Describe(SimulationResult run, int seed) =>
+        new("Run", $"{run.Hours} h after a warm-up of {run.WarmUpHours} h, seed {seed}");
+
+    public bool AnyGiven(ParseResult parse) => parse.GetValue(_hours) is not null || parse.GetValue(_seed) is not null;
+
+    public SimulationSettings Read(ParseResult parse, Scenario scenario) => new()
+    {
+        Hours = parse.GetValue(_hours) ?? DefaultHours,
+        Seed = parse.GetValue(_seed) ?? DefaultSeed,
+        ControlIntervalSeconds = scenario.Interval.TotalSeconds,
+    };
+}
