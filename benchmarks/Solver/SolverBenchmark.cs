@@ -30,7 +30,7 @@ internal sealed class SolverBenchmark : IBenchmark
             return;
         }
 
-        await output.WriteLineAsync($"{Environment.ProcessorCount} cores, {RuntimeInformation.ProcessArchitecture}, .NET {Environment.Version}\n");
+        await output.WriteLineAsync($"{Environment.ProcessorCount} cores, {RuntimeInformation.FrameworkDescription}\n");
         await output.WriteLineAsync("| work | measured | target | met |\n|---|---|---|---|");
         foreach (Row row in AgainstIpopt().Concat(Rounds()).Concat(Scaling()).Concat(Simulating()).Concat(Predicting()))
         {
@@ -63,8 +63,10 @@ internal sealed class SolverBenchmark : IBenchmark
         using DirectAllocator allocator = new DirectAllocator(network).With(vehicles);
         var random = new Random(1);
         int cold = allocator.Solve().Rounds;
-        double warm = Median(Enumerable.Range(0, 101).Select(i => (double)allocator.With([Large.RandomVehicle($"new{i}", random)]).Solve().Rounds));
-        yield return new Row("the same, rounds of `newton`", $"{cold} cold; median {warm} after one arrival", "25; 8", cold <= 25 && warm <= 8);
+        double RoundsAfterArrival(int arrival) => allocator.With([Large.RandomVehicle($"new{arrival}", random)]).Solve().Rounds;
+        double warm = Median(Enumerable.Range(0, 101).Select(RoundsAfterArrival));
+        yield return new Row(
+            "the same, rounds of `newton`", $"{cold} cold; median {warm} after one arrival", "25; 8", cold <= 25 && warm <= 8);
 
         RandomCase[] family = [.. Enumerable.Range(0, 36).Select(seed => Large with
         {
@@ -74,7 +76,7 @@ internal sealed class SolverBenchmark : IBenchmark
         {
             SolveReport[] reports = [.. family.Select(source => SolveOnce(source with { Settings = new() { Method = method } }))];
             (int least, int most) = (reports.Min(report => report.Rounds), reports.Max(report => report.Rounds));
-            string work = $"{family.Length} such trees, bushy to one line, half with line and station limits: rounds of `{method.ToString().ToLowerInvariant()}`";
+            string work = $"{family.Length} trees of that size, of all shapes and limits: rounds of {method}";
             yield return new Row(work, $"{least} to {most}", $"{target}", most <= target && reports.All(report => report.Converged));
         }
     }
@@ -127,7 +129,10 @@ internal sealed class SolverBenchmark : IBenchmark
             }
         });
         yield return new Row(
-            "`predict` on SCE 47", $"{solveMs:0.0} ms to solve; {commandMs / 1000:0.00} s in all", "10 ms; about 0.5 s", solveMs < 10 && commandMs < 600);
+            "`predict` on SCE 47",
+            $"{solveMs:0.0} ms to solve; {commandMs / 1000:0.00} s in all",
+            "10 ms; about 0.5 s",
+            solveMs < 10 && commandMs < 600);
     }
 
     private static SolveReport SolveOnce(RandomCase source)

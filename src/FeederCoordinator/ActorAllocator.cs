@@ -113,7 +113,8 @@ public sealed class ActorAllocator : IAllocator
     {
         try
         {
-            await Task.WhenAll(_roster.TakeAssignments().Select(assignment => _router.Ask<BusAssigned>(assignment, deadline, _disposed.Token)))
+            AssignBus[] assignments = _roster.TakeAssignments();
+            await Task.WhenAll(assignments.Select(assignment => _router.Ask<BusAssigned>(assignment, deadline, _disposed.Token)))
                 .ConfigureAwait(false);
 
             // The coordinator watches each sweep, so this limit matters only if the actor system itself has stopped.

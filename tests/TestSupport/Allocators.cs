@@ -17,7 +17,8 @@ public static class Allocators
         return allocator;
     }
 
-    public static double[] RatesKw(this IAllocator allocator, IEnumerable<Vehicle> vehicles) => [.. vehicles.Select(ev => allocator.RateKw(ev.Id))];
+    public static double[] RatesKw(this IAllocator allocator, IEnumerable<Vehicle> vehicles) =>
+        [.. vehicles.Select(ev => allocator.RateKw(ev.Id))];
 
     /// <summary>Solves, requires convergence, and gives the rates.</summary>
     public static double[] ConvergedRatesKw(this IAllocator allocator, IEnumerable<Vehicle> vehicles)

@@ -63,7 +63,8 @@ public sealed class ReferenceFlow
             double movement = 0;
             for (int bus = 0; bus < count; bus++)
             {
-                Complex above = _feeder.ParentOf(bus) == Feeder.NoParent ? _sources[bus] : voltages[_feeder.ParentOf(bus)] / _ratiosAbove[bus];
+                Complex above =
+                    _feeder.ParentOf(bus) == Feeder.NoParent ? _sources[bus] : voltages[_feeder.ParentOf(bus)] / _ratiosAbove[bus];
                 Complex next = _ratiosBelow[bus] * Below(above, _impedances[bus], arriving[bus], voltages[bus] / _ratiosBelow[bus]);
                 (movement, voltages[bus]) = (Math.Max(movement, (next - voltages[bus]).Magnitude), next);
             }

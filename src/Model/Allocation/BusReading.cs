@@ -23,7 +23,7 @@ public readonly record struct BusReading
     /// <summary>The voltage magnitude.</summary>
     public double VoltagePu { get; init; }
 
-    /// <summary>The marginal utility of one more kW for an EV here, station limit included: weight · kW^(−α) below its maximum.</summary>
+    /// <summary>The marginal utility of one more kW here, station limit included: an EV's weight · kW^(−α).</summary>
     public double Price { get; init; }
 
     /// <summary>What the EVs at this bus draw together.</summary>

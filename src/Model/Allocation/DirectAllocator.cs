@@ -24,7 +24,8 @@ public sealed class DirectAllocator : IAllocator
     {
         ArgumentNullException.ThrowIfNull(network);
         Network = network;
-        _buses = Array.ConvertAll(BusSetup.AllOf(network), setup => new BusAgent(setup, network.Settings.PowerFlow, network.Settings.Method));
+        AllocationSettings settings = network.Settings;
+        _buses = Array.ConvertAll(BusSetup.AllOf(network), setup => new BusAgent(setup, settings.PowerFlow, settings.Method));
         _evs = new EvGroup[_buses.Length];
         _signals = new Signal[_buses.Length + 1];
         _replies = new Reply[_buses.Length + 1];

@@ -10,7 +10,8 @@ namespace EvAgents.Protocol.Sweeps;
 /// <param name="Substations">The buses that hang from the coordinator.</param>
 /// <param name="Cold">Forget the last solution.</param>
 /// <param name="SweepDeadline">How long a sweep may take before the solve counts as broken.</param>
-internal sealed record RunSolve(SweepId First, AllocationSettings Settings, IReadOnlyList<int> Substations, bool Cold, TimeSpan SweepDeadline);
+internal sealed record RunSolve(
+    SweepId First, AllocationSettings Settings, IReadOnlyList<int> Substations, bool Cold, TimeSpan SweepDeadline);
 
 /// <summary>The coordinator's answer. Without a report, a sweep was lost or an actor had lost its state.</summary>
 internal sealed record SolveEnded(SolveReport? Report = null, Outcomes? Outcomes = null);

@@ -17,7 +17,8 @@ public sealed class ActorFaultTests(ITestOutputHelper output) : TestKit(Quiet.Se
     private const int TappedBus = 3;
     private const int MidRound = 14;
 
-    private static readonly (ChargingNetwork Network, Vehicle[] Vehicles) Case = new RandomCase(2, 10, 40) { Shape = TreeShape.Line }.Build();
+    private static readonly (ChargingNetwork Network, Vehicle[] Vehicles) Case =
+        new RandomCase(2, 10, 40) { Shape = TreeShape.Line }.Build();
 
     private static CancellationToken Cancellation => TestContext.Current.CancellationToken;
 
@@ -67,7 +68,8 @@ public sealed class ActorFaultTests(ITestOutputHelper output) : TestKit(Quiet.Se
     {
         var roster = new Roster(Case.Network, epoch: 0);
         Array.ForEach(Case.Vehicles, roster.Plug);
-        Vehicle leaver = Case.Vehicles.First(vehicle => vehicle.Bus == $"{TappedBus}"), joiner = new("joiner", leaver.Bus, 50) { Weight = 3 };
+        Vehicle leaver = Case.Vehicles.First(vehicle => vehicle.Bus == $"{TappedBus}");
+        Vehicle joiner = new("joiner", leaver.Bus, 50) { Weight = 3 };
         TestProbe held = CreateTestProbe();
         IActorRef router = Tap((bus, down, parent) => held.Ref.Tell((bus, down), parent), _ => { });
         IActorRef coordinator = Sys.ActorOf(CoordinatorActor.Props(router));
@@ -158,7 +160,8 @@ public sealed class ActorFaultTests(ITestOutputHelper output) : TestKit(Quiet.Se
         private IActorRef _parent = ActorRefs.Nobody;
         private bool _struck;
 
-        protected override SupervisorStrategy SupervisorStrategy() => new OneForOneStrategy(-1, -1, _ => Directive.Restart, loggingEnabled: false);
+        protected override SupervisorStrategy SupervisorStrategy() =>
+            new OneForOneStrategy(-1, -1, _ => Directive.Restart, loggingEnabled: false);
 
         protected override void OnReceive(object message)
         {

@@ -14,12 +14,14 @@ public sealed class ClosedFormTests
 
     public static TheoryData<AllocationMethod> Methods => [.. Enum.GetValues<AllocationMethod>()];
 
-    private static Vehicle[] EvsOnLine => [.. EvsAtBus.SelectMany((count, i) => Enumerable.Range(0, count).Select(n => new Vehicle($"{i}.{n}", $"{i + 1}")))];
+    private static Vehicle[] EvsOnLine =>
+        [.. EvsAtBus.SelectMany((count, i) => Enumerable.Range(0, count).Select(n => new Vehicle($"{i}.{n}", $"{i + 1}")))];
 
     [Theory]
     [MemberData(nameof(Methods))]
     public void Equal_weights_on_a_line_give_rates_inverse_to_path_resistance(AllocationMethod method) =>
-        AssertRates(method, OnLine(Weighting.Equal, 1), EvsOnLine, [.. EvsOnLine.Select(ev => 1000 * Delta / (PathOhm(ev) * EvsOnLine.Length))]);
+        AssertRates(
+            method, OnLine(Weighting.Equal, 1), EvsOnLine, [.. EvsOnLine.Select(ev => 1000 * Delta / (PathOhm(ev) * EvsOnLine.Length))]);
 
     [Theory]
     [MemberData(nameof(Methods))]

@@ -11,7 +11,8 @@ public sealed class EdgeCaseTests
 
     public static TheoryData<AllocationMethod> Methods => [.. Enum.GetValues<AllocationMethod>()];
 
-    public static MatrixTheoryData<AllocationMethod, double> MethodsAndCrushingLoads => new(Enum.GetValues<AllocationMethod>(), [6000, 1e6]);
+    public static MatrixTheoryData<AllocationMethod, double> MethodsAndCrushingLoads =>
+        new(Enum.GetValues<AllocationMethod>(), [6000, 1e6]);
 
     [Theory]
     [MemberData(nameof(MethodsAndCrushingLoads))]
@@ -87,7 +88,8 @@ public sealed class EdgeCaseTests
     public void Losses_that_dominate_the_voltage_drop_do_not_stop_convergence(AllocationMethod method)
     {
         ChargingNetwork network = Build(
-            [new Line("0", "a", 0.001, 0.01), new Line("a", "b", 0, 0.01), new Line("a", "c", 0.001, 0.01)], settings: new() { Method = method });
+            [new Line("0", "a", 0.001, 0.01), new Line("a", "b", 0, 0.01), new Line("a", "c", 0.001, 0.01)],
+            settings: new() { Method = method });
         Vehicle[] vehicles = [new("a", "a"), new("b", "b"), new("c", "c") { Weight = 3 }];
 
         var judge = new Judge(network, vehicles, Allocators.DirectRatesKw(network, vehicles));
@@ -127,7 +129,8 @@ public sealed class EdgeCaseTests
     {
         using var allocator = new DirectAllocator(Build(TwoBranches));
 
-        string message = Assert.Throws<InvalidInputException>(() => allocator.Plug(new Vehicle("car", bus, maxKw) { Weight = weight })).Message;
+        string message =
+            Assert.Throws<InvalidInputException>(() => allocator.Plug(new Vehicle("car", bus, maxKw) { Weight = weight })).Message;
 
         Assert.StartsWith("Vehicle 'car'", message);
         Assert.Contains(cause, message);

@@ -43,7 +43,8 @@ internal sealed class Judge(ChargingNetwork network, IReadOnlyList<Vehicle> vehi
     // The active-set method of Lawson and Hanson, for a right-hand side of ones.
     private static Vector<double> UnexplainedByNonNegativeColumns(Matrix<double> matrix)
     {
-        Vector<double>[] columns = [.. matrix.EnumerateColumns().Where(column => column.L2Norm() > 0).Select(column => column.Normalize(2))];
+        Vector<double>[] columns =
+            [.. matrix.EnumerateColumns().Where(column => column.L2Norm() > 0).Select(column => column.Normalize(2))];
         Vector<double> ones = Vector<double>.Build.Dense(matrix.RowCount, 1), residual = ones;
         var chosen = new Dictionary<Vector<double>, double>(ReferenceEqualityComparer.Instance);
         for (int step = 0; step < 4 * columns.Length && chosen.Count < matrix.RowCount; step++)

@@ -68,7 +68,8 @@ public sealed class RandomTreeTests
     public void At_2000_buses_and_10000_EVs_Newton_and_ADMM_agree_with_Ipopt_within_their_rounds(TreeShape shape, bool powerLimits)
     {
         Outside.Need(IpoptAllocation.IsInstalled, "the Ipopt library");
-        (ChargingNetwork network, Vehicle[] vehicles) = new RandomCase(1, 2000, 10_000) { Shape = shape, PowerLimits = powerLimits }.Build();
+        (ChargingNetwork network, Vehicle[] vehicles) =
+            new RandomCase(1, 2000, 10_000) { Shape = shape, PowerLimits = powerLimits }.Build();
         double[] optimumKw = IpoptAllocation.Solve(network, vehicles, tolerance: 1e-10).RatesKw;
 
         double[] RatesKw(AllocationMethod method, int rounds) =>

@@ -17,7 +17,8 @@ public sealed class PowerFlowTests
         {
             var source = new RandomCase(seed, 2 + seed, 100) { Shape = (TreeShape)(seed % 3), Oddities = true, Overload = 1 };
             (ChargingNetwork network, Vehicle[] vehicles) = source.Build();
-            Line[] lines = [.. network.Feeder.Data.Lines.Select((line, i) => i % 2 == 0 ? line : line with { From = line.To, To = line.From })];
+            Line[] lines =
+                [.. network.Feeder.Data.Lines.Select((line, i) => i % 2 == 0 ? line : line with { From = line.To, To = line.From })];
             var feeder = new Feeder(network.Feeder.Data with { Lines = lines });
             double[] evKw = Allocators.KwByBus(network, vehicles, [.. vehicles.Select(_ => 7.0)]);
             var flow = new PowerFlow(feeder, model);

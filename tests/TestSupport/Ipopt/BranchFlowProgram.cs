@@ -71,7 +71,8 @@ internal sealed class BranchFlowProgram
         (double r, double x, double z2) = (line.R, line.X, line.ImpedanceSquared);
         if (feeder.ParentOf(bus) is int parent and not Feeder.NoParent)
         {
-            AddRow(0, 0, [Linear(1, V(bus)), Linear(2 * r, P(bus)), Linear(2 * x, Q(bus)), Linear(z2, L(bus)), Linear(-line.Tap, V(parent))]);
+            AddRow(
+                0, 0, [Linear(1, V(bus)), Linear(2 * r, P(bus)), Linear(2 * x, Q(bus)), Linear(z2, L(bus)), Linear(-line.Tap, V(parent))]);
         }
         else
         {

@@ -5,7 +5,7 @@ using static EvAgents.TestSupport.Ipopt.IpoptLibrary;
 
 namespace EvAgents.TestSupport.Ipopt;
 
-/// <summary>Solves an allocation with Ipopt, using exact sparse derivatives and its adaptive barrier. No limit may be broken by base load.</summary>
+/// <summary>Solves an allocation with Ipopt, using exact sparse derivatives and its adaptive barrier. Base load must fit.</summary>
 public sealed unsafe class IpoptAllocation
 {
     // Utilities are taken of the rate in units of 10 kW, so that they are of order 1 at any α.

@@ -90,7 +90,8 @@ internal sealed class DualBus(BusSite site) : BusMethod(site)
         for (int limit = 0; limit < Limit.Count; limit++)
         {
             double budget = Site.Budget[limit];
-            State.Multipliers[limit] = budget > 0 ? Fast.Max(State.Multipliers[limit], LeastWarmShare * Weight(limit, command) / budget) : 0;
+            ref double multiplier = ref State.Multipliers[limit];
+            multiplier = budget > 0 ? Fast.Max(multiplier, LeastWarmShare * Weight(limit, command) / budget) : 0;
         }
 
         _lastPlain = State.Multipliers;

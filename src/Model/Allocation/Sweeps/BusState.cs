@@ -39,5 +39,5 @@ internal struct BusState
     }
 }
 
-/// <summary>How a limit's multiplier answers its usage: Δmultiplier = Shift + Stiffness·Δusage. The methods differ only in this.</summary>
+/// <summary>How a limit's multiplier answers its usage: Δmultiplier = Shift + Stiffness·Δusage.</summary>
 internal readonly record struct Spring(double Shift, double Stiffness);
