@@ -95,6 +95,7 @@ public sealed class LiveDataTests(Chromium chromium) : BrowserTest(chromium)
 
         (await service.Http.PutAsJsonAsync("/api/v1/buses/yard/load", new { p_kw = 20 }, Token)).EnsureSuccessStatusCode();
         await Tab.ShowsAsync("#verdict strong", "Outside limits");
+        await Tab.ShowsAsync("#link", "outside limits");
         await Tab.ShowsAsync("#marks", "voltage at yard, broken");
         await Tab.ShowsAsync("#warnings", "below the minimum");
 

@@ -96,8 +96,8 @@ internal sealed class Frames(
         Reasons = Reasons(snapshot.Connectors),
         SlowestBuses = SlowestBuses(snapshot.Connectors),
         Connectors = query.Answer(snapshot.Connectors),
-        Solve = snapshot.LastSolve is { } solve
-            ? new { solve.Report.Status, solve.Report.Residuals, Seconds = solve.Duration.TotalSeconds }
+        Solve = snapshot.LastSolve is (var report, var at, var duration)
+            ? new { report.Status, report.Residuals, Seconds = duration.TotalSeconds, AgeS = (snapshot.TakenAt - at).TotalSeconds }
             : null,
         Stations = snapshot.Comparisons,
         snapshot.PredictionGap,

@@ -35,7 +35,9 @@ export class Freshness {
     } else {
       const verdict = verdictOn(feeder);
       showVerdict(verdict);
-      this.#show('Live', 'good', verdict.title, '');
+
+      // The header stays in sight when the tiles have scrolled away.
+      this.#show(verdict.tone === 'good' ? 'Live' : `Live: ${verdict.title.toLowerCase()}`, verdict.tone, verdict.title, '');
     }
   }
 

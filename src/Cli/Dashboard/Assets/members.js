@@ -24,7 +24,7 @@ export function showMembers(diagram, frame) {
     make('span', 'name', member.name),
     ...(member.coordinator && frame.ready ? [make('span', 'pill', 'coordinator')] : []),
     status(member),
-    make('span', 'note', member.reachable ? partOfTree(diagram, member) : `last heard ${duration(member.silent_s)} ago`),
+    make('span', 'note', member.reachable ? partOfTree(diagram, member) : `out of reach for ${duration(member.silent_s)}`),
   ));
   fill(part('#members'), rows.length > 0 ? rows : [make('li', '', 'This process has not joined a cluster yet.')]);
 }

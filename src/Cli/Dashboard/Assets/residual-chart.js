@@ -1,7 +1,7 @@
 // The residual after each round of the last solve.
 /** @import { Colours, Feeder } from './types.js' */
 import { Chart, WHOLE_STEPS } from './chart.js';
-import { amount, counted } from './words.js';
+import { amount, counted, duration } from './words.js';
 
 // A residual of 0 has no logarithm.
 const FLOOR = 1e-16;
@@ -40,7 +40,8 @@ export function residualChart(colours) {
 /** @param {Feeder['solve']} solve */
 function captionOf(solve) {
   if (!solve) return 'There has been no solve yet.';
-  const { status, residuals, seconds } = solve;
+  const { status, residuals, seconds, age_s } = solve;
   if (status === 'converged' && residuals.length === 0) return 'The last solve needed no rounds.';
-  return `${ENDINGS[status] ?? 'Numerical trouble'} after ${counted(residuals.length, 'round')} and ${amount(1000 * seconds)} ms.`;
+  const effort = `${counted(residuals.length, 'round')} and ${amount(1000 * seconds)} ms`;
+  return `${ENDINGS[status] ?? 'Numerical trouble'} after ${effort}${age_s < 2 ? '' : `, ${duration(age_s)} ago`}.`;
 }

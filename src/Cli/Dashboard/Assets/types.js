@@ -50,7 +50,7 @@
  * @property {Reason[]} reasons
  * @property {{bus: number, cars: number, mean_limit_kw: number}[]} slowest_buses
  * @property {{page: number, pages: number, first: number, matches: number, rows: Connector[]}} connectors
- * @property {{status: string, residuals: (number | null)[], seconds: number} | null} solve
+ * @property {{status: string, residuals: (number | null)[], seconds: number, age_s: number} | null} solve
  * @property {{bus: string, uncharged: number, mean_uncharged: number, predicted_uncharged: number}[]} stations
  * @property {number | null} prediction_gap
  * @property {{paused: boolean, speed: number, simulated_hours: number} | null} traffic
