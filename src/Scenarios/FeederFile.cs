@@ -18,11 +18,8 @@ public sealed record FeederOptions
 }
 
 /// <summary>Reads a feeder, whatever it is kept in.</summary>
-public static class FeederFile
+internal static class FeederFile
 {
-    /// <summary>The names of the feeders that need no file.</summary>
-    public static IReadOnlyCollection<string> BuiltInNames => BuiltInFeeders.Names;
-
     /// <summary>Reads a built-in feeder, a MATPOWER case, a pandapower network, a CSV table of lines, or a scenario.</summary>
     /// <returns>The scenario; for a bare feeder, one with the default settings and no stations.</returns>
     /// <exception cref="Model.InvalidInputException">A file cannot be used. The message names the place and the cause.</exception>
@@ -31,8 +28,8 @@ public static class FeederFile
         ArgumentNullException.ThrowIfNull(source);
         if (!BuiltInFeeders.Has(source) && !Path.Exists(source))
         {
-            throw new Place(source).Error(
-                "There is no such file." + (Path.HasExtension(source) ? "" : $" The built-in feeders are {Names.Some(BuiltInNames)}."));
+            throw new Place(source).Error("There is no such file." +
+                (Path.HasExtension(source) ? "" : $" The built-in feeders are {Names.Some(BuiltInFeeders.Names)}."));
         }
 
         return Reading.WithWarnings(warnings => Read(source, options, warnings));

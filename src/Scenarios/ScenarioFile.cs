@@ -8,7 +8,7 @@ namespace EvAgents.Scenarios;
 public static class ScenarioFile
 {
     /// <summary>The JSON Schema of scenarios, for editors and other checkers.</summary>
-    public static string JsonSchema
+    internal static string JsonSchema
     {
         get
         {
@@ -17,9 +17,11 @@ public static class ScenarioFile
         }
     }
 
-    /// <summary>Reads a scenario in YAML or JSON. A bare feeder, as <see cref="FeederFile"/> takes it, will do too.</summary>
+    /// <summary>Reads a scenario in YAML or JSON, or a bare feeder, which gets the default settings and no stations.</summary>
+    /// <param name="path">A scenario, <c>sce47</c>, <c>sce56</c>, a MATPOWER case, a pandapower network or a CSV table of lines.</param>
+    /// <param name="options">What a bare feeder does not say itself.</param>
     /// <exception cref="InvalidInputException">A file cannot be used. The message names the file, the place and the cause.</exception>
-    public static Scenario Load(string path) => FeederFile.Load(path);
+    public static Scenario Load(string path, FeederOptions? options = null) => FeederFile.Load(path, options);
 
     /// <summary>Reads a scenario from text.</summary>
     /// <param name="text">YAML or JSON.</param>
@@ -28,7 +30,10 @@ public static class ScenarioFile
     public static Scenario Parse(string text, string path = "scenario.yaml") =>
         Reading.WithWarnings(warnings => new Scenario(path, YamlFile.Parse(text, path, "scenario"), warnings));
 
-    /// <summary>Writes YAML that loads to the same scenario. It points to the same files; the original's comments are lost.</summary>
+    /// <summary>
+    /// Writes YAML that loads to the same scenario. It points to the same files, and the original's comments are lost.
+    /// Secrets that stand in the original are copied, and the first line says so.
+    /// </summary>
     /// <param name="scenario">What to write.</param>
     /// <param name="path">The file, which is replaced if it exists.</param>
     /// <exception cref="InvalidInputException">The file cannot be written, or would be too large to read.</exception>
@@ -45,12 +50,18 @@ public static class ScenarioFile
         }
     }
 
+    /// <summary>What the user should know about a written copy.</summary>
+    internal static IEnumerable<string> WarningsOfCopy(Scenario scenario) => ScenarioDocument.SecretsIn(scenario) is [_, ..] keys
+        ? [$"This scenario holds secrets, copied from the original ({string.Join(", ", keys)}). Remove them before you share it."]
+        : [];
+
     /// <summary>The text that <see cref="Save"/> would write to a file in the given folder.</summary>
     /// <exception cref="InvalidInputException">The text would be too large to read.</exception>
-    public static string ToYaml(Scenario scenario, string folder)
+    internal static string ToYaml(Scenario scenario, string folder)
     {
         ArgumentNullException.ThrowIfNull(scenario);
-        string text = YamlWriter.Write(ScenarioDocument.From(scenario), folder);
+        string text = string.Concat(WarningsOfCopy(scenario).Select(warning => $"# {warning}\n"))
+            + YamlWriter.Write(ScenarioDocument.From(scenario), folder);
         return System.Text.Encoding.UTF8.GetByteCount(text) <= InputLimits.ScenarioBytes
             ? text
             : throw new InvalidInputException(

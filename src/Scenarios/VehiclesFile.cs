@@ -11,9 +11,9 @@ public sealed record VehiclesFile(IReadOnlyList<Vehicle> Vehicles, IReadOnlyList
 {
     private static readonly CsvColumn[] Columns =
     [
-        new("id", "vehicle", "vehicle_id", "ev"),
-        new("bus", "bus_id", "node"),
-        new("max_kw", "max_power_kw"),
+        new("id", "vehicle", "vehicle_id", "ev", "ev_id", "car", "car_id"),
+        TableColumns.Bus,
+        new("max_kw", "max", "max_power", "maximum_power", "p_max") { Units = [("kW", 1)] },
         new("weight") { Optional = true },
     ];
 

@@ -2,7 +2,7 @@ using EvAgents.Scenarios.Input;
 
 namespace EvAgents.Scenarios.Feeders;
 
-/// <summary>Finds the bus that a user means. Another letter case, or a spreadsheet's "7.0" for 7, will do if only one bus fits.</summary>
+/// <summary>Finds the bus that a user means. Another letter case, or "7.0" or "007" for 7, will do if only one bus fits.</summary>
 internal sealed class BusNames(IEnumerable<string> busIds)
 {
     private readonly HashSet<string> _ids = [.. busIds];
@@ -24,6 +24,8 @@ internal sealed class BusNames(IEnumerable<string> busIds)
         return _idsByLooseForm[LooseForm(id)].Take(2).ToArray() is [string only] ? only : null;
     }
 
-    private static string LooseForm(string id) =>
-        id is [_, .., '.' or ',', '0'] && id[..^2].All(char.IsAsciiDigit) ? id[..^2] : id.ToUpperInvariant();
+    public static string LooseForm(string id) =>
+        (id is [_, .., '.' or ',', '0'] ? id[..^2] : id) is var digits && digits.All(char.IsAsciiDigit)
+            ? digits.TrimStart('0')
+            : id.ToUpperInvariant();
 }

@@ -13,6 +13,9 @@ internal static class FeederSources
         Table,
         Matpower,
         Pandapower,
+
+        /// <summary>A network in a format that cannot be read.</summary>
+        Foreign,
     }
 
     /// <summary>Whether a name or path stands for a bare feeder, and not for a scenario.</summary>
@@ -45,6 +48,7 @@ internal static class FeederSources
     {
         ".csv" or ".tsv" or ".txt" or ".xlsx" or ".xls" or ".ods" => Format.Table,
         ".m" => Format.Matpower,
+        ".mat" or ".p" or ".pkl" or ".dss" or ".raw" or ".glm" or ".xml" => Format.Foreign,
         ".json" when PandapowerFile.Recognizes(HeadOf(path)) => Format.Pandapower,
         _ => Format.Other,
     };
@@ -58,7 +62,7 @@ internal static class FeederSources
     private static FeederDraft ReadTable(string path, ICollection<string> warnings)
     {
         var draft = new FeederDraft(new Place(path));
-        FeederTables.AddLines(draft, Tables.Rows(path, FeederTables.LineColumns, warnings));
+        FeederTables.AddLines(draft, Tables.Rows(path, TableColumns.OfLines, warnings));
         return draft;
     }
 }

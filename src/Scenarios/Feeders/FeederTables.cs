@@ -6,21 +6,10 @@ namespace EvAgents.Scenarios.Feeders;
 /// <summary>Lines and loads that users list themselves, in a scenario or as CSV.</summary>
 internal static class FeederTables
 {
-    public static readonly CsvColumn[] LineColumns =
+    private static readonly (string Word, bool InService)[] States =
     [
-        new("from", "from_bus", "from_node", "fbus"),
-        new("to", "to_bus", "to_node", "tbus"),
-        new("r_ohm", "r_ohms", "r_\u03a9", "r_\u2126", "resistance_ohm", "resistance_ohms"),
-        new("x_ohm", "x_ohms", "x_\u03a9", "x_\u2126", "reactance_ohm", "reactance_ohms"),
-        new("limit_kva", "rating_kva") { Optional = true },
-        new("open") { Optional = true },
-    ];
-
-    public static readonly CsvColumn[] LoadColumns =
-    [
-        new("bus", "bus_id", "node"),
-        new("p_kw", "kw", "load_kw"),
-        new("q_kvar", "kvar", "load_kvar") { Optional = true },
+        ("1", true), ("closed", true), ("true", true), ("yes", true), ("on", true), ("active", true), ("in service", true),
+        ("0", false), ("open", false), ("false", false), ("no", false), ("off", false), ("inactive", false), ("out of service", false),
     ];
 
     /// <summary>Adds lines. One between two buses that the draft joins already changes that line, or opens it.</summary>
@@ -33,14 +22,14 @@ internal static class FeederTables
         {
             (string from, string to) = (row.Required("from").Id(), row.Required("to").Id());
             (from, to) = (buses.Find(from) ?? from, buses.Find(to) ?? to);
-            bool open = row.Optional("open")?.Boolean() ?? false;
+            bool open = row.Optional("open")?.Boolean() == true || InTable(row, "in_service")?.Choice(States) == false;
             if (existing[Ends(from, to)].FirstOrDefault(line => !replaced.ContainsKey(line)) is { } old)
             {
                 replaced[old] = open ? null : draft.At(row.Place, Amend(old, row));
             }
             else if (!open)
             {
-                var line = new Line(from, to, row.Required("r_ohm").NonNegative(), row.Required("x_ohm").NonNegative());
+                var line = new Line(from, to, Ohms(row, "r_ohm"), Ohms(row, "x_ohm"));
                 draft.Lines.Add(draft.At(row.Place, line with { LimitKva = row.Optional("limit_kva")?.Positive() }));
             }
             else if (existing.Count > 0)
@@ -54,23 +43,55 @@ internal static class FeederTables
         draft.Lines.AddRange(lines);
     }
 
+    /// <summary>Takes spellings such as "a" and "A" for the same bus, if the lines form no tree otherwise.</summary>
+    public static void JoinSpellings(FeederDraft draft, ICollection<string> warnings)
+    {
+        string[] ids = [.. draft.BusIds.Distinct()];
+        if (draft.Buses.Count > 0 || ids.Length <= draft.Lines.Count + 1)
+        {
+            return;
+        }
+
+        ILookup<string, string> spellings = ids.ToLookup(BusNames.LooseForm);
+        if (spellings.Count == draft.Lines.Count + 1)
+        {
+            string Plainest(string id) => spellings[BusNames.LooseForm(id)].MinBy(spelling => spelling.Length)!;
+            for (int i = 0; i < draft.Lines.Count; i++)
+            {
+                Line line = draft.Lines[i];
+                draft.Lines[i] = draft.At(draft.PlaceOf(line), line with { From = Plainest(line.From), To = Plainest(line.To) });
+            }
+
+            IEnumerable<string> joined = ids.Where(id => id != Plainest(id)).Select(id => $"'{id}' as '{Plainest(id)}'");
+            warnings.Add(draft.Origin.Say($"Some buses are spelt in more than one way. These were read: {Names.Some(joined)}."));
+        }
+    }
+
     public static void AddLoads(FeederDraft draft, IEnumerable<FieldSet> rows)
     {
         var buses = new BusNames(draft.BusIds);
         foreach (FieldSet row in rows)
         {
-            var load = new Load(buses.Resolve(row.Required("bus")), row.Required("p_kw").Number(), row.Optional("q_kvar")?.Number() ?? 0);
-            draft.Loads.Add(draft.At(row.Place, load));
+            (string bus, double kw) = (buses.Resolve(row.Required("bus")), row.Required("p_kw").Number());
+            double kvar = row.Optional("q_kvar")?.Number() ?? kw * Math.Tan(Math.Acos(InTable(row, "power_factor")?.Between(0.01, 1) ?? 1));
+            draft.Loads.Add(draft.At(row.Place, new Load(bus, kw, kvar)));
         }
     }
 
     /// <summary>The two ends of a line, in an order that does not depend on its direction.</summary>
     public static (string, string) Ends(string from, string to) => string.CompareOrdinal(from, to) < 0 ? (from, to) : (to, from);
 
+    private static Field? InTable(FieldSet row, string column) => (row as CsvRow)?.Optional(column);
+
+    private static double Ohms(FieldSet row, string key, double? otherwise = null) =>
+        row.Optional(key) is null && InTable(row, $"{key}_per_km") is { } perKm
+            ? perKm.NonNegative() * row.Required("length_km").NonNegative()
+            : row.Optional(key)?.NonNegative() ?? otherwise ?? row.Required(key).Number();
+
     private static Line Amend(Line line, FieldSet row) => line with
     {
-        ResistanceOhm = row.Optional("r_ohm")?.NonNegative() ?? line.ResistanceOhm,
-        ReactanceOhm = row.Optional("x_ohm")?.NonNegative() ?? line.ReactanceOhm,
+        ResistanceOhm = Ohms(row, "r_ohm", line.ResistanceOhm),
+        ReactanceOhm = Ohms(row, "x_ohm", line.ReactanceOhm),
         LimitKva = row.Optional("limit_kva")?.Positive() ?? line.LimitKva,
     };
 }

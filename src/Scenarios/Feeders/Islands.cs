@@ -31,7 +31,7 @@ internal static class Islands
         if (draft.Substations.Count == 0)
         {
             draft.Substations.Add(draft.Buses.Count == 0
-                ? new Substation(draft.Lines[0].From)
+                ? new Substation(StartOfFirstLine(draft, warnings))
                 : throw draft.Origin.Error("The file has no reference bus or external grid in service. Give a bus as the root."));
         }
 
@@ -41,6 +41,19 @@ internal static class Islands
             warnings.Add(draft.Origin.Say($"No substation supplies these buses, so they are left out: {Names.Some(dead)}."));
             draft.RemoveBuses(dead.Contains);
         }
+    }
+
+    private static string StartOfFirstLine(FeederDraft draft, ICollection<string> warnings)
+    {
+        string start = draft.Lines[0].From;
+        if (draft.BusIds.Except(draft.Lines.Select(line => line.To)).ToArray() is [string source] && source != start)
+        {
+            warnings.Add(draft.PlaceOf(draft.Lines[0]).Say(
+                $"The substation is bus {start}, where the first line starts, but all lines lead away from bus {source}. " +
+                "Give the right one as the root."));
+        }
+
+        return start;
     }
 
     private static HashSet<string> Unsupplied(FeederDraft draft, IEnumerable<string> roots) =>

@@ -76,7 +76,7 @@ internal sealed class CsvLayout
         for (long line = 1; reader.MoveNext(); line += 1 + LineEndsIn(reader.Current.Span))
         {
             (string[] cells, bool runsOn) = Copy(reader.Current);
-            if (Array.Exists(cells, cell => cell.Length > 0) && !cells[0].StartsWith("```", StringComparison.Ordinal))
+            if (!IsFiller(cells))
             {
                 yield return (line, cells, runsOn);
             }
@@ -85,6 +85,12 @@ internal sealed class CsvLayout
 
     /// <summary>The decimal marks that unmistakable numbers use in a column or, if it has none, in the others.</summary>
     public DecimalMarks MarksSeen(int column) => _marksByColumn[column] == DecimalMarks.None ? _marksInFile : _marksByColumn[column];
+
+    // Empty, a rule under the header, the fence around pasted text, or a remark.
+    private static bool IsFiller(string[] cells) =>
+        Array.TrueForAll(cells, cell => cell.Length == 0 || (cell.Length >= 3 && !cell.AsSpan().ContainsAnyExcept("-=: ")))
+        || cells[0].StartsWith("```", StringComparison.Ordinal)
+        || (cells[0] is ['#', ' ', ..] && cells.Count(cell => cell.Length > 0) == 1);
 
     private static int LineEndsIn(ReadOnlySpan<char> row) =>
         row.ContainsAny('\n', '\r') ? row.Count('\n') + row.Count('\r') - row.Count("\r\n") : 0;
@@ -97,7 +103,9 @@ internal sealed class CsvLayout
         {
             ReadOnlySpan<char> cell = row[column].Span;
             bool hasQuote = cell.Contains('"');
-            if (cell.Trim() is ['"', .. var inner, '"'])
+
+            // Exports write ="007" so that a spreadsheet leaves the text as it is.
+            if (cell.Trim().TrimStart('=') is ['"', .. var inner, '"'])
             {
                 cells[column] = Tidy(inner).Replace("\"\"", "\"", StringComparison.Ordinal);
             }

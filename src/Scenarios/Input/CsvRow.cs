@@ -14,7 +14,11 @@ internal sealed class CsvRow(CsvTable table, long line, string[] cells) : FieldS
     public string this[int column] => (uint)column < cells.Length ? cells[column] : "";
 
     public override Field? Optional(string key) =>
-        table.IndexOf(key) is var column && this[column].Length > 0 ? new Cell(this, column, key) : null;
+        table.Column(key) is var (column, factor) && this[column] is not ("" or "-" or "\u2013" or "n/a" or "N/A")
+            ? new Cell(this, column, key, factor)
+            : null;
+
+    public bool ShowsDecimalMark(int column) => table.ShowsDecimalMark(column);
 
     public override Field Required(string key) => Optional(key) ?? throw Error($"'{key}' is empty.");
 
@@ -32,12 +36,12 @@ internal sealed class CsvRow(CsvTable table, long line, string[] cells) : FieldS
             && NumberText.TryParse(text, mark, out value);
     }
 
-    private sealed class Cell(CsvRow row, int column, string name) : Field(row.Place, name)
+    private sealed class Cell(CsvRow row, int column, string name, double factor) : Field(row.Place, name)
     {
         public override string Text() => row[column];
 
         public override double Number() =>
-            row.TryNumber(column, out double value) ? value
+            row.TryNumber(column, out double value) && double.IsFinite(value * factor) ? value * factor
                 : throw (NumberText.IsAmbiguous(Text()) ? Ambiguous() : MustBe("a finite number"));
     }
 }

@@ -2,15 +2,6 @@ using EvAgents.Model;
 
 namespace EvAgents.Scenarios.Input;
 
-/// <summary>A column that a reader wants, with the other names that it goes by. Case, spaces and punctuation do not count.</summary>
-internal sealed record CsvColumn(string Name, params string[] OtherNames)
-{
-    public bool Optional { get; init; }
-
-    public bool Matches(string header) =>
-        Names.Fold(header) is var folded && OtherNames.Append(Name).Any(name => Names.Fold(name) == folded);
-}
-
 /// <summary>
 /// A table as people and spreadsheets save it: any usual separator and decimal mark, titles above the header, empty rows.
 /// Rows are streamed, and may be gone through again once the last pass has ended.
@@ -22,7 +13,7 @@ internal sealed class CsvTable : IDisposable
     private readonly TextFile _file;
     private readonly CsvLayout _layout;
     private readonly ICollection<string> _warnings;
-    private readonly Dictionary<string, int> _wantedColumns = [];
+    private readonly Dictionary<string, (int Index, double Factor)> _wantedColumns = [];
     private bool _warnedOfMark;
 
     private CsvTable(TextFile file, ICollection<string> warnings, Func<string, bool> isKnownName, IReadOnlyList<CsvColumn> columns)
@@ -97,7 +88,8 @@ internal sealed class CsvTable : IDisposable
                 throw new Place(Path, line).Error("A quote in this row is not closed, so the rows after it cannot be told apart.");
             }
 
-            if (line > _layout.HeaderLine)
+            // Files that were joined repeat their header.
+            if (line > _layout.HeaderLine && !rows.Current.Cells.AsSpan().StartsWith(_layout.Header))
             {
                 yield return new CsvRow(this, line, rows.Current.Cells);
             }
@@ -106,8 +98,10 @@ internal sealed class CsvTable : IDisposable
 
     public void Dispose() => _file.Dispose();
 
-    /// <summary>The index of a column that was asked for by name; -1 if it is optional and absent.</summary>
-    public int IndexOf(string name) => _wantedColumns[name];
+    /// <summary>The index of a column that was asked for by name, or -1 if it is absent; and the factor to the unit in that name.</summary>
+    public (int Index, double Factor) Column(string name) => _wantedColumns[name];
+
+    public bool ShowsDecimalMark(int column) => _layout.MarksSeen(column) != DecimalMarks.None;
 
     /// <summary>The decimal mark of a number such as 1.234, going by the table's other numbers; None if they do not tell.</summary>
     public DecimalMarks MarkOfAmbiguous(string number, int column, Place place)
@@ -154,10 +148,11 @@ internal sealed class CsvTable : IDisposable
             int[] found = [.. Enumerable.Range(0, Header.Count).Where(index => column.Matches(Header[index]))];
             _wantedColumns[column.Name] = found switch
             {
-                [int only] => only,
-                [] when column.Optional => -1,
+                [int only] => (only, column.FactorOf(Header[only])!.Value),
+                [] when column.Optional || columns.Any(other => other.Name == column.Substitute && Header.Any(other.Matches)) => (-1, 1),
                 [] => throw HeaderPlace.Error(
-                    $"The column '{column.Name}' is missing. The header has {Names.Some(Header.Select(Names.Quote))}."),
+                    $"The column '{column.Name}' is missing. The header has {Names.Some(Header.Select(Names.Quote))}." +
+                    (column.Units.Count > 1 ? " A quantity's name must give its unit." : "")),
                 _ => throw HeaderPlace.Error(
                     $"The column '{column.Name}' is repeated, as {Names.Some(found.Select(index => Names.Quote(Header[index])))}."),
             };
@@ -165,7 +160,7 @@ internal sealed class CsvTable : IDisposable
 
         foreach (string other in columns.Count > 0 ? others : [])
         {
-            string? meant = Names.Closest(other, _wantedColumns.Where(column => column.Value < 0).Select(column => column.Key));
+            string? meant = Names.Closest(other, _wantedColumns.Where(column => column.Value.Index < 0).Select(column => column.Key));
             _warnings.Add(HeaderPlace.Say(
                 $"The column {Names.Quote(other)} is not used.{(meant is null ? "" : $" Did you mean '{meant}'?")}"));
         }

@@ -6,7 +6,7 @@ internal static class Tables
     /// <summary>The rows of a list of mappings, or of the CSV file that stands in its place.</summary>
     public static IEnumerable<FieldSet> Rows(YamlValue? table, IReadOnlyList<CsvColumn> columns, ICollection<string> warnings)
     {
-        string[] keys = [.. columns.Select(column => column.Name)];
+        string[] keys = [.. columns.Where(column => !column.OnlyInTables).Select(column => column.Name)];
         return table is { Scalar.Length: > 0 }
             ? Rows(table.ExistingFilePath(), columns, warnings)
             : (table?.Items() ?? []).Select(item => item.Section(keys));

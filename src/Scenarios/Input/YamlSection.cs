@@ -51,6 +51,7 @@ internal sealed class YamlSection : FieldSet
             key.Error($"{Names.Quote(key.Text())} stands alone. Inside braces, write a decimal point for a decimal comma."),
         var text when text.IndexOf(':', StringComparison.Ordinal) is > 0 and int colon =>
             key.Error($"The colon after {Names.Quote(text[..colon])} needs a space after it."),
-        var text => key.Error($"Unknown key {Names.Quote(text)} in '{_name}'. {Names.Suggest(text, _keys)}"),
+        var text => key.Error($"Unknown key {Names.Quote(text)} in '{_name}'. " +
+            (Names.Closest(text, _keys) is null ? "Is it indented as it should be? " : "") + Names.Suggest(text, _keys)),
     };
 }

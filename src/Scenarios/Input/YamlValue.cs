@@ -67,7 +67,9 @@ internal sealed class YamlValue : Field
     public YamlValue? Find(string key) => Entries().FirstOrDefault(entry => entry.Has(key)).Value;
 
     /// <summary>A mapping that may have only the given keys.</summary>
-    public YamlSection Section(params IReadOnlyList<string> keys) => new(Place, Name, Entries(), keys);
+    public YamlSection Section(params IReadOnlyList<string> keys) => IsMapping || IsBlank
+        ? new(Place, Name, Entries(), keys)
+        : throw Error($"'{Name}' must be a mapping such as {{{keys[0]}: ...}}, with a space after the colon, but is {Kind}.");
 
     // The text is not shown: it may be a secret in the wrong place.
     private string Kind => IsList ? "a list" : IsMapping ? "a mapping" : "a single value";

@@ -17,34 +17,6 @@ public readonly record struct ChargingSession(DateTime Start, double ParkingHour
 /// <param name="FirstLine">The line in the file of the first.</param>
 public sealed record SkippedRows(string Reason, int Count, long FirstLine);
 
-/// <summary>What a log was read by. Columns are spelt as in the file, and two that were read together are joined by a sign.</summary>
-public sealed record LogColumns
-{
-    /// <summary>The arrival.</summary>
-    public required string Start { get; init; }
-
-    /// <summary>The departure; null if the stay came from <see cref="Duration"/>.</summary>
-    public string? End { get; init; }
-
-    /// <summary>The length of the stay; null if it came from <see cref="End"/>.</summary>
-    public string? Duration { get; init; }
-
-    /// <summary>The energy delivered.</summary>
-    public required string Energy { get; init; }
-
-    /// <summary>Its unit.</summary>
-    public required EnergyUnit EnergyUnit { get; init; }
-
-    /// <summary>The station; null if there is no such column.</summary>
-    public string? Station { get; init; }
-
-    /// <summary>The time zone; null if there is no such column, or it was overridden.</summary>
-    public string? TimeZone { get; init; }
-
-    /// <summary>The order of day and month; null if every date shows its own.</summary>
-    public DateOrder? DateOrder { get; init; }
-}
-
 /// <summary>The sessions that a charging back end exported, as a table or as ACN-Data's JSON.</summary>
 public sealed class ChargingLog
 {
@@ -60,7 +32,8 @@ public sealed class ChargingLog
             throw new Place(path).Error($"No row can be used. They were skipped for: {string.Join(", ", reasons)}.");
         }
 
-        Sessions = [.. sessions.OrderBy(session => session.Start.Ticks)];
+        sessions.Sort(InOrder);
+        Sessions = sessions.AsReadOnly();
         warnings.AddRange(Doubts().Select(new Place(path).Say));
     }
 
@@ -68,7 +41,7 @@ public sealed class ChargingLog
     public string Path { get; }
 
     /// <summary>The columns that were chosen.</summary>
-    public LogColumns Columns { get; }
+    internal LogColumns Columns { get; }
 
     /// <summary>The rows that can be used, in order of arrival. There is at least one.</summary>
     public IReadOnlyList<ChargingSession> Sessions { get; }
@@ -87,10 +60,11 @@ public sealed class ChargingLog
 
     /// <summary>Reads a log, recognizing its columns by name and content.</summary>
     /// <exception cref="InvalidInputException">A column is missing, the dates or numbers are ambiguous, or no row can be used.</exception>
-    public static ChargingLog Load(string path, LogOptions? options = null)
+    public static ChargingLog Load(string path, LogOptions? options = null) =>
+        Reading.WithWarnings(warnings => Read(path, options ?? new LogOptions(), warnings));
+
+    private static ChargingLog Read(string path, LogOptions options, List<string> warnings)
     {
-        options ??= new LogOptions();
-        List<string> warnings = [];
         var skipped = new SkipCounter();
         using LogSource source = LogSource.Open(path, warnings);
         LogLayout layout = new LayoutFinder(source, options, warnings).Find();
@@ -98,8 +72,14 @@ public sealed class ChargingLog
         source.ForEachRow(rows.Read);
         var calendar = new LogCalendar(path, rows.Entries, options, warnings);
         List<ChargingSession> sessions = calendar.Sessions(skipped);
-        return new ChargingLog(path, layout.Describe() with { DateOrder = calendar.Order }, sessions, skipped, warnings);
+        return new ChargingLog(path, layout.Describe(calendar.Order), sessions, skipped, warnings);
     }
+
+    // The order of the rows then plays no part, and repeated sessions are neighbours.
+    private static int InOrder(ChargingSession a, ChargingSession b) =>
+        (a.Start, a.ParkingHours, a.EnergyKwh).CompareTo((b.Start, b.ParkingHours, b.EnergyKwh)) is not 0 and int order
+            ? order
+            : string.CompareOrdinal(a.Station, b.Station);
 
     private IEnumerable<string> Doubts()
     {
@@ -111,7 +91,7 @@ public sealed class ChargingLog
                 "Is a date wrong, or a part of the log missing?";
         }
 
-        if (Sessions.Count - Sessions.Distinct().Count() is > 0 and int repeats)
+        if (Sessions.Zip(Sessions.Skip(1)).Count(pair => pair.First == pair.Second) is > 0 and int repeats)
         {
             yield return Invariant($"Sessions with the station, times and energy of another: {repeats}. All were kept.");
         }

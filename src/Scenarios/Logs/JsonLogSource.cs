@@ -10,7 +10,8 @@ namespace EvAgents.Scenarios.Logs;
 /// </summary>
 internal sealed class JsonLogSource : LogSource
 {
-    private static readonly string[] ListKeys = ["items", "sessions", "records", "data"];
+    private static readonly string[] ListKeys =
+        ["items", "sessions", "records", "data", "results", "transactions", "chargingsessions", "cdrs", "rows", "value", "content"];
 
     private readonly string _path;
     private readonly ICollection<string> _warnings;

@@ -19,7 +19,7 @@ internal sealed class LogCalendar
     public LogCalendar(string path, List<LogEntry> entries, LogOptions options, ICollection<string> warnings)
     {
         (_path, _entries) = (path, entries);
-        Order = entries.Exists(entry => entry.Start.NeedsOrder || entry.End.NeedsOrder) ? options.DateOrder ?? FindOrder() : null;
+        Order = entries.Exists(entry => entry.Start.NeedsOrder || entry.End.NeedsOrder) ? options.DateOrder ?? FindOrder(warnings) : null;
         if (!options.DatesAsWritten && SignOfSwap() is { } sign)
         {
             _swapBack = true;
@@ -93,8 +93,23 @@ internal sealed class LogCalendar
         return (end.Value - start - clockChange).TotalHours;
     }
 
-    private DateOrder FindOrder()
+    /// <summary>Read with the day first, the dates 24-03-01 and 24-03-02 would be a year apart.</summary>
+    private bool StartsWithYears()
     {
+        int Range(Func<Stamp, int> part) => _entries.Max(entry => part(entry.Start)) - _entries.Min(entry => part(entry.Start));
+
+        return _entries.TrueForAll(entry => entry.Start is { NeedsOrder: true, HasShortYear: true, First: > 12 })
+            && Range(date => date.Year) > Range(date => date.First);
+    }
+
+    private DateOrder FindOrder(ICollection<string> warnings)
+    {
+        if (StartsWithYears())
+        {
+            warnings.Add(new Place(_path).Say("The dates were taken to start with their year. --date-order overrides that."));
+            return DateOrder.YearFirst;
+        }
+
         IEnumerable<(long Line, Stamp Date)?> dates =
             _entries.SelectMany(entry => new[] { entry.Start, entry.End }, (entry, date) => ((long, Stamp)?)(entry.Line, date));
         (long Line, Stamp Date)? First(Func<Stamp, bool> shows) =>

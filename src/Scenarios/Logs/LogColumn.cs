@@ -32,6 +32,14 @@ internal sealed class LogColumn
     /// <summary>Dates whose time is in another column are often written with midnight.</summary>
     public bool HoldsDatesAlone => HoldsDates && Stamps.All(stamp => stamp.Seconds is null or 0);
 
+    public bool HoldsDurations => Most(Cells.Count(cell => DurationText.Hours(cell) is not null));
+
+    /// <summary>Whether the cells or the name give the unit of a length of time.</summary>
+    public bool HasTimeUnit => HoldsDurations || ColumnNames.HoursPerUnit(Name) is not null;
+
+    /// <summary>A cell to show in a message.</summary>
+    public string Example => Names.Quote(Cells is [var first, ..] ? first : "");
+
     /// <summary>Splits a cell such as "7.4 kWh".</summary>
     public static (string Number, EnergyUnit? Unit) WithoutUnit(string cell) =>
         cell.EndsWith("kwh", StringComparison.OrdinalIgnoreCase) ? (cell[..^3].TrimEnd(), EnergyUnit.Kwh)

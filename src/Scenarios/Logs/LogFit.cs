@@ -35,8 +35,7 @@ public sealed class LogFit
         ArgumentNullException.ThrowIfNull(log);
         Log = log;
         _maxKw = maxKw is { } given ? [Require.Positive(given, "The maximum power")] : Ratings(log.Sessions);
-        ILookup<int, ChargingSession> byType = log.Sessions.ToLookup(TypeIndexOf);
-        Types = [.. _maxKw.Select((kw, index) => Fit(kw, [.. byType[index]]))];
+        Types = [.. _maxKw.Select((kw, index) => Fit(kw, log.Sessions.Where(session => TypeIndexOf(session) == index)))];
         MeanEnergyKwh = log.Sessions.Average(session => session.EnergyKwh);
         MeanParkingHours = log.Sessions.Average(session => session.ParkingHours);
     }
@@ -94,20 +93,20 @@ public sealed class LogFit
         return [.. RatingsKw.Where((_, index) => index >= usual && counts[index] >= LeastShareOfAType * sessions.Count)];
     }
 
-    private FittedType Fit(double maxKw, ChargingSession[] sessions)
+    private FittedType Fit(double maxKw, IEnumerable<ChargingSession> sessions)
     {
         var byHour = new double[DailyProfile.HoursPerDay];
-        foreach (ChargingSession session in sessions)
+        var visits = new Visit[sessions.Count()];
+        foreach ((int index, ChargingSession session) in sessions.Index())
         {
             byHour[session.Start.Hour]++;
+            visits[index] = new Visit(session.EnergyKwh, session.ParkingHours);
         }
 
-        var demand =
-            new ObservedDemand(VisitSummary.Of([.. sessions.Select(session => new Visit(session.EnergyKwh, session.ParkingHours))]));
         return new FittedType(
-            new EvType(Invariant($"up-to-{maxKw}kw"), demand) { MaxKw = maxKw },
-            sessions.Length,
-            (double)sessions.Length / Log.Days / byHour.Length,
-            new DailyProfile(byHour.Select(count => VisitSummary.Round(count * byHour.Length / sessions.Length))));
+            new EvType(Invariant($"up-to-{maxKw}kw"), new ObservedDemand(VisitSummary.Of(visits))) { MaxKw = maxKw },
+            visits.Length,
+            (double)visits.Length / Log.Days / byHour.Length,
+            new DailyProfile(byHour.Select(count => VisitSummary.Round(count * byHour.Length / visits.Length))));
     }
 }

@@ -8,6 +8,9 @@ public enum DateOrder
 
     /// <summary>The 4th of March.</summary>
     MonthFirst,
+
+    /// <summary>For dates such as 24/03/04: the 4th of March 2024.</summary>
+    YearFirst,
 }
 
 /// <summary>The unit of a log's energy column.</summary>
@@ -41,7 +44,7 @@ public sealed record LogOptions
     /// <summary>The unit of the energy.</summary>
     public EnergyUnit? EnergyUnit { get; init; }
 
-    /// <summary>The order of day and month in dates that end with the year.</summary>
+    /// <summary>The order of the numbers in dates that do not show it.</summary>
     public DateOrder? DateOrder { get; init; }
 
     /// <summary>Never swap day and month back, even where the stays show that a spreadsheet swapped them.</summary>

@@ -12,8 +12,16 @@ internal readonly record struct LogRow(Place Place, IReadOnlyList<string> Cells,
     /// <summary>The text of a cell; empty also where it holds a word for "no value".</summary>
     public string this[int column] => column >= Cells.Count || IsBlank(Cells[column]) ? "" : Cells[column];
 
-    public bool TryNumber(int column, out double value) =>
-        Table?.TryNumber(column, out value) ?? NumberText.TryParse(this[column], out value);
+    /// <summary>Whether other numbers show what the mark in one such as 1.234 means.</summary>
+    public bool ShowsDecimalMark(int column) => Table?.ShowsDecimalMark(column) ?? true;
+
+    /// <summary>Null if the cell holds no number.</summary>
+    public double? Number(LogColumn column) =>
+        (Table is null ? NumberText.TryParse(this[column.Index], out double value) : Table.TryNumber(column.Index, out value)) ? value
+        : !NumberText.IsAmbiguous(this[column.Index]) ? null
+        : throw Place.Error(
+            $"{Names.Quote(column.Name)} is {this[column.Index]}, which is ambiguous: its mark may set off decimals or thousands, " +
+            "and the other numbers do not tell. Save the log without separators for thousands.");
 
     private static bool IsBlank(string cell) => cell.Length <= 4 && Blanks.Contains(cell, StringComparer.OrdinalIgnoreCase);
 }

@@ -1,6 +1,7 @@
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Demand;
 using EvAgents.Model.Grid;
+using EvAgents.Scenarios.Feeders;
 using EvAgents.Scenarios.Input;
 
 namespace EvAgents.Scenarios.Logs;
@@ -10,6 +11,8 @@ public sealed class PlacedLog
 {
     private readonly Dictionary<string, string> _busOfStation = new(StringComparer.OrdinalIgnoreCase);
 
+    private readonly List<string> _warnings = [];
+
     // The buses that take traffic, by the sessions per space that they would have with one more, then in their own order.
     private readonly PriorityQueue<(string Bus, double Spaces, int Sessions), (double, int)> _emptiest = new();
 
@@ -18,7 +21,7 @@ public sealed class PlacedLog
         ChargingLog log = fit.Log;
         Dictionary<string, int> sessions = log.Sessions.Where(session => session.Station.Length > 0)
             .CountBy(session => session.Station).ToDictionary(StringComparer.OrdinalIgnoreCase);
-        PlaceByName(log.Path, network.Feeder, sessions, chosen);
+        PlaceByName(log, network.Feeder, sessions, chosen);
         OfferBuses(network, sessions);
         string[] unplaced = [.. sessions.Where(station => !_busOfStation.ContainsKey(station.Key))
             .OrderByDescending(station => station.Value).Select(station => station.Key)];
@@ -34,13 +37,11 @@ public sealed class PlacedLog
             fit.Types[fit.TypeIndexOf(session)].Type,
             new Visit(session.EnergyKwh, session.ParkingHours)))];
         Traffic = new Traffic([.. Streams(fit, network.Feeder)]);
-        string[] examples = [.. unplaced.Take(3).Select(station => $"{Names.Quote(station)} to bus {_busOfStation[station]}")];
-        string how = examples.Length == 0
-            ? "session by session."
-            : $"{string.Join(", ", examples)}{(unplaced.Length > examples.Length ? ", and so on" : "")}. --place STATION=BUS chooses.";
-        Warnings = unplaced.Length == 0 && log.Sessions.All(session => session.Station.Length > 0)
-            ? []
-            : [new Place(log.Path).Say($"The log does not give each session's bus, so its traffic was spread over the feeder: {how}")];
+        if (unplaced.Length > 0 || log.Sessions.Any(session => session.Station.Length == 0))
+        {
+            _warnings.Add(new Place(log.Path).Say("The log does not give each session's bus, so its traffic was spread over the feeder: " +
+                (unplaced.Length == 0 ? "session by session." : Examples(unplaced))));
+        }
     }
 
     /// <summary>The bus of each of the log's stations.</summary>
@@ -53,22 +54,31 @@ public sealed class PlacedLog
     public Traffic Traffic { get; }
 
     /// <summary>What was assumed about the buses. Show these to the user, with the log's own.</summary>
-    public IReadOnlyList<string> Warnings { get; }
+    public IReadOnlyList<string> Warnings => _warnings;
 
-    private void PlaceByName(string path, Feeder feeder, Dictionary<string, int> sessions, IReadOnlyDictionary<string, string> chosen)
+    private string Examples(string[] stations) =>
+        $"{Names.Some(stations.Select(station => $"{Names.Quote(station)} to bus {_busOfStation[station]}"), most: 3)}. " +
+        "--place STATION=BUS chooses.";
+
+    private void PlaceByName(ChargingLog log, Feeder feeder, Dictionary<string, int> sessions, IReadOnlyDictionary<string, string> chosen)
     {
+        (Place place, BusNames buses) = (new Place(log.Path), new BusNames(feeder.BusIds));
         foreach ((string station, string bus) in chosen)
         {
             _busOfStation[station] = sessions.ContainsKey(station)
-                ? feeder.BusIds[feeder.IndexOf(bus)]
-                : throw new Place(path).Error($"The log has no station {Names.Quote(station)}. {Names.Suggest(station, sessions.Keys)}");
+                ? buses.Find(bus) ?? feeder.BusIds[feeder.IndexOf(bus)]
+                : throw place.Error($"The log has no station {Names.Quote(station)}. {Names.Suggest(station, sessions.Keys)}");
         }
 
-        // All or none: among numbered chargers, one that shares its number with a bus does so by chance.
+        // All or none: among numbered chargers, one that shares its number with a bus does so by chance. So may all of them.
         string[] others = [.. sessions.Keys.Where(station => !_busOfStation.ContainsKey(station))];
-        foreach (string station in others.All(feeder.Contains) ? others : [])
+        if (others.Length > 0 && others.All(station => buses.Find(station) is not null))
         {
-            _busOfStation[station] = station;
+            Array.ForEach(others, station => _busOfStation[station] = buses.Find(station)!);
+            if (!ColumnNames.IsBus(log.Columns.Station!) && others.All(station => station.All(char.IsAsciiDigit)))
+            {
+                _warnings.Add(place.Say($"The stations' numbers were taken for buses: {Examples(others)}"));
+            }
         }
     }
 

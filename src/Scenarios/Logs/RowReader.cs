@@ -14,17 +14,11 @@ internal readonly record struct LogEntry(long Line, Stamp Start, Stamp End, doub
 internal sealed class RowReader(LogLayout layout, SkipCounter skipped)
 {
     private readonly double? _hoursPerUnit = layout.Duration is null ? null : ColumnNames.HoursPerUnit(layout.Duration.Name);
+    private readonly bool _minutesFirst = layout.Duration is not null && ColumnNames.IsInMinutesAndSeconds(layout.Duration.Name);
     private readonly Dictionary<string, TimeZoneInfo?> _zones = [];
     private readonly Dictionary<string, string> _stations = new(StringComparer.OrdinalIgnoreCase);
 
     public List<LogEntry> Entries { get; } = [];
-
-    /// <summary>The energy in the column's unit, or in the one that the cell names.</summary>
-    public static (double? Value, EnergyUnit? Unit) Energy(LogRow row, EnergyColumns columns)
-    {
-        (double? value, EnergyUnit? unit) = Number(row, columns.Value);
-        return (columns.MeterAtStart is null ? value : value - Number(row, columns.MeterAtStart).Value, unit);
-    }
 
     public void Read(LogRow row)
     {
@@ -34,42 +28,20 @@ internal sealed class RowReader(LogLayout layout, SkipCounter skipped)
         }
     }
 
-    private static (double? Value, EnergyUnit? Unit) Number(LogRow row, LogColumn column)
-    {
-        (string text, EnergyUnit? unit) = LogColumn.WithoutUnit(row[column.Index]);
-        if (unit is not null && NumberText.IsAmbiguous(text))
-        {
-            // No session takes thousands of kWh, and none is measured to a thousandth of a Wh.
-            text = text.Remove(text.Length - 4, 1).Insert(text.Length - 4, unit == EnergyUnit.Wh ? "" : ".");
-        }
-
-        double value;
-        if (unit is null ? row.TryNumber(column.Index, out value) : NumberText.TryParse(text, out value))
-        {
-            return (value, unit);
-        }
-
-        return NumberText.IsAmbiguous(text)
-            ? throw row.Place.Error(
-                $"{Names.Quote(column.Name)} is {text}, which is ambiguous: its mark may set off decimals or thousands, " +
-                "and the other numbers do not tell. Save the log without separators for thousands.")
-            : (null, null);
-    }
-
     private static bool IsEmpty(LogRow row, MomentColumns moment) =>
         (moment.Date is not null && row[moment.Date.Index].Length == 0) || (moment.Time is not null && row[moment.Time.Index].Length == 0);
 
     private static Stamp? Moment(LogRow row, MomentColumns moment)
     {
         Stamp? date = moment.Date is null ? default(Stamp) : StampText.Read(row[moment.Date.Index]) is { HasDate: true } read ? read : null;
-        if (moment.Time is null || date is null)
+        if (moment.Time is not null && date is { } day)
         {
-            return date;
+            date = StampText.Read(row[moment.Time.Index]) is { HasDate: false } time
+                ? day with { Seconds = time.Seconds, OffsetMinutes = time.OffsetMinutes ?? day.OffsetMinutes }
+                : null;
         }
 
-        return StampText.Read(row[moment.Time.Index]) is { HasDate: false } time
-            ? date.Value with { Seconds = time.Seconds, OffsetMinutes = time.OffsetMinutes ?? date.Value.OffsetMinutes }
-            : null;
+        return moment.IsInUtc && date is { OffsetMinutes: null } stamp ? stamp with { OffsetMinutes = 0 } : date;
     }
 
     private SkipReason? TryRead(LogRow row)
@@ -89,15 +61,17 @@ internal sealed class RowReader(LogLayout layout, SkipCounter skipped)
             : (Moment(row, layout.End), (double?)null);
         if (end is null && duration is null)
         {
-            return IsEmpty(row, layout.End ?? new MomentColumns(layout.Duration, null)) ? SkipReason.MissingEnd : SkipReason.UnreadableEnd;
+            return (layout.End is null ? row[layout.Duration!.Index].Length == 0 : IsEmpty(row, layout.End))
+                ? SkipReason.MissingEnd
+                : SkipReason.UnreadableEnd;
         }
 
-        if (Energy(row, layout.Energy) is not ({ } energy, var unit))
+        if (layout.Energy.Read(row) is not ({ } energy, var unit))
         {
             return row[layout.Energy.Value.Index].Length == 0 ? SkipReason.MissingEnergy : SkipReason.UnreadableEnergy;
         }
 
-        double energyKwh = (unit ?? layout.Unit) == EnergyUnit.Wh ? energy / 1000 : energy;
+        double energyKwh = unit == EnergyUnit.Wh ? energy / 1000 : energy;
         Entries.Add(new LogEntry(row.Place.Line, start, end.GetValueOrDefault(), duration, energyKwh, Station(row))
         {
             StartZone = Zone(row, layout.StartZone),
@@ -107,7 +81,7 @@ internal sealed class RowReader(LogLayout layout, SkipCounter skipped)
     }
 
     private double? Duration(LogRow row, LogColumn column) =>
-        StampText.ReadDuration(row[column.Index]) ?? Number(row, column).Value * _hoursPerUnit;
+        DurationText.Hours(row[column.Index], _minutesFirst) ?? row.Number(column) * _hoursPerUnit;
 
     private TimeZoneInfo? Zone(LogRow row, LogColumn? column)
     {
@@ -126,8 +100,7 @@ internal sealed class RowReader(LogLayout layout, SkipCounter skipped)
         string cell = layout.Station is null ? "" : row[layout.Station.Index];
         if (!_stations.TryGetValue(cell, out string? station))
         {
-            string legible = string.Concat(cell.EnumerateRunes().Where(rune => rune.Value is not (0xfffe or 0xffff)));
-            string tidy = string.Join(' ', legible.Normalize().Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
+            string tidy = string.Join(' ', Accents.Join(cell).Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
             _stations.TryAdd(tidy, tidy);
             _stations[cell] = station = _stations[tidy];
         }

@@ -25,6 +25,9 @@ internal readonly record struct Stamp(DateForm Form, short Year, byte First, byt
     /// <summary>Ahead of UTC; null for a time by the local clock.</summary>
     public short? OffsetMinutes { get; init; }
 
+    /// <summary>Whether the year has two digits, and so could be the day of a date that starts with its year.</summary>
+    public bool HasShortYear { get; init; }
+
     public bool HasDate => Form != DateForm.None;
 
     public bool NeedsOrder => Form is DateForm.Dotted or DateForm.Open;
@@ -40,10 +43,15 @@ internal readonly record struct Stamp(DateForm Form, short Year, byte First, byt
     /// <param name="swapBack">Exchange day and month where the day is 12 or less.</param>
     public DateTime? Clock(DateOrder? order, bool swapBack)
     {
-        (int month, int day) = NeedsOrder && order == DateOrder.DayFirst ? (Second, First) : (First, Second);
+        (int year, int month, int day) = (NeedsOrder ? order : null) switch
+        {
+            DateOrder.DayFirst => (Year, Second, First),
+            DateOrder.YearFirst => (2000 + First, Second, HasShortYear ? Year - 2000 : 0),
+            _ => (Year, First, Second),
+        };
         (month, day) = swapBack && day <= 12 && month <= 12 ? (day, month) : (month, day);
-        return month is >= 1 and <= 12 && day >= 1 && day <= DateTime.DaysInMonth(Year, month)
-            ? new DateTime(Year, month, day).AddSeconds(Seconds ?? 0)
+        return month is >= 1 and <= 12 && day >= 1 && day <= DateTime.DaysInMonth(year, month)
+            ? new DateTime(year, month, day).AddSeconds(Seconds ?? 0)
             : null;
     }
 }

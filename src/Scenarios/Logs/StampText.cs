@@ -11,7 +11,7 @@ internal ref struct StampText
 {
     private const int EarliestYear = 1990;
     private const int LatestYear = 2199;
-    private const string Separators = " \t\u00a0\u202f/-.,年月日";
+    private const string Separators = " \t\u00a0\u202f/-.,()[]年月日";
 
     private readonly ReadOnlySpan<char> _text;
     private int _at;
@@ -26,17 +26,16 @@ internal ref struct StampText
 
     private readonly int DateParts => _numbers + (_namedMonth > 0 ? 1 : 0);
 
-    public static Stamp? Read(string text) => new StampText(text).ReadAll() ?? FromNumber(text);
+    public static Stamp? Read(string text) => new StampText(Plainer(text)).ReadAll() ?? FromNumber(text);
 
-    /// <summary>Reads hours:minutes or hours:minutes:seconds of any length, as hours.</summary>
-    public static double? ReadDuration(string text)
+    private static string Plainer(string text) => text switch
     {
-        double?[] parts =
-            [.. text.TrimStart('-').Split(':').Select(part => NumberText.TryParse(part, out double value) ? value : (double?)null)];
-        return parts.Length is 2 or 3 && parts.Skip(1).All(part => part is >= 0 and < 60)
-            ? (text[0] == '-' ? -1 : 1) * (parts[0] + parts[1] / 60 + (parts.Length == 3 ? parts[2] / 3600 : 0))
-            : null;
-    }
+        // A spreadsheet's day 0 stands before a time that has no date.
+        ['1', '8', '9', '9', '-', '1', '2', '-', '3', _, _, _, ..] => text[11..],
+        ['2', '0', _, _, '0' or '1', _, >= '0' and <= '3', _, 'T' or ' ', _, _, ':', ..] when text.Take(8).All(char.IsAsciiDigit) =>
+            $"{text[..4]}-{text[4..6]}-{text[6..]}",
+        _ => text,
+    };
 
     /// <summary>A spreadsheet's day number, seconds or milliseconds since 1970, or digits without separators.</summary>
     private static Stamp? FromNumber(string text)
@@ -60,8 +59,8 @@ internal ref struct StampText
 
     private Stamp? ReadAll()
     {
-        // Java appends the zone's name in brackets, after an offset that says the same.
-        while (_at < _text.Length && _text[_at] != '[')
+        // Java and JavaScript append the zone's name in brackets, after an offset that says the same.
+        while (_at < _text.Length && !(_text[_at] is '[' or '(' && _offsetMinutes is not null))
         {
             char letter = _text[_at];
             bool understood = char.IsAsciiDigit(letter) ? ReadNumber()
@@ -90,7 +89,7 @@ internal ref struct StampText
         };
         int fullYear = year.Digits == 2 ? 2000 + year.Value : year.Value;
         return fullYear is >= EarliestYear and <= LatestYear && Math.Min(first, second) is >= 1 and <= 12 && Math.Max(first, second) <= 31
-            ? new Stamp(form, (short)fullYear, (byte)first, (byte)second)
+            ? new Stamp(form, (short)fullYear, (byte)first, (byte)second) { HasShortYear = year.Digits == 2 }
             : null;
     }
 
@@ -163,8 +162,10 @@ internal ref struct StampText
             _at++;
         }
 
+        // The rest of "p.m." or "p. m.".
+        _at += _at > start + 1 ? 0 : _text[_at..] switch { ['.', 'm' or 'M', ..] => 2, ['.', _, 'm' or 'M', ..] => 3, _ => 0 };
         ReadOnlySpan<char> word = _text[start.._at];
-        if (word is ['a' or 'A' or 'p' or 'P', 'm' or 'M'] && _seconds is < 13 * 3600)
+        if (word is ['a' or 'A' or 'p' or 'P', .. var between, 'm' or 'M'] && between is [] or ['.', ..] && _seconds is < 13 * 3600)
         {
             _seconds = _seconds % (12 * 3600) + (word[0] is 'p' or 'P' ? 12 * 3600 : 0);
             return true;

@@ -8,6 +8,7 @@ internal static class VisitSummary
 {
     private const int Strata = 20;
 
+    /// <param name="visits">They are put in another order.</param>
     public static IEnumerable<Visit> Of(Visit[] visits) =>
         (visits.Length <= Strata * Strata ? visits : Thin(visits))
             .Select(visit => new Visit(Round(visit.EnergyKwh), Round(visit.ParkingHours)));
@@ -28,12 +29,13 @@ internal static class VisitSummary
         return [.. cells.Select(cell => new Visit(cell.EnergyKwh * energyFactor, cell.ParkingHours * stayFactor))];
     }
 
-    private static IEnumerable<Visit[]> Cut(Visit[] visits, Func<Visit, double> by)
+    private static IEnumerable<ArraySegment<Visit>> Cut(ArraySegment<Visit> visits, Func<Visit, double> by)
     {
-        Visit[] sorted = [.. visits.OrderBy(by)];
-        int Edge(int stratum) => (int)Math.Round((double)sorted.Length * stratum / Strata);
-        return Enumerable.Range(0, Strata).Select(stratum => sorted[Edge(stratum)..Edge(stratum + 1)]);
+        visits.Select(by).ToArray().AsSpan().Sort(visits.AsSpan());
+        int Edge(int stratum) => (int)Math.Round((double)visits.Count * stratum / Strata);
+        return Enumerable.Range(0, Strata).Select(stratum => visits[Edge(stratum)..Edge(stratum + 1)]);
     }
 
-    private static Visit Mean(Visit[] visits) => new(visits.Average(visit => visit.EnergyKwh), visits.Average(visit => visit.ParkingHours));
+    private static Visit Mean(ArraySegment<Visit> visits) =>
+        new(visits.Average(visit => visit.EnergyKwh), visits.Average(visit => visit.ParkingHours));
 }

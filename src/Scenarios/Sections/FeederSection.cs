@@ -15,6 +15,7 @@ internal static class FeederSection
 
     private const double DefaultMinVoltagePu = 0.9;
     private const double DefaultMaxVoltagePu = 1.1;
+    private const double LowestTransmissionKv = 200;
     private const double HighestScale = 1e6;
 
     /// <summary>The feeder, and the minimum voltage that its source states, if any.</summary>
@@ -27,16 +28,17 @@ internal static class FeederSection
         }
 
         FeederDraft draft = source is null ? new FeederDraft(section.Place) : FeederSources.Read(source, warnings);
-        FeederTables.AddLines(draft, Tables.Rows(section.Optional("lines"), FeederTables.LineColumns, warnings));
+        FeederTables.AddLines(draft, Tables.Rows(section.Optional("lines"), TableColumns.OfLines, warnings));
         if (draft.Lines.Count == 0)
         {
             throw draft.Origin.Error("The feeder has no lines.");
         }
 
-        FeederTables.AddLoads(draft, Tables.Rows(section.Optional("loads"), FeederTables.LoadColumns, warnings));
+        FeederTables.JoinSpellings(draft, warnings);
+        FeederTables.AddLoads(draft, Tables.Rows(section.Optional("loads"), TableColumns.OfLoads, warnings));
         ChooseRoot(draft, section, warnings);
 
-        double baseKv = section.Optional("base_kv")?.Between(0.01, 2000) ?? draft.BaseKv ?? throw draft.Origin.Error(
+        double baseKv = BaseKv(section.Optional("base_kv"), warnings) ?? draft.BaseKv ?? throw draft.Origin.Error(
             "Lines in ohms need the line-to-line voltage: give 'base_kv' in the scenario, or --base-kv with a bare table.");
         double min = section.Optional("min_voltage_pu")?.Between(FeederChecks.LowestVoltageLimitPu, 1.5) ?? DefaultMin(draft, warnings);
         double max = section.Optional("max_voltage_pu")?.Between(min, 2) ?? Math.Max(DefaultMaxVoltagePu, min);
@@ -61,6 +63,18 @@ internal static class FeederSection
                 draft.Substations[i] = draft.At(draft.PlaceOf(draft.Substations[i]), draft.Substations[i] with { VoltagePu = voltagePu });
             }
         }
+    }
+
+    private static double? BaseKv(YamlValue? given, ICollection<string> warnings)
+    {
+        double? kv = given?.Between(0.01, 2000);
+        if (kv >= LowestTransmissionKv)
+        {
+            warnings.Add(given!.Place.Say(
+                $"{given.Text()} kV is no voltage of a feeder. For volts, write {NumberText.Write(kv.Value / 1000)}."));
+        }
+
+        return kv;
     }
 
     private static double DefaultMin(FeederDraft draft, ICollection<string> warnings)

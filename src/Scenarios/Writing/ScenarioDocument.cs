@@ -10,6 +10,8 @@ namespace EvAgents.Scenarios.Writing;
 /// <summary>Turns a scenario back into a document. What <see cref="Scenario.With"/> cannot change is copied as it was read.</summary>
 internal static class ScenarioDocument
 {
+    private static readonly string[] SecretKeys = ["secret", "operator_token", "postgres", "password"];
+
     public static YamlValue From(Scenario scenario)
     {
         YamlValue original = scenario.Document;
@@ -29,6 +31,17 @@ internal static class ScenarioDocument
         ];
         IEnumerable<YamlEntry> others = original.Without([.. rewritten.Select(entry => entry.Key), "$schema"]).Entries();
         return Mapping(rewritten).With(others.Select(entry => (entry.Key.Text(), (YamlValue?)entry.Value)));
+    }
+
+    /// <summary>The keys under which the scenario holds a secret itself, and not the name of its variable or file.</summary>
+    public static string[] SecretsIn(Scenario scenario)
+    {
+        static bool Holds(YamlValue value, string key) => value.IsList
+            ? value.Items().Any(item => Holds(item, key))
+            : value.IsMapping && value.Entries().Any(entry => entry.Has(key) ? !entry.Value.IsBlank : Holds(entry.Value, key));
+
+        YamlValue live = scenario.Document.Without("feeder", "ev_types", "stations");
+        return Array.FindAll(SecretKeys, key => Holds(live, key));
     }
 
     /// <summary>For each type, the profile that all its arrivals follow, which is then written once.</summary>

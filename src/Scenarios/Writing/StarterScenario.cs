@@ -14,7 +14,7 @@ internal static class StarterScenario
     private const int MeanParkingHours = 4;
     private const double SpacesPerParkedEv = 1.25;
 
-    /// <param name="bare">The feeder, as <see cref="FeederFile"/> read it.</param>
+    /// <param name="bare">The feeder, without stations.</param>
     /// <param name="folder">Where the scenario will be kept.</param>
     /// <param name="schemaName">The name of the JSON Schema's file in that folder.</param>
     public static string Write(Scenario bare, string folder, string schemaName)

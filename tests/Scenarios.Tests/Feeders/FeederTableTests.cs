@@ -25,6 +25,61 @@ public sealed class FeederTableTests : IDisposable
         Assert.Equal([new Load("Süd", 12.5, 3), new Load("7", -4, 0)], data.Loads);
     }
 
+    [Theory]
+    [InlineData("Sending bus,Receiving bus,R (mΩ),X (mΩ),Rating (MVA)\n1,a,500,250,0.5\na,3,1000,500,-")]
+    [InlineData("From,To,Length (m),R (Ω/km),X (Ω/km),Limit kVA\n1,a,500,1,0.5,500\na,3,250,4,2,n/a")]
+    [InlineData("from,to,r_ohm,x_ohm,limit_kva,status\n1,a,0.5,0.25,500,closed\na,3,1,0.5,,1\n3,1,9,9,,0")]
+    [InlineData("|from|to|r_ohm|x_ohm|limit_kva|\n|---|---|---|---|---|\n|1|a|0.5|0.25|500|\n|a|3|1|0.5||")]
+    [InlineData("from,to,r_ohm,x_ohm,limit_kva\n1,a,0.5,0.25,500\n# new\nfrom,to,r_ohm,x_ohm,limit_kva\na,3,1,0.5")]
+    public void Lines_are_read_as_engineers_list_them(string lines)
+    {
+        Scenario scenario = Load(lines);
+        Assert.Equal([new Line("1", "a", 0.5, 0.25) { LimitKva = 500 }, new Line("a", "3", 1, 0.5)], scenario.Network.Feeder.Data.Lines);
+        Assert.Empty(scenario.Warnings);
+    }
+
+    [Theory]
+    [InlineData("Bus No.,Pd (MW),Qd (Mvar)\n002,0.08,0.06")]
+    [InlineData("Node,kW,cos φ\n2,80,0.8")]
+    public void Loads_are_read_as_engineers_list_them(string loads)
+    {
+        Load load = Assert.Single(Load("from,to,r_ohm,x_ohm\n1,2,1,1", loads).Network.Feeder.Data.Loads);
+        Assert.Equal(("2", 80, 60), (load.Bus, Math.Round(load.ActiveKw, 9), Math.Round(load.ReactiveKvar, 9)));
+    }
+
+    [Theory]
+    [InlineData("1,a,1,1\nA,2.0,1,1\n2,3,1,1", 11, "1 a 2 3", "'A' as 'a', '2.0' as '2'")]
+    [InlineData("2,3,1,1\n1,2,1,1", 11, "2 3 1", "all lines lead away from bus 1")]
+    [InlineData("A,a,1,1", 400, "A a", "For volts, write 0.4")]
+    public void A_likely_slip_is_pointed_out(string lines, double baseKv, string buses, string warning)
+    {
+        Scenario scenario = Load("from,to,r_ohm,x_ohm\n" + lines, baseKv: baseKv);
+        Assert.Equal(buses.Split(' ').Order(), scenario.Network.Feeder.BusIds.Order());
+        Assert.Contains(warning, Assert.Single(scenario.Warnings), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void A_quantity_without_its_unit_and_a_foreign_format_are_refused()
+    {
+        Refusal.Says(() => Load("from,to,R,X\n1,2,1,1"), "'r_ohm' is missing", "must give its unit");
+        Refusal.Says(() => Load("from,to,R (ohm/km),X (ohm/km)\n1,2,1,1"), "length_km");
+        Refusal.Says(() => ScenarioFile.Load(_folder.Write("master.dss", "Clear")), "is not a MATPOWER case");
+    }
+
+    [Theory]
+    [InlineData("case.m", 64)]
+    [InlineData("network.json", 256)]
+    [InlineData("scenario.yaml", 32)]
+    public void A_file_past_the_limit_of_its_kind_is_refused(string name, int megabytes)
+    {
+        using (FileStream sparse = File.Create(_folder.PathOf(name)))
+        {
+            sparse.SetLength(((long)megabytes << 20) + 1);
+        }
+
+        Refusal.Says(() => ScenarioFile.Load(_folder.PathOf(name)), $"larger than {megabytes} MB");
+    }
+
     [Fact]
     public void A_bare_table_needs_its_voltage_and_takes_a_root()
     {
@@ -57,4 +112,8 @@ public sealed class FeederTableTests : IDisposable
         Assert.Equal(100_000, feeder.BusCount);
         Assert.Equal(0.99999, feeder.PathResistanceOhm(feeder.IndexOf("99999")), 1e-9);
     }
+
+    private Scenario Load(string lines, string? loads = null, double baseKv = 11) => ScenarioFile.Load(
+        _folder.Write("lines.csv", lines),
+        new FeederOptions { BaseKv = baseKv, Loads = loads is null ? null : _folder.Write("loads.csv", loads) });
 }

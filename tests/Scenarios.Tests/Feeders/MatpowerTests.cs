@@ -52,6 +52,7 @@ public sealed class MatpowerTests : IDisposable
     [InlineData("[~, ~, ~, ~, ~, ~, P] = idx_bus(); net.bus(2, P) = sqrt(16);", 4)]
     [InlineData("%{\nnet.bus(2, PD) = 1;\n  %{\n%}\nnet.bus(2, PD) = 2;\n%}\n% net.bus(2, PD) = 3;", 0.5)]
     [InlineData("net.gencost = zeros(1, 7); net.gencost(1, :) = 2; net.names{2} = 'x'; disp('done')", 0.5)]
+    [InlineData("n = size(net.bus, 1); net.bus(2:n, PD) = size(net.gen, 2) * tand(acosd(0.8)); clear n", 6)]
     [InlineData("return\nnet.bus(2, PD) = 1;", 0.5)]
     public void Statements_are_evaluated_as_MATLAB_does(string statements, double megawatts) =>
         Assert.Equal(1000 * megawatts, Load(Small + statements).Network.Feeder.Data.Loads[0].ActiveKw, 1e-9);

@@ -59,6 +59,17 @@ public sealed class ScenarioWritingTests : IDisposable
         Assert.Contains("source: \"../my data/lines.csv\"", text, StringComparison.Ordinal);
     }
 
+    [Theory]
+    [InlineData("chargers: [{id: a, bus: 2, Secret: only-a-fixture}]", "(secret)")]
+    [InlineData("service: {operator_token: only-a-fixture, postgres: 'Host=db'}", "(operator_token, postgres)")]
+    [InlineData("service: {mqtt: {broker: 'mqtt://broker', username: u, password: only-a-fixture}}", "(password)")]
+    [InlineData("service: {operator_token_env: TOKEN}\nev_types: {secret: {energy_kwh: 1}}", "version: 1")]
+    public void A_copy_says_which_secrets_it_holds(string sections, string firstLine)
+    {
+        string text = ScenarioFile.ToYaml(ScenarioFile.Parse("feeder: {source: sce47}\n" + sections), folder: "");
+        Assert.Contains(firstLine, text.Split('\n')[0], StringComparison.Ordinal);
+    }
+
     private string AssertLoadsBack(Scenario scenario)
     {
         string path = Path.Combine(Directory.CreateDirectory(_folder.PathOf("out")).FullName, "copy.yaml");

@@ -23,6 +23,9 @@ public class LogDateTests
     [InlineData("Thu Mar 14 18:00:00 CET 2024")]
     [InlineData("2024年3月14日 18:00")]
     [InlineData("20240314T180000")]
+    [InlineData("20240314T18:00:00+01:00")]
+    [InlineData("14/03/2024 06:00 p. m.")]
+    [InlineData("Thu Mar 14 2024 18:00:00 GMT+0100 (Central European Standard Time)")]
     [InlineData("45365,75")]
     [InlineData("1710439200")]
     [InlineData("1710439200000")]
@@ -65,6 +68,25 @@ public class LogDateTests
         Assert.Equal(new DateTime(2024, 3, 4), Load(Open + "03/12/2024 08:00;03/13/2024 09:00;5").Sessions[0].Start.Date);
         Assert.Equal(new DateTime(2024, 3, 4), Load(Open, new() { DateOrder = DateOrder.MonthFirst }).Sessions[0].Start.Date);
         Assert.Contains("log.csv:2: The date 03/04/2024 is ambiguous", Refusal(Open));
+    }
+
+    [Fact]
+    public void Short_years_in_front_are_told_from_days()
+    {
+        ChargingLog log = Load(Header + "24-03-01 22:00;24-03-02 07:00;5\n24-03-09 08:00;24-03-09 09:00;5");
+        Assert.Equal(new ChargingSession(new DateTime(2024, 3, 1, 22, 0, 0), 9, 5, ""), log.Sessions[0]);
+        Assert.Contains("start with their year", Assert.Single(log.Warnings));
+
+        log = Load(Header + "24-12-23 22:00;25-12-23 07:00;5\n14-01-24 08:00;14-01-24 09:00;5");
+        Assert.Equal(new DateTime(2023, 12, 24), log.Sessions[0].Start.Date);
+    }
+
+    [Fact]
+    public void Columns_named_as_UTC_are_in_UTC()
+    {
+        const string Text = "UTCTransactionStart;UTCTransactionStop;kwh\n2024-03-30 21:00;2024-03-31 06:00;5";
+        ChargingSession session = Load(Text, new() { TimeZone = "Europe/Oslo" }).Sessions[0];
+        Assert.Equal((22, 9), (session.Start.Hour, session.ParkingHours));
     }
 
     [Fact]

@@ -65,7 +65,7 @@ public class LogFitTests
     }
 
     [Theory]
-    [InlineData("1,1,1,2", "1,1,1,2", false)]
+    [InlineData("1,1,1,2", "1,1,1,2", true)]
     [InlineData("A,a,A,B", "2,2,2,1", true)]
     [InlineData("1,1,1,77", "2,2,2,1", true)]
     [InlineData(",,,", "2,2,1,2", true)]
@@ -78,6 +78,10 @@ public class LogFitTests
         Assert.Equal(4, placed.Traffic.Arrivals.Sum(stream => stream.MeanPerHour) * 24, 1e-3);
         Assert.Equal(warned, placed.Warnings.Count > 0);
     }
+
+    [Fact]
+    public void A_column_of_buses_needs_no_warning() =>
+        Assert.Empty(new LogFit(Load("bus,start,duration,kwh\n2.0,2024-03-14 08:00,2:00,5")).PlaceOn(Network).Warnings);
 
     [Fact]
     public void A_user_can_place_a_station()

@@ -12,6 +12,8 @@ public class LogReadingTests
         """ "disconnectTime": "Fri, 15 Mar 2024 06:00:00 GMT", "kWhDelivered": 12.5, "siteID": "7", "stationID": "Café", """ +
         """ "timezone": "CET", "userID": null, "userInputs": [{"kWhRequested": 40}]}""";
 
+    private const string Visit = "Café,2024-03-14 22:30,2024-03-15 07:00";
+
     private static readonly ChargingSession Expected = new(new DateTime(2024, 3, 14, 22, 30, 0), 8.5, 12.5, "Café");
 
     [Theory]
@@ -31,6 +33,18 @@ public class LogReadingTests
     [InlineData("{\"_meta\": {\"site\": \"x\"}, \"_items\": [" + Record + "]}")]
     [InlineData("Site,Plug In Event Id,Start,End,kWh\nCafé,1710439200,45365.9375,45366.2916667,12.5")]
     [InlineData("Site,Connected Time,Start Date,Start Time,End,kWh\nCafé,8:30:00,14/3/24,22:30,15/3/24 7:00,12.5")]
+    [InlineData("Site,Start,End,Battery (kWh),CarKWh,Energy\n" + Visit + ",64,64,12.5")]
+    [InlineData("Site,Start,End,Reading (kWh),Solar energy (kWh),Energy (kW),CO₂/kWh,Consumption\n" + Visit + ",70,3,7,9,12.5")]
+    [InlineData("Site,Start,End,Energy (Wh)\n" + Visit + ",\"12,500\"")]
+    [InlineData("Site,Start,End,Energy (kWh)\n" + Visit + ",\"12,500\"")]
+    [InlineData("Borne;Début;Fin;Énergie (Wh)\nCafé;14.03.2024 22:30;15.03.2024 07:00;12.500")]
+    [InlineData("Site,Date,Start time,Connection duration,Weekend,kWh\nCafé,2024-03-14,1899-12-30 22:30:00,8:30:00,0,12.5")]
+    [InlineData("Site,Date,Connected time,Start time,kWh\nCafé,2024-03-14,8:30:00,22:30,12.5")]
+    [InlineData("Site,Start,Charging end,Plug-in duration,kWh\nCafé,2024-03-14 22:30,2024-03-15 01:00,8:30,12.5")]
+    [InlineData("Site,Start,Parking time (h),Total time (h),kWh\nCafé,2024-03-14 22:30,6,8.5,12.5")]
+    [InlineData("Site,Start,Duration (mm:ss),kWh\nCafé,2024-03-14 22:30,510:00,12.5")]
+    [InlineData("Site,Start,Duration (milliseconds),kWh\n=\"Cafe\u0301\",=\"2024-03-14 22:30\",30600000,12.5")]
+    [InlineData("{\"count\": 1, \"results\": [" + Record + "]}")]
     [InlineData("[" + Record + "]")]
     [InlineData(Record)]
     public void Each_layout_gives_the_same_session(string text) => Assert.Equal(Expected, Assert.Single(Load(text).Sessions));
@@ -110,6 +124,10 @@ public class LogReadingTests
     [InlineData("start,end,energy\n2024-03-14 08:00,2024-03-14 09:00,\"6,706\"", "log.csv:2: 'energy' is 6,706, which is ambiguous")]
     [InlineData("start,end,kwh\n2024-03-14 08:00,2024-03-14 09:00,0", "zero_energy (1, first on line 2)")]
     [InlineData("[{\"a\": 1},\n{\"a\" 2}]", "log.csv:2: This is not valid JSON")]
+    [InlineData("start,end,MWh\n2024-03-14 08:00,2024-03-14 09:00,0.007", "too little for kWh")]
+    [InlineData("start,end,cost\n2024-03-14 08:00,2024-03-14 09:00,2.5", "--energy")]
+    [InlineData("start,end,kwh\nearly,2024-03-14 09:00,5", "'start' has a fitting name, but values such as 'early'")]
+    [InlineData(Visit + ",5\n" + Visit + ",6", "No row names the columns")]
     [InlineData("{\"_items\": [1]}", "must be a JSON object")]
     [InlineData("{\"_items\": []}", "holds no session")]
     [InlineData("[{\"a\": [[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[", "depth of 32")]
@@ -125,6 +143,30 @@ public class LogReadingTests
 
         Assert.Equal((1, Expected), (log.Rows, log.Sessions[0]));
         Assert.Contains("ends before its list", Assert.Single(log.Warnings));
+    }
+
+    [Theory]
+    [InlineData("26:30", 26.5)]
+    [InlineData("1.02:30:00", 26.5)]
+    [InlineData("\"1 day, 2:30:00\"", 26.5)]
+    [InlineData("1d 2h 30min", 26.5)]
+    [InlineData("2h29m60s", 2.5)]
+    [InlineData("P1DT2H30M", 26.5)]
+    [InlineData("2.5 hours", 2.5)]
+    public void Each_spelling_of_a_duration_is_read(string text, double hours) =>
+        Assert.Equal(hours, Load($"start,duration,kwh\n2024-03-14 08:00,{text},5").Sessions[0].ParkingHours, 1e-12);
+
+    [Theory]
+    [InlineData("start,charging time,kwh\n2024-03-14 08:00,1:00,5", "may have stayed longer")]
+    [InlineData("start,end (UTC),kwh\n2024-03-14 08:00,2024-03-14 09:00,5", "Only one of the start and the end")]
+    public void A_doubtful_stay_is_pointed_out(string text, string warning) => Assert.Contains(warning, Assert.Single(Load(text).Warnings));
+
+    [Fact]
+    public void A_refusal_names_the_code_page_that_may_have_caused_it()
+    {
+        using var folder = new ScratchFolder();
+        File.WriteAllBytes(folder.PathOf("log.csv"), [.. "start,end,"u8, 0x90, .. "nergie\n2024-03-14 08:00,2024-03-14 09:00,5"u8]);
+        Tests.Refusal.Says(() => ChargingLog.Load(folder.PathOf("log.csv")), "--energy", "No other code page can be read");
     }
 
     [Fact]

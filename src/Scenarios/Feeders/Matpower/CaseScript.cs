@@ -9,8 +9,12 @@ namespace EvAgents.Scenarios.Feeders.Matpower;
 /// </summary>
 internal sealed class CaseScript
 {
+    public const string Remedy = "MATPOWER can write the case out plainly: savecase('plain.m', loadcase('this_case')).";
+
     private static readonly string[] DataFields = ["baseMVA", "bus", "gen", "branch"];
-    private static readonly string[] OnlyPrint = ["disp", "fprintf", "warning", "clc", "format"];
+
+    // A case that runs in MATLAB does not use a variable after clearing it.
+    private static readonly string[] Harmless = ["disp", "fprintf", "warning", "clc", "format", "close", "clear", "clearvars"];
 
     private readonly Lexer _tokens;
     private readonly Workspace _workspace;
@@ -59,7 +63,7 @@ internal sealed class CaseScript
         {
             Define(ColumnNames.All.Select(column => (column.Key, column.Value)));
         }
-        else if (OnlyPrint.Contains(name) && !_tokens.Is("="))
+        else if (Harmless.Contains(name) && !_tokens.Is("="))
         {
             SkipStatement();
         }
@@ -113,7 +117,7 @@ internal sealed class CaseScript
         bool sameVector = (value.Rows, value.Columns) == (columns.Length, rows.Length) && Math.Min(value.Rows, value.Columns) == 1;
         if (!value.IsScalar && !sameVector && (value.Rows, value.Columns) != (rows.Length, columns.Length))
         {
-            throw place.Error("The sizes of the two sides differ. Adding or deleting rows by index is not supported.");
+            throw place.Error($"The sizes of the two sides differ. Adding or deleting rows by index is not supported. {Remedy}");
         }
 
         for (int cell = 0; cell < rows.Length * columns.Length; cell++)
@@ -185,6 +189,5 @@ internal sealed class CaseScript
     }
 
     private static InvalidInputException Unsupported(string name, Place place) => place.Error(
-        $"The statement with {Names.Quote(name)} is not supported, and may change the data. " +
-        "Let MATPOWER write the case out plainly: savecase('plain.m', loadcase('this_case')).");
+        $"The statement with {Names.Quote(name)} is not supported, and may change the data. {Remedy}");
 }

@@ -17,6 +17,10 @@ internal sealed class Expressions(Lexer tokens, Workspace workspace)
         ["asin"] = Math.Asin,
         ["acos"] = Math.Acos,
         ["atan"] = Math.Atan,
+        ["sind"] = degrees => double.SinPi(degrees / 180),
+        ["cosd"] = degrees => double.CosPi(degrees / 180),
+        ["tand"] = degrees => double.TanPi(degrees / 180),
+        ["acosd"] = cosine => double.AcosPi(cosine) * 180,
     };
 
     /// <summary>Evaluates the right side of an assignment.</summary>
@@ -29,7 +33,7 @@ internal sealed class Expressions(Lexer tokens, Workspace workspace)
         int[] rows = Positions(matrix.Rows);
         if (!tokens.Take(","))
         {
-            throw tokens.Place.Error("An index needs a row and a column, as in mpc.bus(:, PD).");
+            throw tokens.Place.Error($"An index must be numbers of rows and columns, as in mpc.bus(:, PD). {CaseScript.Remedy}");
         }
 
         int[] columns = Positions(matrix.Columns);
@@ -168,12 +172,23 @@ internal sealed class Expressions(Lexer tokens, Workspace workspace)
 
         return Functions.GetValueOrDefault(name) is { } function ? Apply(Parenthesized(context), function) : new Matrix(name switch
         {
+            "size" => Size(context),
             "pi" => Math.PI,
             "Inf" or "inf" => double.PositiveInfinity,
             "NaN" or "nan" => double.NaN,
             "end" when context.End is { } end => end,
-            _ => throw place.Error($"{Names.Quote(name)} is not a known variable or a supported function."),
+            _ => throw place.Error($"{Names.Quote(name)} is not a known variable or a supported function. {CaseScript.Remedy}"),
         });
+    }
+
+    private int Size(Context context)
+    {
+        tokens.Expect("(");
+        Matrix matrix = Range(context with { InBrackets = false });
+        tokens.Expect(",");
+        int size = tokens.Take("1") ? matrix.Rows : tokens.Take("2") ? matrix.Columns : throw tokens.Unexpected();
+        tokens.Expect(")");
+        return size;
     }
 
     private Matrix Apply(Matrix matrix, Func<double, double> function) =>

@@ -1,0 +1,24 @@
+namespace EvAgents.Scenarios.Input;
+
+/// <summary>A column that a reader wants, with the other names that it goes by. Case, spaces and punctuation do not count.</summary>
+internal sealed record CsvColumn(string Name, params string[] OtherNames)
+{
+    public bool Optional { get; init; }
+
+    /// <summary>Another column that will do in place of this one.</summary>
+    public string? Substitute { get; init; }
+
+    /// <summary>Whether a list in a scenario has no such key.</summary>
+    public bool OnlyInTables { get; init; }
+
+    /// <summary>What may follow each of the other names, with its factor to the unit of <see cref="Name"/>.</summary>
+    public IReadOnlyList<(string Unit, double Factor)> Units { get; init; } = [("", 1)];
+
+    public bool Matches(string header) => FactorOf(header) is not null;
+
+    /// <summary>What the numbers under a header are multiplied by; null if it is not this column's.</summary>
+    public double? FactorOf(string header) => Names.Fold(header) is var folded && folded == Names.Fold(Name)
+        ? 1
+        : Units.Where(unit => OtherNames.Any(name => Names.Fold(name + unit.Unit) == folded))
+            .Select(unit => (double?)unit.Factor).FirstOrDefault();
+}
