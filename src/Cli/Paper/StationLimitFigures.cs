@@ -9,8 +9,9 @@ internal static class StationLimitFigures
 {
     private const int Spaces = 10;
 
-    // Ten EVs of at most one unit each cannot draw more than 10.
-    private static readonly double[] Limits = [1, 1.5, 2, 2.5, 3, 3.5, 4, 4.5, 5, 6, 7, 8, 9, 10];
+    // Ten EVs of at most one unit each cannot draw more than 10. The error peaks where the voltage takes over as the limit:
+    // at 3.8 under Distflow, and at 3.64 under AC.
+    private static readonly double[] Limits = [1, 1.5, 2, 2.5, 3, 3.5, 3.64, 3.8, 4, 4.5, 5, 6, 7, 8, 9, 10];
 
     public static IEnumerable<Exhibit> Compute(CancellationToken cancellation)
     {
@@ -29,7 +30,7 @@ internal static class StationLimitFigures
         })];
         string title = $"Error of the fluid model against the station limit, {Words.Of(model)}";
         Table table = Table.Of($"station-limit-{Words.Of(model)}", title, points)
-            .Number("station_limit_pu", "Station limit", "pu", point => point.Limit, decimals: 1)
+            .Number("station_limit_pu", "Station limit", "pu", point => point.Limit, decimals: 2)
             .Text("bus", "Bus", point => point.Bus)
             .Percent("fluid_success_probability", "Fully charged, fluid", point => point.Fluid)
             .Percent("exact_success_probability", "Fully charged, exact", point => point.Exact)

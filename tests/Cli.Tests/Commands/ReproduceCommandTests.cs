@@ -45,6 +45,9 @@ public sealed class ReproduceCommandTests
         Assert.All(
             [.. rows["figure-7-station-limit-distflow"], .. rows["figure-8-station-limit-ac-zero-angle"]],
             row => Assert.InRange(row.NumberAt("error_percent"), 0, 10));
+
+        // The fluid model errs most where both limits bind at once: 0.095 / (0.01 + 0.015).
+        Assert.Equal(3.8, rows["figure-7-station-limit-distflow"].MaxBy(row => row.NumberAt("error_percent")).NumberAt("station_limit_pu"));
     }
 
     private static void AssertAgree(JsonElement[] rows, string ours, string paper, double tolerance) =>
