@@ -62,7 +62,13 @@ internal sealed class FitCommand : ICommandDefinition
             : $"Wrote {output}, with this traffic on {source ?? $"{DefaultFeeder} (--scenario chooses another feeder)"}.";
         return FitResult.Describe(fit, placed, written) with
         {
-            Warnings = [.. scenario?.Warnings ?? [], .. LogArguments.Warnings(fit.Log), .. placed?.Warnings ?? []],
+            Warnings =
+            [
+                .. scenario?.Warnings ?? [],
+                .. LogArguments.Warnings(fit.Log),
+                .. placed?.Warnings ?? [],
+                .. output is null ? [] : ScenarioFile.WarningsOfCopy(scenario!),
+            ],
         };
     }
 }

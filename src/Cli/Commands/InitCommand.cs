@@ -4,7 +4,6 @@ using EvAgents.Cli.Shell;
 using EvAgents.Model;
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Demand;
-using EvAgents.Model.Grid;
 using EvAgents.Scenarios;
 using EvAgents.Scenarios.Feeders;
 using EvAgents.Scenarios.Writing;
@@ -72,7 +71,7 @@ internal sealed class InitCommand : ICommandDefinition
                     .Number("spaces", "Spaces", "", row => row.Station.Spaces, decimals: 0)
                     .Number("arrivals_per_hour", "Arrivals", "per hour", row => row.Arrivals.PerHour, decimals: 1),
             ],
-            Warnings = [.. scenario.Warnings, .. BaseLoadWarnings(scenario.Network.Feeder)],
+            Warnings = [.. ScenarioText.Warnings(scenario)],
             Conclusion = $"Wrote {scenario.Source}, and {schemaPath} for your editor. Next: evagents simulate {scenario.Source}",
             Json = new
             {
@@ -81,14 +80,5 @@ internal sealed class InitCommand : ICommandDefinition
                 Stations = stations.Select(row => new { row.Station.Bus, row.Station.Spaces, ArrivalsPerHour = row.Arrivals.PerHour }),
             },
         };
-    }
-
-    private static IEnumerable<string> BaseLoadWarnings(Feeder feeder)
-    {
-        var flow = new PowerFlow(feeder);
-        return !flow.Converged
-            ? ["The base load is more than the feeder can carry. Check its units, or lower 'load_scale'."]
-            : flow.Violations().Where(limit => limit.Kind != ViolationKind.Overvoltage).Take(1).Select(limit =>
-                $"Base load alone breaks a limit: {limit}. EVs that would worsen it get nothing until you lower 'load_scale'.");
     }
 }

@@ -32,7 +32,10 @@ internal sealed class RandomTrafficResult
     public Result Describe(int seed)
     {
         var total = new SimulatedRow(null, null, Outcome.Total, _prediction);
-        Table stations = Compare(SimulatedRow.StationTable(_stations)) with { Note = "± is the half-width of a 95 % confidence interval." };
+        Table stations = Compare(SimulatedRow.StationTable(_stations)) with
+        {
+            Note = "± is the half-width of a 95 % confidence interval.",
+        };
         Table classes = Compare(SimulatedRow.ClassTable(_classes)) with { TerminalRows = 0 };
         return new Result($"Simulation of {ScenarioText.Name(_scenario)}")
         {

@@ -40,6 +40,7 @@ public sealed class InitCommandTests : IDisposable
         string loads = _folder.Write("loads.csv", "bus,p_kw\n#1: end,200\n");
         CommandRun run = await CommandRun.RunAsync("init", lines, "--base-kv", "0.4", "--loads", loads, "--root", "trafo", "-o", Output);
         Assert.Contains("Base load alone breaks a limit", run.Succeeded().Error, StringComparison.Ordinal);
+        Assert.Equal((await CommandRun.RunAsync("feeder", Output)).Error, run.Error);
         Assert.Contains("source: ../lines.csv", File.ReadAllText(Output), StringComparison.Ordinal);
         Assert.Equal("#1: end", Assert.Single(ScenarioFile.Load(Output).Network.Stations).Bus);
     }

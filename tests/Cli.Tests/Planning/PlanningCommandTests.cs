@@ -32,6 +32,16 @@ public sealed class PlanningCommandTests : IDisposable
     public void Dispose() => _folder.Dispose();
 
     [Fact]
+    public async Task A_copy_of_a_secret_gets_a_warning()
+    {
+        string given = _folder.Write("secret.yaml", Line + "\nchargers: [{id: a, bus: 2, secret: made-up-for-this-test}]");
+
+        CommandRun run = await CommandRun.RunAsync("plan", "weights", given, "--output", _folder.PathOf("copy.yaml"));
+
+        Assert.Contains("holds secrets", run.Succeeded().Error);
+    }
+
+    [Fact]
     public async Task Weights_writes_a_scenario_with_the_predicted_outcome()
     {
         string output = _folder.PathOf("plans/weighted.yaml");

@@ -21,6 +21,17 @@ public sealed class FitCommandTests : IDisposable
     public void Dispose() => _folder.Dispose();
 
     [Fact]
+    public async Task A_copy_of_a_secret_gets_a_warning()
+    {
+        string given = _folder.Write("secret.yaml", "feeder: {source: sce47}\nchargers: [{id: a, bus: 2, secret: made-up-for-this-test}]");
+
+        CommandRun run = await CommandRun.RunAsync(
+            "fit", _log, "--date-order", "day-first", "--scenario", given, "--output", _folder.PathOf("copy.yaml"));
+
+        Assert.Contains("holds secrets", run.Succeeded().Error);
+    }
+
+    [Fact]
     public async Task It_says_what_it_chose_and_what_it_skipped()
     {
         JsonElement json = await CommandRun.JsonAsync("fit", _log, "--date-order", "day-first");

@@ -39,7 +39,8 @@ internal static class WeightsResult
                 new("Binding limits", best.BindingLimits.Count == 0 ? "none" : BindingLimit.Name(best.BindingLimits)),
             ],
             Charts = [Chart(rows)],
-            Warnings = [.. PlanningText.Warnings(scenario), .. Starved(rows)],
+            Warnings =
+                [.. PlanningText.Warnings(scenario), .. Starved(rows), .. writtenTo is null ? [] : ScenarioFile.WarningsOfCopy(scenario)],
             Conclusion = $"{Standing(plan)} " + (writtenTo is null
                 ? "Add --output FILE.yaml to write a scenario with them."
                 : $"Check them against random traffic with: evagents simulate {writtenTo}"),
