@@ -16,6 +16,10 @@ internal sealed record CsvColumn(string Name, params string[] OtherNames)
 
     public bool Matches(string header) => FactorOf(header) is not null;
 
+    /// <summary>The factor of a unit that stands alone; null if it is not one of this column's.</summary>
+    public double? FactorOfUnit(string unit) =>
+        Units.Where(known => Names.Fold(known.Unit) == Names.Fold(unit)).Select(known => (double?)known.Factor).FirstOrDefault();
+
     /// <summary>What the numbers under a header are multiplied by; null if it is not this column's.</summary>
     public double? FactorOf(string header) => Names.Fold(header) is var folded && folded == Names.Fold(Name)
         ? 1

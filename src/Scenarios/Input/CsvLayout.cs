@@ -10,10 +10,11 @@ internal sealed class CsvLayout
     private readonly DecimalMarks[] _marksByColumn;
     private readonly DecimalMarks _marksInFile;
 
-    private CsvLayout(char separator, long headerLine, string[] header, IEnumerable<string[]> sample)
+    private CsvLayout(char separator, long headerLine, string[] header, string[][] sample)
     {
         (Separator, HeaderLine) = (separator, headerLine);
         Header = header[..(Array.FindLastIndex(header, name => name.Length > 0) + 1)];
+        FirstRow = sample.FirstOrDefault() ?? [];
         _marksByColumn = new DecimalMarks[Header.Length];
         foreach ((int column, string cell) in sample.SelectMany(cells => cells.Take(Header.Length).Index()))
         {
@@ -30,6 +31,9 @@ internal sealed class CsvLayout
     public long HeaderLine { get; }
 
     public string[] Header { get; }
+
+    /// <summary>The cells below the header, which may be units.</summary>
+    public string[] FirstRow { get; }
 
     /// <summary>The header is the row with the most known names, then with the most words, under any usual separator.</summary>
     public static CsvLayout Find(TextFile file, Func<string, bool> isKnownName)
@@ -63,7 +67,7 @@ internal sealed class CsvLayout
 
         IEnumerable<string[]> rows =
             Split(new StringReader(sample), best.Separator).Where(row => row.Line > best.Line).Select(row => row.Cells);
-        return new CsvLayout(best.Separator, best.Line, best.Cells, rows);
+        return new CsvLayout(best.Separator, best.Line, best.Cells, [.. rows]);
     }
 
     /// <summary>The rows that hold anything, with the line on which each starts, and whether a stray quote made it run on.</summary>

@@ -14,6 +14,7 @@ internal sealed class CsvTable : IDisposable
     private readonly CsvLayout _layout;
     private readonly ICollection<string> _warnings;
     private readonly Dictionary<string, (int Index, double Factor)> _wantedColumns = [];
+    private readonly bool _hasRowOfUnits;
     private bool _warnedOfMark;
 
     private CsvTable(TextFile file, ICollection<string> warnings, Func<string, bool> isKnownName, IReadOnlyList<CsvColumn> columns)
@@ -22,6 +23,10 @@ internal sealed class CsvTable : IDisposable
         try
         {
             _layout = CsvLayout.Find(file, isKnownName);
+            _hasRowOfUnits = _layout.FirstRow is [_, ..] first && Array.TrueForAll(first, cell => IsUnit(cell, columns));
+            Header = _hasRowOfUnits
+                ? [.. _layout.Header.Select((name, index) => WithUnit(name, _layout.FirstRow.ElementAtOrDefault(index) ?? "", columns))]
+                : _layout.Header;
             FindColumns(columns);
         }
         catch (InvalidInputException)
@@ -34,7 +39,7 @@ internal sealed class CsvTable : IDisposable
     public string Path => _file.Path;
 
     /// <summary>The column names as the file spells them.</summary>
-    public IReadOnlyList<string> Header => _layout.Header;
+    public IReadOnlyList<string> Header { get; }
 
     public Place HeaderPlace => new(Path, _layout.HeaderLine);
 
@@ -53,7 +58,7 @@ internal sealed class CsvTable : IDisposable
     public IEnumerable<CsvRow> Rows()
     {
         CsvRow? held = null;
-        foreach (CsvRow row in RawRows())
+        foreach (CsvRow row in RawRows().Skip(_hasRowOfUnits ? 1 : 0))
         {
             if (held is not null)
             {
@@ -127,6 +132,15 @@ internal sealed class CsvTable : IDisposable
 
         return own;
     }
+
+    private static bool IsUnit(string cell, IReadOnlyList<CsvColumn> columns) =>
+        columns.Any(column => column.FactorOfUnit(cell) is not null);
+
+    // A unit that contradicts the name makes a name that no column has.
+    private static string WithUnit(string name, string unit, IReadOnlyList<CsvColumn> columns) =>
+        Names.Fold(unit).Length == 0 || columns.Any(column => column.FactorOf(name) is { } factor && factor == column.FactorOfUnit(unit))
+            ? name
+            : $"{name} ({unit})";
 
     private bool MoveNext(IEnumerator<(long, string[], bool)> rows, long lastLine)
     {

@@ -86,8 +86,7 @@ internal static partial class ColumnNames
     }
 
     public static bool IsNotEnergy(string name) =>
-        Has(name, NotDelivered) || HasWord(name, "fee", "fees", "soc", "rate", "kw")
-        || name.Contains("/kwh", StringComparison.OrdinalIgnoreCase);
+        Has(name, NotDelivered) || HasWord(name, "fee", "fees", "soc", "rate") || name.Contains("/kwh", StringComparison.OrdinalIgnoreCase);
 
     /// <summary>Whether this is a meter's reading at the start or the end, as OCPP back ends store it.</summary>
     public static bool IsMeter(string name) =>
@@ -113,7 +112,7 @@ internal static partial class ColumnNames
     private static int Moment(string name, string[] ofParking, string[] general, params string[] shortWords)
     {
         int fit = Has(name, ofParking) ? 3 : Has(name, general) || HasWord(name, shortWords) ? (Has(name, "charg") ? 1 : 2) : 0;
-        return fit == 0 || Has(name, NotMoments) || HasWord(name, "id") ? 0 : (2 * fit) - (IsInUtc(name) ? 1 : 0);
+        return fit == 0 || Has(name, NotMoments) || HasWord(name, "id") ? 0 : (2 * fit) - (IsInUtc(name) || Has(name, "received") ? 1 : 0);
     }
 
     private static bool Has(string name, params string[] parts) =>

@@ -31,6 +31,7 @@ public sealed class FeederTableTests : IDisposable
     [InlineData("from,to,r_ohm,x_ohm,limit_kva,status\n1,a,0.5,0.25,500,closed\na,3,1,0.5,,1\n3,1,9,9,,0")]
     [InlineData("|from|to|r_ohm|x_ohm|limit_kva|\n|---|---|---|---|---|\n|1|a|0.5|0.25|500|\n|a|3|1|0.5||")]
     [InlineData("from,to,r_ohm,x_ohm,limit_kva\n1,a,0.5,0.25,500\n# new\nfrom,to,r_ohm,x_ohm,limit_kva\na,3,1,0.5")]
+    [InlineData("From,To,R,x_ohm,Limit\n-,,[mΩ],[Ω],kVA\n1,a,500,0.25,500\na,3,1000,0.5")]
     public void Lines_are_read_as_engineers_list_them(string lines)
     {
         Scenario scenario = Load(lines);
@@ -62,6 +63,7 @@ public sealed class FeederTableTests : IDisposable
     public void A_quantity_without_its_unit_and_a_foreign_format_are_refused()
     {
         Refusal.Says(() => Load("from,to,R,X\n1,2,1,1"), "'r_ohm' is missing", "must give its unit");
+        Refusal.Says(() => Load("from,to,r_ohm,x_ohm\n,,mohm,mohm\n1,2,1,1"), "'r_ohm' is missing", "'r_ohm (mohm)'");
         Refusal.Says(() => Load("from,to,R (ohm/km),X (ohm/km)\n1,2,1,1"), "length_km");
         Refusal.Says(() => ScenarioFile.Load(_folder.Write("master.dss", "Clear")), "is not a MATPOWER case");
     }

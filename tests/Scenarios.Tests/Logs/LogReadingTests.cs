@@ -34,7 +34,7 @@ public class LogReadingTests
     [InlineData("Site,Plug In Event Id,Start,End,kWh\nCafé,1710439200,45365.9375,45366.2916667,12.5")]
     [InlineData("Site,Connected Time,Start Date,Start Time,End,kWh\nCafé,8:30:00,14/3/24,22:30,15/3/24 7:00,12.5")]
     [InlineData("Site,Start,End,Battery (kWh),CarKWh,Energy\n" + Visit + ",64,64,12.5")]
-    [InlineData("Site,Start,End,Reading (kWh),Solar energy (kWh),Energy (kW),CO₂/kWh,Consumption\n" + Visit + ",70,3,7,9,12.5")]
+    [InlineData("Site,Start,End,Reading (kWh),Solar energy (kWh),Energy rate,CO₂/kWh,Consumption\n" + Visit + ",70,3,7,9,12.5")]
     [InlineData("Site,Start,End,Energy (Wh)\n" + Visit + ",\"12,500\"")]
     [InlineData("Site,Start,End,Energy (kWh)\n" + Visit + ",\"12,500\"")]
     [InlineData("Borne;Début;Fin;Énergie (Wh)\nCafé;14.03.2024 22:30;15.03.2024 07:00;12.500")]
@@ -45,6 +45,7 @@ public class LogReadingTests
     [InlineData("Site,Start,Duration (mm:ss),kWh\nCafé,2024-03-14 22:30,510:00,12.5")]
     [InlineData("Site,Start,Duration (milliseconds),kWh\n=\"Cafe\u0301\",=\"2024-03-14 22:30\",30600000,12.5")]
     [InlineData("{\"count\": 1, \"results\": [" + Record + "]}")]
+    [InlineData("start_received,charger,start,end,energy_kwh\n2024-03-14 23:00," + Visit + ",12.5")]
     [InlineData("[" + Record + "]")]
     [InlineData(Record)]
     public void Each_layout_gives_the_same_session(string text) => Assert.Equal(Expected, Assert.Single(Load(text).Sessions));
