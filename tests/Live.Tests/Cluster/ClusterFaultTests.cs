@@ -69,6 +69,16 @@ public sealed partial class ClusterFaultTests(ClusterFaultTests.Site site) : ICl
     }
 
     [Fact]
+    public async Task A_killed_member_that_is_restarted_at_once_takes_the_place_of_its_former_self()
+    {
+        _cluster[_coordinator].Process.Kill();
+        _cars.ShiftCars();
+
+        Assert.NotEqual(_coordinator, await _cluster.MakeWholeAsync());
+        await FairAsync();
+    }
+
+    [Fact]
     public async Task A_frozen_coordinator_is_replaced_and_on_waking_grants_nothing_and_exits()
     {
         ChildProcess frozen = _cluster[_coordinator].Process;
