@@ -49,7 +49,7 @@ internal static class AkkaSettings
               down-all-when-unstable = off
             }
 
-            singleton { hand-over-retry-interval = 500ms, min-number-of-hand-over-retries = 30 }
+            singleton { hand-over-retry-interval = 500ms, min-number-of-hand-over-retries = 12 }
             # Gateways repeat what matters, and the rest would be stale.
             singleton-proxy { buffer-size = 0, singleton-identification-interval = 300ms }
 

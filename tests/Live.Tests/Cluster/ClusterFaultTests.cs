@@ -111,27 +111,26 @@ public sealed partial class ClusterFaultTests(ClusterFaultTests.Site site) : ICl
     }
 
     [Fact]
-    public async Task A_rolling_restart_hands_over_without_anyone_being_downed()
+    public async Task A_rolling_restart_hands_over_without_anyone_going_missing()
     {
-        int downedBefore = Downed().Count(_cluster.Log);
         foreach (int member in RunningCluster.Others(_coordinator).Prepend(_coordinator))
         {
+            ChildProcess witness = _cluster[RunningCluster.Others(member)[0]].Process;
+            int logged = witness.Log.Length;
             _cars.ShiftCars();
             _cluster[member].Process.Signal("TERM");
 
             Assert.Equal(0, await _cluster[member].Process.ExitCodeAsync());
+            await Poll.UntilAsync(() => witness.Log[logged..].Contains("is out of the cluster", StringComparison.Ordinal), "it has left");
+            Assert.DoesNotContain("is out of reach", witness.Log[logged..], StringComparison.Ordinal);
             await _cluster.MakeWholeAsync();
         }
 
         await FairAsync();
-        Assert.Equal(downedBefore, Downed().Count(_cluster.Log));
     }
 
     [GeneratedRegex(@"is the coordinator, in epoch (\d+)")]
     private static partial Regex Epoch();
-
-    [GeneratedRegex("was downed|has put this member out")]
-    private static partial Regex Downed();
 
     private Task<double[]> FairAsync() => _cars.FairAsync(() => _cluster.Log);
 
