@@ -17,9 +17,9 @@ public sealed partial class RunningService : IDisposable
 
     public Uri Url => Http.BaseAddress!;
 
-    /// <summary>Starts <c>evagents run</c>, and waits until it is ready.</summary>
+    /// <summary>Starts <c>evagents run --first-run</c>, and waits until it is ready.</summary>
     public static async Task<RunningService> RunAsync(string scenarioPath, string dataFolder, params string[] options) =>
-        await (await StartAsync(["run", scenarioPath, "--data", dataFolder, .. options])).ReadyAsync();
+        await (await StartAsync(["run", scenarioPath, "--data", dataFolder, "--first-run", .. options])).ReadyAsync();
 
     /// <summary>Starts <c>run</c> or <c>node</c>, on a free port unless <c>--urls</c> is given, and waits only until it listens.</summary>
     public static async Task<RunningService> StartAsync(

@@ -112,7 +112,7 @@ internal sealed class ClusterCommand : ICommandDefinition
             : [];
         return
         [
-            "--simulate", .. speed, "--method", Words.Of(settings.Method), "--power-flow", Words.Of(settings.PowerFlow),
+            "--first-run", "--simulate", .. speed, "--method", Words.Of(settings.Method), "--power-flow", Words.Of(settings.PowerFlow),
             "--log-level", "warning", "--", parse.GetRequiredValue(_scenario),
         ];
     }

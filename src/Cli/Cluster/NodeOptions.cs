@@ -61,7 +61,7 @@ internal sealed class NodeOptions
             Bind = bind,
             Tls = tlsFolder is null ? null : CertificateFolder.Load(tlsFolder),
             Digests = ScenarioDigests.Of(setup),
-            FolderIsNew = !GrantMark.ExistsIn(setup.DataFolder),
+            FirstRun = setup.FirstRun,
         };
         int series = setup.IdSeries ?? UsualSeries(member);
         string[] warnings = seeds.Length < 3 ? ["With fewer than three seeds, control stops when the first of them does."] : [];

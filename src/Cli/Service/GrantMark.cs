@@ -4,7 +4,7 @@ namespace EvAgents.Cli.Service;
 
 /// <summary>
 /// A file in the data folder which says that chargers may hold grants from an earlier run.
-/// Only a first run may take it that a charger which it has not heard from holds none.
+/// Safety does not rest on it: it only overrules a <c>--first-run</c> that was left in a command line.
 /// </summary>
 internal static class GrantMark
 {

@@ -13,15 +13,17 @@ namespace EvAgents.Cli.Service;
 internal sealed class RunCommand : ICommandDefinition
 {
     public IReadOnlyList<string> Examples =>
-        ["evagents run examples/chargers.yaml", "evagents run examples/sce47.yaml --simulate --urls http://127.0.0.1:9000"];
+    [
+        "evagents run examples/chargers.yaml --first-run",
+        "evagents run examples/sce47.yaml --simulate --urls http://127.0.0.1:9000",
+    ];
 
     public static void AddAgents(IServiceCollection services, ServiceSetup setup)
     {
         LiveSetup live = setup.CreateLiveSetup();
-        bool firstEver = !GrantMark.ExistsIn(setup.DataFolder);
         services
             .AddAkka("evagents", ServiceLogging.ConfigureActors)
-            .AddSingleton(provider => StartControl(provider.GetRequiredService<ActorSystem>(), live, firstEver))
+            .AddSingleton(provider => StartControl(provider.GetRequiredService<ActorSystem>(), live, setup.FirstRun))
             .AddSingleton<IMembership>(new SoleMember(setup.Network.Feeder));
     }
 

@@ -41,6 +41,11 @@ internal static partial class ServiceHost
         ServiceRoutes.Map(app);
         await StartAsync(app, setup, stop);
         LogJournal(log, journal);
+        if (setup is { FirstRun: false, Control.ObserveOnly: false, Scenario.Live.Chargers.Count: > 0 })
+        {
+            LogCautiousStart(log, setup.Control.LongestHold.TotalSeconds);
+        }
+
         foreach (string url in app.Urls)
         {
             LogListening(log, url);
@@ -134,6 +139,13 @@ internal static partial class ServiceHost
 
     [LoggerMessage(LogLevel.Information, "Keeping the journal in {Journal}")]
     private static partial void LogJournal(ILogger log, JournalLocation journal);
+
+    [LoggerMessage(
+        LogLevel.Information,
+        "Chargers may hold limits from an earlier run. When control starts, each counts at its rating until it confirms a new limit " +
+        "or reports no car, for at most {Seconds} s, and cars may have to wait that long. " +
+        "If no charger holds a limit, --first-run with a new data folder skips this")]
+    private static partial void LogCautiousStart(ILogger log, double seconds);
 
     [LoggerMessage(LogLevel.Information, "Listening on {Url}")]
     private static partial void LogListening(ILogger log, string url);

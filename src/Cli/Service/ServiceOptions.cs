@@ -22,6 +22,12 @@ internal sealed class ServiceOptions
     private readonly Option<bool> _simulate = Flag("--simulate", "Feed the scenario's traffic through simulated connectors.");
     private readonly Option<double?> _speed = Options.Positive("--speed", "TIMES", "Speed of that traffic against real time. Default: 60.");
     private readonly Option<bool> _observe = Flag("--observe", "Read telemetry and show the limits, but send none.");
+
+    private readonly Option<bool> _firstRun = Flag(
+        "--first-run",
+        "State that no charger holds a limit yet. Without it, each counts at its rating until it confirms a limit or reports no car, " +
+        "or grant_s has passed. Ignored if the data folder shows an earlier run.");
+
     private readonly Option<string?> _certificate = Text("--https-cert", "FILE", "PEM certificate for https URLs, followed by its chain.");
     private readonly Option<string?> _key = Text("--https-key", "FILE", "PEM key of that certificate, unless it is in the same file.");
 
@@ -38,7 +44,8 @@ internal sealed class ServiceOptions
     {
         command.Arguments.Add(_scenario);
         Array.ForEach<Option>(
-            [_urls, _data, _simulate, _speed, _observe, _certificate, _key, _idSeries, _logFormat, _logLevel], command.Options.Add);
+            [_urls, _data, _firstRun, _simulate, _speed, _observe, _certificate, _key, _idSeries, _logFormat, _logLevel],
+            command.Options.Add);
         _control = new ControlOptions(command);
     }
 
@@ -54,6 +61,13 @@ internal sealed class ServiceOptions
             warnings.Add("The scenario lists no chargers, so there is nothing to control. Add some, or try --simulate.");
         }
 
+        string dataFolder = PathOf(parse, _data) ?? DefaultDataFolder;
+        bool ranBefore = GrantMark.ExistsIn(dataFolder);
+        if (parse.GetValue(_firstRun) && ranBefore)
+        {
+            warnings.Add($"--first-run is ignored, because the data folder {dataFolder} shows an earlier run. Leave the flag out.");
+        }
+
         return new ServiceSetup
         {
             Scenario = scenario.With(settings: _control.Apply(parse, scenario.Network.Settings)),
@@ -61,7 +75,8 @@ internal sealed class ServiceOptions
             Service = service,
             Urls = urls,
             Https = ReadHttps(parse, urls),
-            DataFolder = PathOf(parse, _data) ?? DefaultDataFolder,
+            DataFolder = dataFolder,
+            FirstRun = parse.GetValue(_firstRun) && !ranBefore,
             IdSeries = parse.GetValue(_idSeries),
             SimulationSpeed = ReadSpeed(parse, scenario),
             LogFormat = parse.GetValue(_logFormat) ?? LogFormat.Text,

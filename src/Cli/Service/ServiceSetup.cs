@@ -41,6 +41,9 @@ internal sealed record ServiceSetup
 
     public required string DataFolder { get; init; }
 
+    /// <summary>Whether the operator states that no charger holds a limit, and the data folder does not contradict that.</summary>
+    public bool FirstRun { get; init; }
+
     /// <summary>This member's series of <see cref="TransactionIds"/>; null if the user named none.</summary>
     public int? IdSeries { get; init; }
 

@@ -129,8 +129,8 @@ internal sealed class ClusterMember : IAsyncDisposable
 
     private void StartSeed(EpochFile epochs)
     {
-        // A folder that has served without an epoch, under `run`, counts as having seen the first.
-        var voter = new Voter(_settings.Name, Math.Max(epochs.EpochAtStart, _settings.FolderIsNew ? 0 : 1), epochs.Write, _settings.Time);
+        // Unless this is a first run, an earlier term is assumed even where no file remembers one.
+        var voter = new Voter(_settings.Name, Math.Max(epochs.EpochAtStart, _settings.FirstRun ? 0 : 1), epochs.Write, _settings.Time);
         _system.ActorOf(Props.Create(() => new VoterActor(voter)), VoterActor.Name);
 
         Func<Term, bool, Props> controlFor = ControlFor;

@@ -30,8 +30,8 @@ internal sealed record MemberSettings(MemberAddress Address, Seeds Seeds, string
     /// <summary>Null if its journal is shared, so that any series will do.</summary>
     public int? IdSeries { get; init; }
 
-    /// <summary>Whether it is certain that no process with this data folder has ever passed on a grant.</summary>
-    public bool FolderIsNew { get; init; }
+    /// <summary>Whether the operator states that no charger holds a limit. It counts only if every voting seed was told so.</summary>
+    public bool FirstRun { get; init; }
 
     public TimeProvider Time { get; init; } = TimeProvider.System;
 }

@@ -1,3 +1,4 @@
+using System.Globalization;
 using EvAgents.Model.Connectors;
 
 namespace EvAgents.Model.Control;
@@ -40,6 +41,7 @@ internal enum LimitReason
     Uncontrolled,
     Overdrawing,
     ClockOff,
+    WaitingForReport,
 }
 
 /// <summary>One connector as the coordinator sees it.</summary>
@@ -68,8 +70,16 @@ internal sealed record ConnectorSnapshot(ConnectorId Id, string Bus)
     /// <summary>Where the limit that <see cref="Reason"/> names is, if it is at a bus.</summary>
     public string? ReasonBus { get; init; }
 
+    /// <summary>Set while it is held back for limits that chargers may hold from an earlier coordinator: when those run out.</summary>
+    public DateTimeOffset? HeldBackUntil { get; init; }
+
     /// <summary>The reason in plain words.</summary>
-    public string Why => Reason switch
+    public string Why => HeldBackUntil is not { } until ? Cause
+        : (Reason == LimitReason.WaitingForOthers ? "" : $"{Cause}, and ") +
+            $"waiting for chargers to confirm a limit or report no car, until {TimeOfDay(until)} at most " +
+            "(they may hold limits from an earlier run; on a new site, --first-run skips this)";
+
+    private string Cause => Reason switch
     {
         LimitReason.NoCar => "no car",
         LimitReason.Rating => "at its maximum",
@@ -80,6 +90,7 @@ internal sealed record ConnectorSnapshot(ConnectorId Id, string Bus)
         LimitReason.BaseLoad => "other load already breaks a limit",
         LimitReason.WaitingForTurn => "waiting for its turn",
         LimitReason.WaitingForOthers => "waiting for others to lower",
+        LimitReason.WaitingForReport => "gets more with its next report",
         LimitReason.CarTakesLess => "the car takes no more",
         LimitReason.NotResponding => "not responding",
         LimitReason.Refused => "refused its limit",
@@ -87,4 +98,6 @@ internal sealed record ConnectorSnapshot(ConnectorId Id, string Bus)
         LimitReason.Overdrawing => "draws more than its limit",
         _ => "its clock is off",
     };
+
+    public static string TimeOfDay(DateTimeOffset time) => time.UtcDateTime.ToString("HH:mm:ss 'UTC'", CultureInfo.InvariantCulture);
 }

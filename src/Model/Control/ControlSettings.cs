@@ -23,6 +23,9 @@ internal sealed record ControlSettings
 
     public TimeSpan Turn => TurnTime ?? GrantTime;
 
+    /// <summary>For how long an earlier coordinator's grant can keep a car above its fallback level, with both clocks off.</summary>
+    public TimeSpan LongestHold => GrantTime + 2 * ClockMargin + SettleTime;
+
     /// <exception cref="InvalidInputException">A time is out of range.</exception>
     public void Check()
     {

@@ -36,7 +36,7 @@ internal sealed class Controller
     /// <param name="now">No earlier coordinator may issue a grant after this time.</param>
     public Controller(LiveSite site, long epoch, bool firstEver, DateTimeOffset now)
     {
-        (Site, Epoch, _rollCallEnds) = (site, epoch, now + RollCall);
+        (Site, Epoch, _rollCallEnds, EarlierLimitsEndAt) = (site, epoch, now + RollCall, now + site.Settings.LongestHold);
         ConnectorTable table = site.Connectors;
         Ledger = new GrantLedger(table, site.FallbacksKw, site.Settings, firstEver || site.Settings.ObserveOnly ? null : now);
         Estimate = new FeederEstimate(site.Network.Feeder, table, site.Settings.StaleAfter);
@@ -48,6 +48,9 @@ internal sealed class Controller
     public LiveSite Site { get; }
 
     public long Epoch { get; }
+
+    /// <summary>When the last grant of an earlier coordinator has run out.</summary>
+    public DateTimeOffset EarlierLimitsEndAt { get; }
 
     public GrantLedger Ledger { get; }
 

@@ -16,9 +16,16 @@ internal sealed class Explanations
     private readonly int[] _fullLine;
     private readonly int[] _lowVoltage;
 
-    public Explanations(Feeder feeder, BusReading[] buses)
+    private readonly bool _anyToLower;
+    private readonly bool _anyGuessed;
+    private readonly bool _plannedAroundGuess;
+
+    public Explanations(Feeder feeder, BusReading[] buses, IReadOnlyList<LiveConnector> connectors, DateTimeOffset now)
     {
         (_feeder, _buses) = (feeder, buses);
+        _anyToLower = connectors.Any(one => one.Account.CeilingKw(now) > Math.Max(one.TargetKw ?? 0, one.ReservedKw));
+        _anyGuessed = connectors.Any(one => one.Account.IsGuessed(now));
+        _plannedAroundGuess = connectors.Any(one => one.Account.IsGuessed(now) && !one.Sharing && one.ReservedKw >= one.Charger.MaxKw);
         _fullLine = [.. buses.Select((reading, bus) => reading.Binding.HasFlag(BusLimits.Line) ? bus : None)];
         _lowVoltage = [.. buses.Select((reading, bus) => reading.Binding.HasFlag(BusLimits.Voltage) ? bus : None)];
         for (int bus = buses.Length - 1; bus >= 0; bus--)
@@ -67,7 +74,15 @@ internal sealed class Explanations
             : (LimitReason.FairShare, null);
     }
 
-    private static LimitReason? OwnReason(LiveConnector connector, DateTimeOffset now)
+    /// <summary>Whether a connector with this reason may be short of power because of an earlier coordinator's grants.</summary>
+    public bool IsHeldBack(LimitReason reason) => reason switch
+    {
+        LimitReason.WaitingForOthers => _anyGuessed,
+        LimitReason.Voltage or LimitReason.Line or LimitReason.Station or LimitReason.WaitingForTurn => _plannedAroundGuess,
+        _ => false,
+    };
+
+    private LimitReason? OwnReason(LiveConnector connector, DateTimeOffset now)
     {
         (Charger charger, double limitKw) = (connector.Charger, connector.LimitKw(now));
         return !connector.Online ? LimitReason.NotResponding
@@ -79,7 +94,9 @@ internal sealed class Explanations
             : connector.Link.Fault == ConnectorFault.ClockOff ? LimitReason.ClockOff
             : limitKw >= charger.LevelWithin(charger.MaxKw) ? LimitReason.Rating
             : limitKw >= charger.LevelWithin(connector.WantKw(now)) || connector.Appetite.IsIdle(now) ? LimitReason.CarTakesLess
-            : connector.TargetKw is not { } targetKw || connector.IsWellBelow(targetKw, now) ? LimitReason.WaitingForOthers
+            : connector.TargetKw is not { } targetKw ? LimitReason.WaitingForOthers
+            : connector.IsWellBelow(targetKw, now)
+                ? (_anyToLower || connector.Link.Last!.Subscribed ? LimitReason.WaitingForOthers : LimitReason.WaitingForReport)
             : limitKw == 0 && connector.FairKw > 0 && !charger.TakesAnyRate ? LimitReason.WaitingForTurn
             : null;
     }

@@ -19,7 +19,7 @@ internal sealed class SnapshotBuilder(Controller controller)
         _flow = _flow.Feeder == feeder ? _flow : new PowerFlow(feeder);
         _flow.Solve(drawsKw);
 
-        var explanations = new Explanations(feeder, readings);
+        var explanations = new Explanations(feeder, readings, controller.Connectors, now);
         BusSnapshot[] buses = [.. readings.Select((reading, bus) => Describe(bus, reading, drawsKw[bus]))];
         ConnectorSnapshot[] connectors = table.Map(index => Describe(controller.Connectors[index], explanations, now));
         return new FeederSnapshot
@@ -41,6 +41,13 @@ internal sealed class SnapshotBuilder(Controller controller)
         return all.Count <= MostWarningsOfAKind
             ? all
             : [.. all.Take(MostWarningsOfAKind), $"There are {all.Count - MostWarningsOfAKind} more warnings like the last."];
+    }
+
+    private static IEnumerable<string> AboutAll(IEnumerable<ConnectorSnapshot> connectors, string warning)
+    {
+        List<ConnectorId> ids = [.. connectors.Select(connector => connector.Id)];
+        string rest = ids.Count > MostWarningsOfAKind ? $" and {ids.Count - MostWarningsOfAKind} more" : "";
+        return ids.Count == 0 ? [] : [$"{warning}: {string.Join(", ", ids.Take(MostWarningsOfAKind))}{rest}."];
     }
 
     private BusSnapshot Describe(int bus, BusReading reading, double evKw)
@@ -76,6 +83,7 @@ internal sealed class SnapshotBuilder(Controller controller)
             State = Explanations.StateOf(connector, now),
             Reason = reason,
             ReasonBus = reasonBus,
+            HeldBackUntil = explanations.IsHeldBack(reason) ? controller.EarlierLimitsEndAt : null,
         };
     }
 
@@ -101,8 +109,14 @@ internal sealed class SnapshotBuilder(Controller controller)
             .Select(connector => $"The clock of {connector.Id} is off, so it gets no more than its fallback level.");
         yield return connectors.Where(connector => connector is { Plugged: true, Reason: LimitReason.NotResponding })
             .Select(connector => $"{connector.Id} is not responding. What it may be drawing is kept free.");
-        yield return connectors.Where((_, index) => controller.Ledger[index].IsGuessed(now))
-            .Select(connector => $"{connector.Id} may hold a grant from before the coordinator started, and counts at its rating for now.");
+        yield return AboutAll(
+            connectors.Where((_, index) => controller.Ledger[index].IsGuessed(now)),
+            $"Until {ConnectorSnapshot.TimeOfDay(controller.EarlierLimitsEndAt)}, these may hold a limit from an earlier run, " +
+            "and count at their rating unless they confirm a new one or report no car");
+        yield return AboutAll(
+            connectors.Where((connector, index) => controller.Connectors[index].Link.Last is null
+                && !controller.Ledger[index].IsGuessed(now) && connector.CeilingKw > controller.Connectors[index].Charger.StartKw),
+            "These have not reported since control started, so their fallback levels are kept free");
         yield return controller.Estimate.BaseLoads.StaleBuses
             .Select(bus => $"The measured base load of bus {bus} is stale. The larger of it and the planned load is in use.");
         yield return controller.Estimate.Voltages.Warnings;

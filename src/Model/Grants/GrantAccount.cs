@@ -31,6 +31,7 @@ internal sealed class GrantAccount(Charger charger, double fallbackKw, ControlSe
     private DateTimeOffset? _overdrewAt;
     private bool _refusing;
     private bool _clockOff;
+    private bool _namesGrants;
 
     public double FallbackKw => fallbackKw;
 
@@ -116,6 +117,13 @@ internal sealed class GrantAccount(Charger charger, double fallbackKw, ControlSe
         else if (report.AppliedGrant is { } id && _recentIds.Contains(id))
         {
             Confirm(id, now);
+        }
+
+        // A charger that names no grants was never given one that falls to its fallback level, so its past ends with the wait.
+        _namesGrants |= report.Supervised || report.AppliedGrant is not null;
+        if (update.Current && !_namesGrants && PastUnknown && !IsGuessed(now))
+        {
+            _open.RemoveAt(0);
         }
 
         if (report.Plugged)

@@ -85,6 +85,7 @@ internal static class SnapshotWire
         State = (V1.ConnectorState)connector.State,
         Reason = (V1.LimitReason)connector.Reason,
         ReasonBus = connector.ReasonBus,
+        HeldBackUntil = connector.HeldBackUntil is { } until ? WireTime.Write(until) : null,
     };
 
     private static ConnectorSnapshot Read(V1.ConnectorSnapshot wire) => new(LiveWire.Read(wire.Id), wire.Bus)
@@ -98,6 +99,7 @@ internal static class SnapshotWire
         State = (ConnectorState)wire.State,
         Reason = (LimitReason)wire.Reason,
         ReasonBus = wire.ReasonBus,
+        HeldBackUntil = wire.HeldBackUntil is { } until ? WireTime.Read(until) : null,
     };
 
     private static V1.StationComparison Write(StationComparison station) => new()

@@ -65,7 +65,7 @@ public sealed class OcppClientTests : IDisposable
                 "--https-cert", certificate.CertificatePath, "--https-key", certificate.KeyPath,
             ];
         SocketsHttpHandler handler = new() { UseProxy = false, SslOptions = { CertificateChainPolicy = certificate?.Trust() } };
-        string[] arguments = ["run", scenario, "--data", _folder.PathOf("data"), .. tls];
+        string[] arguments = ["run", scenario, "--data", _folder.PathOf("data"), "--first-run", .. tls];
         return await (await RunningService.StartAsync(arguments, handler: handler)).ReadyAsync();
     }
 }

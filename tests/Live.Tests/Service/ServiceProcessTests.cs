@@ -68,6 +68,7 @@ public sealed partial class ServiceProcessTests : IDisposable
         using (RunningService service = await RunningService.RunAsync(scenario, _scratch.Path))
         {
             Assert.Equal(11.04, (await service.StateAsync()).GetProperty("connectors")[1].GetProperty("ceiling_kw").GetDouble());
+            Assert.Contains("--first-run is ignored", service.Process.Log);
             await RecordAsync(service, plugged: true, meterKwh: 105);
             await RecordAsync(service, plugged: false, meterKwh: 112.5);
             await RecordAsync(service, plugged: true, meterKwh: 112.5);
@@ -77,6 +78,20 @@ public sealed partial class ServiceProcessTests : IDisposable
         JsonElement[] transactions = await ExportAsync("--data", _scratch.Path);
         Assert.Equal([12.5, 0.5], transactions.Select(each => each.GetProperty("energy_kwh").GetDouble()));
         Assert.Distinct(transactions.Select(each => each.GetProperty("transaction_id").GetString()));
+    }
+
+    [Fact]
+    public async Task A_new_data_folder_alone_does_not_make_a_first_run()
+    {
+        string scenario = Scenario("chargers: [{id: A, bus: 2, max_a: 40}, {id: SILENT, bus: 2, max_a: 40}]");
+        using RunningService service = await RunningService.StartAsync(["run", scenario, "--data", _scratch.PathOf("new")]);
+        await service.ReadyAsync();
+
+        Assert.Equal(0, (await new HttpCharger(service.Http, "A").ReportAsync()).GetProperty("limit_kw").GetDouble());
+        Assert.Matches("for at most 619 s.*--first-run", service.Process.Log);
+        await service.WaitForStateAsync(
+            state => state.GetProperty("connectors")[0].GetProperty("why").GetString()!.Contains("--first-run", StringComparison.Ordinal),
+            "the reason names the flag");
     }
 
     [Fact]

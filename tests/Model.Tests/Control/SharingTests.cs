@@ -100,8 +100,52 @@ public class SharingTests
 
         Assert.Equal([10, 10, 0], world.PlugIn(2).Run(8).LimitsA);
         Assert.Equal([10, 10, 0], world.Run(292).LimitsA);
-        Assert.Contains(world.Snapshot.Warnings, warning => warning.StartsWith("CP2/1 may hold a grant", StringComparison.Ordinal));
+        Assert.Matches("^Until 00:05:19 UTC, these may hold a limit .*: CP2/1.$", Assert.Single(world.Snapshot.Warnings));
+        Assert.StartsWith("limit of the line to bus 1, and waiting for chargers to confirm", world.Snapshot.Connectors[0].Why);
         Assert.Equal([15, 15, 0], world.Run(22).LimitsA);
+        Assert.Matches("fallback levels are kept free: CP2/1.$", Assert.Single(world.Snapshot.Warnings));
+        Assert.Equal("limit of the line to bus 1", world.Snapshot.Connectors[0].Why);
+    }
+
+    [Theory]
+    [InlineData(nameof(ChargerKind.Ocpp), 6)]
+    [InlineData(nameof(ChargerKind.Polling), 9)]
+    public void Chargers_that_all_report_and_confirm_end_a_cautious_start_within_seconds(string kind, double seconds)
+    {
+        World world = new World(Sites.BehindLine(30.5, 4), Enum.Parse<ChargerKind>(kind), firstEver: false).PlugIn(3).Run(seconds);
+
+        Assert.Equal([10, 10, 10, 0], world.LimitsA);
+        Assert.Empty(world.Snapshot.Warnings);
+    }
+
+    [Fact]
+    public void Chargers_that_never_confirm_wait_out_a_cautious_start_and_are_told_why()
+    {
+        World world = new World(Sites.BehindLine(30.5, 3), ChargerKind.Bare, firstEver: false).PlugIn().Run(318);
+
+        Assert.Equal([0, 0, 0], world.LimitsA);
+        Assert.Matches("^waiting for chargers .* until 00:05:19 UTC at most .*--first-run", world.Snapshot.Connectors[0].Why);
+        Assert.Equal([10, 10, 10], world.Run(6).LimitsA);
+    }
+
+    [Fact]
+    public void Chargers_that_never_confirm_all_get_turns_after_a_cautious_start()
+    {
+        World world = new World(Sites.BehindLine(13, 4), ChargerKind.Bare, firstEver: false).PlugIn().Run(1000);
+
+        Assert.All(world.Chargers, charger => Assert.Contains(charger.Writes, write => write.Grant.LimitKw > 0));
+        Assert.Null(world.Violation);
+    }
+
+    [Fact]
+    public void A_raise_that_waits_only_for_the_next_poll_is_not_blamed_on_others()
+    {
+        var world = new World(Sites.BehindLine(20.5, 2), ChargerKind.Polling);
+        world.PlugIn().Run(30).Chargers[0].SilentUntil = 40;
+        world.Chargers[1].SetPlugged(false);
+
+        Assert.Equal("gets more with its next report", world.Run(5).Snapshot.Connectors[0].Why);
+        Assert.Equal([16, 0], world.Run(8).LimitsA);
     }
 
     [Fact]

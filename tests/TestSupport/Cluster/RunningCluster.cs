@@ -42,7 +42,7 @@ public sealed class RunningCluster : IDisposable
     {
         string[] bind = _privatePorts is null ? [] : ["--bind", Address(_privatePorts[member])];
         string[] own = ["--address", Address(_ports[member]), "--urls", $"{Urls[member]}", "--data", _folder.PathOf($"{member}")];
-        RunningService run = await RunningService.StartAsync([.. _shared, .. own, .. bind]);
+        RunningService run = await RunningService.StartAsync([.. _shared, "--first-run", .. own, .. bind]);
         lock (_runs)
         {
             _runs.Add((Address(_ports[member]), _members[member] = run));
