@@ -8,6 +8,9 @@ internal sealed class ConnectorLink(Charger charger, ControlSettings settings)
 {
     private static readonly TimeSpan ShortestPatience = TimeSpan.FromSeconds(10);
 
+    // Until its pace is known: long enough for the second report of a charger that polls every 10 s.
+    private static readonly TimeSpan FirstPatience = TimeSpan.FromSeconds(15);
+
     private (string? Gateway, DateTimeOffset At) _lastPlugged;
     private DateTimeOffset _lastPluggedElsewhere;
     private (double PowerKw, double LoadKw, DateTimeOffset At)? _reading;
@@ -23,7 +26,11 @@ internal sealed class ConnectorLink(Charger charger, ControlSettings settings)
     public ConnectorFault Fault => Last?.Report.Fault ?? ConnectorFault.None;
 
     /// <summary>Time for a few of its reports: how long to wait for a confirmation, and the lease of one that never confirms.</summary>
-    public TimeSpan Patience => Supervised || 4 * _gap < ShortestPatience ? ShortestPatience : 4 * _gap;
+    public TimeSpan Patience =>
+        Supervised ? ShortestPatience
+        : _gap == TimeSpan.Zero ? FirstPatience
+        : 4 * _gap < ShortestPatience ? ShortestPatience
+        : 4 * _gap;
 
     private bool Disconnected { get; set; }
 

@@ -57,16 +57,16 @@ internal sealed class Explanations
 
     /// <param name="connector">Whom to explain.</param>
     /// <param name="bus">Where it is.</param>
-    /// <param name="claim">What the last solve allowed it at most.</param>
+    /// <param name="claim">What the last solve allowed it at most, if its station has a limit.</param>
     /// <param name="now">The coordinator's time.</param>
-    public (LimitReason Reason, string? Bus) ReasonOf(LiveConnector connector, int bus, Claim claim, DateTimeOffset now)
+    public (LimitReason Reason, string? Bus) ReasonOf(LiveConnector connector, int bus, Claim? claim, DateTimeOffset now)
     {
         if (OwnReason(connector, now) is { } own)
         {
             return (own, null);
         }
 
-        bool cappedByStation = claim.MaxKw < connector.WantKw(now) && connector.FairKw >= 0.999 * claim.MaxKw;
+        bool cappedByStation = claim?.MaxKw < connector.WantKw(now) && connector.FairKw >= 0.999 * claim?.MaxKw;
         return _buses[bus].Blocked ? (LimitReason.BaseLoad, null)
             : _buses[bus].Binding.HasFlag(BusLimits.Station) || cappedByStation ? (LimitReason.Station, _feeder.BusIds[bus])
             : _fullLine[bus] != None ? (LimitReason.Line, _feeder.BusIds[_fullLine[bus]])

@@ -123,7 +123,7 @@ internal sealed class LiveConnector(int index, Charger charger, GrantAccount acc
             : Math.Max(account.GrantedKw(now), account.LastingKw);
         if (Link.Plugged)
         {
-            Turns.Accrue(FairKw ?? 0, LimitKw(now), now);
+            Turns.Accrue(FairKw ?? 0, LimitKw(now), on: (account.Latest?.LimitKw ?? LimitKw(now)) > 0, now);
         }
     }
 
@@ -172,7 +172,10 @@ internal sealed class LiveConnector(int index, Charger charger, GrantAccount acc
         _raiseWantedAt = _raiseWantedAt is null ? null : now;
     }
 
-    private bool Confirms(DateTimeOffset now) => Link.Supervised || now - account.ConfirmedAt < settings.GrantTime;
+    // One that names an earlier coordinator's grant will confirm ours too.
+    private bool Confirms(DateTimeOffset now) =>
+        Link.Supervised || now - account.ConfirmedAt < settings.GrantTime
+        || (account.IsGuessed(now) && Link.Last?.Report.AppliedGrant > Grant.StartLevelId);
 
     // An unconfirmed grant is left to run out, or a charger that does not answer would keep its power for ever.
     private bool IsDue(DateTimeOffset now)

@@ -70,8 +70,9 @@ internal sealed class SnapshotBuilder(Controller controller)
     private ConnectorSnapshot Describe(LiveConnector connector, Explanations explanations, DateTimeOffset now)
     {
         ConnectorTable table = controller.Site.Connectors;
-        Claim claim = controller.Shares?.Problem.Claims[connector.Index] ?? default;
-        (LimitReason reason, string? reasonBus) = explanations.ReasonOf(connector, table.BusOf(connector.Index), claim, now);
+        int bus = table.BusOf(connector.Index);
+        Claim? claim = controller.Site.Network.StationAt(bus)?.LimitKw is null ? null : controller.Shares?.Problem.Claims[connector.Index];
+        (LimitReason reason, string? reasonBus) = explanations.ReasonOf(connector, bus, claim, now);
         return new ConnectorSnapshot(table.IdOf(connector.Index), connector.Charger.Bus)
         {
             Plugged = connector.Link.Plugged,

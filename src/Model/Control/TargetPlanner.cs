@@ -12,7 +12,7 @@ internal static class TargetPlanner
     // Solvers stop just short of a bound, and 15.999 A means 16.
     private const double SolverShortfall = 1.001;
 
-    // In a crowd every arrival moves every rate a little. While that goes on, any-rate levels keep to rungs 1 % apart.
+    // In a crowd every arrival moves every rate a little. While that goes on, any-rate levels move only to rungs 1 % apart.
     private const int Crowd = 50;
     private const double Rung = 1.01;
 
@@ -102,7 +102,8 @@ internal static class TargetPlanner
             FairKw = Math.Min(connector.FairKw!.Value, _wantKw);
             if (coarse && Charger.TakesAnyRate && FairKw > 0 && FairKw * SolverShortfall < _wantKw)
             {
-                FairKw = Math.Pow(Rung, Math.Floor(Math.Log(FairKw, Rung)));
+                double limitKw = connector.LimitKw(now);
+                FairKw = Math.Max(Math.Pow(Rung, Math.Floor(Math.Log(FairKw, Rung))), limitKw <= FairKw ? limitKw : 0);
             }
 
             TakesTurns = !Charger.TakesAnyRate && Level(1) == 0;

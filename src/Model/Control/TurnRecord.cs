@@ -19,15 +19,19 @@ internal sealed class TurnRecord(TimeSpan turn)
     /// <summary>For how long it has been on, or off. A car that was never on has been off for ever.</summary>
     public TimeSpan Unchanged(DateTimeOffset now) => now - _switchedAt;
 
-    /// <summary>Accounts for the time since the last call, in which it had this fair rate and this limit.</summary>
-    public void Accrue(double fairKw, double limitKw, DateTimeOffset now)
+    /// <summary>Accounts for the time since the last call.</summary>
+    /// <param name="fairKw">Its fair rate in that time.</param>
+    /// <param name="limitKw">Its limit in that time.</param>
+    /// <param name="on">Whether it is meant to be charging. A grant that ran out between two polls is no pause to rest after.</param>
+    /// <param name="now">The coordinator's time.</param>
+    public void Accrue(double fairKw, double limitKw, bool on, DateTimeOffset now)
     {
         double seconds = Math.Max(0, (now - (_accruedAt ?? now)).TotalSeconds);
         double kept = 1 / (1 + seconds / (TurnsRemembered * turn.TotalSeconds));
         (_fairKws, _givenKws, _accruedAt) = (kept * _fairKws + fairKw * seconds, kept * _givenKws + limitKw * seconds, now);
-        if (On != limitKw > 0)
+        if (On != on)
         {
-            (On, _switchedAt) = (limitKw > 0, now);
+            (On, _switchedAt) = (on, now);
         }
     }
 }

@@ -88,7 +88,7 @@ public sealed partial class ServiceProcessTests : IDisposable
         await service.ReadyAsync();
 
         Assert.Equal(0, (await new HttpCharger(service.Http, "A").ReportAsync()).GetProperty("limit_kw").GetDouble());
-        Assert.Matches("for at most 619 s.*--first-run", service.Process.Log);
+        Assert.Matches("for at most 604 s.*--first-run", service.Process.Log);
         await service.WaitForStateAsync(
             state => state.GetProperty("connectors")[0].GetProperty("why").GetString()!.Contains("--first-run", StringComparison.Ordinal),
             "the reason names the flag");

@@ -38,6 +38,57 @@ public class SharingTests
         Assert.Null(world.Violation);
     }
 
+    [Theory]
+    [InlineData(nameof(ChargerKind.Bare), 10, 1)]
+    [InlineData(nameof(ChargerKind.Polling), 10, 1)]
+    [InlineData(nameof(ChargerKind.Polling), 20, 21)]
+    public void A_car_is_not_made_to_rest_because_its_first_grant_was_short(string kind, double pollEvery, double steadyFrom)
+    {
+        var world = new World(Sites.BehindLine(30.5, 1), Enum.Parse<ChargerKind>(kind));
+        world.Chargers[0].ReportEvery = pollEvery;
+        world.PlugIn().Run(steadyFrom);
+
+        Assert.All(Enumerable.Range(0, 600), _ => Assert.Equal([16], world.Run(0.1).LimitsA));
+    }
+
+    [Fact]
+    public void A_slow_poller_that_confirms_charges_on_through_a_takeover()
+    {
+        var world = new World(Sites.BehindLine(30.5, 3), ChargerKind.Polling);
+        Array.ForEach(world.Chargers, charger => charger.ReportEvery = 30);
+        world.PlugIn().Run(200).Coordinator.Dead = true;
+        world.StartCoordinator();
+
+        Assert.All(Enumerable.Range(0, 400), _ => Assert.Equal([10, 10, 10], world.Run(1).LimitsA));
+    }
+
+    [Fact]
+    public void In_a_crowd_cars_that_come_and_go_on_another_branch_move_no_limit()
+    {
+        LiveSite site = Sites.Site(
+            new FeederData { BaseKv = 0.4, Lines = [new Line("0", "1", 0, 0) { LimitKva = 400 }, new Line("0", "2", 0, 0)] },
+            [.. Enumerable.Repeat("1", 60), "2"],
+            change: charger => charger with { MinA = 0 });
+        World world = new World(site).PlugIn(60).Run(10);
+        int writes = world.Chargers[0].Writes.Count;
+
+        world.Chargers[60].SetPlugged(true);
+
+        Assert.Equal(400.0 / 60, world.Run(5).LimitsKw[0], 0.002);
+        Assert.Equal(writes, world.Chargers[0].Writes.Count);
+    }
+
+    [Fact]
+    public void No_station_limit_is_blamed_where_there_is_none()
+    {
+        World world = new World(Sites.BehindLine(30.5, 2)).PlugIn();
+        world.Chargers[0].CarKw = 0;
+        world.Run(60).Coordinator.SolverDown = true;
+        world.Chargers[0].CarKw = double.PositiveInfinity;
+
+        Assert.Equal("its fair share", world.Run(5).Snapshot.Connectors[0].Why);
+    }
+
     [Fact]
     public void A_charger_that_polls_once_a_minute_and_never_confirms_keeps_its_limit()
     {
