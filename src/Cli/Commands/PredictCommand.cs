@@ -49,6 +49,7 @@ internal sealed class PredictCommand : ICommandDefinition
             throw new InvalidInputException("--exact gives the steady state and --hours a trajectory. Choose one.");
         }
 
+        Preheat.StartSolver();
         return source.Use(run.Parse, scenario => hours is not null ? Follow(scenario, hours.Value, repeats, run.Cancellation)
             : exact ? SolveExactly(scenario, repeats, run.Cancellation)
             : SolveFluid(scenario, source.Method(run.Parse) ?? AllocationMethod.Newton, repeats, run.Cancellation));
