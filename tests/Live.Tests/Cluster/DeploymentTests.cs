@@ -113,6 +113,7 @@ public sealed class DeploymentTests : IDisposable
         .. file(member)[2..]
             .With("--address", _addresses[member]).With("--bind", _addresses[member]).With("--seeds", string.Join(',', _addresses))
             .With("--tls", tlsFolder).With("--urls", "http://127.0.0.1:0").With("--data", _folder.PathOf($"data{member}")),
+        "--first-run",
     ];
 
     /// <summary>Reads a command line as it stands but for its certificates, without starting anything.</summary>
