@@ -11,8 +11,7 @@ namespace EvAgents.Model.Allocation;
 public sealed class DirectAllocator : IAllocator
 {
     private readonly BusAgent[] _buses;
-    private readonly EvGroup[] _evs;
-    private readonly Dictionary<string, Seat> _seats = new(StringComparer.Ordinal);
+    private readonly EvTable _evs;
 
     // The messages of one sweep. Slot 0 of the signals and replies is the coordinator's, so bus k has slot k + 1.
     private readonly Signal[] _signals;
@@ -26,7 +25,7 @@ public sealed class DirectAllocator : IAllocator
         Network = network;
         AllocationSettings settings = network.Settings;
         _buses = Array.ConvertAll(BusSetup.AllOf(network), setup => new BusAgent(setup, settings.PowerFlow, settings.Method));
-        _evs = new EvGroup[_buses.Length];
+        _evs = new EvTable(_buses.Length);
         _signals = new Signal[_buses.Length + 1];
         _replies = new Reply[_buses.Length + 1];
         _bids = new Bid[_buses.Length];
@@ -39,29 +38,11 @@ public sealed class DirectAllocator : IAllocator
     public void Plug(Vehicle vehicle)
     {
         int bus = Network.Locate(vehicle);
-        var demand = EvDemand.Of(vehicle, Network.BusWeight(bus));
-        if (_seats.TryGetValue(vehicle.Id, out Seat? seat) && seat.Bus == bus)
-        {
-            seat.MaxKw = vehicle.MaxKw;
-            _evs[bus].Agents[seat.Index].Want(demand);
-            return;
-        }
-
-        Unplug(vehicle.Id);
-        _seats[vehicle.Id] = _evs[bus].Add(new Seat(bus) { MaxKw = vehicle.MaxKw }, demand);
+        _evs.Put(vehicle.Id, bus, EvDemand.Of(vehicle, Network.BusWeight(bus)), vehicle.MaxKw);
     }
 
     /// <inheritdoc/>
-    public bool Unplug(string vehicleId)
-    {
-        if (!_seats.Remove(vehicleId, out Seat? seat))
-        {
-            return false;
-        }
-
-        _evs[seat.Bus].Remove(seat);
-        return true;
-    }
+    public bool Unplug(string vehicleId) => _evs.Remove(vehicleId);
 
     /// <inheritdoc/>
     public void SetFeeder(Feeder feeder)
@@ -77,6 +58,7 @@ public sealed class DirectAllocator : IAllocator
     /// <inheritdoc/>
     public SolveReport Solve(bool cold = false)
     {
+        _evs.Tidy();
         var conductor = new Conductor(Network.Settings);
         foreach (Command command in conductor.Run(cold))
         {
@@ -87,11 +69,7 @@ public sealed class DirectAllocator : IAllocator
     }
 
     /// <inheritdoc/>
-    public double RateKw(string vehicleId)
-    {
-        Seat seat = _seats[vehicleId];
-        return EvDemand.ToKw(_evs[seat.Bus].Agents[seat.Index].Granted, seat.MaxKw);
-    }
+    public double RateKw(string vehicleId) => _evs.RateKw(vehicleId);
 
     /// <inheritdoc/>
     public BusReading ReadBus(int bus) => _buses[bus].Read(Network.Settings.Alpha);
@@ -109,10 +87,11 @@ public sealed class DirectAllocator : IAllocator
         Totals totals = default;
 
         _signals[0] = Signal.FromCoordinator(command);
+        _replies[0].Clear();
         for (int bus = 0; bus < _buses.Length; bus++)
         {
             _buses[bus].Descend(command, _signals[parents[bus] + 1], out _signals[bus + 1], out Offer offer, ref totals);
-            EvAgent.Answer(reachesEvs ? _evs[bus].Agents : [], command, offer, out _bids[bus], ref totals);
+            EvAgent.Answer(reachesEvs ? _evs.At(bus) : [], command, offer, out _bids[bus], ref totals);
             _replies[bus + 1].Clear();
         }
 
@@ -123,45 +102,5 @@ public sealed class DirectAllocator : IAllocator
         }
 
         return totals;
-    }
-
-    /// <summary>Where a vehicle's agent is.</summary>
-    private sealed class Seat(int bus)
-    {
-        public int Bus { get; } = bus;
-
-        public int Index { get; set; }
-
-        public double MaxKw { get; set; }
-    }
-
-    /// <summary>The EV agents of one bus, without gaps.</summary>
-    private struct EvGroup
-    {
-        private EvAgent[]? _agents;
-        private Seat[]? _seats;
-        private int _count;
-
-        public readonly Span<EvAgent> Agents => _agents.AsSpan(0, _count);
-
-        public Seat Add(Seat seat, in EvDemand demand)
-        {
-            if (_count == (_agents?.Length ?? 0))
-            {
-                Array.Resize(ref _agents, _count + Math.Max(2, _count / 2));
-                Array.Resize(ref _seats, _agents.Length);
-            }
-
-            (_agents![_count], _seats![_count], seat.Index) = (new EvAgent(demand), seat, _count);
-            _count++;
-            return seat;
-        }
-
-        public void Remove(Seat seat)
-        {
-            _count--;
-            (_agents![seat.Index], _seats![seat.Index]) = (_agents[_count], _seats[_count]);
-            _seats[seat.Index].Index = seat.Index;
-        }
     }
 }

@@ -6,12 +6,12 @@ using EvAgents.Model.Allocation.Newton;
 namespace EvAgents.Model.Allocation.Sweeps;
 
 /// <summary>The state of one EV, and its answer to its bus in each sweep. A value type, so that many lie side by side in memory.</summary>
-internal struct EvAgent(EvDemand demand)
+internal struct EvAgent
 {
     // An interior-point method ends a hair below the cap. Closing that gap uses half of the margin that the limits keep.
     private const double SnapShare = 1 - 1e-7;
 
-    public EvDemand Demand = demand;
+    public EvDemand Demand;
 
     /// <summary>The method's present rate; 0 while the EV takes no part.</summary>
     public double Rate;
