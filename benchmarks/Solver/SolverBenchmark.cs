@@ -147,6 +147,7 @@ internal sealed class SolverBenchmark : IBenchmark
         (ChargingNetwork network, Vehicle[] vehicles) = source.Build();
         long before = GC.GetTotalMemory(forceFullCollection: true);
         using DirectAllocator allocator = new DirectAllocator(network).With(vehicles);
+        allocator.Solve();
         double mb = (GC.GetTotalMemory(forceFullCollection: true) - before) / 1e6;
         GC.KeepAlive(vehicles);
         return (MedianMs(repeats, () => allocator.Solve(cold: true)), mb);
