@@ -1,6 +1,6 @@
 # A car park at the end of a long 400 V cable, which cannot feed all of its chargers at once.
 #
-#   evagents run chargers.yaml --first-run
+#   evagents run examples/chargers.yaml --first-run
 #   curl -d '{"plugged": true}' http://127.0.0.1:8080/api/v1/chargers/CP1/telemetry
 #
 # --first-run states that no charger holds a limit yet. It needs a new data folder (--data).
@@ -18,7 +18,7 @@ feeder:
 
 control:
   grant_s: 300    # a charger that hears nothing for this long falls back
-  settle_s: 15    # time for a car to follow a lower limit
+  settle_s: 15    # how long a car may take to slow down
 
 chargers:
   - {id: CP1, bus: car-park, max_a: 32}

@@ -30,7 +30,7 @@ ev_types:
   visitor:
     max_kw: 22
     parking_hours: {exponential: {mean: 2}}
-    desired_kw: {discrete: {values: [3, 10], probabilities: [0.7, 0.3]}}    # energy = desired_kw × parking time
+    desired_kw: {discrete: {values: [3, 10], probabilities: [0.7, 0.3]}}    # each wants this power for its whole stay
 stations:
   - {bus: school, spaces: 6, limit_kw: 30, arrivals_per_hour: {resident: 0.15, visitor: 0.5}}
   - {bus: flats, spaces: 20, arrivals_per_hour: {resident: 0.7}}

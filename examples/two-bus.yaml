@@ -1,5 +1,5 @@
 # The two-bus line of Aveklouris, Vlasiou and Zwart, small enough to solve exactly.
-# Their figures are per unit. At 1 kV, one unit is 1 ohm, 1,000 kW or 1,000 kWh.
+# Their figures are per unit. With base_kv: 1, ohms are per unit, and so are MW and MWh.
 #
 #   evagents predict examples/two-bus.yaml            4.5769 uncharged EVs at each bus
 #   evagents predict examples/two-bus.yaml --exact    4.5336 and 4.6179
@@ -14,7 +14,7 @@ feeder:
 control:
   power_flow: distflow
   weights: path-resistance    # on a line, this gives every EV the same rate
-  interval_s: 0               # allocate at every arrival, departure and full battery
+  interval_s: 0               # solve again whenever an EV comes, goes or fills up
 ev_types:
   ev:
     energy_kwh: {exponential: {mean: 1000}}
