@@ -1,9 +1,9 @@
 # A car park at the end of a long 400 V cable, which cannot feed all of its chargers at once.
 #
-#   evagents run examples/chargers.yaml --first-run
+#   evagents run examples/chargers.yaml --first-run --data car-park-data
 #   curl -d '{"plugged": true}' http://127.0.0.1:8080/api/v1/chargers/CP1/telemetry
 #
-# --first-run states that no charger holds a limit yet. It needs a new data folder (--data).
+# --first-run states that no charger holds a limit yet. It counts only with a new data folder.
 # OCPP chargers connect to ws://127.0.0.1:8080/ocpp/CP1 and so on.
 version: 1
 
