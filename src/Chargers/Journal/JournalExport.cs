@@ -13,9 +13,17 @@ internal static class JournalExport
     [
         .. locations.SelectMany(ReadOne)
             .GroupBy(record => (record.ChargerId, record.TransactionId))
-            .Select(parts => parts.Aggregate((record, other) => record.CompletedBy(other)))
+            .SelectMany(Merge)
             .OrderBy(record => (record.Start ?? record.Stop)?.ReceivedAt),
     ];
+
+    // Journals that share a series can issue one id twice. Which start a stop then belongs to is unknown, so all parts are kept.
+    private static IEnumerable<ChargingRecord> Merge(IEnumerable<ChargingRecord> parts)
+    {
+        int starts = parts.Where(part => part.Start is not null && part.Protocol != JournalProtocols.Ocpp201)
+            .DistinctBy(part => part.Start!.At).Count();
+        return starts > 1 ? parts : [parts.Aggregate((record, other) => record.CompletedBy(other))];
+    }
 
     private static List<ChargingRecord> ReadOne(JournalLocation location)
     {
