@@ -14,7 +14,7 @@ internal sealed class RunCommand : ICommandDefinition
 {
     public IReadOnlyList<string> Examples =>
     [
-        "evagents run examples/chargers.yaml --first-run",
+        "evagents run examples/chargers.yaml --first-run --data car-park-data",
         "evagents run examples/sce47.yaml --simulate --urls http://127.0.0.1:9000",
     ];
 
