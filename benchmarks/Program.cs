@@ -1,9 +1,18 @@
 using EvAgents.Benchmarks;
+using EvAgents.Benchmarks.Cluster;
+using EvAgents.Benchmarks.Solver;
 
-Dictionary<string, IBenchmark> benchmarks = typeof(IBenchmark).Assembly.GetTypes()
-    .Where(type => type.IsClass && type.IsAssignableTo(typeof(IBenchmark)))
-    .Select(type => (IBenchmark)Activator.CreateInstance(type)!)
-    .ToDictionary(benchmark => benchmark.Name);
+IBenchmark[] all =
+[
+    new ClusterBenchmark(),
+    new ConnectionsBenchmark(),
+    new FeederLoadingBenchmark(),
+    new LiveControlBenchmark(),
+    new LogLoadingBenchmark(),
+    new SimulationBenchmark(),
+    new SolverBenchmark(),
+];
+Dictionary<string, IBenchmark> benchmarks = all.ToDictionary(benchmark => benchmark.Name);
 
 string[] names = args.Length > 0 ? args : ["solver"];
 if (names.FirstOrDefault(name => !benchmarks.ContainsKey(name)) is { } unknown)

@@ -6,7 +6,7 @@ using EvAgents.Model;
 
 namespace EvAgents.Cli.Shell;
 
-/// <summary>Finds the commands, runs the one asked for, and turns whatever goes wrong into a message and an exit code.</summary>
+/// <summary>Runs the command asked for, and turns whatever goes wrong into a message and an exit code.</summary>
 internal static class CommandLine
 {
     private const string TraceVariable = "EVAGENTS_TRACE";
@@ -45,10 +45,6 @@ internal static class CommandLine
     public static ParseResult Parse(IReadOnlyList<string> arguments) =>
         CreateRoot().Parse(arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
 
-    public static IEnumerable<ICommandDefinition> FindDefinitions() => typeof(CommandLine).Assembly.GetTypes()
-        .Where(type => type.IsClass && !type.IsAbstract && type.IsAssignableTo(typeof(ICommandDefinition)))
-        .Select(type => (ICommandDefinition)Activator.CreateInstance(type)!);
-
     private static RootCommand CreateRoot()
     {
         var root = new RootCommand("Shares a radial feeder fairly among charging EVs, and predicts how well they will be served.")
@@ -59,10 +55,9 @@ internal static class CommandLine
         {
             [root] = ["evagents examples", "evagents simulate examples/sce47.yaml"],
         };
-        foreach ((ICommandDefinition definition, Command command) in FindDefinitions()
-            .Select(definition => (Definition: definition, Command: definition.Create()))
-            .OrderBy(found => found.Definition.Parent is not null).ThenBy(found => found.Command.Name, StringComparer.Ordinal))
+        foreach (ICommandDefinition definition in AllCommands.Define())
         {
+            Command command = definition.Create();
             Command parent = definition.Parent is null ? root : root.Subcommands.Single(top => top.Name == definition.Parent);
             parent.Subcommands.Add(command);
             examples[command] = definition.Examples;

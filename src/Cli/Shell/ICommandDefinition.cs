@@ -3,7 +3,7 @@ using System.CommandLine;
 namespace EvAgents.Cli.Shell;
 
 /// <summary>
-/// One command of the program. Every class that implements this is found by reflection and created at each start, so
+/// One command of the program. Each is listed in <see cref="AllCommands"/> and created at every start, so
 /// <see cref="Create"/> only declares options: Akka, ASP.NET and ScottPlot belong in the action, where they load when needed.
 /// </summary>
 /// <remarks>

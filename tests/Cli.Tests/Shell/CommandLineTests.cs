@@ -6,7 +6,7 @@ namespace EvAgents.Cli.Tests.Shell;
 public sealed class CommandLineTests
 {
     public static TheoryData<string> Commands =>
-        [.. CommandLine.FindDefinitions().Select(definition => $"{definition.Parent} {definition.Create().Name}".Trim())];
+        [.. AllCommands.Define().Select(definition => $"{definition.Parent} {definition.Create().Name}".Trim())];
 
     [Theory]
     [MemberData(nameof(Commands))]
@@ -18,10 +18,19 @@ public sealed class CommandLineTests
     }
 
     [Fact]
+    public void Every_command_that_is_written_is_listed()
+    {
+        IEnumerable<Type> written = typeof(AllCommands).Assembly.GetTypes()
+            .Where(type => type.IsClass && type.IsAssignableTo(typeof(ICommandDefinition)));
+
+        Assert.Empty(written.Except(AllCommands.Define().Select(definition => definition.GetType())));
+    }
+
+    [Fact]
     public void Every_example_in_the_help_parses()
     {
         Assert.All(
-            CommandLine.FindDefinitions().SelectMany(definition => definition.Examples),
+            AllCommands.Define().SelectMany(definition => definition.Examples),
             example => Assert.Empty(CommandLine.Parse([.. CommandLineParser.SplitCommandLine(example).Skip(1)]).Errors));
     }
 

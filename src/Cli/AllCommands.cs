@@ -1,0 +1,33 @@
+using EvAgents.Cli.Cluster;
+using EvAgents.Cli.Commands;
+using EvAgents.Cli.Commands.Planning;
+using EvAgents.Cli.Paper;
+using EvAgents.Cli.Service;
+using EvAgents.Cli.Shell;
+
+namespace EvAgents.Cli;
+
+/// <summary>Every command of the program, in the order of <c>--help</c>. A parent comes before the commands under it.</summary>
+internal static class AllCommands
+{
+    public static ICommandDefinition[] Define() =>
+    [
+        new AllocateCommand(),
+        new CertificatesCommand(),
+        new ClusterCommand(),
+        new ExamplesCommand(),
+        new FeederCommand(),
+        new FitCommand(),
+        new InitCommand(),
+        new JournalCommand(),
+        new NodeCommand(),
+        new PlanCommand(),
+        new CapacityCommand(),
+        new PlanCompareCommand(),
+        new WeightsCommand(),
+        new PredictCommand(),
+        new ReproduceCommand(),
+        new RunCommand(),
+        new SimulateCommand(),
+    ];
+}
