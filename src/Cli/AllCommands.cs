@@ -1,6 +1,9 @@
 using EvAgents.Cli.Cluster;
-using EvAgents.Cli.Commands;
+using EvAgents.Cli.Commands.Allocating;
 using EvAgents.Cli.Commands.Planning;
+using EvAgents.Cli.Commands.Predicting;
+using EvAgents.Cli.Commands.Preparing;
+using EvAgents.Cli.Commands.Simulating;
 using EvAgents.Cli.Paper;
 using EvAgents.Cli.Service;
 using EvAgents.Cli.Shell;

@@ -1,5 +1,5 @@
 using EvAgents.Cli.Charts;
-using EvAgents.Cli.Commands;
+using EvAgents.Cli.Commands.Predicting;
 using EvAgents.Cli.Output;
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Demand;

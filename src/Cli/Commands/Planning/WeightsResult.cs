@@ -1,4 +1,5 @@
 using EvAgents.Cli.Charts;
+using EvAgents.Cli.Commands.Predicting;
 using EvAgents.Cli.Output;
 using EvAgents.Model.Fluid;
 using EvAgents.Model.Grid;

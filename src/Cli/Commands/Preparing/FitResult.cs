@@ -4,7 +4,7 @@ using EvAgents.Cli.Shell;
 using EvAgents.Model.Demand;
 using EvAgents.Scenarios.Logs;
 
-namespace EvAgents.Cli.Commands;
+namespace EvAgents.Cli.Commands.Preparing;
 
 /// <summary>What <c>fit</c> shows.</summary>
 internal static class FitResult

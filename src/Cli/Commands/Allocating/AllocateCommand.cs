@@ -3,7 +3,7 @@ using EvAgents.Cli.Shell;
 using EvAgents.Model.Allocation;
 using EvAgents.Scenarios;
 
-namespace EvAgents.Cli.Commands;
+namespace EvAgents.Cli.Commands.Allocating;
 
 internal sealed class AllocateCommand : ICommandDefinition
 {

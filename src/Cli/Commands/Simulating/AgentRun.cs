@@ -6,7 +6,7 @@ using EvAgents.Scenarios;
 using EvAgents.Simulation;
 using EvAgents.Simulation.Policies;
 
-namespace EvAgents.Cli.Commands;
+namespace EvAgents.Cli.Commands.Simulating;
 
 /// <summary>A simulation in which the agents set every rate, with what is said of it whatever the traffic.</summary>
 internal sealed class AgentRun

@@ -7,7 +7,7 @@ using EvAgents.Model.Fluid;
 using EvAgents.Scenarios;
 using EvAgents.Simulation.Exact;
 
-namespace EvAgents.Cli.Commands;
+namespace EvAgents.Cli.Commands.Predicting;
 
 internal sealed class PredictCommand : ICommandDefinition
 {

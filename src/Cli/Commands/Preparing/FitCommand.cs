@@ -6,7 +6,7 @@ using EvAgents.Model.Demand;
 using EvAgents.Scenarios;
 using EvAgents.Scenarios.Logs;
 
-namespace EvAgents.Cli.Commands;
+namespace EvAgents.Cli.Commands.Preparing;
 
 /// <summary>Turns a charging log into EV types and arrival rates.</summary>
 internal sealed class FitCommand : ICommandDefinition

@@ -7,7 +7,7 @@ using EvAgents.Scenarios;
 using EvAgents.Simulation;
 using EvAgents.Simulation.Policies;
 
-namespace EvAgents.Cli.Commands;
+namespace EvAgents.Cli.Commands.Planning;
 
 /// <summary>Simulates the same traffic under each policy.</summary>
 internal sealed class PlanCompareCommand : ICommandDefinition

@@ -6,7 +6,7 @@ using EvAgents.Scenarios;
 using EvAgents.Scenarios.Logs;
 using EvAgents.Simulation;
 
-namespace EvAgents.Cli.Commands;
+namespace EvAgents.Cli.Commands.Simulating;
 
 internal sealed class SimulateCommand : ICommandDefinition
 {

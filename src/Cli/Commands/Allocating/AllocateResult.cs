@@ -4,7 +4,7 @@ using EvAgents.Model.Allocation;
 using EvAgents.Model.Grid;
 using EvAgents.Scenarios;
 
-namespace EvAgents.Cli.Commands;
+namespace EvAgents.Cli.Commands.Allocating;
 
 /// <summary>What <c>allocate</c> shows: each EV's rate, and the feeder under those rates.</summary>
 internal sealed class AllocateResult

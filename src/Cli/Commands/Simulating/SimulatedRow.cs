@@ -3,7 +3,7 @@ using EvAgents.Cli.Output;
 using EvAgents.Model.Fluid;
 using EvAgents.Simulation;
 
-namespace EvAgents.Cli.Commands;
+namespace EvAgents.Cli.Commands.Simulating;
 
 /// <summary>What a simulation saw of a class, a station (no type) or the feeder (no bus), with the prediction if there is one.</summary>
 internal sealed record SimulatedRow(string? Bus, string? Type, ChargingStatistics Seen, Prediction? Predicted = null)

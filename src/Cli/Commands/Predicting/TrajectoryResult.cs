@@ -5,7 +5,7 @@ using EvAgents.Model.Demand;
 using EvAgents.Model.Fluid;
 using EvAgents.Scenarios;
 
-namespace EvAgents.Cli.Commands;
+namespace EvAgents.Cli.Commands.Predicting;
 
 /// <summary>What <c>predict --hours</c> shows: the fluid model over time.</summary>
 internal static class TrajectoryResult

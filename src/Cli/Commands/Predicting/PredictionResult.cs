@@ -5,7 +5,7 @@ using EvAgents.Model.Fluid;
 using EvAgents.Model.Grid;
 using EvAgents.Scenarios;
 
-namespace EvAgents.Cli.Commands;
+namespace EvAgents.Cli.Commands.Predicting;
 
 /// <summary>What <c>predict</c> shows: the invariant point.</summary>
 internal static class PredictionResult

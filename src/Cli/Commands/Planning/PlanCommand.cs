@@ -1,7 +1,7 @@
 using System.CommandLine;
 using EvAgents.Cli.Shell;
 
-namespace EvAgents.Cli.Commands;
+namespace EvAgents.Cli.Commands.Planning;
 
 /// <summary>The parent of the planning commands.</summary>
 internal sealed class PlanCommand : ICommandDefinition

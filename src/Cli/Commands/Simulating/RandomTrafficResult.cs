@@ -1,11 +1,12 @@
 using EvAgents.Cli.Charts;
+using EvAgents.Cli.Commands.Predicting;
 using EvAgents.Cli.Output;
 using EvAgents.Model;
 using EvAgents.Model.Fluid;
 using EvAgents.Scenarios;
 using EvAgents.Simulation;
 
-namespace EvAgents.Cli.Commands;
+namespace EvAgents.Cli.Commands.Simulating;
 
 /// <summary>What <c>simulate</c> shows: each station's outcome beside the fluid model's prediction.</summary>
 internal sealed class RandomTrafficResult

@@ -3,7 +3,7 @@ using EvAgents.Cli.Output;
 using EvAgents.Model.Grid;
 using EvAgents.Scenarios;
 
-namespace EvAgents.Cli.Commands;
+namespace EvAgents.Cli.Commands.Preparing;
 
 /// <summary>What <c>feeder</c> shows: the power flow under base load.</summary>
 internal sealed class FeederResult(Scenario scenario)

@@ -5,7 +5,7 @@ using EvAgents.Model.Fluid;
 using EvAgents.Scenarios;
 using EvAgents.Simulation.Exact;
 
-namespace EvAgents.Cli.Commands;
+namespace EvAgents.Cli.Commands.Predicting;
 
 /// <summary>What <c>predict --exact</c> shows: the steady state of the stochastic model, beside the fluid model's.</summary>
 internal static class ExactResult

@@ -8,7 +8,7 @@ using EvAgents.Scenarios;
 using EvAgents.Scenarios.Feeders;
 using EvAgents.Scenarios.Writing;
 
-namespace EvAgents.Cli.Commands;
+namespace EvAgents.Cli.Commands.Preparing;
 
 /// <summary>Writes a first scenario for a feeder, and the JSON Schema beside it for the user's editor.</summary>
 internal sealed class InitCommand : ICommandDefinition

@@ -2,7 +2,7 @@ using System.CommandLine;
 using EvAgents.Cli.Shell;
 using EvAgents.Scenarios;
 
-namespace EvAgents.Cli.Commands;
+namespace EvAgents.Cli.Commands.Preparing;
 
 internal sealed class FeederCommand : ICommandDefinition
 {

@@ -3,7 +3,7 @@ using EvAgents.Cli.Output;
 using EvAgents.Cli.Shell;
 using EvAgents.Model;
 
-namespace EvAgents.Cli.Commands;
+namespace EvAgents.Cli.Commands.Preparing;
 
 /// <summary>Writes out the example files that the program carries, so that an installed tool needs no checkout.</summary>
 internal sealed class ExamplesCommand : ICommandDefinition

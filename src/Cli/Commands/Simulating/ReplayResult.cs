@@ -5,7 +5,7 @@ using EvAgents.Scenarios;
 using EvAgents.Scenarios.Logs;
 using EvAgents.Simulation;
 
-namespace EvAgents.Cli.Commands;
+namespace EvAgents.Cli.Commands.Simulating;
 
 /// <summary>What <c>simulate --replay</c> shows: how the recorded sessions would have fared on this feeder.</summary>
 internal static class ReplayResult
