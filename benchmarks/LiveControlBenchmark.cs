@@ -3,6 +3,7 @@ using EvAgents.FeederCoordinator;
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Connectors;
 using EvAgents.Model.Control;
+using EvAgents.Model.Control.Sharing;
 using EvAgents.Model.Grants;
 using EvAgents.TestSupport;
 

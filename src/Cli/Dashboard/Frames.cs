@@ -1,6 +1,6 @@
 using EvAgents.Cli.Service;
 using EvAgents.Model.Allocation;
-using EvAgents.Model.Control;
+using EvAgents.Model.Control.Snapshots;
 using EvAgents.Model.Grid;
 
 namespace EvAgents.Cli.Dashboard;

@@ -1,5 +1,5 @@
 using EvAgents.Cli.Service;
-using EvAgents.Model.Control;
+using EvAgents.Model.Control.Snapshots;
 
 namespace EvAgents.Cli.Dashboard;
 

@@ -1,4 +1,4 @@
-using EvAgents.Model.Control;
+using EvAgents.Model.Control.Snapshots;
 using EvAgents.Model.Grid;
 
 namespace EvAgents.Cli.Service;

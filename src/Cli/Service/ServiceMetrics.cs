@@ -1,6 +1,6 @@
 using System.Diagnostics.Metrics;
 using EvAgents.Cli.Output;
-using EvAgents.Model.Control;
+using EvAgents.Model.Control.Snapshots;
 using EvAgents.Model.Grid;
 using OpenTelemetry.Exporter;
 

@@ -3,7 +3,7 @@ using EvAgents.Chargers.Journal;
 using EvAgents.Chargers.Mqtt;
 using EvAgents.Cli.Output;
 using EvAgents.Model.Allocation;
-using EvAgents.Model.Control;
+using EvAgents.Model.Control.Snapshots;
 using EvAgents.Protocol.Live;
 
 namespace EvAgents.Cli.Service;

@@ -3,6 +3,8 @@ using Akka.Actor;
 using Akka.Event;
 using EvAgents.Model;
 using EvAgents.Model.Control;
+using EvAgents.Model.Control.Estimation;
+using EvAgents.Model.Control.Snapshots;
 using EvAgents.Model.Grants;
 using EvAgents.NodeAgent.Live;
 using EvAgents.Protocol.Live;

@@ -1,4 +1,6 @@
 using EvAgents.Model.Connectors;
+using EvAgents.Model.Control.Estimation;
+using EvAgents.Model.Control.Sharing;
 using EvAgents.Model.Grants;
 using EvAgents.Model.Grid;
 

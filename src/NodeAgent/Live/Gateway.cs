@@ -1,6 +1,8 @@
 using EvAgents.Model;
 using EvAgents.Model.Connectors;
 using EvAgents.Model.Control;
+using EvAgents.Model.Control.Estimation;
+using EvAgents.Model.Control.Snapshots;
 using EvAgents.Model.Grants;
 using EvAgents.Protocol.Live;
 

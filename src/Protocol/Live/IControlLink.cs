@@ -1,6 +1,6 @@
 using EvAgents.Model;
 using EvAgents.Model.Connectors;
-using EvAgents.Model.Control;
+using EvAgents.Model.Control.Snapshots;
 using EvAgents.Model.Grants;
 
 namespace EvAgents.Protocol.Live;

@@ -1,4 +1,4 @@
-using EvAgents.Model.Control;
+using EvAgents.Model.Control.Snapshots;
 
 namespace EvAgents.Protocol.Live;
 

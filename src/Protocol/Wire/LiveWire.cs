@@ -1,5 +1,5 @@
 using EvAgents.Model.Connectors;
-using EvAgents.Model.Control;
+using EvAgents.Model.Control.Estimation;
 using EvAgents.Model.Grants;
 using EvAgents.Protocol.Live;
 

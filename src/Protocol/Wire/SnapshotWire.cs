@@ -1,5 +1,5 @@
 using EvAgents.Model.Allocation;
-using EvAgents.Model.Control;
+using EvAgents.Model.Control.Snapshots;
 using EvAgents.Protocol.Live;
 
 namespace EvAgents.Protocol.Wire;

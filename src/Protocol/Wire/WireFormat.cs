@@ -1,6 +1,6 @@
 using System.Collections.Frozen;
 using System.Runtime.Serialization;
-using EvAgents.Model.Control;
+using EvAgents.Model.Control.Estimation;
 using EvAgents.Model.Grants;
 using EvAgents.Protocol.Clustering;
 using EvAgents.Protocol.Live;

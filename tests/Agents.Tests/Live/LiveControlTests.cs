@@ -7,6 +7,8 @@ using EvAgents.Model;
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Connectors;
 using EvAgents.Model.Control;
+using EvAgents.Model.Control.Estimation;
+using EvAgents.Model.Control.Snapshots;
 using EvAgents.Model.Demand;
 using EvAgents.Model.Grants;
 using EvAgents.Model.Grid;

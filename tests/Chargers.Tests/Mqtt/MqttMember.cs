@@ -5,7 +5,7 @@ using EvAgents.Chargers.Journal;
 using EvAgents.Chargers.Mqtt;
 using EvAgents.Chargers.Telemetry;
 using EvAgents.Model.Connectors;
-using EvAgents.Model.Control;
+using EvAgents.Model.Control.Snapshots;
 using EvAgents.Model.Grants;
 using EvAgents.Protocol.Live;
 using EvAgents.Scenarios.Live;

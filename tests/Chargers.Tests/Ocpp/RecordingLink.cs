@@ -1,6 +1,6 @@
 using System.Collections.Concurrent;
 using EvAgents.Model.Connectors;
-using EvAgents.Model.Control;
+using EvAgents.Model.Control.Snapshots;
 using EvAgents.Model.Grants;
 using EvAgents.Protocol.Live;
 using Microsoft.Extensions.Logging;

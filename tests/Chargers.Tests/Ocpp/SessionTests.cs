@@ -1,5 +1,5 @@
 using EvAgents.Model.Connectors;
-using EvAgents.Model.Control;
+using EvAgents.Model.Control.Snapshots;
 using EvAgents.Model.Grants;
 
 namespace EvAgents.Chargers.Tests.Ocpp;

@@ -1,4 +1,4 @@
-using EvAgents.Model.Control;
+using EvAgents.Model.Control.Estimation;
 using EvAgents.Model.Grid;
 using EvAgents.Model.Tests.Control.Virtual;
 

@@ -1,4 +1,6 @@
 using EvAgents.Model.Control;
+using EvAgents.Model.Control.Estimation;
+using EvAgents.Model.Control.Snapshots;
 using EvAgents.Model.Grid;
 using EvAgents.Model.Tests.Control.Virtual;
 

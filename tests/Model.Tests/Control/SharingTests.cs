@@ -1,6 +1,8 @@
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Connectors;
 using EvAgents.Model.Control;
+using EvAgents.Model.Control.Estimation;
+using EvAgents.Model.Control.Snapshots;
 using EvAgents.Model.Grid;
 using EvAgents.Model.Tests.Control.Virtual;
 

@@ -2,6 +2,8 @@ using EvAgents.Model.Allocation;
 using EvAgents.Model.Connectors;
 using EvAgents.Model.Connectors.Simulated;
 using EvAgents.Model.Control;
+using EvAgents.Model.Control.Sharing;
+using EvAgents.Model.Control.Snapshots;
 using EvAgents.Model.Demand;
 using EvAgents.Model.Grants;
 using EvAgents.Model.Grid;

@@ -1,4 +1,5 @@
 using EvAgents.Model.Control;
+using EvAgents.Model.Control.Snapshots;
 using EvAgents.Model.Demand;
 using Poisson = MathNet.Numerics.Distributions.Poisson;
 

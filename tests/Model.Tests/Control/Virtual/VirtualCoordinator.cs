@@ -1,6 +1,7 @@
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Connectors;
 using EvAgents.Model.Control;
+using EvAgents.Model.Control.Sharing;
 using EvAgents.Model.Grants;
 
 namespace EvAgents.Model.Tests.Control.Virtual;

@@ -1,4 +1,4 @@
-namespace EvAgents.Model.Control;
+namespace EvAgents.Model.Control.Snapshots;
 
 /// <summary>Averages the uncharged EVs and their power at each station over time, to set them beside the prediction.</summary>
 internal sealed class PredictionTracker(LiveSite site, IReadOnlyList<StationPrediction> predictions)

@@ -1,8 +1,9 @@
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Connectors;
+using EvAgents.Model.Control.Sharing;
 using EvAgents.Model.Grid;
 
-namespace EvAgents.Model.Control;
+namespace EvAgents.Model.Control.Snapshots;
 
 /// <summary>Describes a controller's state for operators.</summary>
 internal sealed class SnapshotBuilder(Controller controller)

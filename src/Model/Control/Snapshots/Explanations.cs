@@ -1,8 +1,9 @@
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Connectors;
+using EvAgents.Model.Control.Sharing;
 using EvAgents.Model.Grid;
 
-namespace EvAgents.Model.Control;
+namespace EvAgents.Model.Control.Snapshots;
 
 /// <summary>Says what state each connector is in, and why its limit is not higher.</summary>
 internal sealed class Explanations

@@ -2,7 +2,7 @@ using EvAgents.Model.Allocation;
 using EvAgents.Model.Connectors;
 using EvAgents.Model.Grid;
 
-namespace EvAgents.Model.Control;
+namespace EvAgents.Model.Control.Sharing;
 
 /// <summary>Keeps an allocator's vehicles in step with the connectors, and solves. Use it from one thread at a time.</summary>
 internal sealed class ShareSolver(IAllocator allocator, ConnectorTable connectors) : IDisposable

@@ -1,7 +1,7 @@
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Grid;
 
-namespace EvAgents.Model.Control;
+namespace EvAgents.Model.Control.Sharing;
 
 /// <summary>What one connector asks of the allocator. At 0 kW it takes no part.</summary>
 internal readonly record struct Claim(double MaxKw, double Weight);

@@ -1,6 +1,6 @@
 using EvAgents.Model.Grid;
 
-namespace EvAgents.Model.Control;
+namespace EvAgents.Model.Control.Estimation;
 
 /// <summary>A measured base load, and when it was taken.</summary>
 internal sealed record LoadMeasurement(string Bus, double ActiveKw, double ReactiveKvar, DateTimeOffset At)

@@ -2,7 +2,7 @@ using EvAgents.Model.Allocation;
 using EvAgents.Model.Connectors;
 using EvAgents.Model.Grid;
 
-namespace EvAgents.Model.Control;
+namespace EvAgents.Model.Control.Sharing;
 
 /// <summary>States the allocation problem for the connectors as they are, and notices when it changes.</summary>
 internal sealed class ProblemBuilder(ChargingNetwork network, ConnectorTable table)

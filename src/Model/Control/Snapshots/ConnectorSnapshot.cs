@@ -1,7 +1,7 @@
 using System.Globalization;
 using EvAgents.Model.Connectors;
 
-namespace EvAgents.Model.Control;
+namespace EvAgents.Model.Control.Snapshots;
 
 internal enum ConnectorState
 {

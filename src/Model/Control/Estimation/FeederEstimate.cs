@@ -1,7 +1,7 @@
 using EvAgents.Model.Connectors;
 using EvAgents.Model.Grid;
 
-namespace EvAgents.Model.Control;
+namespace EvAgents.Model.Control.Estimation;
 
 /// <summary>The feeder as it is thought to be now: its data, with measured base loads and corrected impedances.</summary>
 internal sealed class FeederEstimate(Feeder planned, ConnectorTable connectors, TimeSpan staleAfter)

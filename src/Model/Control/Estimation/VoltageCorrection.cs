@@ -2,7 +2,7 @@ using EvAgents.Model.Connectors;
 using EvAgents.Model.Grid;
 using static System.FormattableString;
 
-namespace EvAgents.Model.Control;
+namespace EvAgents.Model.Control.Estimation;
 
 /// <summary>
 /// Learns by how much the feeder is weaker than its data, from the ratio of the measured voltage drop to the modelled one,

@@ -1,6 +1,6 @@
 using EvAgents.Model.Allocation;
 
-namespace EvAgents.Model.Control;
+namespace EvAgents.Model.Control.Snapshots;
 
 /// <summary>What the coordinator knew at one moment. Every member holds a recent one.</summary>
 internal sealed record FeederSnapshot
