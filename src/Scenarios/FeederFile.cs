@@ -1,3 +1,4 @@
+using EvAgents.Model;
 using EvAgents.Scenarios.Feeders;
 using EvAgents.Scenarios.Input;
 using EvAgents.Scenarios.Writing;
@@ -22,14 +23,14 @@ internal static class FeederFile
 {
     /// <summary>Reads a built-in feeder, a MATPOWER case, a pandapower network, a CSV table of lines, or a scenario.</summary>
     /// <returns>The scenario; for a bare feeder, one with the default settings and no stations.</returns>
-    /// <exception cref="Model.InvalidInputException">A file cannot be used. The message names the place and the cause.</exception>
+    /// <exception cref="InvalidInputException">A file cannot be used. The message names the place and the cause.</exception>
     public static Scenario Load(string source, FeederOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(source);
         if (!BuiltInFeeders.Has(source) && !Path.Exists(source))
         {
             throw new Place(source).Error("There is no such file." +
-                (Path.HasExtension(source) ? "" : $" The built-in feeders are {Names.Some(BuiltInFeeders.Names)}."));
+                (Path.HasExtension(source) ? "" : $" The built-in feeders are {Lists.Some(BuiltInFeeders.Names)}."));
         }
 
         return Reading.WithWarnings(warnings => Read(source, options, warnings));

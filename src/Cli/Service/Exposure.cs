@@ -20,7 +20,7 @@ internal static class Exposure
         if (secrets.GroupBy(secret => secret.Text, StringComparer.OrdinalIgnoreCase).FirstOrDefault(same => same.Count() > 1) is { } shared)
         {
             throw new InvalidInputException(
-                $"One secret is used for {Names.Some(shared.Select(secret => secret.Owner))}. Give each its own.");
+                $"One secret is used for {Lists.Some(shared.Select(secret => secret.Owner))}. Give each its own.");
         }
 
         if (operatorToken?.Reveal().Any(letter => letter is <= ' ' or > '~' or ',' or '"') == true)
@@ -34,7 +34,7 @@ internal static class Exposure
         if (urls.FirstOrDefault(url => !url.IsLoopback) is not { } exposed)
         {
             return secrets.Count > 0 && open.Count > 0
-                ? [$"No secret is set for {Names.Some(open)}: any program on this machine can act as them."]
+                ? [$"No secret is set for {Lists.Some(open)}: any program on this machine can act as them."]
                 : [];
         }
 
@@ -48,7 +48,7 @@ internal static class Exposure
         if (open.Count > 0)
         {
             throw new InvalidInputException(
-                $"{exposed} can be reached from other machines, so the service needs credentials, and has none for {Names.Some(open)}. " +
+                $"{exposed} can be reached from other machines, so the service needs credentials, and has none for {Lists.Some(open)}. " +
                 $"Set the operator token in {ServiceSettings.OperatorTokenVariable}, and give each charger a 'secret' in the scenario.");
         }
 
@@ -56,7 +56,7 @@ internal static class Exposure
         {
             throw new InvalidInputException(
                 $"{exposed} can be reached from other machines, so each secret needs {ShortestSecret} characters or more. " +
-                $"Lengthen that of {Names.Some(weak)}.");
+                $"Lengthen that of {Lists.Some(weak)}.");
         }
     }
 

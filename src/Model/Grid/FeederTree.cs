@@ -3,8 +3,6 @@ namespace EvAgents.Model.Grid;
 /// <summary>The shape of a feeder, found from its list of lines without recursion. Refuses loops and islands.</summary>
 internal sealed class FeederTree
 {
-    private const int MostBusesNamed = 12;
-
     public FeederTree(FeederData data)
     {
         Substations = data.Substations.Count > 0 ? data.Substations
@@ -26,7 +24,7 @@ internal sealed class FeederTree
         {
             string[] island = [.. linesAt.Keys.Where(bus => !Indices.ContainsKey(bus))];
             throw new InvalidFeederException(
-                $"Buses {Name(island)} form an island: no line joins them to a substation.", linesAt[island[0]][0]);
+                $"Buses {Lists.Some(island)} form an island: no line joins them to a substation.", linesAt[island[0]][0]);
         }
 
         PathResistancesOhm = new double[count];
@@ -103,7 +101,8 @@ internal sealed class FeederTree
             throw new InvalidFeederException(
                 path.Length == 1
                     ? $"Substation {substation.Bus} is listed twice."
-                    : $"Substations {path[0]} and {path[^1]} feed each other through buses {Name(path)}, which is a loop. Open one line.",
+                    : $"Substations {path[0]} and {path[^1]} feed each other through buses {Lists.Some(path)}, " +
+                        "which is a loop. Open one line.",
                 substation);
         }
 
@@ -138,7 +137,8 @@ internal sealed class FeederTree
         IEnumerable<int> down = PathToRoot(otherEnd).TakeWhile(bus => bus != junction).Reverse();
         string[] ring = [.. up.Take(up.IndexOf(junction) + 1).Concat(down).Select(bus => Ids[bus])];
         return new InvalidFeederException(
-            $"Line {closingLine.From}–{closingLine.To} closes a loop through buses {Name(ring)}. A feeder must be radial: open one line.",
+            $"Line {closingLine.From}–{closingLine.To} closes a loop through buses {Lists.Some(ring)}. " +
+            "A feeder must be radial: open one line.",
             closingLine);
     }
 
@@ -149,7 +149,4 @@ internal sealed class FeederTree
             yield return bus;
         }
     }
-
-    private static string Name(string[] buses) =>
-        string.Join(", ", buses.Take(MostBusesNamed)) + (buses.Length > MostBusesNamed ? $" and {buses.Length - MostBusesNamed} more" : "");
 }

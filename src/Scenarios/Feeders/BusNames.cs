@@ -1,3 +1,4 @@
+using EvAgents.Model;
 using EvAgents.Scenarios.Input;
 
 namespace EvAgents.Scenarios.Feeders;
@@ -9,9 +10,9 @@ internal sealed class BusNames(IEnumerable<string> busIds)
     private ILookup<string, string>? _idsByLooseForm;
 
     /// <summary>The id as the feeder spells it.</summary>
-    /// <exception cref="Model.InvalidInputException">There is no such bus.</exception>
+    /// <exception cref="InvalidInputException">There is no such bus.</exception>
     public string Resolve(Field bus) =>
-        Find(bus.Id()) ?? throw bus.Error($"Unknown bus {Names.Quote(bus.Text())}. The feeder's buses are {Names.Some(_ids)}.");
+        Find(bus.Id()) ?? throw bus.Error($"Unknown bus {Names.Quote(bus.Text())}. The feeder's buses are {Lists.Some(_ids)}.");
 
     public string? Find(string id)
     {

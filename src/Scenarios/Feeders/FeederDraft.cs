@@ -90,7 +90,7 @@ internal sealed class FeederDraft(Place origin)
         List<(Place Place, string Message)> faults =
         [
             .. Obstacles.GroupBy(obstacle => obstacle.What).Select(kind =>
-                (kind.First().Place, $"At bus {Names.Some(kind.Select(obstacle => obstacle.Bus).Distinct())}: {kind.Key}")),
+                (kind.First().Place, $"At bus {Lists.Some(kind.Select(obstacle => obstacle.Bus).Distinct())}: {kind.Key}")),
         ];
         try
         {
@@ -111,7 +111,7 @@ internal sealed class FeederDraft(Place origin)
         }
         catch (InvalidInputException error)
         {
-            string roots = Names.Some(Substations.Select(substation => substation.Bus), Names.MostChoices);
+            string roots = Lists.Some(Substations.Select(substation => substation.Bus), Names.MostChoices);
             string advice = Substations.Count > 1 ? $" To read one island alone, give its substation as the root: {roots}." : "";
             faults.Insert(0, (error is InvalidFeederException fault ? PlaceOf(fault.Element) : origin, error.Message + advice));
         }

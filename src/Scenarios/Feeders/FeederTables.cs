@@ -1,3 +1,4 @@
+using EvAgents.Model;
 using EvAgents.Model.Grid;
 using EvAgents.Scenarios.Input;
 
@@ -63,7 +64,7 @@ internal static class FeederTables
             }
 
             IEnumerable<string> joined = ids.Where(id => id != Plainest(id)).Select(id => $"'{id}' as '{Plainest(id)}'");
-            warnings.Add(draft.Origin.Say($"Some buses are spelt in more than one way. These were read: {Names.Some(joined)}."));
+            warnings.Add(draft.Origin.Say($"Some buses are spelt in more than one way. These were read: {Lists.Some(joined)}."));
         }
     }
 

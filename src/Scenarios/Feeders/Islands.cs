@@ -1,3 +1,4 @@
+using EvAgents.Model;
 using EvAgents.Model.Grid;
 using EvAgents.Scenarios.Input;
 
@@ -38,7 +39,7 @@ internal static class Islands
         HashSet<string> dead = Unsupplied(draft, draft.Substations.Select(substation => substation.Bus));
         if (dead.Count > 0 && (draft.LeavesOutUnsupplied || !draft.Loads.Exists(load => dead.Contains(load.Bus))))
         {
-            warnings.Add(draft.Origin.Say($"No substation supplies these buses, so they are left out: {Names.Some(dead)}."));
+            warnings.Add(draft.Origin.Say($"No substation supplies these buses, so they are left out: {Lists.Some(dead)}."));
             draft.RemoveBuses(dead.Contains);
         }
     }

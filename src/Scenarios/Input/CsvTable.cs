@@ -165,10 +165,10 @@ internal sealed class CsvTable : IDisposable
                 [int only] => (only, column.FactorOf(Header[only])!.Value),
                 [] when column.Optional || columns.Any(other => other.Name == column.Substitute && Header.Any(other.Matches)) => (-1, 1),
                 [] => throw HeaderPlace.Error(
-                    $"The column '{column.Name}' is missing. The header has {Names.Some(Header.Select(Names.Quote))}." +
+                    $"The column '{column.Name}' is missing. The header has {Lists.Some(Header.Select(Names.Quote))}." +
                     (column.Units.Count > 1 ? " A quantity's name must give its unit." : "")),
                 _ => throw HeaderPlace.Error(
-                    $"The column '{column.Name}' is repeated, as {Names.Some(found.Select(index => Names.Quote(Header[index])))}."),
+                    $"The column '{column.Name}' is repeated, as {Lists.Some(found.Select(index => Names.Quote(Header[index])))}."),
             };
         }
 

@@ -1,4 +1,5 @@
 using System.Text;
+using EvAgents.Model;
 
 namespace EvAgents.Scenarios.Input;
 
@@ -23,16 +24,9 @@ internal static class Names
         return quoted.Append(text.Length > LongestQuoted ? "…'" : "'").ToString();
     }
 
-    /// <summary>The first few of many names, and how many more there are.</summary>
-    public static string Some(IEnumerable<string> names, int most = 12)
-    {
-        List<string> all = [.. names];
-        return string.Join(", ", all.Take(most)) + (all.Count > most ? $" and {all.Count - most} more" : "");
-    }
-
     /// <summary>"Did you mean 'x'?" if a known word is close, and otherwise the list of them.</summary>
     public static string Suggest(string typed, IEnumerable<string> known) =>
-        Closest(typed, known) is { } closest ? $"Did you mean '{closest}'?" : $"Choose from: {Some(known, MostChoices)}.";
+        Closest(typed, known) is { } closest ? $"Did you mean '{closest}'?" : $"Choose from: {Lists.Some(known, MostChoices)}.";
 
     /// <summary>The known word that a slip of the hand or a forgotten unit would have turned into <paramref name="typed"/>.</summary>
     public static string? Closest(string typed, IEnumerable<string> known)

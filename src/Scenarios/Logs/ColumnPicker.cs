@@ -23,7 +23,7 @@ internal sealed class ColumnPicker(LogSource source, ICollection<string> warning
         if (best.Length > 1)
         {
             warnings.Add(source.HeaderPlace.Say(
-                $"{Names.Some(best.Select(column => Names.Quote(column.Name)))} could each be the {role}. " +
+                $"{Lists.Some(best.Select(column => Names.Quote(column.Name)))} could each be the {role}. " +
                 $"The first was taken; --{role} names another."));
         }
 
@@ -36,5 +36,5 @@ internal sealed class ColumnPicker(LogSource source, ICollection<string> warning
         (All.MaxBy(column => fit(column.Name)) is { } named && fit(named.Name) > 0
             ? $"{Names.Quote(named.Name)} has a fitting name, but values such as {named.Example} are not understood. Name another"
             : "Name it") +
-        $" with {option}. The columns are {Names.Some(source.Header.Select(Names.Quote), Names.MostChoices)}.");
+        $" with {option}. The columns are {Lists.Some(source.Header.Select(Names.Quote), Names.MostChoices)}.");
 }

@@ -1,3 +1,4 @@
+using EvAgents.Model;
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Demand;
 using EvAgents.Model.Grid;
@@ -57,7 +58,7 @@ public sealed class PlacedLog
     public IReadOnlyList<string> Warnings => _warnings;
 
     private string Examples(string[] stations) =>
-        $"{Names.Some(stations.Select(station => $"{Names.Quote(station)} to bus {_busOfStation[station]}"), most: 3)}. " +
+        $"{Lists.Some(stations.Select(station => $"{Names.Quote(station)} to bus {_busOfStation[station]}"), most: 3)}. " +
         "--place STATION=BUS chooses.";
 
     private void PlaceByName(ChargingLog log, Feeder feeder, Dictionary<string, int> sessions, IReadOnlyDictionary<string, string> chosen)

@@ -46,9 +46,8 @@ internal sealed class SnapshotBuilder(Controller controller)
 
     private static IEnumerable<string> AboutAll(IEnumerable<ConnectorSnapshot> connectors, string warning)
     {
-        List<ConnectorId> ids = [.. connectors.Select(connector => connector.Id)];
-        string rest = ids.Count > MostWarningsOfAKind ? $" and {ids.Count - MostWarningsOfAKind} more" : "";
-        return ids.Count == 0 ? [] : [$"{warning}: {string.Join(", ", ids.Take(MostWarningsOfAKind))}{rest}."];
+        List<string> ids = [.. connectors.Select(connector => connector.Id.ToString())];
+        return ids.Count == 0 ? [] : [$"{warning}: {Lists.Some(ids, MostWarningsOfAKind)}."];
     }
 
     private BusSnapshot Describe(int bus, BusReading reading, double evKw)
