@@ -37,7 +37,9 @@ internal sealed class Roster
         if (!_entries.TryGetValue(vehicle.Id, out Entry? entry) || entry.Bus != bus)
         {
             Unplug(vehicle.Id);
-            _atBus[bus].Add(_entries[vehicle.Id] = entry = new Entry(bus) { Slot = _atBus[bus].Count });
+            entry = new Entry(bus) { Slot = _atBus[bus].Count };
+            _entries[vehicle.Id] = entry;
+            _atBus[bus].Add(entry);
         }
 
         var ev = new PluggedEv(vehicle.Id, EvDemand.Of(vehicle, Network.BusWeight(bus)));
@@ -58,7 +60,9 @@ internal sealed class Roster
 
         // The last EV takes the free slot, so that only one actor has to be seated anew.
         List<Entry> neighbours = _atBus[entry.Bus];
-        (neighbours[entry.Slot] = neighbours[^1]).Slot = entry.Slot;
+        Entry last = neighbours[^1];
+        last.Slot = entry.Slot;
+        neighbours[entry.Slot] = last;
         neighbours.RemoveAt(neighbours.Count - 1);
         _untold.Add(entry.Bus);
         return true;
@@ -88,10 +92,15 @@ internal sealed class Roster
     public AssignBus[] TakeAssignments()
     {
         _revision++;
-        AssignBus[] assignments = [.. _untold.Select(bus =>
-            new AssignBus(bus, _epoch, _revisions[bus] = _revision, _roles[bus], _atBus[bus].ConvertAll(entry => entry.Ev)))];
+        List<AssignBus> assignments = new(_untold.Count);
+        foreach (int bus in _untold)
+        {
+            _revisions[bus] = _revision;
+            assignments.Add(new AssignBus(bus, _epoch, _revision, _roles[bus], _atBus[bus].ConvertAll(entry => entry.Ev)));
+        }
+
         _untold.Clear();
-        return assignments;
+        return [.. assignments];
     }
 
     /// <summary>Stores a solve's result, unless a bus worked from an assignment other than its last.</summary>

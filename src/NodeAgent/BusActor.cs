@@ -19,7 +19,8 @@ internal sealed class BusActor(IActorRef router) : UntypedActor
     private BusAgent? _agent;
 
     // EVs join and leave at any time, but a solve keeps the set that it began with.
-    private AssignBus? _latest, _inForce;
+    private AssignBus? _latest;
+    private AssignBus? _inForce;
 
     private SweepId _sweep = new(long.MinValue, 0, 0);
     private bool _inSolve;

@@ -19,6 +19,11 @@ internal sealed class LocalBuses : UntypedActor
 
         string name = bus.ToString(CultureInfo.InvariantCulture);
         IActorRef actor = Context.Child(name);
-        (actor.IsNobody() ? Context.ActorOf(BusActor.Props(Self), name) : actor).Forward(message);
+        if (actor.IsNobody())
+        {
+            actor = Context.ActorOf(BusActor.Props(Self), name);
+        }
+
+        actor.Forward(message);
     }
 }

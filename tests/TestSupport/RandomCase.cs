@@ -51,12 +51,12 @@ public sealed record RandomCase(int Seed, int Buses, int Evs)
         var data = new FeederData
         {
             BaseKv = BaseKv,
-            Lines =
-                [.. Enumerable.Range(1, Buses - 1).Select(bus => RandomLine(parents[bus], bus, ohms[bus] * ohmScale, beyondKw[bus], random))],
+            Lines = [.. Enumerable.Range(1, Buses - 1)
+                .Select(bus => RandomLine(parents[bus], bus, ohms[bus] * ohmScale, beyondKw[bus], random))],
             Substations = [new Substation("0", Oddities ? Between(random, 1, 1.04) : 1)],
             Loads = loads,
-            Shunts =
-                [.. loads.Where(_ => Odd(random, 0.1)).Select(load => new Shunt(load.Bus, Math.Abs(load.ActiveKw) / 5, -load.ReactiveKvar))],
+            Shunts = [.. loads.Where(_ => Odd(random, 0.1))
+                .Select(load => new Shunt(load.Bus, Math.Abs(load.ActiveKw) / 5, -load.ReactiveKvar))],
         };
         Station[] stations = [.. Enumerable.Range(0, Buses).Where(bus => PowerLimits && demandKw[bus] > 0 && random.NextDouble() < 0.3)
             .Select(bus => new Station($"{bus}") { LimitKw = demandKw[bus] * Between(random, 0.1, 1.1) })];

@@ -15,7 +15,7 @@ internal sealed class ChargerLimiter(IEnumerable<ChargerAccess> chargers, TimePr
     /// <summary>Whether a message is within the charger's rate. For protocols in which one can be refused.</summary>
     public bool TryTakeMessage(string chargerId) => _allowances[chargerId].Take(onCredit: false) == TimeSpan.Zero;
 
-    /// <summary>Waits until a message is within the charger's rate. A charger that replays its queue is slowed, and loses nothing.</summary>
+    /// <summary>Waits until a message is within the charger's rate. One that replays its queue is slowed, and loses nothing.</summary>
     public Task TakeMessageAsync(string chargerId, CancellationToken cancellation) =>
         Task.Delay(_allowances[chargerId].Take(onCredit: true), clock, cancellation);
 

@@ -13,7 +13,7 @@ internal interface IJournal
     /// </summary>
     Task<ChargingRecord> StartAsync(TransactionStart start);
 
-    /// <summary>Records a stop. A repeat changes nothing. The stop of an unknown transaction is kept, as a record without a start.</summary>
+    /// <summary>Records a stop. A repeat changes nothing. The stop of an unknown transaction becomes a record without a start.</summary>
     Task<ChargingRecord> StopAsync(TransactionStop stop);
 
     /// <summary>A transaction, open or not.</summary>

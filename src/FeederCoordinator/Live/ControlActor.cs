@@ -137,10 +137,26 @@ internal sealed class ControlActor : ReceiveActor, IWithTimers
             _solver.Solve(_controller.Problem, Self);
         }
 
-        _gateways.Keys.Where(gateway => !_controller.IsInReach(gateway, Now)).ToList().ForEach(gateway => _gateways.Remove(gateway));
-        _snapshots.PublishIfDue(page => _gateways.Values.ToList().ForEach(gateway => Send(gateway, page)));
+        ForgetGatewaysOutOfReach();
+        _snapshots.PublishIfDue(SendToAll);
         _cycleQueued = false;
         Timers.StartSingleTimer(nameof(Tick), new Tick(), _cycles.TimeLeft > TickEvery ? _cycles.TimeLeft : TickEvery);
+    }
+
+    private void ForgetGatewaysOutOfReach()
+    {
+        foreach (string gateway in _gateways.Keys.Where(gateway => !_controller.IsInReach(gateway, Now)).ToList())
+        {
+            _gateways.Remove(gateway);
+        }
+    }
+
+    private void SendToAll(SnapshotPage page)
+    {
+        foreach (IActorRef gateway in _gateways.Values)
+        {
+            Send(gateway, page);
+        }
     }
 
     private void Send(IActorRef? gateway, object message)

@@ -71,18 +71,22 @@ internal sealed class Gateway(string name, LiveSite site, TimeProvider time, Act
         lock (_lock)
         {
             _subscriptions.GetValueOrDefault(chargerId)?.Dispose();
-            return _subscriptions[chargerId] = subscription;
+            _subscriptions[chargerId] = subscription;
+            return subscription;
         }
     }
 
     public void ReportBaseLoad(string busId, double activeKw, double reactiveKvar)
     {
-        site.Network.Feeder.IndexOf(busId);
+        // Refuses an unknown bus.
+        _ = site.Network.Feeder.IndexOf(busId);
         Require.Finite(activeKw, "The active power");
         Require.Finite(reactiveKvar, "The reactive power");
         lock (_lock)
         {
-            send(_loads[busId] = new LoadMeasurement(busId, activeKw, reactiveKvar, time.GetUtcNow()));
+            var load = new LoadMeasurement(busId, activeKw, reactiveKvar, time.GetUtcNow());
+            _loads[busId] = load;
+            send(load);
         }
     }
 
@@ -117,7 +121,10 @@ internal sealed class Gateway(string name, LiveSite site, TimeProvider time, Act
                 RefreshChargers();
             }
 
-            _welcomedAt = welcome.Epoch == _relay.Epoch ? now : _welcomedAt;
+            if (welcome.Epoch == _relay.Epoch)
+            {
+                _welcomedAt = now;
+            }
         }
     }
 
@@ -152,7 +159,10 @@ internal sealed class Gateway(string name, LiveSite site, TimeProvider time, Act
         if (page.Index == _pages.Count && Locked(_ => page.Part.Epoch == _relay.Epoch))
         {
             _pages.Add(page);
-            Snapshot = _pages.Count == page.Count ? SnapshotPage.Join(_pages) : Snapshot;
+            if (_pages.Count == page.Count)
+            {
+                Snapshot = SnapshotPage.Join(_pages);
+            }
         }
     }
 

@@ -50,9 +50,15 @@ internal sealed class PredictCommand : ICommandDefinition
         }
 
         Preheat.StartSolver();
-        return source.Use(run.Parse, scenario => hours is not null ? Follow(scenario, hours.Value, repeats, run.Cancellation)
-            : exact ? SolveExactly(scenario, repeats, run.Cancellation)
-            : SolveFluid(scenario, source.Method(run.Parse) ?? AllocationMethod.Newton, repeats, run.Cancellation));
+        if (hours is not null)
+        {
+            return source.Use(run.Parse, scenario => Follow(scenario, hours.Value, repeats, run.Cancellation));
+        }
+
+        AllocationMethod method = source.Method(run.Parse) ?? AllocationMethod.Newton;
+        return source.Use(run.Parse, scenario => exact
+            ? SolveExactly(scenario, repeats, run.Cancellation)
+            : SolveFluid(scenario, method, repeats, run.Cancellation));
     }
 
     private static Result SolveFluid(Scenario scenario, AllocationMethod method, int repeats, CancellationToken cancellation)
