@@ -45,7 +45,9 @@ public sealed class ActorAllocator : IAllocator
     internal ActorAllocator(ChargingNetwork network, ActorSystem system, IActorRef router, long epoch)
     {
         ArgumentNullException.ThrowIfNull(network);
-        (_system, _router, _epoch) = (system, router, epoch);
+        _system = system;
+        _router = router;
+        _epoch = epoch;
         _roster = new Roster(network, epoch);
         _substations = [.. network.Feeder.ChildrenOf(Feeder.NoParent)];
         _coordinator = system.ActorOf(CoordinatorActor.Props(router));

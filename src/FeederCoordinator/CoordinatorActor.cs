@@ -79,7 +79,9 @@ internal sealed class CoordinatorActor(IActorRef router) : UntypedActor, IWithTi
     {
         public Solve(RunSolve request, IActorRef client, IActorRef router)
         {
-            (Client, Sweep, SweepAtLastDeadline) = (client, request.First, request.First);
+            Client = client;
+            Sweep = request.First;
+            SweepAtLastDeadline = request.First;
             Substations = new Subtrees(request.Substations, router);
             Conductor = new Conductor(request.Settings);
             Commands = Conductor.Run(request.Cold).GetEnumerator();

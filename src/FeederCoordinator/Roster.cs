@@ -19,11 +19,13 @@ internal sealed class Roster
 
     public Roster(ChargingNetwork network, long epoch)
     {
-        (Network, _epoch) = (network, epoch);
+        Network = network;
+        _epoch = epoch;
         _roles = [.. BusSetup.AllOf(network).Select((setup, bus) =>
             new BusRole(setup, [.. network.Feeder.ChildrenOf(bus)], network.Settings.PowerFlow, network.Settings.Method))];
         _atBus = Array.ConvertAll(_roles, _ => new List<Entry>());
-        (_readings, _revisions) = (new BusReading[_roles.Length], new long[_roles.Length]);
+        _readings = new BusReading[_roles.Length];
+        _revisions = new long[_roles.Length];
         MarkAllUntold();
     }
 
@@ -48,7 +50,9 @@ internal sealed class Roster
             _untold.Add(bus);
         }
 
-        (entry.Ev, entry.MaxKw, entry.Rate) = (ev, vehicle.MaxKw, 0);
+        entry.Ev = ev;
+        entry.MaxKw = vehicle.MaxKw;
+        entry.Rate = 0;
     }
 
     public bool Unplug(string vehicleId)

@@ -75,7 +75,10 @@ internal sealed class BusActor(IActorRef router) : UntypedActor
     private void Descend(SweepDown down)
     {
         _inSolve = down.Sweep.Number == 0 ? TakeUpAssignment(down.Sweep.Epoch) : _inSolve && down.Sweep.IsInSolveOf(_sweep);
-        (_sweep, _command, _totals, _parent) = (down.Sweep, down.Command, default, Sender);
+        _sweep = down.Sweep;
+        _command = down.Command;
+        _totals = default;
+        _parent = Sender;
         if (!_inSolve)
         {
             BreakSolve();
@@ -108,7 +111,8 @@ internal sealed class BusActor(IActorRef router) : UntypedActor
     private void BreakSolve()
     {
         _parent?.Tell(new SweepBroken(_sweep), Self);
-        (_parent, _inSolve) = (null, false);
+        _parent = null;
+        _inSolve = false;
     }
 
     /// <summary>Returns whether this coordinator has assigned the bus.</summary>

@@ -22,7 +22,9 @@ internal sealed class PluggedEvs
     public void Seat(IReadOnlyList<PluggedEv> evs, IActorContext context)
     {
         Dictionary<string, (IActorRef Actor, SeatEv Seat)> before = _seated;
-        (_seated, _actors, _bids) = (new(evs.Count, StringComparer.Ordinal), new IActorRef[evs.Count], new BidFromEv?[evs.Count]);
+        _seated = new(evs.Count, StringComparer.Ordinal);
+        _actors = new IActorRef[evs.Count];
+        _bids = new BidFromEv?[evs.Count];
         for (int slot = 0; slot < evs.Count; slot++)
         {
             var seat = new SeatEv(slot, evs[slot].Demand);
@@ -48,7 +50,8 @@ internal sealed class PluggedEvs
 
     public void Offer(SweepId sweep, in Command command, in Offer offer, IActorRef self)
     {
-        (_sweep, _awaited) = (sweep, command.ReachesEvs ? _actors.Length : 0);
+        _sweep = sweep;
+        _awaited = command.ReachesEvs ? _actors.Length : 0;
         Array.Clear(_bids);
         if (_awaited > 0)
         {

@@ -26,9 +26,12 @@ public sealed class Scenario
         YamlSection top = document.Section(Keys);
         YamlSection feederKeys = top.Required("feeder").Section(FeederSection.Keys);
         YamlSection control = top.Section("control", [.. ControlSection.Keys, .. LiveSection.ControlKeys]);
-        (Source, Document, Warnings) = (source, document, warnings);
+        Source = source;
+        Document = document;
+        Warnings = warnings;
         (Model.Grid.Feeder feeder, StatedMinVoltagePu) = FeederSection.Read(feederKeys, warnings);
-        (Interval, Admission) = (ControlSection.ReadInterval(control), ControlSection.ReadAdmission(control));
+        Interval = ControlSection.ReadInterval(control);
+        Admission = ControlSection.ReadAdmission(control);
         DeclaredTypes = new EvTypesSection(top.Optional("ev_types"), warnings);
         EvTypes = DeclaredTypes.Types;
         DailyProfile? loadProfile = DistributionSection.ReadProfile(feederKeys.Optional("load_profile"));
@@ -73,7 +76,8 @@ public sealed class Scenario
     public Scenario With(IReadOnlyList<Station>? stations = null, AllocationSettings? settings = null, Traffic? traffic = null)
     {
         var copy = (Scenario)MemberwiseClone();
-        (copy.Traffic, copy.EvTypes) = (traffic ?? Traffic, traffic?.Types ?? EvTypes);
+        copy.Traffic = traffic ?? Traffic;
+        copy.EvTypes = traffic?.Types ?? EvTypes;
 
         // A file lists traffic under its station, so every bus with traffic gets one.
         stations ??= Network.Stations;

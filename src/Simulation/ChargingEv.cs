@@ -13,7 +13,11 @@ public sealed class ChargingEv
     private readonly PriorityQueue<ParkedEv, double> _byFullReading = new();
     private ParkedEv? _closestToFull;
 
-    internal ChargingEv(string id, ClassTally tally) => (Id, Tally) = (id, tally);
+    internal ChargingEv(string id, ClassTally tally)
+    {
+        Id = id;
+        Tally = tally;
+    }
 
     /// <summary>Unique within a run.</summary>
     public string Id { get; }
@@ -64,7 +68,8 @@ public sealed class ChargingEv
 
     internal void Add(ParkedEv ev)
     {
-        (ev.Entry, ev.FullReadingKwh) = (this, MeterKwh + ev.EnergyKwh);
+        ev.Entry = this;
+        ev.FullReadingKwh = MeterKwh + ev.EnergyKwh;
         _byFullReading.Enqueue(ev, ev.FullReadingKwh);
         _closestToFull = _byFullReading.Peek();
         Count++;
@@ -76,7 +81,8 @@ public sealed class ChargingEv
         if (--Count == 0)
         {
             _byFullReading.Clear();
-            (MeterKwh, RateKw) = (0, 0);
+            MeterKwh = 0;
+            RateKw = 0;
             return;
         }
 

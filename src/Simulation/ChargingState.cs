@@ -10,7 +10,11 @@ public sealed class ChargingState
     private readonly List<ChargingEv> _changed = [];
     private bool _feederChanged = true;
 
-    internal ChargingState(ChargingNetwork network) => (Network, Feeder) = (network, network.Feeder);
+    internal ChargingState(ChargingNetwork network)
+    {
+        Network = network;
+        Feeder = network.Feeder;
+    }
 
     /// <summary>The stations, and the feeder before any daily profile scales its base load.</summary>
     public ChargingNetwork Network { get; }
@@ -66,7 +70,8 @@ public sealed class ChargingState
         policy.SetRates(this);
         foreach (ChargingEv entry in _changed)
         {
-            (entry.IsChanged, entry.IsListed) = (false, entry.Count > 0);
+            entry.IsChanged = false;
+            entry.IsListed = entry.Count > 0;
         }
 
         _changed.Clear();

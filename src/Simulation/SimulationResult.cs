@@ -111,7 +111,11 @@ public sealed record SimulatedStation : ChargingStatistics
 public sealed record SimulatedClass : ChargingStatistics
 {
     internal SimulatedClass(string bus, string type, ChargingStatistics statistics)
-        : base(statistics) => (Bus, Type) = (bus, type);
+        : base(statistics)
+    {
+        Bus = bus;
+        Type = type;
+    }
 
     /// <summary>The id of the bus.</summary>
     public string Bus { get; }

@@ -11,7 +11,11 @@ internal sealed class Credential
 {
     private readonly byte[] _password;
 
-    private Credential(string? user, byte[] password) => (User, _password) = (user, password);
+    private Credential(string? user, byte[] password)
+    {
+        User = user;
+        _password = password;
+    }
 
     public string? User { get; }
 

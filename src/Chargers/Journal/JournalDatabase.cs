@@ -17,8 +17,11 @@ internal sealed class JournalDatabase : IDisposable
     private readonly DbConnection _connection;
     private DbTransaction? _transaction;
 
-    private JournalDatabase(JournalLocation location, bool forWriting) =>
-        (_location, _connection) = (location, location.Connect(create: forWriting));
+    private JournalDatabase(JournalLocation location, bool forWriting)
+    {
+        _location = location;
+        _connection = location.Connect(create: forWriting);
+    }
 
     /// <summary>Opens a journal. For writing, it is created if need be.</summary>
     /// <exception cref="InvalidInputException">It is in a newer format, and has not been changed.</exception>
@@ -177,11 +180,13 @@ internal sealed class JournalDatabase : IDisposable
     private DbCommand Command(string sql, object?[] values)
     {
         DbCommand command = _connection.CreateCommand();
-        (command.CommandText, command.Transaction) = (sql, _transaction);
+        command.CommandText = sql;
+        command.Transaction = _transaction;
         foreach ((int index, object? value) in values.Index())
         {
             DbParameter parameter = command.CreateParameter();
-            (parameter.ParameterName, parameter.Value) = ($"@p{index}", value ?? DBNull.Value);
+            parameter.ParameterName = $"@p{index}";
+            parameter.Value = value ?? DBNull.Value;
             command.Parameters.Add(parameter);
         }
 

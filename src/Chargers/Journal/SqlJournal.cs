@@ -29,7 +29,10 @@ internal sealed partial class SqlJournal : IJournal, IDisposable
     public SqlJournal(JournalLocation location, int idSeries, TimeProvider clock, ILogger? log = null)
     {
         Require.Between(idSeries, 0, TransactionIds.SeriesCount - 1, "The transaction id series");
-        (Location, _idSeries, _clock, _log) = (location, idSeries, clock, log ?? NullLogger.Instance);
+        Location = location;
+        _idSeries = idSeries;
+        _clock = clock;
+        _log = log ?? NullLogger.Instance;
         try
         {
             _database = JournalDatabase.Open(location, forWriting: true);

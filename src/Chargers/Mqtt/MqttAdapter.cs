@@ -31,13 +31,16 @@ internal sealed partial class MqttAdapter(MqttSettings settings, MqttInbox inbox
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        (TimeSpan pause, string? lastCause) = (FirstPause, null);
+        TimeSpan pause = FirstPause;
+        string? lastCause = null;
         while (!stoppingToken.IsCancellationRequested)
         {
             string cause = await ServeAsync(stoppingToken);
             if (_connected)
             {
-                (_connected, pause, lastCause) = (false, FirstPause, null);
+                _connected = false;
+                pause = FirstPause;
+                lastCause = null;
             }
 
             if (cause != lastCause && !stoppingToken.IsCancellationRequested)
@@ -46,14 +49,15 @@ internal sealed partial class MqttAdapter(MqttSettings settings, MqttInbox inbox
             }
 
             await Task.Delay(pause, clock, stoppingToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            (pause, lastCause) = (2 * pause < LongestPause ? 2 * pause : LongestPause, cause);
+            pause = 2 * pause < LongestPause ? 2 * pause : LongestPause;
+            lastCause = cause;
         }
     }
 
     private static MqttClientOptions OptionsFor(MqttSettings settings)
     {
         // A clean start under an id of its own: nothing is queued while we are away, and members do not evict each other.
-        MqttClientOptionsBuilder options = new MqttClientOptionsBuilder()
+        var options = new MqttClientOptionsBuilder()
             .WithTcpServer(settings.Host.Trim('[', ']'), settings.Port)
             .WithProtocolVersion(MqttProtocolVersion.V500)
             .WithClientId($"evagents-{Guid.NewGuid():N}")
@@ -68,7 +72,7 @@ internal sealed partial class MqttAdapter(MqttSettings settings, MqttInbox inbox
 
         if (settings.UsesTls)
         {
-            MqttClientTlsOptionsBuilder tls = new MqttClientTlsOptionsBuilder().UseTls().WithRevocationMode(X509RevocationMode.NoCheck);
+            var tls = new MqttClientTlsOptionsBuilder().UseTls().WithRevocationMode(X509RevocationMode.NoCheck);
             options.WithTlsOptions((settings.AuthorityPath is { } path ? tls.WithTrustChain(PemFile.Certificates(path)) : tls).Build());
         }
 

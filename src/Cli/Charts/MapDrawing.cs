@@ -86,7 +86,8 @@ internal static class MapDrawing
             name.LabelFontSize = 12;
             name.LabelFontColor = Color.FromHex(Colours.Ink);
             name.LabelAlignment = Alignment.LowerLeft;
-            (name.OffsetX, name.OffsetY) = (size / 2, -size / 3);
+            name.OffsetX = size / 2;
+            name.OffsetY = -size / 3;
         }
     }
 

@@ -25,7 +25,8 @@ internal sealed class CertificateAuthority : IDisposable
     {
         // A day back, for a machine whose clock is behind.
         _from = time.GetUtcNow().AddDays(-1);
-        (string certificatePath, string keyPath) = (Path.Combine(folder, CertificateFolder.Authority), Path.Combine(folder, KeyFile));
+        string certificatePath = Path.Combine(folder, CertificateFolder.Authority);
+        string keyPath = Path.Combine(folder, KeyFile);
         if (!Path.Exists(certificatePath) && !Path.Exists(keyPath))
         {
             using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);

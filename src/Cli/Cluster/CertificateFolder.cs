@@ -15,7 +15,8 @@ internal static class CertificateFolder
     /// <exception cref="InvalidInputException">A file cannot be used, or the others would not accept the certificate.</exception>
     public static MemberTls Load(string folder)
     {
-        (string authority, string certificate) = (Path.Combine(folder, Authority), Path.Combine(folder, Certificate));
+        string authority = Path.Combine(folder, Authority);
+        string certificate = Path.Combine(folder, Certificate);
         X509Certificate2Collection authorities = PemFile.Certificates(authority);
         X509Certificate2 shown = PemFile.Certificates(certificate)[0];
         var tls = new MemberTls(PemFile.WithKey(certificate, Path.Combine(folder, Key)), authorities);

@@ -78,7 +78,8 @@ internal sealed class ClusterCommand : ICommandDefinition
         int count = parse.GetValue(_nodes) ?? DefaultNodes;
         int[] ports = FreePorts(parse.GetValue(_port) ?? DefaultPort, 2 * count);
         string[] addresses = Array.ConvertAll(ports, port => $"127.0.0.1:{port}");
-        (TextWriter output, TextWriter log) = (parse.InvocationConfiguration.Output, parse.InvocationConfiguration.Error);
+        TextWriter output = parse.InvocationConfiguration.Output;
+        TextWriter log = parse.InvocationConfiguration.Error;
         DirectoryInfo data = Directory.CreateTempSubdirectory("evagents-cluster-");
         try
         {
@@ -92,7 +93,8 @@ internal sealed class ClusterCommand : ICommandDefinition
 
         LocalMember Member(int index)
         {
-            (string address, string url) = (addresses[count + index], $"http://{addresses[index]}");
+            string address = addresses[count + index];
+            string url = $"http://{addresses[index]}";
             string folder = Path.Combine(data.FullName, $"{index}");
             string[] own = ["--address", address, "--seeds", string.Join(',', addresses[count..]), "--urls", url, "--data", folder];
             return new LocalMember(address, new Uri(url), [.. own, .. shared], output, log);

@@ -62,7 +62,8 @@ internal sealed class ClusterWatch(IReadOnlyList<Uri> urls, HttpClient http, Tex
         if (layout != _layout)
         {
             output.WriteLine(TerminalText.Lines(layout));
-            (_layout, _lines) = (layout, 0);
+            _layout = layout;
+            _lines = 0;
         }
     }
 

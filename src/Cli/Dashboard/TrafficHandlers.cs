@@ -13,7 +13,8 @@ internal sealed class TrafficHandlers(IControlLink link)
 
     public Task<IResult> SteerAsync(HttpRequest request) => ObeyAsync(request, ["paused", "speed"], (traffic, body) =>
     {
-        (bool? paused, double? speed) = (body.Boolean("paused"), body.Number("speed", 0, ISimulatedTraffic.HighestSpeed));
+        bool? paused = body.Boolean("paused");
+        double? speed = body.Number("speed", 0, ISimulatedTraffic.HighestSpeed);
         if (speed is not null)
         {
             traffic.SetSpeed(speed.Value);

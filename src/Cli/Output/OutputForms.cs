@@ -14,7 +14,10 @@ internal sealed class OutputForms
     /// <summary>Refuses what cannot be written now, before the work is done.</summary>
     public OutputForms(bool json, bool csv, string? csvPath, string? reportPath)
     {
-        (_json, _printCsv, _csvPath, _reportPath) = (json, csv && csvPath is null, csvPath, reportPath);
+        _json = json;
+        _printCsv = csv && csvPath is null;
+        _csvPath = csvPath;
+        _reportPath = reportPath;
         if (_json && _printCsv)
         {
             throw new InvalidInputException("--json and --csv cannot both go to standard output. Give --csv a file or a folder.");

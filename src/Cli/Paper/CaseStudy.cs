@@ -127,7 +127,8 @@ internal static class CaseStudy
     private static Exhibit TwoFeeders()
     {
         const string Title = "Success on SCE 47 and SCE 56";
-        (ChargingNetwork sce47, ChargingNetwork sce56) = (Sce47(spaces: 10), Network("sce56", ["45"], spaces: 10));
+        ChargingNetwork sce47 = Sce47(spaces: 10);
+        ChargingNetwork sce56 = Network("sce56", ["45"], spaces: 10);
         EvType type = PaperUnits.Markovian(0.2, 1, MaxRate);
         (double Arrival, double Sce47, double Sce56)[] rows = [.. Steps(0.1, 50).Select(arrival =>
             (arrival, Spread(sce47, type, arrival).SuccessProbability, Spread(sce56, type, arrival).SuccessProbability))];

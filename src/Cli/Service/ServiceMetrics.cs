@@ -11,8 +11,12 @@ internal sealed class ServiceMetrics(Meter meter, ServiceStatus status, ServiceS
 {
     public const string MeterName = "EvAgents";
 
-    public static void Configure(PrometheusAspNetCoreOptions exporter) =>
-        (exporter.ScopeInfoEnabled, exporter.TargetInfoEnabled, exporter.ScrapeResponseCacheDurationMilliseconds) = (false, false, 0);
+    public static void Configure(PrometheusAspNetCoreOptions exporter)
+    {
+        exporter.ScopeInfoEnabled = false;
+        exporter.TargetInfoEnabled = false;
+        exporter.ScrapeResponseCacheDurationMilliseconds = 0;
+    }
 
     public void Publish()
     {

@@ -11,7 +11,8 @@ internal sealed partial class WarningLog(IControlLink link, TimeProvider clock, 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
         using var timer = new PeriodicTimer(TimeSpan.FromSeconds(1), clock);
-        (IReadOnlyList<string> known, bool ready) = ([], false);
+        IReadOnlyList<string> known = [];
+        bool ready = false;
         while (await timer.WaitForNextTickAsync(stoppingToken))
         {
             if (link.IsReady != ready)

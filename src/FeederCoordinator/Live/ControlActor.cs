@@ -31,7 +31,8 @@ internal sealed class ControlActor : ReceiveActor, IWithTimers
 
     public ControlActor(LiveSetup setup, ControlHosting hosting)
     {
-        (_setup, _hosting) = (setup, hosting);
+        _setup = setup;
+        _hosting = hosting;
         long epoch = hosting.NextEpoch?.Invoke() ?? Now.ToUnixTimeMilliseconds();
         _controller = new Controller(setup.Site, epoch, hosting.TakeFirstEver(), Now);
         _solver = new BackgroundSolver(() => hosting.CreateAllocator(setup.Site.Network, epoch), setup.Site.Connectors, setup.Time);
@@ -107,7 +108,8 @@ internal sealed class ControlActor : ReceiveActor, IWithTimers
     {
         Exception? unexpected = failed.Error is TimeoutException ? null : failed.Error;
         _log.Warning(unexpected, "A solve failed, and will be tried again: {0}", failed.Error.Message);
-        (_controller.SolverFailing, _nextSolveAt) = (true, Now + TimeSpan.FromSeconds(1));
+        _controller.SolverFailing = true;
+        _nextSolveAt = Now + TimeSpan.FromSeconds(1);
     }
 
     // News brings the next cycle forward. It queues behind the mailbox, so a flood of reports shares one cycle.

@@ -21,7 +21,11 @@ internal sealed class SnapshotPublisher(Controller controller, LiveSetup setup, 
 
     public void NoteChange() => _changed = true;
 
-    public void NoteSolve(SolveSnapshot solve) => (_lastSolve, _solves) = (solve, _solves + 1);
+    public void NoteSolve(SolveSnapshot solve)
+    {
+        _lastSolve = solve;
+        _solves++;
+    }
 
     public void PublishIfDue(Action<SnapshotPage> send)
     {

@@ -17,7 +17,9 @@ public sealed class ChargingNetwork
     public ChargingNetwork(Feeder feeder, IReadOnlyList<Station>? stations = null, AllocationSettings? settings = null)
     {
         ArgumentNullException.ThrowIfNull(feeder);
-        (Feeder, Stations, Settings) = (feeder, stations ?? [], settings ?? new AllocationSettings());
+        Feeder = feeder;
+        Stations = stations ?? [];
+        Settings = settings ?? new AllocationSettings();
         Require.Between(Settings.Alpha, AllocationSettings.LowestAlpha, AllocationSettings.HighestAlpha, "Alpha");
         Require.Positive(Settings.MaxRounds ?? 1, "The number of rounds");
         _stations = PlaceStations();

@@ -29,7 +29,8 @@ internal sealed class ConnectorTable
         }
 
         Require.Between(chargers.Sum(charger => (double)charger.Connectors), 0, MostConnectors, "The number of connectors");
-        (Chargers, BusCount) = (byId, feeder.BusCount);
+        Chargers = byId;
+        BusCount = feeder.BusCount;
         _rows = [.. chargers.SelectMany(charger => charger.ConnectorIds.Select(id => (id, charger, feeder.IndexOf(charger.Bus))))];
         _indices = _rows.Index().ToDictionary(row => row.Item.Id, row => row.Index);
     }

@@ -56,7 +56,8 @@ internal sealed class Appetite(Charger charger, ControlSettings settings)
         // Under a limit too small to measure, drawing little says nothing.
         if (now - since >= ShortestWatch && now - since >= 2 * settings.SettleTime && peakKw < limitKw * (1 - MarginShare))
         {
-            (_takesKw, _under) = (peakKw, null);
+            _takesKw = peakKw;
+            _under = null;
         }
     }
 

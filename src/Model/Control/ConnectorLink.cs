@@ -78,7 +78,8 @@ internal sealed class ConnectorLink(Charger charger, ControlSettings settings)
         TimeSpan gap = Last is { Report.Plugged: true } ? update.At - Last.At : _gap;
         _gap = gap > 0.8 * _gap ? gap : 0.8 * _gap;
         _reading = report.LoadKw(charger) is { } kw ? (report.PowerKw ?? kw, kw, update.At) : report.Plugged == Plugged ? _reading : null;
-        (Last, Disconnected) = (update, false);
+        Last = update;
+        Disconnected = false;
         return true;
     }
 

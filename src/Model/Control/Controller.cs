@@ -38,7 +38,10 @@ internal sealed class Controller
     /// <param name="now">No earlier coordinator may issue a grant after this time.</param>
     public Controller(LiveSite site, long epoch, bool firstEver, DateTimeOffset now)
     {
-        (Site, Epoch, _rollCallEnds, EarlierLimitsEndAt) = (site, epoch, now + RollCall, now + site.Settings.LongestHold);
+        Site = site;
+        Epoch = epoch;
+        _rollCallEnds = now + RollCall;
+        EarlierLimitsEndAt = now + site.Settings.LongestHold;
         ConnectorTable table = site.Connectors;
         Ledger = new GrantLedger(table, site.FallbacksKw, site.Settings, firstEver || site.Settings.ObserveOnly ? null : now);
         Estimate = new FeederEstimate(site.Network.Feeder, table, site.Settings.StaleAfter);
@@ -104,7 +107,12 @@ internal sealed class Controller
             : new GrantOffer(update.Report.Connector, Epoch, update.At, connector.Account.Latest);
     }
 
-    public void Take(FairShares shares) => (Shares, _newShares, SolverFailing) = (shares, true, false);
+    public void Take(FairShares shares)
+    {
+        Shares = shares;
+        _newShares = true;
+        SolverFailing = false;
+    }
 
     /// <summary>Does what is due, and returns the offers to send. Call it several times a second.</summary>
     public List<Dispatch> Advance(DateTimeOffset now)
@@ -127,7 +135,8 @@ internal sealed class Controller
         List<Dispatch> offers = [];
         foreach (LiveConnector connector in _connectors.Where(connector => NeedsOffer(connector, now)))
         {
-            (connector.AwaitsAnswer, connector.OfferedAt) = (false, now);
+            connector.AwaitsAnswer = false;
+            connector.OfferedAt = now;
             ConnectorUpdate last = connector.Link.Last!;
             offers.Add(new Dispatch(last.Gateway, new GrantOffer(last.Report.Connector, Epoch, last.At, connector.Account.Latest)));
         }
@@ -157,7 +166,8 @@ internal sealed class Controller
         _problems.Review(_connectors, Estimate.Feeder, now);
         double[] unavoidableKw = Site.Connectors.Map(index => _connectors[index].UnavoidableKw);
         bool same = Estimate.Feeder == _checkedFeeder && unavoidableKw.AsSpan().SequenceEqual(_unavoidableKw);
-        (_checkedFeeder, _unavoidableKw) = (Estimate.Feeder, unavoidableKw);
+        _checkedFeeder = Estimate.Feeder;
+        _unavoidableKw = unavoidableKw;
         return same ? Check : new LimitCheck(Site.Network, Estimate.Feeder, Site.Connectors, unavoidableKw);
     }
 
@@ -175,10 +185,12 @@ internal sealed class Controller
         foreach (LiveConnector connector in _connectors)
         {
             bool rated = connector.Sharing && (solved || Shares.Problem.Claims[connector.Index] != default);
-            (connector.FairKw, connector.TargetKw) = (rated ? Shares.RatesKw[connector.Index] : null, null);
+            connector.FairKw = rated ? Shares.RatesKw[connector.Index] : null;
+            connector.TargetKw = null;
         }
 
         TargetPlanner.Plan(_connectors, Check, Site.Settings.Turn, unsettled: now - _problems.SharesChangedAt < PlanAgainAfter, now);
-        (_plannedAt, _newShares) = (now, false);
+        _plannedAt = now;
+        _newShares = false;
     }
 }

@@ -78,7 +78,9 @@ internal sealed class LiveConnector(int index, Charger charger, GrantAccount acc
     /// <summary>Takes an update, and returns whether it was news.</summary>
     public bool Take(ConnectorUpdate update, DateTimeOffset now)
     {
-        (bool wasPlugged, bool wasOverdrawing, ConnectorFault oldFault) = (Link.Plugged, account.Overdrawing, Link.Fault);
+        bool wasPlugged = Link.Plugged;
+        bool wasOverdrawing = account.Overdrawing;
+        ConnectorFault oldFault = Link.Fault;
         if (!Link.Take(update, out bool carLeft))
         {
             return false;
@@ -86,8 +88,12 @@ internal sealed class LiveConnector(int index, Charger charger, GrantAccount acc
 
         if (Link.Plugged != wasPlugged)
         {
-            (Appetite, Turns) = (new Appetite(charger, settings), new TurnRecord(settings.Turn));
-            (FairKw, TargetKw, _pluggedAt, _raiseWantedAt) = (null, null, now, null);
+            Appetite = new Appetite(charger, settings);
+            Turns = new TurnRecord(settings.Turn);
+            FairKw = null;
+            TargetKw = null;
+            _pluggedAt = now;
+            _raiseWantedAt = null;
         }
 
         _heardThisEpoch |= update.Current;
@@ -168,7 +174,8 @@ internal sealed class LiveConnector(int index, Charger charger, GrantAccount acc
 
     public void NoteIssued(DateTimeOffset now)
     {
-        (_resend, OfferedAt) = (false, default);
+        _resend = false;
+        OfferedAt = default;
         _raiseWantedAt = _raiseWantedAt is null ? null : now;
     }
 

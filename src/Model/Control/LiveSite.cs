@@ -14,7 +14,9 @@ internal sealed class LiveSite
     public LiveSite(ChargingNetwork network, IReadOnlyList<Charger> chargers, ControlSettings settings)
     {
         settings.Check();
-        (Network, Settings, Connectors) = (network, settings, new ConnectorTable(network.Feeder, chargers));
+        Network = network;
+        Settings = settings;
+        Connectors = new ConnectorTable(network.Feeder, chargers);
         FallbacksKw = FallbackLevels.For(network, Connectors);
     }
 

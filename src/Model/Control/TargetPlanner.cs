@@ -98,7 +98,9 @@ internal static class TargetPlanner
 
         public Car(LiveConnector connector, TimeSpan turn, bool coarse, DateTimeOffset now)
         {
-            (Connector, _wantKw, Idle) = (connector, connector.WantKw(now), connector.Appetite.IsIdle(now));
+            Connector = connector;
+            _wantKw = connector.WantKw(now);
+            Idle = connector.Appetite.IsIdle(now);
             FairKw = Math.Min(connector.FairKw!.Value, _wantKw);
             if (coarse && Charger.TakesAnyRate && FairKw > 0 && FairKw * SolverShortfall < _wantKw)
             {

@@ -28,10 +28,13 @@ internal sealed class TurnRecord(TimeSpan turn)
     {
         double seconds = Math.Max(0, (now - (_accruedAt ?? now)).TotalSeconds);
         double kept = 1 / (1 + seconds / (TurnsRemembered * turn.TotalSeconds));
-        (_fairKws, _givenKws, _accruedAt) = (kept * _fairKws + fairKw * seconds, kept * _givenKws + limitKw * seconds, now);
+        _fairKws = kept * _fairKws + fairKw * seconds;
+        _givenKws = kept * _givenKws + limitKw * seconds;
+        _accruedAt = now;
         if (On != on)
         {
-            (On, _switchedAt) = (on, now);
+            On = on;
+            _switchedAt = now;
         }
     }
 }

@@ -106,8 +106,11 @@ public sealed record WeibullDistribution : Distribution
 {
     /// <summary>Creates the distribution from a shape between 0.2 and 100, and a scale.</summary>
     public WeibullDistribution(double shape, double scale)
-        : base(Require.Positive(scale, "The scale") * SpecialFunctions.Gamma(1 + 1 / Require.Between(shape, 0.2, 100, "The shape"))) =>
-        (Shape, Scale) = (shape, scale);
+        : base(Require.Positive(scale, "The scale") * SpecialFunctions.Gamma(1 + 1 / Require.Between(shape, 0.2, 100, "The shape")))
+    {
+        Shape = shape;
+        Scale = scale;
+    }
 
     /// <summary>Below 1 the tail is heavier than an exponential's; above 1, lighter.</summary>
     public double Shape { get; }
@@ -133,8 +136,11 @@ public sealed record ParetoDistribution : Distribution
     /// <summary>Creates the distribution from a shape above 1, and a scale.</summary>
     public ParetoDistribution(double shape, double scale)
         : base(Require.Finite(shape, "The shape") > 1 ? Require.Positive(scale, "The scale") / (shape - 1)
-            : throw new InvalidInputException(Invariant($"The shape must be more than 1 for the mean to be finite, but is {shape}."))) =>
-        (Shape, Scale) = (shape, scale);
+            : throw new InvalidInputException(Invariant($"The shape must be more than 1 for the mean to be finite, but is {shape}.")))
+    {
+        Shape = shape;
+        Scale = scale;
+    }
 
     /// <summary>The nearer to 1, the heavier the tail.</summary>
     public double Shape { get; }

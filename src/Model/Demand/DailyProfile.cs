@@ -17,7 +17,8 @@ public sealed record DailyProfile
             throw new InvalidInputException($"A daily profile needs {HoursPerDay} factors, one for each hour, but has {_factors.Length}.");
         }
 
-        (Mean, Peak) = (_factors.Average(), _factors.Max());
+        Mean = _factors.Average();
+        Peak = _factors.Max();
     }
 
     /// <summary>The factors, from the hour after midnight on.</summary>

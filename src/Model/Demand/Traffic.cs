@@ -29,7 +29,9 @@ public sealed class Traffic
     /// <exception cref="InvalidInputException">A number is out of range, a class is repeated, or two types share a name.</exception>
     public Traffic(IReadOnlyList<Arrivals> arrivals, IReadOnlyList<InitialEvs>? initial = null, DailyProfile? baseLoadProfile = null)
     {
-        (Arrivals, Initial, BaseLoadProfile) = ([.. arrivals], [.. initial ?? []], baseLoadProfile);
+        Arrivals = [.. arrivals];
+        Initial = [.. initial ?? []];
+        BaseLoadProfile = baseLoadProfile;
         Check(Arrivals.Select(stream => (stream.Bus, stream.Type, stream.PerHour)), "arrival rate");
         Check(Initial.Select(evs => (evs.Bus, evs.Type, evs.Count)), "initial number");
         Types = [.. Arrivals.Select(stream => stream.Type).Concat(Initial.Select(evs => evs.Type)).Distinct()];

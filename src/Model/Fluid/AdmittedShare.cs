@@ -21,7 +21,9 @@ internal static class AdmittedShare
     // 1/B = 1 + K/a + K(K−1)/a² + …, which ends early either way: its terms fade, or the sum grows until B is nothing.
     private static (double Share, double Slope) Erlang(int spaces, double load)
     {
-        (double term, double sum, double sumByIndex) = (1, 0, 0);
+        double term = 1;
+        double sum = 0;
+        double sumByIndex = 0;
         for (int k = 0; k < spaces && term > 1e-17 * sum && sum < 1e20; k++)
         {
             term *= (spaces - k) / load;

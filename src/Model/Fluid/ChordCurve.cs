@@ -17,7 +17,8 @@ internal sealed class ChordCurve(IPowerCurve curve) : IPowerCurve
     {
         (double powerKw, double slope) = curve.At(rateKw);
         double chord = Math.Abs(rateKw - _last.RateKw) > 1e-6 * rateKw ? (powerKw - _last.PowerKw) / (rateKw - _last.RateKw) : 0;
-        (_last, _caution) = ((rateKw, powerKw), _caution * Fading);
+        _last = (rateKw, powerKw);
+        _caution *= Fading;
         return (powerKw, Math.Max(slope, Math.Max(chord, _caution * powerKw / rateKw)));
     }
 }

@@ -13,7 +13,10 @@ internal sealed class FluidStation : IPowerCurve
 
     public FluidStation(string bus, int? spaces, Admission admission, IEnumerable<(FluidType Type, double PerHour)> classes)
     {
-        (Bus, _spaces, _admission, _listed) = (bus, spaces, admission, [.. classes]);
+        Bus = bus;
+        _spaces = spaces;
+        _admission = admission;
+        _listed = [.. classes];
         _classes = [.. _listed.Where(each => each.PerHour > 0)];
         FixedKw = spaces is null ? Staying.Sum(each => each.PerHour * each.Type.Type.Demand.MeanEnergyKwh) : 0;
     }

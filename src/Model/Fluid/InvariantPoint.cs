@@ -16,8 +16,11 @@ public sealed class InvariantPoint
     private readonly Dictionary<(EvType, double Alpha), FluidType> _types = [];
 
     /// <summary>A solver for many related cases on one thread. It keeps what it has worked out about each EV type.</summary>
-    internal InvariantPoint(Admission admission, AllocationMethod method = AllocationMethod.Newton) =>
-        (_admission, _method) = (admission, method);
+    internal InvariantPoint(Admission admission, AllocationMethod method = AllocationMethod.Newton)
+    {
+        _admission = admission;
+        _method = method;
+    }
 
     /// <summary>Predicts the steady state. Daily profiles count with their mean.</summary>
     /// <param name="network">The feeder, its stations and the rule by which it is shared.</param>

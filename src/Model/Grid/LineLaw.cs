@@ -14,7 +14,10 @@ internal readonly struct LineLaw
 
     public LineLaw(in BusParameters line, PowerFlowModel model)
     {
-        (R, X, Tap, Z2) = (line.R, line.X, line.Tap, line.ImpedanceSquared);
+        R = line.R;
+        X = line.X;
+        Tap = line.Tap;
+        Z2 = line.ImpedanceSquared;
         (FormPP, FormPQ, FormQQ) = model switch
         {
             _ when !line.HasImpedance => (0, 0, 0),

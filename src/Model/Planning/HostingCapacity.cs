@@ -22,7 +22,10 @@ public sealed class HostingCapacity
 
     private HostingCapacity(ChargingNetwork network, Traffic traffic, CapacityTarget target, Admission admission)
     {
-        (_network, _traffic, _target, _solver) = (network, traffic, target, new InvariantPoint(admission));
+        _network = network;
+        _traffic = traffic;
+        _target = target;
+        _solver = new InvariantPoint(admission);
         Require.Between(Require.Positive(target.SuccessProbability, "The target"), 0, 1, "The target");
         _arrivalsPerHour = traffic.Arrivals.Where(arrivals => Counts(arrivals.Bus)).Sum(arrivals => arrivals.MeanPerHour);
         if (_arrivalsPerHour == 0)
@@ -54,7 +57,8 @@ public sealed class HostingCapacity
             surelyFails = probe is { Holds: false, Converged: true } ? probe : surelyFails;
         }
 
-        (Probe at, Probe beyond) = (holds ?? fails!, surelyFails ?? fails ?? holds!);
+        Probe at = holds ?? fails!;
+        Probe beyond = surelyFails ?? fails ?? holds!;
         CapacityOutcome outcome =
             holds is null ? CapacityOutcome.Unreachable : fails is null ? CapacityOutcome.Unlimited : CapacityOutcome.Found;
         double lastFactor = outcome == CapacityOutcome.Found ? Math.Max(2 * at.Point.Factor, Math.Min(1.25, 8 * at.Point.Factor)) : 4;

@@ -19,7 +19,8 @@ internal sealed class PriceGuide
 
     public PriceGuide(WeightProblem problem)
     {
-        (_problem, _alpha) = (problem, problem.Network.Settings.Alpha);
+        _problem = problem;
+        _alpha = problem.Network.Settings.Alpha;
         _options = [.. problem.Stations.Select(OptionsOf)];
     }
 

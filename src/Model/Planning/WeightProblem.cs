@@ -19,7 +19,9 @@ internal sealed class WeightProblem
 
     public WeightProblem(ChargingNetwork network, Traffic traffic, Admission admission, CancellationToken cancellation)
     {
-        (Traffic, _solver, _cancellation) = (traffic, new InvariantPoint(admission), cancellation);
+        Traffic = traffic;
+        _solver = new InvariantPoint(admission);
+        _cancellation = cancellation;
         Network = network.With(settings: network.Settings with { Weighting = Weighting.Equal });
         Buses = [.. traffic.Arrivals.Where(each => each.MeanPerHour > 0).Select(each => network.Feeder.IndexOf(each.Bus)).Distinct()];
         if (Buses.Length == 0)

@@ -18,7 +18,8 @@ internal sealed class TrafficActor : ReceiveActor, IWithTimers
 
     public TrafficActor(LiveSetup setup, SimulatedSite site)
     {
-        (_setup, _link) = (setup, GatewayActor.Start(Context, Context.Parent, setup));
+        _setup = setup;
+        _link = GatewayActor.Start(Context, Context.Parent, setup);
         _fleet = new SimulatedFleet(site, setup.Predictions, setup.Speed, new Random(setup.Seed));
         foreach (Charger charger in site.Simulated)
         {

@@ -20,7 +20,8 @@ internal sealed class Subtrees(IReadOnlyList<int> buses, IActorRef router)
 
     public void SendDown(SweepId sweep, in Command command, in Signal signal, IActorRef self)
     {
-        (_sweep, _awaited) = (sweep, _buses.Length);
+        _sweep = sweep;
+        _awaited = _buses.Length;
         for (int i = 0; i < _buses.Length; i++)
         {
             _answers[i] = null;
@@ -37,7 +38,8 @@ internal sealed class Subtrees(IReadOnlyList<int> buses, IActorRef router)
             return false;
         }
 
-        (_answers[i], _actors[i]) = (answer, sender);
+        _answers[i] = answer;
+        _actors[i] = sender;
         _awaited--;
         return true;
     }

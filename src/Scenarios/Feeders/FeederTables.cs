@@ -21,8 +21,10 @@ internal static class FeederTables
         var replaced = new Dictionary<Line, Line?>(ReferenceEqualityComparer.Instance);
         foreach (FieldSet row in rows)
         {
-            (string from, string to) = (row.Required("from").Id(), row.Required("to").Id());
-            (from, to) = (buses.Find(from) ?? from, buses.Find(to) ?? to);
+            string from = row.Required("from").Id();
+            string to = row.Required("to").Id();
+            from = buses.Find(from) ?? from;
+            to = buses.Find(to) ?? to;
             bool open = row.Optional("open")?.Boolean() == true || InTable(row, "in_service")?.Choice(States) == false;
             if (existing[Ends(from, to)].FirstOrDefault(line => !replaced.ContainsKey(line)) is { } old)
             {
@@ -73,7 +75,8 @@ internal static class FeederTables
         var buses = new BusNames(draft.BusIds);
         foreach (FieldSet row in rows)
         {
-            (string bus, double kw) = (buses.Resolve(row.Required("bus")), row.Required("p_kw").Number());
+            string bus = buses.Resolve(row.Required("bus"));
+            double kw = row.Required("p_kw").Number();
             double kvar = row.Optional("q_kvar")?.Number() ?? kw * Math.Tan(Math.Acos(InTable(row, "power_factor")?.Between(0.01, 1) ?? 1));
             draft.Loads.Add(draft.At(row.Place, new Load(bus, kw, kvar)));
         }

@@ -12,7 +12,8 @@ internal sealed class CsvLayout
 
     private CsvLayout(char separator, long headerLine, string[] header, string[][] sample)
     {
-        (Separator, HeaderLine) = (separator, headerLine);
+        Separator = separator;
+        HeaderLine = headerLine;
         Header = header[..(Array.FindLastIndex(header, name => name.Length > 0) + 1)];
         FirstRow = sample.FirstOrDefault() ?? [];
         _marksByColumn = new DecimalMarks[Header.Length];

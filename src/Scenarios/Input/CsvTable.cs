@@ -19,7 +19,8 @@ internal sealed class CsvTable : IDisposable
 
     private CsvTable(TextFile file, ICollection<string> warnings, Func<string, bool> isKnownName, IReadOnlyList<CsvColumn> columns)
     {
-        (_file, _warnings) = (file, warnings);
+        _file = file;
+        _warnings = warnings;
         try
         {
             _layout = CsvLayout.Find(file, isKnownName);

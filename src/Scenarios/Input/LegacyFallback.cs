@@ -24,7 +24,8 @@ internal sealed class LegacyFallback(Action onFirstUse) : DecoderFallback
         {
             owner._onFirstUse?.Invoke();
             owner._onFirstUse = null;
-            (_letters, _next) = (Windows1252.GetString(bytesUnknown), 0);
+            _letters = Windows1252.GetString(bytesUnknown);
+            _next = 0;
             return true;
         }
 

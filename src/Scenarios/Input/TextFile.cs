@@ -19,7 +19,8 @@ internal sealed class TextFile : IDisposable
 
     private TextFile(string path, Stream bytes, ICollection<string> warnings)
     {
-        (Path, _bytes) = (path, bytes);
+        Path = path;
+        _bytes = bytes;
         Span<byte> head = stackalloc byte[HeadBytes];
         head = head[..bytes.ReadAtLeast(head, HeadBytes, throwOnEndOfStream: false)];
         _encoding = WideEncodingOf(head) ?? Utf8OrLegacy(head, warnings);

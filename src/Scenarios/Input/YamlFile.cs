@@ -21,7 +21,11 @@ internal sealed partial class YamlFile
     private long _aliasedSize;
     private int _deepest;
 
-    private YamlFile(string path, string text) => (_path, _parser) = (path, new Parser(new StringReader(text)));
+    private YamlFile(string path, string text)
+    {
+        _path = path;
+        _parser = new Parser(new StringReader(text));
+    }
 
     /// <summary>Reads a file. <paramref name="name"/> is what messages call its top level.</summary>
     public static YamlValue Read(string path, string name, ICollection<string> warnings) =>

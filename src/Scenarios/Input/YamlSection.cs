@@ -11,7 +11,10 @@ internal sealed class YamlSection : FieldSet
 
     public YamlSection(Place place, string name, IReadOnlyList<YamlEntry> entries, IReadOnlyList<string> keys)
     {
-        (Place, _name, _keys, _values) = (place, name, keys, new YamlValue?[keys.Count]);
+        Place = place;
+        _name = name;
+        _keys = keys;
+        _values = new YamlValue?[keys.Count];
         foreach ((YamlValue key, YamlValue value) in entries)
         {
             int index = IndexOf(key.Text());

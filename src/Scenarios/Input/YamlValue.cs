@@ -12,7 +12,11 @@ internal sealed class YamlValue : Field
     private readonly object _content;
 
     public YamlValue(Place place, string name, string text, bool quoted)
-        : base(place, name) => (_content, IsQuoted) = (text, quoted);
+        : base(place, name)
+    {
+        _content = text;
+        IsQuoted = quoted;
+    }
 
     public YamlValue(Place place, string name, IReadOnlyList<YamlValue> items)
         : base(place, name) => _content = items;

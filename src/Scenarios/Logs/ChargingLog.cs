@@ -24,7 +24,10 @@ public sealed class ChargingLog
 
     private ChargingLog(string path, LogColumns columns, List<ChargingSession> sessions, SkipCounter skipped, List<string> warnings)
     {
-        (Path, Columns, Skipped, Warnings) = (path, columns, skipped.ByReason, warnings);
+        Path = path;
+        Columns = columns;
+        Skipped = skipped.ByReason;
+        Warnings = warnings;
         if (sessions.Count == 0)
         {
             IEnumerable<string> reasons = Skipped

@@ -21,14 +21,17 @@ internal sealed class JsonLogSource : LogSource
 
     public JsonLogSource(string path, ICollection<string> warnings)
     {
-        (_path, _warnings, _json) = (path, warnings, ReadUtf8(path, warnings));
+        _path = path;
+        _warnings = warnings;
+        _json = ReadUtf8(path, warnings);
         List<LogRow> sample = [];
         Walk(row =>
         {
             sample.Add(row);
             return sample.Count < SampleRows;
         });
-        (Sample, Header) = (sample, [.. _columns.Keys]);
+        Sample = sample;
+        Header = [.. _columns.Keys];
     }
 
     public override Place HeaderPlace => new(_path);

@@ -59,7 +59,8 @@ internal sealed class LayoutFinder(LogSource source, LogOptions options, ICollec
         {
             // Two moments without telling names: the start is the one that comes first in most rows.
             int order = source.Sample.Sum(row => Math.Sign(Nullable.Compare(RoughClock(row, one), RoughClock(row, other))));
-            (start, end) = (WithTime(order <= 0 ? one : other, null), WithTime(order <= 0 ? other : one, null));
+            start = WithTime(order <= 0 ? one : other, null);
+            end = WithTime(order <= 0 ? other : one, null);
         }
 
         start ??= others is [var only]

@@ -18,7 +18,8 @@ internal sealed class LogCalendar
 
     public LogCalendar(string path, List<LogEntry> entries, LogOptions options, ICollection<string> warnings)
     {
-        (_path, _entries) = (path, entries);
+        _path = path;
+        _entries = entries;
         Order = entries.Exists(entry => entry.Start.NeedsOrder || entry.End.NeedsOrder) ? options.DateOrder ?? FindOrder(warnings) : null;
         if (!options.DatesAsWritten && SignOfSwap() is { } sign)
         {
@@ -146,7 +147,8 @@ internal sealed class LogCalendar
         if (odd.Count >= 2 && 4 * oddAfter <= odd.Count)
         {
             LogEntry one = odd.First(entry => !IsOdd(entry, swapBack: true));
-            (double? before, double? after) = (StayHours(one, swapBack: false), StayHours(one, swapBack: true));
+            double? before = StayHours(one, swapBack: false);
+            double? after = StayHours(one, swapBack: true);
             return Say(
                 one.Line, $"{odd.Count} stays are negative or last about a month or more: this one is {before:0} hours, and {after:0.#}");
         }
@@ -156,7 +158,8 @@ internal sealed class LogCalendar
         static int Span(DateTime[] days) => (days[^1] - days[0]).Days + 1;
 
         // Without a day above 12 to anchor it, this could be an honest log of the same day in every month.
-        (DateTime[] written, DateTime[] mended) = (Days(swapBack: false), Days(swapBack: true));
+        DateTime[] written = Days(swapBack: false);
+        DateTime[] mended = Days(swapBack: true);
         return oddAfter <= odd.Count && written.Except(mended).Count() >= 3 && written.Any(day => day.Day > 12)
             && 2 * Span(mended) <= Span(written)
             ? Say(0, $"the arrivals are scattered over {Span(written)} days, and span {Span(mended)}")

@@ -7,7 +7,8 @@ internal sealed class LogColumn
 {
     public LogColumn(int index, string name, IReadOnlyList<LogRow> sample)
     {
-        (Index, Name) = (index, name);
+        Index = index;
+        Name = name;
         Cells = [.. sample.Select(row => row[index]).Where(cell => cell.Length > 0)];
         Stamps = [.. Cells.Select(StampText.Read).OfType<Stamp>()];
         HoldsNumbers = Most(Cells.Count(cell => NumberText.TryParse(WithoutUnit(cell).Number, out _)));

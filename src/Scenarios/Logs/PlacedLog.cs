@@ -63,7 +63,8 @@ public sealed class PlacedLog
 
     private void PlaceByName(ChargingLog log, Feeder feeder, Dictionary<string, int> sessions, IReadOnlyDictionary<string, string> chosen)
     {
-        (Place place, BusNames buses) = (new Place(log.Path), new BusNames(feeder.BusIds));
+        var place = new Place(log.Path);
+        var buses = new BusNames(feeder.BusIds);
         foreach ((string station, string bus) in chosen)
         {
             _busOfStation[station] = sessions.ContainsKey(station)

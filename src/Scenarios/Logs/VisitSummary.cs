@@ -25,7 +25,8 @@ internal static class VisitSummary
 
         // The cells differ in size by one visit, which would otherwise shift the means a little.
         (Visit wanted, Visit found) = (Mean(visits), Mean(cells));
-        (double energyFactor, double stayFactor) = (wanted.EnergyKwh / found.EnergyKwh, wanted.ParkingHours / found.ParkingHours);
+        double energyFactor = wanted.EnergyKwh / found.EnergyKwh;
+        double stayFactor = wanted.ParkingHours / found.ParkingHours;
         return [.. cells.Select(cell => new Visit(cell.EnergyKwh * energyFactor, cell.ParkingHours * stayFactor))];
     }
 

@@ -85,7 +85,9 @@ internal sealed class ClassTally(int bus, EvType type)
     {
         _open.UnchargedHours += _uncharged * (hour - _countedUntilHour);
         _open.ParkedHours += _parked * (hour - _countedUntilHour);
-        (_countedUntilHour, _uncharged, _parked) = (hour, _uncharged + uncharged, _parked + parked);
+        _countedUntilHour = hour;
+        _uncharged += uncharged;
+        _parked += parked;
     }
 
     public void CloseBatch(double hour, bool keep)

@@ -15,7 +15,8 @@ internal sealed class EventLoop
 
     public EventLoop(ChargingNetwork network, RunPlan plan, IChargingPolicy policy)
     {
-        (_plan, _policy) = (plan, policy);
+        _plan = plan;
+        _policy = policy;
         _state = new ChargingState(network);
         _parking = new Parking(_state, plan, policy.PoolsAlikeEvs);
         _grid = new GridMonitor(network, plan.BaseLoadProfile);

@@ -21,7 +21,8 @@ internal sealed class GridMonitor
 
     public GridMonitor(ChargingNetwork network, DailyProfile? baseLoadProfile)
     {
-        (_unscaled, _profile) = (network.Feeder, baseLoadProfile);
+        _unscaled = network.Feeder;
+        _profile = baseLoadProfile;
         IEnumerable<int> buses = Enumerable.Range(0, _unscaled.BusCount);
         (int, double)[] Limits(Func<int, double?> limitAt) =>
             [.. buses.Where(bus => limitAt(bus) is not null).Select(bus => (bus, limitAt(bus)!.Value * (1 + Tolerance)))];
@@ -63,7 +64,9 @@ internal sealed class GridMonitor
         _solved = _flow;
         evKw.CopyTo(_solvedEvKw);
         bool collapsed = !_flow.Solve(evKw);
-        (VoltagePu, IsBelowLimit, IsOverloaded) = (collapsed ? 0 : _flow.MinVoltagePu, collapsed, false);
+        VoltagePu = collapsed ? 0 : _flow.MinVoltagePu;
+        IsBelowLimit = collapsed;
+        IsOverloaded = false;
         for (int bus = 0; bus < _lowestAllowedPu.Length && !IsBelowLimit; bus++)
         {
             IsBelowLimit = VoltagePu < _lowestAllowedPu[bus] && _flow.VoltagePu(bus) < _lowestAllowedPu[bus];

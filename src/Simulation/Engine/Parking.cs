@@ -25,7 +25,8 @@ internal sealed class Parking
     public Parking(ChargingState state, RunPlan plan, bool pooled)
     {
         ChargingNetwork network = state.Network;
-        (_state, _pooled) = (state, pooled);
+        _state = state;
+        _pooled = pooled;
         _classes = [.. plan.Classes.Select(c => new ClassTally(network.Locate(new Vehicle(c.Type.Name, c.Bus, c.Type.MaxKw)), c.Type))];
         _freeSpaces = [.. Enumerable.Range(0, network.Feeder.BusCount).Select(bus => network.StationAt(bus)?.Spaces ?? int.MaxValue)];
         _busKw = new double[network.Feeder.BusCount];
@@ -120,7 +121,8 @@ internal sealed class Parking
     public void ApplyRates()
     {
         Array.Clear(_busKw);
-        (TotalKw, _nextFullHour) = (0, double.PositiveInfinity);
+        TotalKw = 0;
+        _nextFullHour = double.PositiveInfinity;
         foreach (ChargingEv entry in _state.Listed)
         {
             double kw = entry.RateKw * entry.Count;
@@ -175,6 +177,7 @@ internal sealed class Parking
     private void Count(ParkedEv ev, int uncharged, int parked)
     {
         ev.Tally.Change(Hour, uncharged, parked);
-        (Uncharged, Parked) = (Uncharged + uncharged, Parked + parked);
+        Uncharged += uncharged;
+        Parked += parked;
     }
 }

@@ -86,10 +86,13 @@ internal sealed class BalanceEquations(StationChain[] stations, double[][] charg
             pattern += stations[station].PatternOf[local[station]] * _patternStrides[station];
         }
 
-        (double flowIn, double leavingPerHour) = (0, _anyChargedPerHour[pattern]);
+        double flowIn = 0;
+        double leavingPerHour = _anyChargedPerHour[pattern];
         for (int station = 0; station < local.Length; station++)
         {
-            (StationChain chain, int here, int stride) = (stations[station], local[station], _stateStrides[station]);
+            StationChain chain = stations[station];
+            int here = local[station];
+            int stride = _stateStrides[station];
             leavingPerHour += chain.LeavingPerHour[here];
             foreach (Move move in chain.MovesInto[here])
             {

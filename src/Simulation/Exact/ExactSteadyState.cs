@@ -25,8 +25,12 @@ public sealed class ExactSteadyState
 {
     private readonly Func<IReadOnlyList<int>, double> _probability;
 
-    internal ExactSteadyState(ExactMethod method, IReadOnlyList<ExactClass> classes, Func<IReadOnlyList<int>, double> probability) =>
-        (Method, Classes, _probability) = (method, classes, probability);
+    internal ExactSteadyState(ExactMethod method, IReadOnlyList<ExactClass> classes, Func<IReadOnlyList<int>, double> probability)
+    {
+        Method = method;
+        Classes = classes;
+        _probability = probability;
+    }
 
     /// <summary>How it was found.</summary>
     public ExactMethod Method { get; }

@@ -22,7 +22,9 @@ internal sealed class MarkovChain
     /// <summary>For a case without an <see cref="Obstacle"/>.</summary>
     public MarkovChain(ChargingNetwork network, IReadOnlyList<Arrivals> classes)
     {
-        (_network, _classes, _stations) = (network, classes, Stations(network, classes));
+        _network = network;
+        _classes = classes;
+        _stations = Stations(network, classes);
         Array.ForEach(_stations, station => station.Build());
         _patternStrides = BalanceEquations.Strides(_stations.Select(station => station.Patterns.Length));
     }
@@ -46,7 +48,8 @@ internal sealed class MarkovChain
         }
 
         StationChain[] stations = Stations(network, classes);
-        (double states, double patterns) = (stations.Sum(one => one.Log10States), stations.Sum(one => one.Log10Patterns));
+        double states = stations.Sum(one => one.Log10States);
+        double patterns = stations.Sum(one => one.Log10Patterns);
         int mostPatterns = MostPatternsTimesBuses / network.Feeder.BusCount;
         return states > Math.Log10(MostStates + 0.5) ? Invariant($"has {Spell(states)} states, and the limit is {MostStates:N0}")
             : patterns > Math.Log10(mostPatterns + 0.5)
@@ -148,7 +151,8 @@ internal sealed class MarkovChain
 
     private ExactClass[] Describe(double[] byPattern, double[] admitting, double[][] chargedPerHour)
     {
-        (double[] uncharged, double[] charged) = (new double[_classes.Count], new double[_classes.Count]);
+        double[] uncharged = new double[_classes.Count];
+        double[] charged = new double[_classes.Count];
         for (int pattern = 0; pattern < byPattern.Length; pattern++)
         {
             int[] counts = UnchargedIn(pattern);
@@ -164,7 +168,8 @@ internal sealed class MarkovChain
         {
             foreach (int index in station.Members)
             {
-                (ChargingDemand demand, double admitted) = (_classes[index].Type.Demand, _classes[index].PerHour * share);
+                ChargingDemand demand = _classes[index].Type.Demand;
+                double admitted = _classes[index].PerHour * share;
                 results[index] = results[index] with
                 {
                     AdmittedPerHour = admitted,

@@ -24,7 +24,9 @@ internal sealed class ProductForm
 
     public ProductForm(ChargingNetwork network, IReadOnlyList<Arrivals> classes)
     {
-        (_network, _classes, _arriving) = (network, classes, [.. classes.Where(stream => stream.PerHour > 0)]);
+        _network = network;
+        _classes = classes;
+        _arriving = [.. classes.Where(stream => stream.PerHour > 0)];
         Obstacle = _arriving.Select(ObstacleOf).FirstOrDefault(reason => reason is not null) ?? ObstacleOfRule() ?? FindSharedLimit();
     }
 

@@ -29,7 +29,8 @@ internal sealed class StationChain
     /// <param name="spaces">Null for any number, which needs every type to have a parking time.</param>
     public StationChain(IReadOnlyList<Arrivals> classes, int[] members, int? spaces)
     {
-        (Members, _streams) = (members, [.. members.Select(index => classes[index])]);
+        Members = members;
+        _streams = [.. members.Select(index => classes[index])];
         int places = members.Length;
         _chargedPlace = [.. _streams.Select(stream => spaces is null || stream.Type.Demand.StaysUntilCharged ? -1 : places++)];
         _capacity = spaces ?? PoissonCutOff(_streams.Sum(stream => stream.PerHour * stream.Type.Demand.MeanParkingHours));
@@ -129,7 +130,8 @@ internal sealed class StationChain
     {
         for (int type = 0; type < _streams.Length; type++)
         {
-            (int charged, double parkingHours) = (_chargedPlace[type], _streams[type].Type.Demand.MeanParkingHours);
+            int charged = _chargedPlace[type];
+            double parkingHours = _streams[type].Type.Demand.MeanParkingHours;
             if (!full)
             {
                 yield return (-1, type, _streams[type].PerHour, -1);

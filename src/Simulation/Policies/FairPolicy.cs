@@ -37,7 +37,8 @@ public sealed class FairPolicy(IAllocator allocator, bool poolAlikeEvs = false) 
         }
 
         SolveReport report = allocator.Solve();
-        (Solves, Rounds) = (Solves + 1, Rounds + report.Rounds);
+        Solves++;
+        Rounds += report.Rounds;
         if (!report.Converged)
         {
             state.ReportUnconverged();

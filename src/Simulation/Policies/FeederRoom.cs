@@ -22,12 +22,14 @@ internal sealed class FeederRoom
 
     public FeederRoom(ChargingNetwork network, Feeder feeder)
     {
-        (_flow, _lossless) = (new PowerFlow(feeder, network.Settings.PowerFlow), network.Settings.PowerFlow == PowerFlowModel.Distflow);
+        _flow = new PowerFlow(feeder, network.Settings.PowerFlow);
+        _lossless = network.Settings.PowerFlow == PowerFlowModel.Distflow;
         _collapsedByBaseLoad = !_flow.Converged;
         _brokenByBaseLoad = [.. Enumerable.Range(0, feeder.BusCount).Select(Broken)];
         _stationLimitKw =
             [.. Enumerable.Range(0, feeder.BusCount).Select(bus => network.StationAt(bus)?.LimitKw ?? double.PositiveInfinity)];
-        (_takenKw, _branches) = (new double[feeder.BusCount], new Branch[feeder.BusCount]);
+        _takenKw = new double[feeder.BusCount];
+        _branches = new Branch[feeder.BusCount];
         StartOverNear(_takenKw);
     }
 
@@ -89,7 +91,8 @@ internal sealed class FeederRoom
 
         for (int bus = busKw.Length - 1; bus >= 0; bus--)
         {
-            (_branches[bus].FlowKw, _takenKw[bus]) = (0, 0);
+            _branches[bus].FlowKw = 0;
+            _takenKw[bus] = 0;
             PassRoomUp(bus, parents[bus]);
         }
     }
@@ -135,7 +138,9 @@ internal sealed class FeederRoom
     {
         BusParameters line = Feeder.Buses[bus];
         ref Branch branch = ref _branches[bus];
-        (double voltagePu, double kw, double kvar) = (_flow.VoltagePu(bus), _flow.ActiveKw(bus), _flow.ReactiveKvar(bus));
+        double voltagePu = _flow.VoltagePu(bus);
+        double kw = _flow.ActiveKw(bus);
+        double kvar = _flow.ReactiveKvar(bus);
         double lossSlope = _lossless ? 0 : line.ImpedanceSquared * PerUnit.FromKilo(Math.Max(kw, 0)) / (voltagePu * voltagePu);
         branch.Slope = 2 * (line.R + lossSlope) / BusParameters.BaseKva;
         branch.PathSlope = parent.PathSlope + branch.Slope;

@@ -34,7 +34,9 @@ public sealed class PriorityPolicy(Func<ChargingEv, double> rank) : IChargingPol
         _order = order;
         if (_run != state || _room?.Feeder != state.Feeder)
         {
-            (_run, _room, _busKw) = (state, new FeederRoom(state.Network, state.Feeder), new double[state.Feeder.BusCount]);
+            _run = state;
+            _room = new FeederRoom(state.Network, state.Feeder);
+            _busKw = new double[state.Feeder.BusCount];
         }
 
         if (!Settle(_room))

@@ -47,11 +47,13 @@ public sealed class StaticSplitPolicy : IChargingPolicy
         {
             // Slowest first, so that what they cannot take goes to the others.
             ChargingEv[] evs = [.. state.Evs.Where(ev => ev.Bus == bus).OrderBy(ev => ev.Type.MaxKw)];
-            (double leftKw, int waiting) = (_budgetKw[bus], evs.Sum(ev => ev.Count));
+            double leftKw = _budgetKw[bus];
+            int waiting = evs.Sum(ev => ev.Count);
             foreach (ChargingEv ev in evs)
             {
                 ev.RateKw = Math.Max(0, leftKw / waiting);
-                (leftKw, waiting) = (leftKw - ev.RateKw * ev.Count, waiting - ev.Count);
+                leftKw -= ev.RateKw * ev.Count;
+                waiting -= ev.Count;
             }
         }
     }

@@ -17,7 +17,9 @@ internal sealed class EnergyCheck
     {
         if (_previous is not { } previous)
         {
-            (_previous, _firstWh, _expectedWh) = ((now, powerKw), registerWh, 0);
+            _previous = (now, powerKw);
+            _firstWh = registerWh;
+            _expectedWh = 0;
             return false;
         }
 

@@ -105,7 +105,8 @@ internal sealed class Agenda(SessionContext context, Station station, bool boote
             }
         }
 
-        (_statusDue, _askedEachForStatus) = (_askedEachForStatus ? DateTimeOffset.MaxValue : null, true);
+        _statusDue = _askedEachForStatus ? DateTimeOffset.MaxValue : null;
+        _askedEachForStatus = true;
     }
 
     /// <summary>If so, taking the connector for free releases no power, and is safe even if it is wrong.</summary>

@@ -23,12 +23,18 @@ internal sealed class Backoff
             return false;
         }
 
-        (_failures, _next) = (0, now + Pauses[Math.Min(_rounds++, Pauses.Length - 1)]);
+        _failures = 0;
+        _next = now + Pauses[Math.Min(_rounds++, Pauses.Length - 1)];
         return true;
     }
 
     /// <summary>Ends the present pause, for something new to send. The next pause is no shorter for it.</summary>
     public void Hurry() => _next = default;
 
-    public void Reset() => (_failures, _rounds, _next) = (0, 0, default);
+    public void Reset()
+    {
+        _failures = 0;
+        _rounds = 0;
+        _next = default;
+    }
 }

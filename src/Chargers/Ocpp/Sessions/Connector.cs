@@ -15,7 +15,9 @@ internal sealed class Connector
 
     public Connector(SessionContext context, ConnectorId id)
     {
-        (_context, _id, Outlet) = (context, id, new Outlet(id.Number));
+        _context = context;
+        _id = id;
+        Outlet = new Outlet(id.Number);
         Limits = new OutletLimits(context, Outlet);
     }
 
@@ -51,7 +53,8 @@ internal sealed class Connector
         ConnectorFault fault = _context.ObserveOnly ? ConnectorFault.None : Limits.Fault == ConnectorFault.None ? clockFault : Limits.Fault;
         bool plugged = Outlet.HasCar || Limits.IsLifted;
         bool knownEmpty = fault == ConnectorFault.Uncontrolled || (Outlet.HasStatus && (_context.ObserveOnly || Limits.KnowsStartLevel));
-        (MeterReading? reading, _reading) = (_reading, null);
+        MeterReading? reading = _reading;
+        _reading = null;
         if (!plugged && !knownEmpty)
         {
             return;
@@ -66,7 +69,8 @@ internal sealed class Connector
         ConnectorReport state = new(_id, plugged) { Supervised = true, Fault = fault, AppliedGrant = Limits.AppliedGrant };
         if (evenIfUnchanged || _mustReport || reading is not null || state != _reported)
         {
-            (_reported, _mustReport) = (state, false);
+            _reported = state;
+            _mustReport = false;
             _context.Link.Report(state with { PowerKw = reading?.PowerKw, CurrentA = reading?.CurrentA, VoltageV = reading?.VoltageV });
         }
     }

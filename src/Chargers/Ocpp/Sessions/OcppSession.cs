@@ -33,7 +33,9 @@ internal sealed class OcppSession
 
     private OcppSession(SessionContext context)
     {
-        (_context, _station, _lastHeard) = (context, new Station(context), context.Now);
+        _context = context;
+        _station = new Station(context);
+        _lastHeard = context.Now;
         _transactions = new Transactions(context, _station);
         _agenda = new Agenda(context, _station, booted: false);
     }
@@ -59,7 +61,10 @@ internal sealed class OcppSession
     public async Task ReceiveAsync(ReadOnlyMemory<byte> message)
     {
         _reportEverything |= _refreshWanted;
-        (_lastHeard, _hasSpoken, _probed, _refreshWanted) = (_context.Now, true, false, false);
+        _lastHeard = _context.Now;
+        _hasSpoken = true;
+        _probed = false;
+        _refreshWanted = false;
         switch (FrameReader.Read(message.Span))
         {
             case Frame.Call call:
@@ -108,7 +113,8 @@ internal sealed class OcppSession
             _reportEverything = false;
         }
 
-        (List<string> frames, _outbox) = (_outbox, []);
+        List<string> frames = _outbox;
+        _outbox = [];
         return frames;
     }
 

@@ -117,5 +117,11 @@ internal sealed class Outlet(int number)
     /// <summary>Some chargers resume a transaction after a boot, and others do not.</summary>
     public void Doubt() => Transaction = Transaction is null ? null : Transaction with { IsRecalled = true };
 
-    private void ForgetTransaction() => (Transaction, MayHideTransaction, LoadedPhases, _drawing) = (null, false, null, false);
+    private void ForgetTransaction()
+    {
+        Transaction = null;
+        MayHideTransaction = false;
+        LoadedPhases = null;
+        _drawing = false;
+    }
 }

@@ -58,21 +58,26 @@ internal sealed class OutletLimits(SessionContext context, Outlet outlet)
         if (grant.Id > _newestGrantId)
         {
             _liftFrom = _grant is null ? context.Now + WaitForTransaction : _liftFrom;
-            (_grant, _newestGrantId) = (grant, grant.Id);
+            _grant = grant;
+            _newestGrantId = grant.Id;
             _grantTries.Hurry();
         }
     }
 
     public void ForgetCar()
     {
-        (_grant, _written, _lastLimitKw, _grantRefused) = (null, null, 0, false);
+        _grant = null;
+        _written = null;
+        _lastLimitKw = 0;
+        _grantRefused = false;
         _grantTries.Reset();
     }
 
     /// <summary>After a boot nothing that was written can be relied on.</summary>
     public void ForgetProfiles()
     {
-        (_default, _written) = (_default == DefaultProfile.Refused ? _default : DefaultProfile.Unknown, null);
+        _default = _default == DefaultProfile.Refused ? _default : DefaultProfile.Unknown;
+        _written = null;
         _startLevelTries.Reset();
         _grantTries.Reset();
     }
@@ -153,7 +158,8 @@ internal sealed class OutletLimits(SessionContext context, Outlet outlet)
     {
         // From the moment it is sent the charger may be following it, whatever it answers or fails to answer.
         DefaultProfile before = _default;
-        (_written, _default) = (null, content.TransactionId is null ? DefaultProfile.Lifted : before);
+        _written = null;
+        _default = content.TransactionId is null ? DefaultProfile.Lifted : before;
         return new Exchange(context.Dialect.SetProfile(profile), reply => Finish(content, before, charger, reply));
     }
 

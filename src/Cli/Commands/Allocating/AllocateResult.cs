@@ -22,7 +22,9 @@ internal sealed class AllocateResult
 
     public AllocateResult(Scenario scenario, VehiclesFile vehicles, IAllocator allocator, SolveReport report)
     {
-        (_scenario, _fileWarnings, _report) = (scenario, vehicles.Warnings, report);
+        _scenario = scenario;
+        _fileWarnings = vehicles.Warnings;
+        _report = report;
         _rates = [.. vehicles.Vehicles.Select(vehicle => (vehicle, allocator.RateKw(vehicle.Id)))];
         _buses = [.. Enumerable.Range(0, Feeder.BusCount).Select(allocator.ReadBus)];
         _exact = new PowerFlow(Feeder);

@@ -74,7 +74,8 @@ internal static class CapacityResult
 
     private static string Conclusion(CapacityTarget target, CapacityPlan plan)
     {
-        (CapacityPoint at, string host) = (plan.Capacity, target.Bus is null ? "The feeder" : $"The station at bus {target.Bus}");
+        CapacityPoint at = plan.Capacity;
+        string host = target.Bus is null ? "The feeder" : $"The station at bus {target.Bus}";
         bool turnsAway = TurnedAway(at) > NotableShare;
         string?[] causes =
         [

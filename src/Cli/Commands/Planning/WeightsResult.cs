@@ -17,7 +17,8 @@ internal static class WeightsResult
     public static Result Of(Scenario scenario, WeightPlan plan, string? writtenTo)
     {
         Row[] rows = Rows(plan);
-        (Prediction best, Prediction equal) = (plan.Prediction, plan.EqualWeights);
+        Prediction best = plan.Prediction;
+        Prediction equal = plan.EqualWeights;
         return new Result($"Station weights for {ScenarioText.Name(scenario)}")
         {
             Inputs = PlanningText.Inputs(scenario),

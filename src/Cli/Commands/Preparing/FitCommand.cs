@@ -41,7 +41,8 @@ internal sealed class FitCommand : ICommandDefinition
     private Result Run(ParseResult parse, LogArguments arguments)
     {
         string path = parse.GetRequiredValue(_log);
-        (string? output, string? source) = (parse.GetScenarioPath(_output), parse.GetValue(_scenario));
+        string? output = parse.GetScenarioPath(_output);
+        string? source = parse.GetValue(_scenario);
         Scenario? scenario = (output ?? source) is null ? null : ScenarioFile.Load(source ?? DefaultFeeder);
         if (scenario is null && parse.GetResult("--place") is { Tokens.Count: > 0 })
         {

@@ -38,7 +38,8 @@ internal sealed class InitCommand : ICommandDefinition
 
     private Result Run(ParseResult parse, FeederOptions options)
     {
-        (string source, string path) = (parse.GetRequiredValue(_feeder), parse.GetScenarioPath(_output) ?? DefaultPath);
+        string source = parse.GetRequiredValue(_feeder);
+        string path = parse.GetScenarioPath(_output) ?? DefaultPath;
         if (Path.Exists(path) && !parse.GetValue(_force))
         {
             throw new InvalidInputException($"{path} exists already. Choose another name with --output, or replace it with --force.");

@@ -13,8 +13,12 @@ internal sealed class AgentRun
 {
     private AgentRun(Scenario scenario, Runtime runtime, SimulationResult outcome, WatchedPolicy policy, double wallSeconds)
     {
-        (Scenario, Runtime, Outcome, WallSeconds) = (scenario, runtime, outcome, wallSeconds);
-        (Solves, Rounds) = (policy.Agents.Solves, policy.Agents.Rounds);
+        Scenario = scenario;
+        Runtime = runtime;
+        Outcome = outcome;
+        WallSeconds = wallSeconds;
+        Solves = policy.Agents.Solves;
+        Rounds = policy.Agents.Rounds;
         ModelMinVoltagePu = Solves > 0 ? policy.MinVoltagePu : new PowerFlow(scenario.Network.Feeder, Model).MinVoltagePu;
     }
 

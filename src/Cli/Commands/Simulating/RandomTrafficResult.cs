@@ -20,7 +20,8 @@ internal sealed class RandomTrafficResult
 
     public RandomTrafficResult(Scenario scenario, AgentRun run)
     {
-        (_scenario, _run) = (scenario, run);
+        _scenario = scenario;
+        _run = run;
         _warnings = [.. ScenarioText.Warnings(scenario), .. Outcome.Warnings];
         _prediction = Predict();
         Func<string, Prediction?> atBus = _prediction is null ? _ => null : PredictionResult.ByStation(_prediction);
@@ -143,7 +144,8 @@ internal sealed class RandomTrafficResult
     private Series[] Beside(Func<SimulationSample, double> seen, double? predicted)
     {
         Series simulated = SimulatedRow.OverTime("Simulated", Outcome, seen);
-        (double from, double to) = (Outcome.WarmUpHours, Outcome.WarmUpHours + Outcome.Hours);
+        double from = Outcome.WarmUpHours;
+        double to = Outcome.WarmUpHours + Outcome.Hours;
         return predicted is { } level ? [simulated, new("Predicted", [(from, level), (to, level)], SeriesStyle.Dashed)] : [simulated];
     }
 }

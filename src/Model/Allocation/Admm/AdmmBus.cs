@@ -29,7 +29,8 @@ internal sealed class AdmmBus(BusSite site) : BusMethod(site)
         if (command.Pass == Pass.Start)
         {
             Start(command, parent);
-            (signal, offer.Price) = (State.ToSignal(), State.EvPrice);
+            signal = State.ToSignal();
+            offer.Price = State.EvPrice;
             return;
         }
 
@@ -51,13 +52,16 @@ internal sealed class AdmmBus(BusSite site) : BusMethod(site)
             }
         }
 
-        (signal, offer.Price, offer.PriceStep) = (step.ToSignal(), State.EvPrice, step.EvPrice);
+        signal = step.ToSignal();
+        offer.Price = State.EvPrice;
+        offer.PriceStep = step.EvPrice;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Ascend(in Command command, in Bid evs, in Reply children, out Reply reply, ref Totals totals)
     {
-        (_evLoad, Spending) = (evs.Load, evs.Spending);
+        _evLoad = evs.Load;
+        Spending = evs.Spending;
         totals.Spending += evs.Spending;
         totals.Change = Fast.Max(totals.Change, _mismatch);
         PerLimit<Spring> springs = default;
@@ -80,7 +84,8 @@ internal sealed class AdmmBus(BusSite site) : BusMethod(site)
 
     private void Start(in Command command, in Signal parent)
     {
-        (_parent, _mismatch) = (parent, 0);
+        _parent = parent;
+        _mismatch = 0;
         if (command.Cold)
         {
             Seed(command, parent);
@@ -90,7 +95,8 @@ internal sealed class AdmmBus(BusSite site) : BusMethod(site)
         {
             if (Site.Budget[limit] == 0)
             {
-                (State.Multipliers[limit], _limits[limit]) = (0, default);
+                State.Multipliers[limit] = 0;
+                _limits[limit] = default;
             }
             else if (command.Cold || _limits[limit].Factor == 0)
             {

@@ -30,7 +30,8 @@ internal static class AdmmEv
             }
             else if (ev.Marginal == 0)
             {
-                (ev.Marginal, ev.CapTerm) = (ev.Demand.MarginalUtility(ev.Rate, alpha), 1);
+                ev.Marginal = ev.Demand.MarginalUtility(ev.Rate, alpha);
+                ev.CapTerm = 1;
             }
             else
             {

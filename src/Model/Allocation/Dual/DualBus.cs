@@ -42,7 +42,8 @@ internal sealed class DualBus(BusSite site) : BusMethod(site)
                 + State.Multipliers[Limit.Line] * new Pair(1, tilt);
         }
 
-        (signal, offer.Price) = (State.ToSignal(), State.EvPrice);
+        signal = State.ToSignal();
+        offer.Price = State.EvPrice;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -50,7 +51,8 @@ internal sealed class DualBus(BusSite site) : BusMethod(site)
     {
         if (command.Pass != Pass.DualMultipliers)
         {
-            (_evLoad, Spending) = (evs.Load, evs.Spending);
+            _evLoad = evs.Load;
+            Spending = evs.Spending;
             totals.Spending += evs.Spending;
         }
 

@@ -19,7 +19,11 @@ internal sealed class DualConductor : IConductorMethod
 
     public IEnumerable<Command> Rounds(Conductor conductor, bool cold)
     {
-        (int steadyRounds, int swings, double gain, double best, double last) = (0, 0, 1, double.MaxValue, double.MaxValue);
+        int steadyRounds = 0;
+        int swings = 0;
+        double gain = 1;
+        double best = double.MaxValue;
+        double last = double.MaxValue;
         yield return conductor.Order(Pass.Start) with { Cold = cold, PrimalStep = gain };
         while (true)
         {
@@ -37,11 +41,23 @@ internal sealed class DualConductor : IConductorMethod
             // With heavy losses, the loads and the prices of loss can also swing by themselves.
             double distance = totals.Gap / totals.Spending + totals.Overuse;
             bool overshot = totals.GapByDual > 0 || (distance > last && totals.Change > SwingChange * gain);
-            (steadyRounds, last) = (overshot ? 0 : steadyRounds + 1, distance);
-            (best, swings) = distance < 0.99 * best ? (distance, 0) : (best, overshot ? swings + 1 : swings);
+            steadyRounds = overshot ? 0 : steadyRounds + 1;
+            last = distance;
+            if (distance < 0.99 * best)
+            {
+                best = distance;
+                swings = 0;
+            }
+            else if (overshot)
+            {
+                swings++;
+            }
+
             if (swings == SwingsBeforeDamping)
             {
-                (gain, swings, best) = (Math.Max(LeastGain, gain * Damping), 0, double.MaxValue);
+                gain = Math.Max(LeastGain, gain * Damping);
+                swings = 0;
+                best = double.MaxValue;
             }
 
             yield return conductor.Order(Pass.DualPrices) with { PrimalStep = gain };

@@ -25,7 +25,8 @@ internal sealed class NewtonBus(BusSite site) : BusMethod(site)
                 _slackSteps[limit] -= usageSteps[limit];
             }
 
-            (signal, offer.PriceStep) = (_step.ToSignal(), _step.EvPrice);
+            signal = _step.ToSignal();
+            offer.PriceStep = _step.EvPrice;
             return;
         }
 
@@ -39,7 +40,8 @@ internal sealed class NewtonBus(BusSite site) : BusMethod(site)
         }
 
         _parent = parent;
-        (signal, offer.Price) = (State.ToSignal(), State.EvPrice);
+        signal = State.ToSignal();
+        offer.Price = State.EvPrice;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -60,7 +62,8 @@ internal sealed class NewtonBus(BusSite site) : BusMethod(site)
             if (Site.Budget[limit] > 0)
             {
                 // (A10) Δslack = mismatch − Δusage, and slack·Δmultiplier + multiplier·Δslack = target − slack·multiplier.
-                (double multiplier, double perSlack) = (State.Multipliers[limit], 1 / _slacks[limit]);
+                double multiplier = State.Multipliers[limit];
+                double perSlack = 1 / _slacks[limit];
                 double room = Site.Budget[limit] - Site.Usage(limit, State.Flow, evs.Load);
                 double target = Fast.Max(command.Barrier * Weight(limit, command), LeastTarget(limit));
                 _slackSteps[limit] = room - _slacks[limit];
@@ -92,10 +95,12 @@ internal sealed class NewtonBus(BusSite site) : BusMethod(site)
 
         for (int limit = 0; limit < Limit.Count; limit++)
         {
-            (double budget, double multiplier) = (Site.Budget[limit], State.Multipliers[limit]);
+            double budget = Site.Budget[limit];
+            double multiplier = State.Multipliers[limit];
             if (budget == 0)
             {
-                (_slacks[limit], State.Multipliers[limit]) = (0, 0);
+                _slacks[limit] = 0;
+                State.Multipliers[limit] = 0;
                 continue;
             }
 
@@ -103,7 +108,8 @@ internal sealed class NewtonBus(BusSite site) : BusMethod(site)
             double slack = limit != Limit.Station ? budget - Site.Usage(limit, State.Flow, 0) : multiplier > 0 ? _slacks[limit] : budget;
             double size = Weight(limit, command) / budget;
             (slack, multiplier) = Complementarity.Centre(slack / budget - multiplier / size, command.Barrier);
-            (_slacks[limit], State.Multipliers[limit]) = (slack * budget, multiplier * size);
+            _slacks[limit] = slack * budget;
+            State.Multipliers[limit] = multiplier * size;
         }
     }
 

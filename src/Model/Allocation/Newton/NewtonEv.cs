@@ -44,7 +44,10 @@ internal static class NewtonEv
             double utilityStiffness = alpha * ev.Marginal * perRate;
             double slope = 1 / (utilityStiffness + capStiffness);
             double drift = slope * (aim - offer.Price - ev.CapTerm);
-            (ev.Drift, ev.Slope, ev.MarginalStep, ev.CapTermStep) = (drift, slope, aim - ev.Marginal, capStiffness);
+            ev.Drift = drift;
+            ev.Slope = slope;
+            ev.MarginalStep = aim - ev.Marginal;
+            ev.CapTermStep = capStiffness;
 
             (double load, double loadSlope) = ev.Demand.LoadAt(ev.Rate);
             double spending = load * (alpha <= 1 ? aim : ev.Marginal);
@@ -57,7 +60,10 @@ internal static class NewtonEv
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void FindDirection(Span<EvAgent> evs, in Command command, in Offer offer, ref Totals totals)
     {
-        (double rateChange, double marginalChange, double rateShrink, double marginalShrink) = (0, 0, 0, 0);
+        double rateChange = 0;
+        double marginalChange = 0;
+        double rateShrink = 0;
+        double marginalShrink = 0;
         foreach (ref EvAgent ev in evs)
         {
             if (ev.Rate == 0)

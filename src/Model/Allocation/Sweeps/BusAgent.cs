@@ -104,7 +104,8 @@ internal sealed class BusAgent
                 break;
             case Pass.Guess:
                 _method.Seed(command, parent);
-                (signal, offer.Price) = (_method.State.ToSignal(), _method.State.EvPrice);
+                signal = _method.State.ToSignal();
+                offer.Price = _method.State.EvPrice;
                 break;
             case Pass.Commit:
                 _started = !command.Cold && !_site.Idle;

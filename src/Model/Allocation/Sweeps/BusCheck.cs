@@ -80,7 +80,8 @@ internal struct BusCheck
         }
         else
         {
-            (_voltageOveruseBelow, _lineOveruse) = (0, 0);
+            _voltageOveruseBelow = 0;
+            _lineOveruse = 0;
         }
 
         (double p, double q) = Flow.Sent(site.Law);

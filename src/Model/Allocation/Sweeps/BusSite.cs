@@ -43,8 +43,12 @@ internal sealed class BusSite
 
     public static bool IsOpen(double headroom) => headroom is > LeastHeadroom and < double.PositiveInfinity;
 
-    public void Configure(in BusSetup setup, PowerFlowModel model) =>
-        (Setup, Law, Surveyed) = (setup, new LineLaw(setup.Grid, model), false);
+    public void Configure(in BusSetup setup, PowerFlowModel model)
+    {
+        Setup = setup;
+        Law = new LineLaw(setup.Grid, model);
+        Surveyed = false;
+    }
 
     /// <summary>How much of a limit's headroom a state of the bus takes.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

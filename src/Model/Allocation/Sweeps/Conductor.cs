@@ -109,7 +109,8 @@ internal sealed class Conductor(AllocationSettings settings)
     {
         if (!cold && !Totals.Findings.HasFlag(Findings.NeedsColdStart))
         {
-            (Spending, Limits) = (Totals.Spending, Totals.Limits);
+            Spending = Totals.Spending;
+            Limits = Totals.Limits;
             foreach (Command command in Method.Rounds(this, cold: false))
             {
                 yield return command;
@@ -126,7 +127,8 @@ internal sealed class Conductor(AllocationSettings settings)
             yield return Order(Pass.Census) with { Cold = true };
         }
 
-        (Spending, Limits) = (Totals.Spending, Totals.Limits);
+        Spending = Totals.Spending;
+        Limits = Totals.Limits;
         yield return Order(Pass.Guess);
         Spending = Totals.Spending;
         foreach (Command command in Method.Rounds(this, cold: true))

@@ -71,7 +71,8 @@ internal struct EvAgent
             Rate = 0;
         }
 
-        (Demand, Granted) = (demand, 0);
+        Demand = demand;
+        Granted = 0;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -121,7 +122,8 @@ internal struct EvAgent
     private void Begin(double rate, in Offer offer)
     {
         double most = Demand.Curve is null ? offer.Allowance / Demand.Count : offer.Allowance;
-        (Rate, Marginal) = (Fast.Min(rate, most), 0);
+        Rate = Fast.Min(rate, most);
+        Marginal = 0;
     }
 
     private void Commit(in Command command)

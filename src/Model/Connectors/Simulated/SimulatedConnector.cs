@@ -20,8 +20,12 @@ internal sealed class SimulatedConnector(ConnectorId id, Charger charger)
     /// <summary>Only once it has said so, so that no car inherits the grant of the one before.</summary>
     public bool IsFree => _type is null && _reported?.Plugged != true;
 
-    public void Plug(EvType type, double wantsKwh, double leavesAtHour) =>
-        (_type, _wantsKwh, _leavesAtHour) = (type, wantsKwh, leavesAtHour);
+    public void Plug(EvType type, double wantsKwh, double leavesAtHour)
+    {
+        _type = type;
+        _wantsKwh = wantsKwh;
+        _leavesAtHour = leavesAtHour;
+    }
 
     public void Apply(Grant grant) => _grant = _type is null ? null : grant;
 
@@ -34,14 +38,17 @@ internal sealed class SimulatedConnector(ConnectorId id, Charger charger)
         _wantsKwh -= DrawKw(now) * hours;
         if (_type is not null && (untilHour >= _leavesAtHour || (_wantsKwh <= 0 && _type.Demand.StaysUntilCharged)))
         {
-            (_type, _grant) = (null, null);
+            _type = null;
+            _grant = null;
         }
     }
 
     /// <summary>A report if something has changed, or a meter reading is due.</summary>
     public ConnectorReport? Report(TimeSpan staleAfter, DateTimeOffset now)
     {
-        (bool plugged, double drawKw, double? demandKw) = (_type is not null, DrawKw(now), DemandKw());
+        bool plugged = _type is not null;
+        double drawKw = DrawKw(now);
+        double? demandKw = DemandKw();
         bool same = _reported is { } last
             && (last.Plugged, last.PowerKw, last.DemandKw, last.AppliedGrant) == (plugged, drawKw, demandKw, _grant?.Id);
         if (same && now - _reportedAt < (staleAfter / 2 < MeterInterval ? staleAfter / 2 : MeterInterval))

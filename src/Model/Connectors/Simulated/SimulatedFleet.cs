@@ -23,7 +23,9 @@ internal sealed class SimulatedFleet
     /// <summary>Starts with the scenario's initial cars, or else in the predicted steady state.</summary>
     public SimulatedFleet(SimulatedSite site, IReadOnlyList<StationPrediction> predictions, double speed, Random random)
     {
-        (_arrivals, Speed, _random) = (site.Traffic.Arrivals, speed, random);
+        _arrivals = site.Traffic.Arrivals;
+        Speed = speed;
+        _random = random;
         _atBus = site.Simulated
             .SelectMany(charger => charger.ConnectorIds.Select(id => (charger.Bus, Connector: new SimulatedConnector(id, charger))))
             .ToLookup(row => row.Bus, row => row.Connector);
@@ -60,7 +62,8 @@ internal sealed class SimulatedFleet
     {
         double seconds = Math.Clamp((now - (_advancedAt ?? now)).TotalSeconds, 0, LongestStepSeconds);
         double hours = Paused ? 0 : seconds * Speed / 3600;
-        (_advancedAt, _hour) = (now, _hour + hours);
+        _advancedAt = now;
+        _hour += hours;
         foreach (SimulatedConnector connector in Connectors.Values)
         {
             connector.Charge(hours, _hour, now);

@@ -57,7 +57,8 @@ internal sealed class VoltageCorrection(Feeder planned, ConnectorTable connector
         {
             Meter meter = _meters.TryGetValue(connector, out Meter? known) ? known : _meters[connector] = new Meter();
             bool plausible = measuredPu is >= LowestPlausiblePu and <= HighestPlausiblePu;
-            (meter.At, meter.Doubt) = (now, plausible ? null : Invariant($"{measuredPu:0.00} pu is not plausible"));
+            meter.At = now;
+            meter.Doubt = plausible ? null : Invariant($"{measuredPu:0.00} pu is not plausible");
             int bus = connectors.BusOf(connector);
             double leastDrop = LeastDropShare * (_noLoadPu[bus] - planned.MinVoltagePu(bus));
             double modelDrop = _noLoadPu[bus] - model.VoltagePu(bus);

@@ -39,7 +39,9 @@ internal sealed class ProblemBuilder(ChargingNetwork network, ConnectorTable tab
         }
 
         SharesChangedAt = sameShares ? SharesChangedAt : now;
-        (_feeder, _fixedKw, _claims) = (feeder, fixedKw, claims);
+        _feeder = feeder;
+        _fixedKw = fixedKw;
+        _claims = claims;
         Problem = new SharingProblem(_loaded!, WithinStationLimits(claims));
     }
 
@@ -56,12 +58,14 @@ internal sealed class ProblemBuilder(ChargingNetwork network, ConnectorTable tab
             .Where(connector => StationRoomKw(table.BusOf(connector)) is not null && claims[connector] is { MaxKw: > 0, Weight: > 0 });
         foreach (IGrouping<int, int> station in affected.GroupBy(table.BusOf))
         {
-            (double roomKw, double pull) = (Math.Max(0, StationRoomKw(station.Key)!.Value), station.Sum(Pull));
+            double roomKw = Math.Max(0, StationRoomKw(station.Key)!.Value);
+            double pull = station.Sum(Pull);
             foreach (int connector in station.OrderBy(connector => claims[connector].MaxKw / Pull(connector)))
             {
                 double kw = Math.Min(claims[connector].MaxKw, roomKw * Math.Min(1, Pull(connector) / Math.Max(pull, double.Epsilon)));
                 capped[connector] = claims[connector] with { MaxKw = kw };
-                (roomKw, pull) = (roomKw - kw, pull - Pull(connector));
+                roomKw -= kw;
+                pull -= Pull(connector);
             }
         }
 

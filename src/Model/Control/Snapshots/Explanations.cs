@@ -23,7 +23,8 @@ internal sealed class Explanations
 
     public Explanations(Feeder feeder, BusReading[] buses, IReadOnlyList<LiveConnector> connectors, DateTimeOffset now)
     {
-        (_feeder, _buses) = (feeder, buses);
+        _feeder = feeder;
+        _buses = buses;
         _anyToLower = connectors.Any(one => one.Account.CeilingKw(now) > Math.Max(one.TargetKw ?? 0, one.ReservedKw));
         _anyGuessed = connectors.Any(one => one.Account.IsGuessed(now));
         _plannedAroundGuess = connectors.Any(one => one.Account.IsGuessed(now) && !one.Sharing && one.ReservedKw >= one.Charger.MaxKw);
@@ -85,7 +86,8 @@ internal sealed class Explanations
 
     private LimitReason? OwnReason(LiveConnector connector, DateTimeOffset now)
     {
-        (Charger charger, double limitKw) = (connector.Charger, connector.LimitKw(now));
+        Charger charger = connector.Charger;
+        double limitKw = connector.LimitKw(now);
         return !connector.Online ? LimitReason.NotResponding
             : connector.Disobeys && connector.Link.Fault == ConnectorFault.Uncontrolled ? LimitReason.Uncontrolled
             : connector.Account.Overdrawing && connector.Link.Fault != ConnectorFault.Refused ? LimitReason.Overdrawing

@@ -14,7 +14,8 @@ internal sealed class SnapshotBuilder(Controller controller)
 
     public FeederSnapshot Take(DateTimeOffset now)
     {
-        (Feeder feeder, ConnectorTable table) = (controller.Estimate.Feeder, controller.Site.Connectors);
+        Feeder feeder = controller.Estimate.Feeder;
+        ConnectorTable table = controller.Site.Connectors;
         BusReading[] readings = controller.Shares?.Buses ?? new BusReading[feeder.BusCount];
         double[] drawsKw = table.SumByBus(table.Map(index => controller.Connectors[index].DrawKw(now)));
         _flow = _flow.Feeder == feeder ? _flow : new PowerFlow(feeder);

@@ -15,7 +15,8 @@ internal sealed class TabulatedResponse(RateResponse exact, double cellWidth) : 
         double position = Math.Log(rateKw) / cellWidth;
         int cell = (int)Math.Floor(position);
         double t = position - cell;
-        ((double left, double leftRise), (double right, double rightRise)) = (Knot(cell), Knot(cell + 1));
+        (double left, double leftRise) = Knot(cell);
+        (double right, double rightRise) = Knot(cell + 1);
         double square = 3 * (right - left) - 2 * leftRise - rightRise;
         double cube = leftRise + rightRise - 2 * (right - left);
         double kwh = Math.Exp(left + t * (leftRise + t * (square + t * cube)));

@@ -58,7 +58,9 @@ internal sealed class AdmissionHistory
         ReadOnlySpan<double> admitted = CollectionsMarshal.AsSpan(_admitted);
         (double now, double all) = (totals[^1], admitted[^1]);
         int step = totals.Length - 2;
-        (double edge, double width, double density) = (0, -1, 0);
+        double edge = 0;
+        double width = -1;
+        double density = 0;
         for (int k = 0; k < distances.Length; k++)
         {
             if (now - totals[0] <= distances[k])
@@ -70,7 +72,8 @@ internal sealed class AdmissionHistory
             if (distances[k] > edge + width)
             {
                 step = LastStepBeyond(totals, step, distances[k]);
-                (edge, width) = (now - totals[step + 1], totals[step + 1] - totals[step]);
+                edge = now - totals[step + 1];
+                width = totals[step + 1] - totals[step];
                 density = (admitted[step + 1] - admitted[step]) / width;
             }
 
@@ -84,7 +87,8 @@ internal sealed class AdmissionHistory
         (int beyond, int within) = (from, from + 1);
         for (int stride = 1; totals[^1] - totals[beyond] <= distance; stride *= 2)
         {
-            (within, beyond) = (beyond, Math.Max(0, beyond - stride));
+            within = beyond;
+            beyond = Math.Max(0, beyond - stride);
         }
 
         while (within - beyond > 1)

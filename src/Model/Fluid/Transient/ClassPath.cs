@@ -19,14 +19,18 @@ internal sealed class ClassPath
 
     public ClassPath(Arrivals arrivals, double initial, int? spaces, VisitGrid grid, double horizonHours, double tolerance)
     {
-        (Arrivals, _initial, _grid) = (arrivals, initial, grid);
-        (_byEnergy, _byStay) = (new double[grid.EnergiesKwh.Length], new double[grid.StaysHours.Length]);
+        Arrivals = arrivals;
+        _initial = initial;
+        _grid = grid;
+        _byEnergy = new double[grid.EnergiesKwh.Length];
+        _byStay = new double[grid.StaysHours.Length];
         TimeScaleHours = Math.Min(horizonHours, StaysUntilCharged ? 1 : arrivals.Type.Demand.MeanParkingHours);
         _smallCount = SmallShare * Math.Min(spaces ?? double.PositiveInfinity, initial + arrivals.MeanPerHour * TimeScaleHours);
 
         // So fast that the EVs that it keeps waiting are within the tolerance.
         CapKw = Math.Min(arrivals.Type.MaxKw, arrivals.Type.Demand.MeanEnergyKwh / (TimeScaleHours * SmallShare * tolerance));
-        (Uncharged, Parked) = (initial, initial);
+        Uncharged = initial;
+        Parked = initial;
     }
 
     public Arrivals Arrivals { get; }

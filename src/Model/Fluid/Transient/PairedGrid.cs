@@ -31,7 +31,8 @@ internal sealed class PairedGrid : VisitGrid
     /// <summary>A light desired power gets few parking times, staggered against its neighbours' so that the errors cancel.</summary>
     public static PairedGrid Of(string typeName, DesiredPowerDemand demand, double spacing)
     {
-        (Distribution desired, Distribution parking) = (demand.DesiredKw, demand.ParkingHours);
+        Distribution desired = demand.DesiredKw;
+        Distribution parking = demand.ParkingHours;
         IEnumerable<(Visit, double Probability)> visits = desired.Nodes(parking.Atoms is null ? 2 * spacing : spacing).Index().SelectMany(
             power => parking.Nodes(Math.Min(WidestSpacing, spacing / power.Item.Probability), power.Index * GoldenRatio % 1 - 0.5),
             (power, stay) => (new Visit(power.Item.Value * stay.Value, stay.Value), power.Item.Probability * stay.Probability));

@@ -46,7 +46,8 @@ internal sealed class StationPath(int? spaces, ClassPath[] classes)
         {
             double perHour = share * path.Arrivals.PerHourAt(hour);
             path.Admit(perHour);
-            (parked, admitted) = (parked + path.Parked, admitted + perHour);
+            parked += path.Parked;
+            admitted += perHour;
         }
 
         _tried = (share, admitted);

@@ -26,7 +26,9 @@ internal sealed class TimeStepper : IDisposable
 
     public TimeStepper(ChargingNetwork network, Traffic traffic, double horizonHours, double tolerance)
     {
-        (_feeder, _traffic, _tolerance) = (network.Feeder, traffic, tolerance);
+        _feeder = network.Feeder;
+        _traffic = traffic;
+        _tolerance = tolerance;
         Classes = CreateClasses(network, traffic, horizonHours, tolerance);
         _stations = [.. Classes.GroupBy(path => path.Arrivals.Bus).Select(bus => CreateStation(network, bus.Key, [.. bus]))];
         _vehicles = [.. Classes.Select((path, number) =>
@@ -81,7 +83,8 @@ internal sealed class TimeStepper : IDisposable
     private void TryStep(double endHour)
     {
         Steps++;
-        (double stepHours, double middle) = (endHour - _hour, (endHour + _hour) / 2);
+        double stepHours = endHour - _hour;
+        double middle = (endHour + _hour) / 2;
         Array.ForEach(Classes, path => path.History.BeginStep(endHour));
         Charge(_now.RatesKw, _stations, middle);
         Allocation next = Allocate();
@@ -134,7 +137,8 @@ internal sealed class TimeStepper : IDisposable
 
     private void Accept(double endHour, Allocation next)
     {
-        (_hour, _now) = (endHour, Keep(next));
+        _hour = endHour;
+        _now = Keep(next);
         _uncharged = [.. Classes.Select(path => path.Uncharged)];
         Array.ForEach(_stations, station => station.Accept());
         Array.ForEach(Classes, path => path.ForgetDeparted());
@@ -201,7 +205,8 @@ internal sealed class TimeStepper : IDisposable
 
     private static StationPath CreateStation(ChargingNetwork network, string bus, ClassPath[] classes)
     {
-        (int? spaces, double initial) = (Spaces(network, bus), classes.Sum(path => path.Parked));
+        int? spaces = Spaces(network, bus);
+        double initial = classes.Sum(path => path.Parked);
         return initial > spaces * (1 + 1e-9)
             ? throw new InvalidInputException(Invariant($"Bus {bus} starts with {initial} EVs, but has only {spaces} spaces."))
             : new StationPath(spaces, classes);

@@ -7,8 +7,10 @@ internal abstract class VisitGrid
 {
     private protected VisitGrid((double Value, double Probability)[] energies, (double Value, double Probability)[] stays)
     {
-        (EnergiesKwh, EnergyShares) = ([.. energies.Select(node => node.Value)], [.. energies.Select(node => node.Probability)]);
-        (StaysHours, StayShares) = ([.. stays.Select(node => node.Value)], [.. stays.Select(node => node.Probability)]);
+        EnergiesKwh = [.. energies.Select(node => node.Value)];
+        EnergyShares = [.. energies.Select(node => node.Probability)];
+        StaysHours = [.. stays.Select(node => node.Value)];
+        StayShares = [.. stays.Select(node => node.Probability)];
         double below = 0;
         MedianKwh = energies.First(node => (below += node.Probability) >= 0.5).Value;
     }
@@ -67,7 +69,9 @@ internal sealed class IndependentGrid(IndependentDemand demand, double spacing)
             return Mean(byEnergy, EnergyShares);
         }
 
-        (double mean, double energiesLeft, double staysLeft) = (0, 1, 1);
+        double mean = 0;
+        double energiesLeft = 1;
+        double staysLeft = 1;
         for (int energy = 0, stay = 0; energy < byEnergy.Length && stay < byStay.Length;)
         {
             if (byEnergy[energy] <= byStay[stay])

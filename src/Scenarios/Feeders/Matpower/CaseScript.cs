@@ -25,7 +25,8 @@ internal sealed class CaseScript
 
     public CaseScript(string source, string path)
     {
-        (_tokens, _workspace) = (new Lexer(source, path), new Workspace(source.Length));
+        _tokens = new Lexer(source, path);
+        _workspace = new Workspace(source.Length);
         _expressions = new Expressions(_tokens, _workspace);
         SkipSeparators();
         if (_tokens.Take("function"))

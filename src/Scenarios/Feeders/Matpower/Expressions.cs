@@ -88,7 +88,8 @@ internal sealed class Expressions(Lexer tokens, Workspace workspace)
         Matrix product = Signed(() => Power(context));
         while (tokens.Text is "*" or "/" or ".*" or "./")
         {
-            (bool divide, bool byCell) = (tokens.Text[^1] == '/', tokens.Text[0] == '.');
+            bool divide = tokens.Text[^1] == '/';
+            bool byCell = tokens.Text[0] == '.';
             tokens.Advance();
             Matrix factor = Signed(() => Power(context));
             product = byCell || factor.IsScalar || (product.IsScalar && !divide)

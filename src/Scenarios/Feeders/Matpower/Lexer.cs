@@ -24,7 +24,9 @@ internal sealed class Lexer
 
     public Lexer(string source, string path)
     {
-        (_source, _path, Kind) = (source, path, TokenKind.End);
+        _source = source;
+        _path = path;
+        Kind = TokenKind.End;
         Advance();
     }
 
@@ -88,7 +90,8 @@ internal sealed class Lexer
         Depth = Text is "(" or "[" or "{" ? Depth + 1 : Text is ")" or "]" or "}" ? Math.Max(0, Depth - 1) : Depth;
         int previousEnd = _next;
         SkipBlanks();
-        (_start, SpaceBefore) = (_next, _next > previousEnd);
+        _start = _next;
+        SpaceBefore = _next > previousEnd;
         char first = At(_next);
         Kind = _next == _source.Length ? TokenKind.End
             : char.IsAsciiDigit(first) || (first == '.' && char.IsAsciiDigit(At(_next + 1))) ? ScanNumber()
@@ -115,7 +118,8 @@ internal sealed class Lexer
             }
             else if (_source.AsSpan(_next).StartsWith("..."))
             {
-                (_next, _line) = (Math.Min(EndOfLine(_next) + 1, _source.Length), _line + 1);
+                _next = Math.Min(EndOfLine(_next) + 1, _source.Length);
+                _line++;
             }
             else
             {
@@ -128,7 +132,8 @@ internal sealed class Lexer
     private void SkipComment()
     {
         int lineStart = _source.AsSpan(0, _next).LastIndexOf('\n') + 1;
-        for (int open = 0; ; (lineStart, _line) = (_next + 1, _line + 1))
+        int open = 0;
+        while (true)
         {
             _next = EndOfLine(lineStart);
             open += _source.AsSpan(lineStart.._next).Trim() switch { "%{" or "#{" => 1, "%}" or "#}" => -1, _ => 0 };
@@ -136,6 +141,9 @@ internal sealed class Lexer
             {
                 return;
             }
+
+            lineStart = _next + 1;
+            _line++;
         }
     }
 

@@ -15,8 +15,12 @@ internal sealed class MatpowerFile
     private readonly ImportedGrid _grid;
     private readonly OrderedDictionary<string, (int Type, Row Row)> _buses = [];
 
-    private MatpowerFile(string path, CaseScript script) =>
-        (_path, _script, _grid) = (path, script, new ImportedGrid(new FeederDraft(new Place(path))));
+    private MatpowerFile(string path, CaseScript script)
+    {
+        _path = path;
+        _script = script;
+        _grid = new ImportedGrid(new FeederDraft(new Place(path)));
+    }
 
     public static FeederDraft Read(string path, ICollection<string> warnings)
     {
@@ -37,7 +41,8 @@ internal sealed class MatpowerFile
     {
         foreach (Row bus in Rows("bus", lastColumn: "BASE_KV"))
         {
-            (string id, int type) = (bus.BusNumber("BUS_I"), bus.Required("BUS_TYPE").Integer(1, Isolated));
+            string id = bus.BusNumber("BUS_I");
+            int type = bus.Required("BUS_TYPE").Integer(1, Isolated);
             if (!_buses.TryAdd(id, (type, bus)))
             {
                 throw bus.Error($"Bus {id} is repeated: line {_buses[id].Row.Place.Line} has it too.");
@@ -92,7 +97,8 @@ internal sealed class MatpowerFile
             : throw new Place(_path).Error("The case needs a 'baseMVA' above 0.");
         foreach (Row row in Rows("branch", lastColumn: "BR_STATUS"))
         {
-            ((string from, int fromType), (string to, int toType)) = (BusOf(row, "F_BUS"), BusOf(row, "T_BUS"));
+            (string from, int fromType) = BusOf(row, "F_BUS");
+            (string to, int toType) = BusOf(row, "T_BUS");
             if (row.Required("BR_STATUS").Integer(0, 1) == 1 && fromType != Isolated && toType != Isolated)
             {
                 var charging = new Complex(0, row["BR_B"] * baseMva / 2);

@@ -72,7 +72,9 @@ internal sealed class Branches(NetworkJson network, BusTable buses, ImportedGrid
 
     private void ReadSwitch(Element row)
     {
-        (string kind, bool closed, Bus bus) = (row.Required("et").Text(), row.Required("closed").Boolean(), buses.At(row, "bus"));
+        string kind = row.Required("et").Text();
+        bool closed = row.Required("closed").Boolean();
+        Bus bus = buses.At(row, "bus");
         if (!closed)
         {
             _openEnds.Add((kind, Element.IdOf(row.Required("element")), bus.Id));

@@ -82,7 +82,8 @@ internal sealed class NetworkJson
             if (length > 0)
             {
                 (mended ??= new StringBuilder()).Append(text, copied, at - copied).Append('"').Append(text, at, length).Append('"');
-                (copied, at) = (at + length, at + length - 1);
+                copied = at + length;
+                at = at + length - 1;
             }
 
             inString ^= text[at] == '"';
@@ -97,7 +98,8 @@ internal sealed class NetworkJson
         if (frame.TryGetProperty("columns", out JsonElement names))
         {
             Dictionary<string, int> columns = Positions(names.EnumerateArray().Select(name => name.ToString()));
-            (JsonElement indices, JsonElement data) = (frame.GetProperty("index"), frame.GetProperty("data"));
+            JsonElement indices = frame.GetProperty("index");
+            JsonElement data = frame.GetProperty("data");
             return indices.GetArrayLength() == data.GetArrayLength()
                 ? [.. indices.EnumerateArray().Zip(data.EnumerateArray(),
                     (index, row) => Row(index.ToString(), columns, row.EnumerateArray()))]

@@ -17,8 +17,12 @@ internal sealed class PandapowerFile
     private readonly HashSet<string> _tablesRead = ["bus", .. Branches.Tables];
     private readonly SortedSet<string> _notes = new(StringComparer.Ordinal);
 
-    private PandapowerFile(NetworkJson network, ImportedGrid grid) =>
-        (_network, _grid, _buses) = (network, grid, new BusTable(network, grid));
+    private PandapowerFile(NetworkJson network, ImportedGrid grid)
+    {
+        _network = network;
+        _grid = grid;
+        _buses = new BusTable(network, grid);
+    }
 
     /// <summary>Whether the start of a JSON file is that of a pandapower network.</summary>
     public static bool Recognizes(string head) =>
