@@ -39,11 +39,4 @@ internal sealed class AgentHost : IDisposable
         Task.Run(() => _host.StopAsync()).GetAwaiter().GetResult();
         _host.Dispose();
     }
-
-    private sealed class OwnedLifetime : IHostLifetime
-    {
-        public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
-
-        public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
-    }
 }

@@ -110,8 +110,7 @@ internal sealed class Frames(
     {
         BusLimits broken = LimitViolation.At(_feeder, index, bus.VoltagePu, bus.LineKva).Aggregate(
             BusLimits.None, (all, violation) => all | (violation.Kind == ViolationKind.LineOverload ? BusLimits.Line : BusLimits.Voltage));
-        return Enum.GetValues<BusLimits>()
-            .Where(limit => ((bus.Binding | bus.Broken | broken) & limit) != BusLimits.None)
+        return (bus.Binding | bus.Broken | broken).Each()
             .Select(limit => new { Bus = index, Limit = limit, Broken = broken.HasFlag(limit) });
     }
 }

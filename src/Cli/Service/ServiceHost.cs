@@ -7,6 +7,7 @@ using EvAgents.Chargers.Ocpp.Hosting;
 using EvAgents.Chargers.Telemetry;
 using EvAgents.Cli.Dashboard;
 using EvAgents.Cli.Shell;
+using EvAgents.FeederCoordinator;
 using EvAgents.Model;
 using EvAgents.Protocol.Live;
 using EvAgents.Scenarios.Live;
@@ -66,7 +67,7 @@ internal static partial class ServiceHost
         ServiceLogging.Configure(builder.Logging, setup);
         builder.Services
             .AddRoutingCore()
-            .AddSingleton<IHostLifetime, CommandLifetime>()
+            .AddSingleton<IHostLifetime, OwnedLifetime>()
             .AddSingleton(TimeProvider.System)
             .AddSingleton(setup);
         addAgents(builder.Services);
@@ -149,12 +150,4 @@ internal static partial class ServiceHost
 
     [LoggerMessage(LogLevel.Information, "Listening on {Url}")]
     private static partial void LogListening(ILogger log, string url);
-
-    /// <summary>Leaves the signals to the program, which cancels the command's token.</summary>
-    private sealed class CommandLifetime : IHostLifetime
-    {
-        public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
-
-        public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
-    }
 }

@@ -60,8 +60,8 @@ internal sealed class ServiceStatus(
         bus.BaseKw,
         bus.LineKva,
         bus.Loading,
-        Binding = Each(bus.Binding),
-        Broken = Each(bus.Broken),
+        Binding = bus.Binding.Each(),
+        Broken = bus.Broken.Each(),
     };
 
     private static object Describe(ConnectorSnapshot connector) => new
@@ -89,9 +89,6 @@ internal sealed class ServiceStatus(
         station.MeanRateKw,
         station.PredictedRateKw,
     };
-
-    private static IEnumerable<BusLimits> Each(BusLimits limits) =>
-        new[] { BusLimits.Voltage, BusLimits.Line, BusLimits.Station }.Where(limit => limits.HasFlag(limit));
 
     private object Describe(ServiceMember member, FeederSnapshot snapshot) => new
     {

@@ -40,8 +40,7 @@ public sealed record BindingLimit(BusLimits Kind, string Bus)
     public override string ToString() => Name([this]);
 
     internal static IEnumerable<BindingLimit> At(string bus, BusLimits limits) =>
-        new[] { BusLimits.Voltage, BusLimits.Line, BusLimits.Station }
-            .Where(kind => (limits & kind) != 0).Select(kind => new BindingLimit(kind, bus));
+        limits.Each().Select(kind => new BindingLimit(kind, bus));
 
     internal static string Name(IEnumerable<BindingLimit> limits) =>
         string.Join("; ", limits.GroupBy(limit => limit.Kind, limit => limit.Bus, (kind, buses) => kind switch
