@@ -15,10 +15,3 @@ public sealed record Vehicle(string Id, string Bus, double MaxKw = double.Positi
     /// <summary>For a class of the fluid model: its power at a given rate, in place of <see cref="Count"/> times the rate.</summary>
     internal IPowerCurve? PowerCurve { get; init; }
 }
-
-/// <summary>The power that a class of EVs draws when each uncharged one gets a given rate: increasing, concave, 0 at 0.</summary>
-internal interface IPowerCurve
-{
-    /// <summary>The power in kW, and its derivative by the rate.</summary>
-    (double PowerKw, double Slope) At(double rateKw);
-}

@@ -162,15 +162,3 @@ internal sealed class Conductor(AllocationSettings settings)
         }
     }
 }
-
-/// <summary>The coordinator's part in the rounds of one method.</summary>
-internal interface IConductorMethod
-{
-    int DefaultRounds { get; }
-
-    /// <summary>The sweeps of the rounds. A warm start that goes badly may stop early, to be followed by a cold one.</summary>
-    IEnumerable<Command> Rounds(Conductor conductor, bool cold);
-
-    /// <summary>Adds to the commit whatever the agents need to reach the method's result.</summary>
-    Command Finish(Command commit) => commit;
-}

@@ -2,13 +2,6 @@ using EvAgents.Model.Grid;
 
 namespace EvAgents.Model.Control.Estimation;
 
-/// <summary>A measured base load, and when it was taken.</summary>
-internal sealed record LoadMeasurement(string Bus, double ActiveKw, double ReactiveKvar, DateTimeOffset At)
-{
-    /// <summary>How long a stale measurement is remembered, in case it was above the plan.</summary>
-    public static readonly TimeSpan Memory = TimeSpan.FromHours(1);
-}
-
 /// <summary>The base load in use: measured while that is fresh, and after that the larger of measured and planned.</summary>
 internal sealed class BaseLoads(Feeder planned, TimeSpan staleAfter)
 {
