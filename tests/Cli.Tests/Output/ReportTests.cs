@@ -1,6 +1,7 @@
 using System.Text;
 using System.Text.RegularExpressions;
 using System.Xml.Linq;
+using EvAgents.Cli.Charts;
 using EvAgents.TestSupport;
 
 namespace EvAgents.Cli.Tests.Output;
@@ -36,6 +37,7 @@ public sealed partial class ReportTests : IDisposable
     [InlineData("simulate s.yaml --replay log.csv --runtime direct")]
     public async Task Names_stay_text_on_the_terminal_in_the_page_and_in_its_charts(string line)
     {
+        Outside.Need(ChartImage.Warnings.Length == 0, "a font");
         (CommandRun run, string page) = await ReportAsync(line);
 
         Assert.Contains(Script, run.Output, StringComparison.Ordinal);

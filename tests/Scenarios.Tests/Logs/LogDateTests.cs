@@ -1,6 +1,7 @@
 using System.Globalization;
 using EvAgents.Scenarios.Logs;
 using static EvAgents.Scenarios.Tests.Logs.LogFiles;
+using EvAgents.TestSupport;
 
 namespace EvAgents.Scenarios.Tests.Logs;
 
@@ -84,6 +85,7 @@ public class LogDateTests
     [Fact]
     public void Columns_named_as_UTC_are_in_UTC()
     {
+        NeedZone("Europe/Oslo");
         const string Text = "UTCTransactionStart;UTCTransactionStop;kwh\n2024-03-30 21:00;2024-03-31 06:00;5";
         ChargingSession session = Load(Text, new() { TimeZone = "Europe/Oslo" }).Sessions[0];
         Assert.Equal((22, 9), (session.Start.Hour, session.ParkingHours));
@@ -122,6 +124,7 @@ public class LogDateTests
     [InlineData("2024-03-30T21:00Z;2024-03-31T06:00Z", null, 21, 9)]
     public void Stays_are_real_time_and_arrivals_are_by_the_local_clock(string times, string? zone, int hour, double stayHours)
     {
+        NeedZone(zone);
         ChargingLog log = Load($"{Header}{times};5", new() { TimeZone = zone });
 
         Assert.Equal((hour, stayHours), (log.Sessions[0].Start.Hour, log.Sessions[0].ParkingHours));
@@ -132,4 +135,7 @@ public class LogDateTests
     public void An_unknown_time_zone_is_refused() =>
         Assert.Contains(
             "'Mars/Base' is unknown", Refusal(Header + "2024-03-30 22:00;2024-03-31 08:00;5", new() { TimeZone = "Mars/Base" }));
+
+    private static void NeedZone(string? zone) =>
+        Outside.Need(zone is null || TimeZoneInfo.TryFindSystemTimeZoneById(zone, out _), "the time zone database");
 }
