@@ -6,7 +6,7 @@ namespace EvAgents.Cli.Commands.Planning;
 /// <summary>The parent of the planning commands.</summary>
 internal sealed class PlanCommand : ICommandDefinition
 {
-    public IReadOnlyList<string> Examples => ["evagents plan capacity examples/sce47.yaml"];
+    public IReadOnlyList<string> Examples => ["evagents plan capacity examples/sce47.yaml --target 0.7"];
 
     public Command Create() => new("plan", "Find the best weights or the traffic that a feeder can host, or compare policies.");
 }
