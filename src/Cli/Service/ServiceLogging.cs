@@ -49,9 +49,13 @@ internal static class ServiceLogging
         }
 
         logging.SetMinimumLevel(least);
+        LogLevel warningsOnly = least > LogLevel.Warning ? least : LogLevel.Warning;
 
         // Below this level the web server quotes URLs and malformed headers, which can hold secrets.
-        logging.AddFilter("Microsoft", least > LogLevel.Warning ? least : LogLevel.Warning);
+        logging.AddFilter("Microsoft", warningsOnly);
+
+        // Akka's own notes, such as the one on each shutdown, help only when debugging.
+        logging.AddFilter("Akka.Actor.ActorSystem", least == LogLevel.Debug ? least : warningsOnly);
 
         // It would add a stack trace to the command's own message about a failed start.
         logging.AddFilter("Microsoft.Extensions.Hosting", LogLevel.Critical);
