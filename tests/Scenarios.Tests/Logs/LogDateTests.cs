@@ -1,7 +1,7 @@
 using System.Globalization;
 using EvAgents.Scenarios.Logs;
-using static EvAgents.Scenarios.Tests.Logs.LogFiles;
 using EvAgents.TestSupport;
+using static EvAgents.Scenarios.Tests.Logs.LogFiles;
 
 namespace EvAgents.Scenarios.Tests.Logs;
 
