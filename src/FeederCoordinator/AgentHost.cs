@@ -8,7 +8,8 @@ namespace EvAgents.FeederCoordinator;
 /// <summary>A quiet host for the actors of one allocator. It opens no port, prints nothing and leaves signals to its owner.</summary>
 internal sealed class AgentHost : IDisposable
 {
-    private const string Settings = """
+    /// <summary>Keeps Akka off standard output, and leaves shutting down to the host.</summary>
+    public const string QuietSettings = """
         akka.stdout-loglevel = off
         akka.log-dead-letters = off
         akka.coordinated-shutdown.run-by-clr-shutdown-hook = off
@@ -26,7 +27,7 @@ internal sealed class AgentHost : IDisposable
         builder.Services.AddSingleton<IHostLifetime, OwnedLifetime>();
         builder.Services.AddAkka("evagents", akka => akka
             .ConfigureLoggers(loggers => loggers.ClearLoggers().AddLoggerFactory().LogLevel = Akka.Event.LogLevel.WarningLevel)
-            .AddHocon(Settings, HoconAddMode.Prepend));
+            .AddHocon(QuietSettings, HoconAddMode.Prepend));
         IHost host = builder.Build();
 
         // On the thread pool, so that a caller's synchronization context cannot deadlock the wait.

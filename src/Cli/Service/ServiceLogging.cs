@@ -1,4 +1,5 @@
 using Akka.Hosting;
+using EvAgents.FeederCoordinator;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Console;
 
@@ -9,16 +10,10 @@ internal static class ServiceLogging
 {
     private const string TimeFormat = "yyyy-MM-ddTHH:mm:ss.fffZ";
 
-    private const string ActorSettings = """
-        akka.stdout-loglevel = off
-        akka.log-dead-letters = off
-        akka.coordinated-shutdown.run-by-clr-shutdown-hook = off
-        """;
-
     /// <summary>Sends the actors' events to the same log, and leaves shutting down to the host.</summary>
     public static void ConfigureActors(AkkaConfigurationBuilder akka) => akka
         .ConfigureLoggers(loggers => loggers.ClearLoggers().AddLoggerFactory())
-        .AddHocon(ActorSettings, HoconAddMode.Prepend);
+        .AddHocon(AgentHost.QuietSettings, HoconAddMode.Prepend);
 
     public static void Configure(ILoggingBuilder logging, ServiceSetup setup)
     {
