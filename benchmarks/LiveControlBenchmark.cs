@@ -1,10 +1,10 @@
 using System.Diagnostics;
+using EvAgents.Control;
+using EvAgents.Control.Connectors;
+using EvAgents.Control.Grants;
+using EvAgents.Control.Sharing;
 using EvAgents.FeederCoordinator;
 using EvAgents.Model.Allocation;
-using EvAgents.Model.Connectors;
-using EvAgents.Model.Control;
-using EvAgents.Model.Control.Sharing;
-using EvAgents.Model.Grants;
 using EvAgents.TestSupport;
 
 namespace EvAgents.Benchmarks;

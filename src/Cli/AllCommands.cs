@@ -1,12 +1,13 @@
-using EvAgents.Cli.Cluster;
+using EvAgents.Cli.Commands;
 using EvAgents.Cli.Commands.Allocating;
+using EvAgents.Cli.Commands.Clustering;
 using EvAgents.Cli.Commands.Planning;
 using EvAgents.Cli.Commands.Predicting;
 using EvAgents.Cli.Commands.Preparing;
+using EvAgents.Cli.Commands.Serving;
 using EvAgents.Cli.Commands.Simulating;
-using EvAgents.Cli.Paper;
-using EvAgents.Cli.Service;
 using EvAgents.Cli.Shell;
+using EvAgents.Service;
 
 namespace EvAgents.Cli;
 

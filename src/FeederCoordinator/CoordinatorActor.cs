@@ -5,7 +5,7 @@ using EvAgents.Protocol.Sweeps;
 namespace EvAgents.FeederCoordinator;
 
 /// <summary>
-/// The root of the tree: a shell around a <see cref="Conductor"/>. It sends the root's multipliers down to the substations,
+/// The root of the tree: a shell around a <see cref="SweepCoordinator"/>. It sends the root's multipliers down to the substations,
 /// and chooses the next sweep from the totals that come back. Answers drive the rounds; its timer only spots a lost sweep.
 /// </summary>
 /// <param name="router">Delivers an <see cref="IBusMessage"/> to its bus, wherever that runs.</param>
@@ -22,8 +22,8 @@ internal sealed class CoordinatorActor(IActorRef router) : UntypedActor, IWithTi
         switch (message)
         {
             case SweepUp answer when _solve?.Substations.Accept(answer, Sender) == true && _solve.Substations.AllAnswered:
-                _solve.Conductor.Totals = default;
-                _solve.Substations.Sum(ref _solve.Conductor.Totals);
+                _solve.SweepCoordinator.Totals = default;
+                _solve.Substations.Sum(ref _solve.SweepCoordinator.Totals);
                 _solve.Sweep = _solve.Sweep with { Number = _solve.Sweep.Number + 1 };
                 Continue(_solve);
                 break;
@@ -59,7 +59,7 @@ internal sealed class CoordinatorActor(IActorRef router) : UntypedActor, IWithTi
         }
         else
         {
-            End(new SolveEnded(solve.Conductor.Report, solve.Substations.OutcomesWith()));
+            End(new SolveEnded(solve.SweepCoordinator.Report, solve.Substations.OutcomesWith()));
         }
     }
 
@@ -83,15 +83,15 @@ internal sealed class CoordinatorActor(IActorRef router) : UntypedActor, IWithTi
             Sweep = request.First;
             SweepAtLastDeadline = request.First;
             Substations = new Subtrees(request.Substations, router);
-            Conductor = new Conductor(request.Settings);
-            Commands = Conductor.Run(request.Cold).GetEnumerator();
+            SweepCoordinator = new SweepCoordinator(request.Settings);
+            Commands = SweepCoordinator.Run(request.Cold).GetEnumerator();
         }
 
         public IActorRef Client { get; }
 
         public Subtrees Substations { get; }
 
-        public Conductor Conductor { get; }
+        public SweepCoordinator SweepCoordinator { get; }
 
         public IEnumerator<Command> Commands { get; }
 

@@ -1,7 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
-using EvAgents.Model.Connectors;
-using EvAgents.Model.Grants;
+using EvAgents.Control.Connectors;
+using EvAgents.Control.Grants;
 
 namespace EvAgents.Chargers.Telemetry;
 

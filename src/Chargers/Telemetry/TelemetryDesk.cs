@@ -1,7 +1,7 @@
 using EvAgents.Chargers.Journal;
+using EvAgents.Control.Connectors;
+using EvAgents.Control.Grants;
 using EvAgents.Model;
-using EvAgents.Model.Connectors;
-using EvAgents.Model.Grants;
 using EvAgents.Protocol.Live;
 
 namespace EvAgents.Chargers.Telemetry;

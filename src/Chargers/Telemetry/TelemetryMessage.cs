@@ -1,5 +1,5 @@
+using EvAgents.Control.Connectors;
 using EvAgents.Model;
-using EvAgents.Model.Connectors;
 
 namespace EvAgents.Chargers.Telemetry;
 

@@ -1,8 +1,8 @@
-using EvAgents.Cli.Charts;
-using EvAgents.Cli.Output;
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Fluid;
 using EvAgents.Model.Grid;
+using EvAgents.Reports;
+using EvAgents.Reports.Charts;
 
 namespace EvAgents.Cli.Commands;
 
@@ -40,7 +40,7 @@ internal sealed class BusViews(Feeder feeder, IReadOnlyList<BusReading> buses)
         Caption = "A square is a substation. A ring marks a bus where a limit binds.",
     };
 
-    public Table Table() => Output.Table.Of("buses", "Buses, weakest first", _all.OrderBy(bus => buses[bus].VoltagePu))
+    public Table Table() => Reports.Table.Of("buses", "Buses, weakest first", _all.OrderBy(bus => buses[bus].VoltagePu))
         .Text("id", "Bus", bus => feeder.BusIds[bus])
         .Number("voltage_pu", "Voltage", "pu", bus => buses[bus].VoltagePu, decimals: 4)
         .Number("ev_kw", "EV load", "kW", bus => buses[bus].EvKw)

@@ -1,7 +1,7 @@
-using EvAgents.Cli.Output;
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Demand;
 using EvAgents.Model.Grid;
+using EvAgents.Reports;
 using EvAgents.Scenarios;
 
 namespace EvAgents.Cli.Commands;

@@ -1,6 +1,6 @@
 using System.CommandLine;
-using EvAgents.Cli.Output;
 using EvAgents.Cli.Shell;
+using EvAgents.Reports;
 using EvAgents.Scenarios;
 using EvAgents.Simulation;
 

@@ -1,4 +1,4 @@
-using EvAgents.Cli.Charts;
+using EvAgents.Reports.Charts;
 
 namespace EvAgents.Cli.Commands;
 

@@ -1,8 +1,8 @@
 using System.CommandLine;
-using EvAgents.Cli.Output;
 using EvAgents.Cli.Shell;
 using EvAgents.Model;
 using EvAgents.Model.Allocation;
+using EvAgents.Reports;
 using EvAgents.Scenarios;
 
 namespace EvAgents.Cli.Commands;

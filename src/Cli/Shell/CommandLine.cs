@@ -1,8 +1,8 @@
 using System.CommandLine;
 using System.CommandLine.Help;
 using System.CommandLine.Invocation;
-using EvAgents.Cli.Output;
 using EvAgents.Model;
+using EvAgents.Reports;
 
 namespace EvAgents.Cli.Shell;
 

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using System.CommandLine.Help;
 using System.CommandLine.Invocation;
-using EvAgents.Cli.Output;
+using EvAgents.Reports;
 
 namespace EvAgents.Cli.Shell;
 

@@ -1,5 +1,5 @@
 using System.CommandLine;
-using EvAgents.Cli.Output;
+using EvAgents.Reports;
 using Spectre.Console;
 
 namespace EvAgents.Cli.Shell;

@@ -1,7 +1,7 @@
 using System.CommandLine;
-using EvAgents.Cli.Output;
 using EvAgents.Model;
 using EvAgents.Model.Allocation;
+using EvAgents.Reports;
 using EvAgents.Scenarios.Logs;
 
 namespace EvAgents.Cli.Shell;

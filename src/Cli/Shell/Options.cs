@@ -1,7 +1,7 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
 using System.Globalization;
-using EvAgents.Cli.Output;
+using EvAgents.Reports;
 
 namespace EvAgents.Cli.Shell;
 

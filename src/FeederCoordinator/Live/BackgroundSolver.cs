@@ -1,7 +1,7 @@
 using Akka.Actor;
+using EvAgents.Control.Connectors;
+using EvAgents.Control.Sharing;
 using EvAgents.Model.Allocation;
-using EvAgents.Model.Connectors;
-using EvAgents.Model.Control.Sharing;
 
 namespace EvAgents.FeederCoordinator.Live;
 

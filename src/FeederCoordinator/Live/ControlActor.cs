@@ -1,11 +1,11 @@
 using System.Diagnostics.CodeAnalysis;
 using Akka.Actor;
 using Akka.Event;
+using EvAgents.Control;
+using EvAgents.Control.Estimation;
+using EvAgents.Control.Grants;
+using EvAgents.Control.Snapshots;
 using EvAgents.Model;
-using EvAgents.Model.Control;
-using EvAgents.Model.Control.Estimation;
-using EvAgents.Model.Control.Snapshots;
-using EvAgents.Model.Grants;
 using EvAgents.NodeAgent.Live;
 using EvAgents.Protocol.Live;
 

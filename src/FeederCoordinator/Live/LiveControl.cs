@@ -1,5 +1,5 @@
 using Akka.Actor;
-using EvAgents.Model.Control;
+using EvAgents.Control;
 using EvAgents.NodeAgent.Live;
 using EvAgents.Protocol.Live;
 

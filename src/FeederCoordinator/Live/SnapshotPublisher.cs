@@ -1,5 +1,5 @@
-using EvAgents.Model.Control;
-using EvAgents.Model.Control.Snapshots;
+using EvAgents.Control;
+using EvAgents.Control.Snapshots;
 using EvAgents.Protocol.Live;
 
 namespace EvAgents.FeederCoordinator.Live;

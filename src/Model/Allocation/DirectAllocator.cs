@@ -59,13 +59,13 @@ public sealed class DirectAllocator : IAllocator
     public SolveReport Solve(bool cold = false)
     {
         _evs.Tidy();
-        var conductor = new Conductor(Network.Settings);
-        foreach (Command command in conductor.Run(cold))
+        var coordinator = new SweepCoordinator(Network.Settings);
+        foreach (Command command in coordinator.Run(cold))
         {
-            conductor.Totals = Sweep(command);
+            coordinator.Totals = Sweep(command);
         }
 
-        return conductor.Report!;
+        return coordinator.Report!;
     }
 
     /// <inheritdoc/>

@@ -1,9 +1,9 @@
+using EvAgents.Control;
+using EvAgents.Control.Connectors;
+using EvAgents.Control.Estimation;
+using EvAgents.Control.Grants;
+using EvAgents.Control.Snapshots;
 using EvAgents.Model;
-using EvAgents.Model.Connectors;
-using EvAgents.Model.Control;
-using EvAgents.Model.Control.Estimation;
-using EvAgents.Model.Control.Snapshots;
-using EvAgents.Model.Grants;
 using EvAgents.Protocol.Live;
 
 namespace EvAgents.NodeAgent.Live;

@@ -1,6 +1,6 @@
 using Akka.Actor;
-using EvAgents.Model.Control;
-using EvAgents.Model.Grants;
+using EvAgents.Control;
+using EvAgents.Control.Grants;
 using EvAgents.Protocol.Live;
 
 namespace EvAgents.NodeAgent.Live;

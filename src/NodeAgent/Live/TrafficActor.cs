@@ -1,8 +1,8 @@
 using Akka.Actor;
-using EvAgents.Model.Connectors;
-using EvAgents.Model.Connectors.Simulated;
-using EvAgents.Model.Control;
-using EvAgents.Model.Grants;
+using EvAgents.Control;
+using EvAgents.Control.Connectors;
+using EvAgents.Control.Grants;
+using EvAgents.Control.Simulated;
 using EvAgents.Protocol.Live;
 
 namespace EvAgents.NodeAgent.Live;

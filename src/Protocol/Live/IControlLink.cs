@@ -1,7 +1,7 @@
+using EvAgents.Control.Connectors;
+using EvAgents.Control.Grants;
+using EvAgents.Control.Snapshots;
 using EvAgents.Model;
-using EvAgents.Model.Connectors;
-using EvAgents.Model.Control.Snapshots;
-using EvAgents.Model.Grants;
 
 namespace EvAgents.Protocol.Live;
 

@@ -1,4 +1,4 @@
-using EvAgents.Model.Control.Snapshots;
+using EvAgents.Control.Snapshots;
 
 namespace EvAgents.Protocol.Live;
 

@@ -1,6 +1,6 @@
-using EvAgents.Model.Connectors;
-using EvAgents.Model.Control.Estimation;
-using EvAgents.Model.Grants;
+using EvAgents.Control.Connectors;
+using EvAgents.Control.Estimation;
+using EvAgents.Control.Grants;
 using EvAgents.Protocol.Live;
 
 namespace EvAgents.Protocol.Wire;
@@ -69,6 +69,8 @@ internal static class LiveWire
         Supervised = report.Supervised,
         DemandKw = report.DemandKw,
         Weight = report.Weight,
+        AwaitingStart = report.AwaitingStart,
+        Notice = report.Notice,
     };
 
     private static ConnectorReport Read(V1.ConnectorReport wire) => new(Read(wire.Connector), wire.Plugged)
@@ -82,5 +84,7 @@ internal static class LiveWire
         Supervised = wire.Supervised,
         DemandKw = wire.DemandKw,
         Weight = wire.Weight,
+        AwaitingStart = wire.AwaitingStart,
+        Notice = wire.Notice,
     };
 }

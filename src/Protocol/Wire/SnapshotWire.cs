@@ -1,5 +1,5 @@
+using EvAgents.Control.Snapshots;
 using EvAgents.Model.Allocation;
-using EvAgents.Model.Control.Snapshots;
 using EvAgents.Protocol.Live;
 
 namespace EvAgents.Protocol.Wire;
@@ -85,6 +85,7 @@ internal static class SnapshotWire
         State = (V1.ConnectorState)connector.State,
         Reason = (V1.LimitReason)connector.Reason,
         ReasonBus = connector.ReasonBus,
+        Notice = connector.Notice,
         HeldBackUntil = connector.HeldBackUntil is { } until ? WireTime.Write(until) : null,
     };
 
@@ -99,6 +100,7 @@ internal static class SnapshotWire
         State = (ConnectorState)wire.State,
         Reason = (LimitReason)wire.Reason,
         ReasonBus = wire.ReasonBus,
+        Notice = wire.Notice,
         HeldBackUntil = wire.HeldBackUntil is { } until ? WireTime.Read(until) : null,
     };
 

@@ -1,7 +1,7 @@
 using System.Collections.Frozen;
 using System.Runtime.Serialization;
-using EvAgents.Model.Control.Estimation;
-using EvAgents.Model.Grants;
+using EvAgents.Control.Estimation;
+using EvAgents.Control.Grants;
 using EvAgents.Protocol.Clustering;
 using EvAgents.Protocol.Live;
 using EvAgents.Protocol.Sweeps;

@@ -1,6 +1,6 @@
+using EvAgents.Control;
+using EvAgents.Control.Connectors;
 using EvAgents.Model.Allocation;
-using EvAgents.Model.Connectors;
-using EvAgents.Model.Control;
 using EvAgents.Scenarios.Feeders;
 using EvAgents.Scenarios.Input;
 

@@ -1,6 +1,6 @@
 using System.Text.Json;
-using EvAgents.Model.Connectors;
-using EvAgents.Model.Grants;
+using EvAgents.Control.Connectors;
+using EvAgents.Control.Grants;
 using EvAgents.Scenarios.Live;
 using EvAgents.TestSupport;
 

@@ -1,4 +1,4 @@
-using EvAgents.Model.Connectors;
+using EvAgents.Control.Connectors;
 
 namespace EvAgents.Chargers.Tests.Ocpp;
 

@@ -7,7 +7,7 @@ using System.Text.Json.Nodes;
 using EvAgents.Chargers.Access;
 using EvAgents.Chargers.Journal;
 using EvAgents.Chargers.Ocpp.Hosting;
-using EvAgents.Model.Connectors;
+using EvAgents.Control.Connectors;
 using EvAgents.Protocol.Live;
 using EvAgents.Scenarios.Live;
 using EvAgents.TestSupport;

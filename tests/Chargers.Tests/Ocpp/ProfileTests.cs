@@ -1,5 +1,5 @@
-using EvAgents.Model.Connectors;
-using EvAgents.Model.Grants;
+using EvAgents.Control.Connectors;
+using EvAgents.Control.Grants;
 
 namespace EvAgents.Chargers.Tests.Ocpp;
 

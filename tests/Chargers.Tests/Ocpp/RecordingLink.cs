@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
-using EvAgents.Model.Connectors;
-using EvAgents.Model.Control.Snapshots;
-using EvAgents.Model.Grants;
+using EvAgents.Control.Connectors;
+using EvAgents.Control.Grants;
+using EvAgents.Control.Snapshots;
 using EvAgents.Protocol.Live;
 using Microsoft.Extensions.Logging;
 

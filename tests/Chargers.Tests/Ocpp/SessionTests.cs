@@ -1,6 +1,6 @@
-using EvAgents.Model.Connectors;
-using EvAgents.Model.Control.Snapshots;
-using EvAgents.Model.Grants;
+using EvAgents.Control.Connectors;
+using EvAgents.Control.Grants;
+using EvAgents.Control.Snapshots;
 
 namespace EvAgents.Chargers.Tests.Ocpp;
 

@@ -1,6 +1,6 @@
 using System.Text.Json.Nodes;
 using EvAgents.Chargers.Journal;
-using EvAgents.Model.Grants;
+using EvAgents.Control.Grants;
 
 namespace EvAgents.Chargers.Tests.Ocpp;
 

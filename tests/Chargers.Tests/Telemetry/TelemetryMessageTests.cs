@@ -1,8 +1,8 @@
 using System.Text;
 using EvAgents.Chargers.Telemetry;
+using EvAgents.Control.Connectors;
+using EvAgents.Control.Grants;
 using EvAgents.Model;
-using EvAgents.Model.Connectors;
-using EvAgents.Model.Grants;
 
 namespace EvAgents.Chargers.Tests.Telemetry;
 

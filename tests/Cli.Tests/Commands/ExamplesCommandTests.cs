@@ -1,3 +1,4 @@
+using EvAgents.Reports;
 using EvAgents.TestSupport;
 
 namespace EvAgents.Cli.Tests.Commands;

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using EvAgents.Reports;
 using EvAgents.TestSupport;
 
 namespace EvAgents.Cli.Tests.Commands;

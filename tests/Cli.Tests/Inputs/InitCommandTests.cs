@@ -1,5 +1,6 @@
 using System.Text.Json;
 using EvAgents.Model.Fluid;
+using EvAgents.Reports;
 using EvAgents.Scenarios;
 using EvAgents.TestSupport;
 

@@ -1,5 +1,6 @@
 using System.CommandLine.Parsing;
 using EvAgents.Cli.Shell;
+using EvAgents.Reports;
 
 namespace EvAgents.Cli.Tests.Shell;
 

@@ -1,10 +1,13 @@
 using System.CommandLine;
 using System.Net.Http.Json;
 using System.Text.Json;
-using EvAgents.Cli.Cluster;
-using EvAgents.Cli.Service;
+using EvAgents.Cli.Commands.Clustering;
+using EvAgents.Cli.Commands.Serving;
 using EvAgents.FeederCoordinator.Clustering;
+using EvAgents.Reports;
 using EvAgents.Scenarios;
+using EvAgents.Service;
+using EvAgents.Service.Cluster;
 using EvAgents.TestSupport;
 
 namespace EvAgents.Live.Tests.Cluster;

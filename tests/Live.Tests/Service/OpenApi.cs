@@ -1,6 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using EvAgents.Cli;
+using EvAgents.Service;
 using Json.Schema;
 
 namespace EvAgents.Live.Tests.Service;
@@ -8,7 +8,7 @@ namespace EvAgents.Live.Tests.Service;
 /// <summary>Holds real answers against the OpenAPI document.</summary>
 internal static class OpenApi
 {
-    public static JsonNode Document => JsonNode.Parse(Resources.ReadText("Service/openapi.json"))!;
+    public static JsonNode Document => JsonNode.Parse(ServiceRoutes.OpenApiJson)!;
 
     /// <summary>Asserts that the status, the content type and every key of the body are as documented, and returns the body.</summary>
     public static async Task<string> CheckAsync(HttpResponseMessage response, string route)

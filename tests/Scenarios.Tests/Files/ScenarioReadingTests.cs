@@ -1,5 +1,5 @@
+using EvAgents.Control.Connectors;
 using EvAgents.Model.Allocation;
-using EvAgents.Model.Connectors;
 using EvAgents.Model.Demand;
 using EvAgents.Model.Grid;
 

@@ -6,8 +6,8 @@ using System.Threading.Channels;
 using EvAgents.Chargers.Access;
 using EvAgents.Chargers.Ocpp.Rpc;
 using EvAgents.Chargers.Ocpp.Sessions;
-using EvAgents.Model.Connectors;
-using EvAgents.Model.Grants;
+using EvAgents.Control.Connectors;
+using EvAgents.Control.Grants;
 using EvAgents.Protocol.Live;
 
 namespace EvAgents.Chargers.Ocpp.Hosting;

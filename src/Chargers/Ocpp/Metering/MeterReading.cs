@@ -1,4 +1,4 @@
-using EvAgents.Model.Connectors;
+using EvAgents.Control.Connectors;
 using EvAgents.Scenarios.Live;
 
 namespace EvAgents.Chargers.Ocpp.Metering;

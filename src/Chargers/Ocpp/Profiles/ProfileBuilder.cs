@@ -1,5 +1,5 @@
-using EvAgents.Model.Connectors;
-using EvAgents.Model.Grants;
+using EvAgents.Control.Connectors;
+using EvAgents.Control.Grants;
 using EvAgents.Scenarios.Live;
 
 namespace EvAgents.Chargers.Ocpp.Profiles;

@@ -1,6 +1,6 @@
 using EvAgents.Chargers.Ocpp.Dialects;
 using EvAgents.Chargers.Ocpp.Rpc;
-using EvAgents.Model.Connectors;
+using EvAgents.Control.Connectors;
 
 namespace EvAgents.Chargers.Ocpp.Sessions;
 

@@ -1,6 +1,6 @@
 using EvAgents.Chargers.Ocpp.Metering;
-using EvAgents.Model.Connectors;
-using EvAgents.Model.Grants;
+using EvAgents.Control.Connectors;
+using EvAgents.Control.Grants;
 
 namespace EvAgents.Chargers.Ocpp.Sessions;
 

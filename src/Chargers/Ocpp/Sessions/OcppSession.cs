@@ -2,7 +2,7 @@ using System.Text.Json.Nodes;
 using EvAgents.Chargers.Journal;
 using EvAgents.Chargers.Ocpp.Dialects;
 using EvAgents.Chargers.Ocpp.Rpc;
-using EvAgents.Model.Grants;
+using EvAgents.Control.Grants;
 
 namespace EvAgents.Chargers.Ocpp.Sessions;
 

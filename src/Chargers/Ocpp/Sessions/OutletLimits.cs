@@ -1,7 +1,7 @@
 using EvAgents.Chargers.Ocpp.Profiles;
 using EvAgents.Chargers.Ocpp.Rpc;
-using EvAgents.Model.Connectors;
-using EvAgents.Model.Grants;
+using EvAgents.Control.Connectors;
+using EvAgents.Control.Grants;
 using EvAgents.Scenarios.Live;
 
 namespace EvAgents.Chargers.Ocpp.Sessions;

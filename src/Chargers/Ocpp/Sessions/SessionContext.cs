@@ -1,7 +1,7 @@
 using System.Diagnostics.Metrics;
 using EvAgents.Chargers.Journal;
 using EvAgents.Chargers.Ocpp.Dialects;
-using EvAgents.Model.Connectors;
+using EvAgents.Control.Connectors;
 using EvAgents.Protocol.Live;
 using EvAgents.Scenarios.Live;
 

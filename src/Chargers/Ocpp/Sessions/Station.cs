@@ -1,7 +1,7 @@
 using EvAgents.Chargers.Ocpp.Dialects;
 using EvAgents.Chargers.Ocpp.Metering;
 using EvAgents.Chargers.Ocpp.Profiles;
-using EvAgents.Model.Connectors;
+using EvAgents.Control.Connectors;
 using EvAgents.Scenarios.Live;
 
 namespace EvAgents.Chargers.Ocpp.Sessions;

@@ -1,7 +1,7 @@
-using EvAgents.Cli.Charts;
-using EvAgents.Cli.Output;
 using EvAgents.Model.Fluid;
 using EvAgents.Model.Planning;
+using EvAgents.Reports;
+using EvAgents.Reports.Charts;
 using EvAgents.Scenarios;
 
 namespace EvAgents.Cli.Commands.Planning;

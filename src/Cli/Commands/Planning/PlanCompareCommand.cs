@@ -1,8 +1,8 @@
 using System.CommandLine;
-using EvAgents.Cli.Charts;
-using EvAgents.Cli.Output;
 using EvAgents.Cli.Shell;
 using EvAgents.Model.Grid;
+using EvAgents.Reports;
+using EvAgents.Reports.Charts;
 using EvAgents.Scenarios;
 using EvAgents.Simulation;
 using EvAgents.Simulation.Policies;

@@ -1,4 +1,4 @@
-using EvAgents.Cli.Output;
+using EvAgents.Reports;
 using EvAgents.Scenarios;
 
 namespace EvAgents.Cli.Commands.Planning;

@@ -1,7 +1,7 @@
 using System.CommandLine;
-using EvAgents.Cli.Output;
 using EvAgents.Cli.Shell;
 using EvAgents.Model.Planning;
+using EvAgents.Reports;
 using EvAgents.Scenarios;
 
 namespace EvAgents.Cli.Commands.Planning;

@@ -1,9 +1,8 @@
-using EvAgents.Cli.Charts;
-using EvAgents.Cli.Commands.Predicting;
-using EvAgents.Cli.Output;
 using EvAgents.Model.Fluid;
 using EvAgents.Model.Grid;
 using EvAgents.Model.Planning;
+using EvAgents.Reports;
+using EvAgents.Reports.Charts;
 using EvAgents.Scenarios;
 
 namespace EvAgents.Cli.Commands.Planning;
@@ -66,8 +65,8 @@ internal static class WeightsResult
     private static Row[] Rows(WeightPlan plan)
     {
         Feeder feeder = plan.Network.Feeder;
-        Func<string, Prediction?> best = PredictionResult.ByStation(plan.Prediction);
-        Func<string, Prediction?> equal = PredictionResult.ByStation(plan.EqualWeights);
+        Func<string, Prediction?> best = PredictionCharts.ByStation(plan.Prediction);
+        Func<string, Prediction?> equal = PredictionCharts.ByStation(plan.EqualWeights);
         return [.. plan.Weights.Select(each => new Row(
             each.Bus,
             feeder.PathResistanceOhm(feeder.IndexOf(each.Bus)),

@@ -1,7 +1,7 @@
-using EvAgents.Cli.Charts;
-using EvAgents.Cli.Output;
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Fluid;
+using EvAgents.Reports;
+using EvAgents.Reports.Charts;
 using EvAgents.Scenarios;
 using EvAgents.Simulation.Exact;
 

@@ -1,9 +1,9 @@
 using System.CommandLine;
-using EvAgents.Cli.Output;
 using EvAgents.Cli.Shell;
 using EvAgents.Model;
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Fluid;
+using EvAgents.Reports;
 using EvAgents.Scenarios;
 using EvAgents.Simulation.Exact;
 

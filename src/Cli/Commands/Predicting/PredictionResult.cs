@@ -1,8 +1,8 @@
-using EvAgents.Cli.Charts;
-using EvAgents.Cli.Output;
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Fluid;
 using EvAgents.Model.Grid;
+using EvAgents.Reports;
+using EvAgents.Reports.Charts;
 using EvAgents.Scenarios;
 
 namespace EvAgents.Cli.Commands.Predicting;
@@ -35,7 +35,7 @@ internal static class PredictionResult
                 views.LowestVoltage,
                 new Fact("Solve", Timing.Describe(seconds)),
             ],
-            Charts = [SuccessMap(feeder, prediction), views.VoltageMap()],
+            Charts = [PredictionCharts.SuccessMap(feeder, prediction), views.VoltageMap()],
             Warnings = [.. ScenarioText.Warnings(scenario), .. scenario.Traffic.VariesByHour ? [DailyMeans] : Array.Empty<string>()],
             Conclusion = $"{Words.Percent(prediction.SuccessProbability)} of the admitted EVs leave fully charged. {views.Bottleneck}",
             Failure = ScenarioText.Failure(prediction.Report),
@@ -52,26 +52,6 @@ internal static class PredictionResult
                 prediction.Classes,
                 Buses = views.Json(),
             },
-        };
-    }
-
-    /// <summary>The prediction for a station, its types together; null for a bus without arrivals.</summary>
-    public static Func<string, Prediction?> ByStation(Prediction prediction)
-    {
-        ILookup<string, ClassPrediction> classes = prediction.Classes.ToLookup(each => each.Bus);
-        return bus => classes.Contains(bus) ? prediction with { Classes = [.. classes[bus]] } : null;
-    }
-
-    public static FeederMap SuccessMap(Feeder feeder, Prediction prediction)
-    {
-        Func<string, Prediction?> station = ByStation(prediction);
-        return new FeederMap(
-            "EVs that leave fully charged",
-            feeder,
-            "Fully charged (%)",
-            bus => 100 * station(feeder.BusIds[bus])?.SuccessProbability ?? double.NaN)
-        {
-            Caption = "A square is a substation. Grey buses have no arrivals.",
         };
     }
 

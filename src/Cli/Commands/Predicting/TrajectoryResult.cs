@@ -1,8 +1,8 @@
-using EvAgents.Cli.Charts;
-using EvAgents.Cli.Output;
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Demand;
 using EvAgents.Model.Fluid;
+using EvAgents.Reports;
+using EvAgents.Reports.Charts;
 using EvAgents.Scenarios;
 
 namespace EvAgents.Cli.Commands.Predicting;

@@ -1,14 +1,14 @@
 using System.CommandLine;
-using EvAgents.Cli.Output;
 using EvAgents.Cli.Shell;
 using EvAgents.Model;
+using EvAgents.Reports;
 
 namespace EvAgents.Cli.Commands.Preparing;
 
 /// <summary>Writes out the example files that the program carries, so that an installed tool needs no checkout.</summary>
 internal sealed class ExamplesCommand : ICommandDefinition
 {
-    private const string Folder = "Examples";
+    private static readonly EmbeddedFolder Files = new(typeof(ExamplesCommand).Assembly, "Examples");
 
     public IReadOnlyList<string> Examples => ["evagents examples", "evagents simulate examples/sce47.yaml"];
 
@@ -35,7 +35,7 @@ internal sealed class ExamplesCommand : ICommandDefinition
     private static string[] WriteInto(string folder)
     {
         (string Path, string Text)[] files =
-            [.. Resources.In(Folder).Select(name => (Path.Combine(folder, name), Resources.ReadText($"{Folder}/{name}")))];
+            [.. Files.Names.Select(name => (Path.Combine(folder, name), Files.ReadText(name)))];
         if (files.FirstOrDefault(file => File.Exists(file.Path) && File.ReadAllText(file.Path) != file.Text).Path is { } edited)
         {
             throw new InvalidInputException($"{edited} exists and differs from the example, so nothing was written. Name another folder.");

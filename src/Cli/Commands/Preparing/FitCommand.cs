@@ -1,8 +1,8 @@
 using System.CommandLine;
-using EvAgents.Cli.Output;
 using EvAgents.Cli.Shell;
 using EvAgents.Model;
 using EvAgents.Model.Demand;
+using EvAgents.Reports;
 using EvAgents.Scenarios;
 using EvAgents.Scenarios.Logs;
 

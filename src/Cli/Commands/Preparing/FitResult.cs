@@ -1,7 +1,7 @@
-using EvAgents.Cli.Charts;
-using EvAgents.Cli.Output;
 using EvAgents.Cli.Shell;
 using EvAgents.Model.Demand;
+using EvAgents.Reports;
+using EvAgents.Reports.Charts;
 using EvAgents.Scenarios.Logs;
 
 namespace EvAgents.Cli.Commands.Preparing;

@@ -1,7 +1,7 @@
 using System.Diagnostics;
-using EvAgents.Cli.Output;
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Grid;
+using EvAgents.Reports;
 using EvAgents.Scenarios;
 using EvAgents.Simulation;
 using EvAgents.Simulation.Policies;

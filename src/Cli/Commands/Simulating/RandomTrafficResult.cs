@@ -1,8 +1,8 @@
-using EvAgents.Cli.Charts;
 using EvAgents.Cli.Commands.Predicting;
-using EvAgents.Cli.Output;
 using EvAgents.Model;
 using EvAgents.Model.Fluid;
+using EvAgents.Reports;
+using EvAgents.Reports.Charts;
 using EvAgents.Scenarios;
 using EvAgents.Simulation;
 
@@ -24,7 +24,7 @@ internal sealed class RandomTrafficResult
         _run = run;
         _warnings = [.. ScenarioText.Warnings(scenario), .. Outcome.Warnings];
         _prediction = Predict();
-        Func<string, Prediction?> atBus = _prediction is null ? _ => null : PredictionResult.ByStation(_prediction);
+        Func<string, Prediction?> atBus = _prediction is null ? _ => null : PredictionCharts.ByStation(_prediction);
         _stations = [.. Outcome.Stations.Select(station => new SimulatedRow(station.Bus, null, station, atBus(station.Bus)))];
         _classes = [.. Outcome.Classes.Select(each => new SimulatedRow(each.Bus, each.Type, each, OfType(atBus(each.Bus), each.Type)))];
     }

@@ -1,6 +1,6 @@
-using EvAgents.Cli.Charts;
-using EvAgents.Cli.Output;
 using EvAgents.Cli.Shell;
+using EvAgents.Reports;
+using EvAgents.Reports.Charts;
 using EvAgents.Scenarios;
 using EvAgents.Scenarios.Logs;
 using EvAgents.Simulation;

@@ -1,7 +1,7 @@
 using System.CommandLine;
-using EvAgents.Cli.Output;
 using EvAgents.Cli.Shell;
 using EvAgents.Model;
+using EvAgents.Reports;
 using EvAgents.Scenarios;
 using EvAgents.Scenarios.Logs;
 using EvAgents.Simulation;

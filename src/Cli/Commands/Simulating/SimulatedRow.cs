@@ -1,6 +1,6 @@
-using EvAgents.Cli.Charts;
-using EvAgents.Cli.Output;
 using EvAgents.Model.Fluid;
+using EvAgents.Reports;
+using EvAgents.Reports.Charts;
 using EvAgents.Simulation;
 
 namespace EvAgents.Cli.Commands.Simulating;

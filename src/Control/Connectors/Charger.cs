@@ -1,0 +1,88 @@
+using EvAgents.Model;
+using static System.FormattableString;
+
+namespace EvAgents.Control.Connectors;
+
+/// <summary>A charger as the scenario lists it. Currents are for each phase of each connector.</summary>
+internal sealed record Charger(string Id, string Bus)
+{
+    public const int LongestId = 64;
+
+    public const int MostConnectors = 10_000;
+
+    // Keeps 16 A from becoming 15 A on its way through kW.
+    private const double RoundingA = 1e-6;
+
+    /// <summary>How many connectors it has. They are numbered from 1.</summary>
+    public int Connectors { get; init; } = 1;
+
+    public int Phases { get; init; } = 3;
+
+    public double MaxA { get; init; } = 16;
+
+    /// <summary>Phase to neutral.</summary>
+    public double NominalV { get; init; } = 230;
+
+    /// <summary>The least current at which a car charges. At 0 the charger takes any rate, and limits are not whole amps.</summary>
+    public double MinA { get; init; } = 6;
+
+    /// <summary>What a connector may draw without a grant. It is reserved at all times.</summary>
+    public double StartA { get; init; }
+
+    /// <summary>Factor on the weight of each car that charges here.</summary>
+    public double Weight { get; init; } = 1;
+
+    public bool TakesAnyRate => MinA == 0;
+
+    /// <summary>The rating of one connector.</summary>
+    public double MaxKw => ToKw(MaxA);
+
+    /// <summary>The lowest limit above 0 that a connector is ever given.</summary>
+    public double MinKw => ToKw(Math.Ceiling(MinA));
+
+    public double StartKw => ToKw(StartA);
+
+    public IEnumerable<ConnectorId> ConnectorIds => Enumerable.Range(1, Connectors).Select(number => new ConnectorId(Id, number));
+
+    public double ToKw(double amps) => amps * Phases * NominalV / 1000;
+
+    public double ToAmps(double kw) => kw * 1000 / (Phases * NominalV);
+
+    /// <summary>The most whole amps that stay within a power.</summary>
+    public int ToWholeAmps(double kw) => (int)Math.Floor(ToAmps(kw) + RoundingA);
+
+    /// <summary>The highest limit within a power that it can follow: whole watts, or else 0 or whole amps from the minimum.</summary>
+    public double LevelWithin(double kw)
+    {
+        kw = Math.Clamp(kw, 0, MaxKw);
+        if (TakesAnyRate)
+        {
+            return Math.Floor(kw * 1000 + RoundingA) / 1000;
+        }
+
+        int amps = ToWholeAmps(kw);
+        return amps >= MinA ? ToKw(amps) : 0;
+    }
+
+    /// <exception cref="InvalidInputException">The id is unusable, or a number is out of range.</exception>
+    public void Check()
+    {
+        if (string.IsNullOrWhiteSpace(Id) || Id.Length > LongestId)
+        {
+            throw new InvalidInputException($"A charger needs an id of 1 to {LongestId} characters.");
+        }
+
+        Require.Between(Connectors, 1, MostConnectors, $"The number of connectors of charger {Id}");
+        Require.Between(Phases, 1, 3, $"The number of phases of charger {Id}");
+        Require.Positive(MaxA, $"The maximum current of charger {Id}");
+        Require.Positive(NominalV, $"The nominal voltage of charger {Id}");
+        Require.Between(MinA, 0, Math.Floor(MaxA), $"The minimum current of charger {Id}");
+        Require.Between(StartA, 0, MaxA, $"The start current of charger {Id}");
+        Require.NonNegative(Weight, $"The weight of charger {Id}");
+        if (!TakesAnyRate && StartA > 0 && (StartA < MinA || !double.IsInteger(StartA)))
+        {
+            throw new InvalidInputException(
+                Invariant($"The start current of charger {Id} must be 0, or whole amps from its minimum of {MinA} A, but is {StartA}."));
+        }
+    }
+}

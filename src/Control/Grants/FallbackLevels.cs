@@ -1,0 +1,27 @@
+using EvAgents.Control.Connectors;
+using EvAgents.Model.Allocation;
+
+namespace EvAgents.Control.Grants;
+
+/// <summary>The levels to which grants fall. They follow from the scenario alone, so every coordinator finds the same ones.</summary>
+internal static class FallbackLevels
+{
+    // No more than the least that keeps a car charging: a charger that is out of reach keeps this much from the others for good.
+    private const double UsualA = 6;
+    private const int StepsAtAnyRate = 12;
+
+    /// <summary>A level for each connector, such that all fit the feeder together at its planned base load.</summary>
+    public static double[] For(ChargingNetwork network, ConnectorTable connectors)
+    {
+        double[] levelsKw = connectors.Map(connector => connectors.ChargerOf(connector).StartKw);
+        IEnumerable<Step> steps =
+            from step in Enumerable.Range(1, StepsAtAnyRate)
+            from connector in Enumerable.Range(0, connectors.Count)
+            let charger = connectors.ChargerOf(connector)
+            where charger.TakesAnyRate || step == 1
+            let kw = charger.TakesAnyRate ? charger.LevelWithin(charger.ToKw(UsualA) * step / StepsAtAnyRate) : charger.MinKw
+            select new Step(connector, kw);
+        new LimitCheck(network, network.Feeder, connectors, levelsKw).Raise(levelsKw, steps);
+        return levelsKw;
+    }
+}

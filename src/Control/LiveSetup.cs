@@ -1,0 +1,64 @@
+using EvAgents.Control.Connectors;
+using EvAgents.Control.Simulated;
+using EvAgents.Model;
+using EvAgents.Model.Allocation;
+using EvAgents.Model.Demand;
+
+namespace EvAgents.Control;
+
+/// <summary>All that the live actors of one member start from.</summary>
+internal sealed class LiveSetup
+{
+    /// <param name="network">With the planned peak base load.</param>
+    /// <param name="chargers">Those that the scenario lists.</param>
+    /// <param name="settings">The times to work by.</param>
+    /// <param name="traffic">What the scenario expects to come, for the prediction and the simulation.</param>
+    /// <param name="admission">For the prediction.</param>
+    /// <param name="simulationSpeed">Times real time; null for no simulated traffic.</param>
+    /// <exception cref="InvalidInputException">A charger or a time is unusable.</exception>
+    public LiveSetup(
+        ChargingNetwork network,
+        IReadOnlyList<Charger> chargers,
+        ControlSettings settings,
+        Traffic? traffic = null,
+        Admission admission = Admission.Erlang,
+        double? simulationSpeed = null)
+    {
+        Simulated = simulationSpeed is null || traffic is null ? null : new SimulatedSite(network, traffic, chargers);
+        Speed = simulationSpeed ?? 1;
+        if (Simulated is { } site && site.Simulated.Count == site.Chargers.Count)
+        {
+            // Turns must be short against a stay, which passes faster too. With no real contactor to wear, they can be.
+            settings = settings with { TurnTime = TimeSpan.FromSeconds(Math.Max(1, settings.Turn.TotalSeconds / Math.Max(1, Speed))) };
+        }
+
+        Site = new LiveSite(network, Simulated?.Chargers ?? chargers, settings);
+        try
+        {
+            Predictions = traffic is { Arrivals.Count: > 0 } ? StationPrediction.For(network, traffic, admission) : [];
+        }
+        catch (InvalidInputException error)
+        {
+            // Traffic without a steady state can still be controlled.
+            Warnings = [$"There is no prediction to compare with. {error.Message}"];
+        }
+    }
+
+    public LiveSite Site { get; }
+
+    /// <summary>Null without simulated traffic.</summary>
+    public SimulatedSite? Simulated { get; }
+
+    /// <summary>The speed at which simulated traffic starts.</summary>
+    public double Speed { get; }
+
+    /// <summary>Of the simulated traffic.</summary>
+    public int Seed { get; init; } = 1;
+
+    public IReadOnlyList<StationPrediction> Predictions { get; } = [];
+
+    /// <summary>Those that hold for as long as the member runs.</summary>
+    public IReadOnlyList<string> Warnings { get; } = [];
+
+    public TimeProvider Time { get; init; } = TimeProvider.System;
+}

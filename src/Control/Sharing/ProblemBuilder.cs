@@ -1,0 +1,74 @@
+using EvAgents.Control.Connectors;
+using EvAgents.Model.Allocation;
+using EvAgents.Model.Grid;
+
+namespace EvAgents.Control.Sharing;
+
+/// <summary>States the allocation problem for the connectors as they are, and notices when it changes.</summary>
+internal sealed class ProblemBuilder(ChargingNetwork network, ConnectorTable table)
+{
+    private Feeder? _feeder;
+    private double[] _fixedKw = [];
+    private Claim[] _claims = [];
+    private Feeder? _loaded;
+
+    /// <summary>A new instance whenever the problem changes.</summary>
+    public SharingProblem? Problem { get; private set; }
+
+    /// <summary>When a car last came, went or changed its claim, as opposed to a change in measurements of the feeder.</summary>
+    public DateTimeOffset SharesChangedAt { get; private set; }
+
+    public void Review(LiveConnector[] connectors, Feeder feeder, DateTimeOffset now)
+    {
+        double[] fixedKw = table.SumByBus(table.Map(index => connectors[index].Sharing ? 0 : connectors[index].ReservedKw));
+        Claim[] claims = table.Map(index => connectors[index] is { Sharing: true } connector
+            ? new Claim(connector.WantKw(now), connector.Charger.Weight * connector.Link.Last!.Report.Weight)
+            : default);
+        bool sameFixed = fixedKw.AsSpan().SequenceEqual(_fixedKw);
+        bool sameShares = sameFixed && claims.AsSpan().SequenceEqual(_claims);
+        if (sameShares && feeder == _feeder)
+        {
+            return;
+        }
+
+        if (!sameFixed || feeder != _feeder)
+        {
+            IEnumerable<Load> loads =
+                fixedKw.Index().Where(bus => bus.Item > 0).Select(bus => new Load(feeder.BusIds[bus.Index], bus.Item, 0));
+            _loaded = feeder.WithLoads([.. feeder.Data.Loads, .. loads]);
+        }
+
+        SharesChangedAt = sameShares ? SharesChangedAt : now;
+        _feeder = feeder;
+        _fixedKw = fixedKw;
+        _claims = claims;
+        Problem = new SharingProblem(_loaded!, WithinStationLimits(claims));
+    }
+
+    /// <summary>What fixed loads leave of the limit of the station at a bus, if it has both.</summary>
+    public double? StationRoomKw(int bus) => _fixedKw[bus] > 0 ? network.StationAt(bus)?.LimitKw - _fixedKw[bus] : null;
+
+    // The allocator sees fixed connectors as base load, which is outside a station's limit. All cars at a bus pay one price,
+    // so capping each at its share of what is left comes to the same as a lower limit.
+    private Claim[] WithinStationLimits(Claim[] claims)
+    {
+        Claim[] capped = [.. claims];
+        double Pull(int connector) => Math.Pow(claims[connector].Weight, 1 / network.Settings.Alpha);
+        IEnumerable<int> affected = Enumerable.Range(0, claims.Length)
+            .Where(connector => StationRoomKw(table.BusOf(connector)) is not null && claims[connector] is { MaxKw: > 0, Weight: > 0 });
+        foreach (IGrouping<int, int> station in affected.GroupBy(table.BusOf))
+        {
+            double roomKw = Math.Max(0, StationRoomKw(station.Key)!.Value);
+            double pull = station.Sum(Pull);
+            foreach (int connector in station.OrderBy(connector => claims[connector].MaxKw / Pull(connector)))
+            {
+                double kw = Math.Min(claims[connector].MaxKw, roomKw * Math.Min(1, Pull(connector) / Math.Max(pull, double.Epsilon)));
+                capped[connector] = claims[connector] with { MaxKw = kw };
+                roomKw -= kw;
+                pull -= Pull(connector);
+            }
+        }
+
+        return capped;
+    }
+}

@@ -1,0 +1,19 @@
+using EvAgents.Model.Allocation;
+using EvAgents.Model.Grid;
+
+namespace EvAgents.Control.Sharing;
+
+/// <summary>What one connector asks of the allocator. At 0 kW it takes no part.</summary>
+internal readonly record struct Claim(double MaxKw, double Weight);
+
+/// <summary>The input of one solve. Nothing in it changes, so it can go to another thread.</summary>
+/// <param name="Feeder">With the connectors that take no part added to its base load.</param>
+/// <param name="Claims">One for each connector.</param>
+internal sealed record SharingProblem(Feeder Feeder, Claim[] Claims);
+
+/// <summary>The outcome of one solve.</summary>
+/// <param name="Problem">What was solved.</param>
+/// <param name="RatesKw">One for each connector.</param>
+/// <param name="Buses">One for each bus.</param>
+/// <param name="Report">How it ended.</param>
+internal sealed record FairShares(SharingProblem Problem, double[] RatesKw, BusReading[] Buses, SolveReport Report);

@@ -1,0 +1,106 @@
+using EvAgents.Control.Connectors;
+using EvAgents.Control.Sharing;
+using EvAgents.Model.Allocation;
+using EvAgents.Model.Grid;
+
+namespace EvAgents.Control.Snapshots;
+
+/// <summary>Says what state each connector is in, and why its limit is not higher.</summary>
+internal sealed class Explanations
+{
+    private const int None = -1;
+
+    private readonly Feeder _feeder;
+    private readonly BusReading[] _buses;
+
+    // For each bus: the nearest full line on the way to the substation, and the binding voltage that shares most of that way.
+    private readonly int[] _fullLine;
+    private readonly int[] _lowVoltage;
+
+    private readonly bool _anyToLower;
+    private readonly bool _anyGuessed;
+    private readonly bool _plannedAroundGuess;
+
+    public Explanations(Feeder feeder, BusReading[] buses, IReadOnlyList<LiveConnector> connectors, DateTimeOffset now)
+    {
+        _feeder = feeder;
+        _buses = buses;
+        _anyToLower = connectors.Any(one => one.Account.CeilingKw(now) > Math.Max(one.TargetKw ?? 0, one.ReservedKw));
+        _anyGuessed = connectors.Any(one => one.Account.IsGuessed(now));
+        _plannedAroundGuess = connectors.Any(one => one.Account.IsGuessed(now) && !one.Sharing && one.ReservedKw >= one.Charger.MaxKw);
+        _fullLine = [.. buses.Select((reading, bus) => reading.Binding.HasFlag(BusLimits.Line) ? bus : None)];
+        _lowVoltage = [.. buses.Select((reading, bus) => reading.Binding.HasFlag(BusLimits.Voltage) ? bus : None)];
+        for (int bus = buses.Length - 1; bus >= 0; bus--)
+        {
+            int parent = feeder.ParentOf(bus);
+            if (parent != Feeder.NoParent && feeder.LineTo(parent) is not null && _lowVoltage[parent] == None)
+            {
+                _lowVoltage[parent] = _lowVoltage[bus];
+            }
+        }
+
+        for (int bus = 0; bus < buses.Length; bus++)
+        {
+            if (feeder.ParentOf(bus) is not Feeder.NoParent and var parent)
+            {
+                _fullLine[bus] = _fullLine[bus] == None ? _fullLine[parent] : _fullLine[bus];
+                _lowVoltage[bus] = _lowVoltage[bus] == None ? _lowVoltage[parent] : _lowVoltage[bus];
+            }
+        }
+    }
+
+    public static ConnectorState StateOf(LiveConnector connector, DateTimeOffset now) =>
+        !connector.Online ? ConnectorState.Offline
+        : connector.Disobeys ? ConnectorState.Uncontrolled
+        : !connector.Link.Plugged ? ConnectorState.Available
+        : connector.Link.Last!.Report.DemandKw == 0 || connector.Demand.IsIdle(now) ? ConnectorState.Full
+        : connector.LimitKw(now) > 0 ? ConnectorState.Charging
+        : ConnectorState.Waiting;
+
+    /// <param name="connector">Whom to explain.</param>
+    /// <param name="bus">Where it is.</param>
+    /// <param name="claim">What the last solve allowed it at most, if its station has a limit.</param>
+    /// <param name="now">The coordinator's time.</param>
+    public (LimitReason Reason, string? Bus) ReasonOf(LiveConnector connector, int bus, Claim? claim, DateTimeOffset now)
+    {
+        if (OwnReason(connector, now) is { } own)
+        {
+            return (own, null);
+        }
+
+        bool cappedByStation = claim?.MaxKw < connector.WantKw(now) && connector.FairKw >= 0.999 * claim?.MaxKw;
+        return _buses[bus].Blocked ? (LimitReason.BaseLoad, null)
+            : _buses[bus].Binding.HasFlag(BusLimits.Station) || cappedByStation ? (LimitReason.Station, _feeder.BusIds[bus])
+            : _fullLine[bus] != None ? (LimitReason.Line, _feeder.BusIds[_fullLine[bus]])
+            : _lowVoltage[bus] != None ? (LimitReason.Voltage, _feeder.BusIds[_lowVoltage[bus]])
+            : (LimitReason.FairShare, null);
+    }
+
+    /// <summary>Whether a connector with this reason may be short of power because of an earlier coordinator's grants.</summary>
+    public bool IsHeldBack(LimitReason reason) => reason switch
+    {
+        LimitReason.WaitingForOthers => _anyGuessed,
+        LimitReason.Voltage or LimitReason.Line or LimitReason.Station or LimitReason.WaitingForTurn => _plannedAroundGuess,
+        _ => false,
+    };
+
+    private LimitReason? OwnReason(LiveConnector connector, DateTimeOffset now)
+    {
+        Charger charger = connector.Charger;
+        double limitKw = connector.LimitKw(now);
+        return !connector.Online ? LimitReason.NotResponding
+            : connector.Disobeys && connector.Link.Fault == ConnectorFault.Uncontrolled ? LimitReason.Uncontrolled
+            : connector.Account.Overdrawing && connector.Link.Fault != ConnectorFault.Refused ? LimitReason.Overdrawing
+            : connector.Disobeys ? LimitReason.Refused
+            : !connector.Link.Plugged ? LimitReason.NoCar
+            : connector.Unresponsive ? LimitReason.NotResponding
+            : connector.Link.Fault == ConnectorFault.ClockOff ? LimitReason.ClockOff
+            : limitKw >= charger.LevelWithin(charger.MaxKw) ? LimitReason.Rating
+            : limitKw >= charger.LevelWithin(connector.WantKw(now)) || connector.Demand.IsIdle(now) ? LimitReason.CarTakesLess
+            : connector.TargetKw is not { } targetKw ? LimitReason.WaitingForOthers
+            : connector.IsWellBelow(targetKw, now)
+                ? (_anyToLower || connector.Link.Last!.Subscribed ? LimitReason.WaitingForOthers : LimitReason.WaitingForReport)
+            : limitKw == 0 && connector.FairKw > 0 && !charger.TakesAnyRate ? LimitReason.WaitingForTurn
+            : null;
+    }
+}

@@ -1,0 +1,68 @@
+using EvAgents.Model.Allocation.Sweeps;
+
+namespace EvAgents.Model.Allocation.Newton;
+
+/// <summary>The coordinator's part in the interior-point method: it chooses the step lengths and lowers the barrier.</summary>
+internal sealed class NewtonCoordinator : ICoordinatorMethod
+{
+    // The error left after a full step is at most about that step's size, so this keeps every rate within 0.1 %.
+    private const double ChangeTolerance = 3e-4;
+    private const double GapTolerance = 1e-8;
+    private const double StepShortfallTolerance = 0.1;
+
+    private const double ColdBarrier = 0.3;
+    private const double WarmBarrier = 1e-4;
+    private const int MostWarmRounds = 20;
+
+    private const double StalledStep = 1e-6;
+    private const int MostStalledRounds = 5;
+
+    private double _primalStep, _dualStep;
+
+    public int DefaultRounds => 200;
+
+    public IEnumerable<Command> Rounds(SweepCoordinator coordinator, bool cold)
+    {
+        double barrier = cold ? ColdBarrier : WarmBarrier;
+        yield return coordinator.Order(Pass.Start) with { Cold = cold, Barrier = barrier };
+        for (int stalledRounds = 0; ;)
+        {
+            coordinator.Spending = coordinator.Totals.Spending;
+            yield return coordinator.Order(Pass.NewtonDirection) with { Barrier = barrier };
+
+            // Stop short of where a slack or a multiplier would reach 0.
+            Totals totals = coordinator.Totals;
+            double reach = Math.Clamp(1 - barrier, 0.99, 0.9995);
+            _primalStep = totals.PrimalShrink > reach ? reach / totals.PrimalShrink : 1;
+            _dualStep = totals.DualShrink > reach ? reach / totals.DualShrink : 1;
+            double step = Math.Min(_primalStep, _dualStep);
+            double gap = Math.Max(barrier, totals.GapAfter(_primalStep, _dualStep) / Math.Max(totals.Limits, 1));
+
+            double excess = Math.Max(gap / GapTolerance, (1 - step) / StepShortfallTolerance);
+            if (coordinator.EndRound(Math.Max(totals.Change, excess * ChangeTolerance), ChangeTolerance)
+                || !coordinator.HasRoundsLeft || (!cold && coordinator.Rounds >= MostWarmRounds))
+            {
+                yield break;
+            }
+
+            stalledRounds = step < StalledStep ? stalledRounds + 1 : 0;
+            if (stalledRounds == MostStalledRounds)
+            {
+                coordinator.Status = SolveStatus.Stalled;
+                yield break;
+            }
+
+            barrier = Math.Min(ColdBarrier, gap * Reduction(step, totals.Change, gap));
+            yield return Finish(coordinator.Order(Pass.NewtonLinearize)) with { Barrier = barrier };
+        }
+    }
+
+    public Command Finish(Command commit) => commit with { PrimalStep = _primalStep, DualStep = _dualStep };
+
+    // A short step calls for re-centring. After a full one that changed little, the barrier can fall a thousandfold.
+    private static double Reduction(double step, double change, double gap)
+    {
+        double boldest = Math.Clamp(Math.Max(change, Math.Sqrt(gap)), 1e-3, 0.1);
+        return Math.Clamp((1 - step) * (1 - step), boldest, 0.5);
+    }
+}

@@ -1,9 +1,0 @@
-using static System.FormattableString;
-
-namespace EvAgents.Model.Connectors;
-
-/// <summary>One outlet of a charger. Numbers start at 1.</summary>
-internal readonly record struct ConnectorId(string Charger, int Number)
-{
-    public override string ToString() => Invariant($"{Charger}/{Number}");
-}

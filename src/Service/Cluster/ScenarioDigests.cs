@@ -1,0 +1,75 @@
+using System.Globalization;
+using System.Security.Cryptography;
+using System.Text;
+using EvAgents.Control;
+using EvAgents.Control.Connectors;
+using EvAgents.Model.Allocation;
+using EvAgents.Model.Grid;
+using EvAgents.Protocol.Clustering;
+using EvAgents.Scenarios.Input;
+using EvAgents.Scenarios.Writing;
+
+namespace EvAgents.Service.Cluster;
+
+/// <summary>
+/// Hashes of all that decides a grant, taken from the values as read, so that layout, comments and secrets do not count.
+/// Members of different releases compare them: never change what goes into one, but add another.
+/// </summary>
+internal static class ScenarioDigests
+{
+    public static Digest[] Of(ServiceSetup setup)
+    {
+        YamlValue document = ScenarioDocument.From(setup.Scenario);
+        return
+        [
+            Hash("the feeder", Values(setup.Network.Feeder.Data)),
+            Hash("the control settings", [.. Values(setup.Network.Settings), .. Values(setup.Control), setup.Scenario.Admission]),
+            Hash("the EV types", Values(document.Find("ev_types"))),
+            Hash("the stations", Values(document.Find("stations"))),
+            Hash("the chargers", setup.Scenario.Live.Chargers.SelectMany(Values)),
+            Hash("--simulate", [setup.SimulationSpeed is not null]),
+            Hash("--observe", [setup.Control.ObserveOnly]),
+        ];
+    }
+
+    private static Digest Hash(string subject, IEnumerable<object?> values)
+    {
+        using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+        foreach (object? value in values)
+        {
+            hash.AppendData(Encoding.UTF8.GetBytes($"{Convert.ToString(value, CultureInfo.InvariantCulture)}\0"));
+        }
+
+        return new Digest(subject, Convert.ToHexStringLower(hash.GetHashAndReset())[..16]);
+    }
+
+    private static object?[] Values(FeederData feeder) =>
+    [
+        feeder.BaseKv, feeder.MinVoltagePu, feeder.MaxVoltagePu,
+        "lines", .. feeder.Lines.SelectMany(line =>
+            Row(line.From, line.To, line.ResistanceOhm, line.ReactanceOhm, line.LimitKva, line.TapRatio)),
+        "substations", .. feeder.Substations.SelectMany(substation => Row(substation.Bus, substation.VoltagePu)),
+        "loads", .. feeder.Loads.SelectMany(load => Row(load.Bus, load.ActiveKw, load.ReactiveKvar)),
+        "shunts", .. feeder.Shunts.SelectMany(shunt => Row(shunt.Bus, shunt.ActiveKw, shunt.ReactiveKvar)),
+        "limits", .. feeder.VoltageLimits.SelectMany(limit => Row(limit.Bus, limit.MinVoltagePu)),
+    ];
+
+    private static object?[] Values(AllocationSettings settings) =>
+        [settings.PowerFlow, settings.Method, settings.Alpha, settings.Weighting, settings.MaxRounds];
+
+    private static object?[] Values(ControlSettings control) =>
+        [control.GrantTime, control.SettleTime, control.Turn, control.StaleAfter, control.ClockMargin];
+
+    private static object?[] Values(Charger charger) =>
+    [
+        charger.Id, charger.Bus, charger.Connectors, charger.Phases,
+        charger.MaxA, charger.NominalV, charger.MinA, charger.StartA, charger.Weight,
+    ];
+
+    private static IEnumerable<object?> Values(YamlValue? value) =>
+        value is { IsList: true } ? value.Items().SelectMany(Values)
+        : value is { IsMapping: true } ? value.Entries().SelectMany(entry => Values(entry.Value).Prepend(entry.Key.Scalar))
+        : [value?.Scalar];
+
+    private static object?[] Row(params object?[] values) => values;
+}

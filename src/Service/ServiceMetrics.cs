@@ -1,0 +1,82 @@
+using System.Diagnostics.Metrics;
+using EvAgents.Control.Snapshots;
+using EvAgents.Model.Grid;
+using EvAgents.Reports;
+using OpenTelemetry.Exporter;
+
+namespace EvAgents.Service;
+
+/// <summary>The Prometheus metrics. Each is read when it is scraped, and left out while it has no value.</summary>
+internal sealed class ServiceMetrics(Meter meter, ServiceStatus status, ServiceSetup setup)
+{
+    public const string MeterName = "EvAgents";
+
+    public static void Configure(PrometheusAspNetCoreOptions exporter)
+    {
+        exporter.ScopeInfoEnabled = false;
+        exporter.TargetInfoEnabled = false;
+        exporter.ScrapeResponseCacheDurationMilliseconds = 0;
+    }
+
+    public void Publish()
+    {
+        Own("ready", "1 while this member hears from the coordinator.", () => Number(status.IsReady));
+        Own("journal_up", "1 if the last use of the journal worked.", () => Number(status.JournalWorks));
+        Own("mqtt_connected", "1 while this member is connected to the broker.", () => Number(status.MqttConnected));
+        Own("members", "Members that are up and within reach.", () =>
+            status.Members.Count(member => member is { Status: "up", Reachable: true }));
+        Own("unreachable_members", "Members out of reach.", () => status.Members.Count(member => !member.Reachable));
+        PublishFeeder(setup.Network.Feeder);
+        PublishSolves();
+        PublishChargers();
+    }
+
+    private static double? Number(bool? flag) => flag is null ? null : flag.Value ? 1 : 0;
+
+    private static Measurement<double>[] Measured(double? value) => value is { } known && double.IsFinite(known) ? [new(known)] : [];
+
+    private void PublishFeeder(Feeder feeder)
+    {
+        Gauge("state_age_seconds", "Age of the coordinator's last snapshot.", now => status.AgeSeconds(now));
+        Gauge("min_voltage_pu", "The lowest voltage of any bus.", now => now.Buses.Min(bus => (double?)bus.VoltagePu));
+        Gauge("voltage_margin_pu", "The least height of a bus's voltage above its limit.", now =>
+            now.Buses.Select((bus, index) => (double?)bus.VoltagePu - feeder.MinVoltagePu(index)).Min());
+        Gauge("max_line_loading_ratio", "The fullest line's load as a share of its limit.", now => now.Buses.Max(bus => bus.Loading));
+        Gauge("ev_power_kw", "What all EVs draw together.", now => now.Buses.Sum(bus => bus.EvKw));
+        Gauge("ceilings_fit", "1 if the limits hold with every connector drawing the most that it may.", now => Number(now.CeilingsFit));
+        Gauge("warnings", "Warnings that the coordinator has for the operator.", now => now.Warnings.Count);
+        Gauge("prediction_gap_ratio", "Relative gap between observed and predicted numbers of uncharged EVs.", now => now.PredictionGap);
+    }
+
+    private void PublishSolves()
+    {
+        Counter("solves", "Solves since the coordinator started.", now => now.Solves);
+        Gauge("solve_rounds", "Rounds of the last solve.", now => now.LastSolve?.Report.Rounds);
+        Gauge("solve_seconds", "Duration of the last solve.", now => now.LastSolve?.Duration.TotalSeconds);
+        Gauge("solve_residual", "Final residual of the last solve.", now =>
+            now.LastSolve?.Report.Residuals is [.., var last] ? last : null);
+        Gauge("solve_converged", "1 if the last solve converged.", now => Number(now.LastSolve?.Report.Converged));
+    }
+
+    private void PublishChargers()
+    {
+        Counter("grants", "Grants since the coordinator started.", now => now.GrantsIssued);
+        Gauge("stale_chargers", "Chargers that are silent or out of reach.", now =>
+            now.Connectors.GroupBy(connector => connector.Id.Charger).Count(charger => charger.All(connector => !connector.Online)));
+        meter.CreateObservableGauge("evagents_connectors", ConnectorsByState, description: "Connectors in each state.");
+    }
+
+    private IEnumerable<Measurement<int>> ConnectorsByState() => status.Snapshot is not { } now
+        ? []
+        : Enum.GetValues<ConnectorState>().Select(state => new Measurement<int>(
+            now.Connectors.Count(connector => connector.State == state), KeyValuePair.Create<string, object?>("state", Words.Of(state))));
+
+    private void Own(string name, string help, Func<double?> read) =>
+        meter.CreateObservableGauge($"evagents_{name}", () => Measured(read()), description: help);
+
+    private void Gauge(string name, string help, Func<FeederSnapshot, double?> read) =>
+        Own(name, help, () => status.Snapshot is { } now ? read(now) : null);
+
+    private void Counter(string name, string help, Func<FeederSnapshot, double?> read) =>
+        meter.CreateObservableCounter($"evagents_{name}", () => Measured(status.Snapshot is { } now ? read(now) : null), description: help);
+}

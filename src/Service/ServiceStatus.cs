@@ -1,0 +1,102 @@
+using System.Text.Json;
+using EvAgents.Chargers.Journal;
+using EvAgents.Chargers.Mqtt;
+using EvAgents.Control.Snapshots;
+using EvAgents.Model.Allocation;
+using EvAgents.Protocol.Live;
+using EvAgents.Reports;
+
+namespace EvAgents.Service;
+
+/// <summary>What this member knows of the feeder and of itself: the source of <c>/api/v1/state</c> and of the metrics.</summary>
+internal sealed class ServiceStatus(
+    IControlLink link, IMembership membership, SqlJournal journal, TimeProvider clock, MqttAdapter? mqtt = null)
+{
+    public static readonly JsonSerializerOptions Json = new(JsonForm.Style) { WriteIndented = false };
+
+    public FeederSnapshot? Snapshot => link.Snapshot;
+
+    public bool IsReady => link.IsReady && link.Snapshot is not null;
+
+    public IReadOnlyList<ServiceMember> Members => membership.Members;
+
+    public bool JournalWorks => journal.IsWorking;
+
+    /// <summary>Null without a broker.</summary>
+    public bool? MqttConnected => mqtt?.IsConnected;
+
+    public double AgeSeconds(FeederSnapshot snapshot) => Math.Max(0, (clock.GetUtcNow() - snapshot.TakenAt).TotalSeconds);
+
+    /// <summary>
+    /// The body of <c>/api/v1/state</c>, to serialize with <see cref="Json"/>. Its keys are promised, so each is spelt out.
+    /// </summary>
+    public object Document(FeederSnapshot snapshot) => new
+    {
+        Ready = IsReady,
+        snapshot.TakenAt,
+        AgeS = AgeSeconds(snapshot),
+        Observing = snapshot.ObserveOnly,
+        snapshot.CeilingsFit,
+        JournalWorks,
+        MqttConnected,
+        snapshot.Warnings,
+        Buses = snapshot.Buses.Select(Describe),
+        Connectors = snapshot.Connectors.Select(Describe),
+        Members = Members.Select(member => Describe(member, snapshot)),
+        LastSolve = snapshot.LastSolve is { } solve
+            ? new { solve.At, Seconds = solve.Duration.TotalSeconds, solve.Report.Converged, solve.Report.Rounds, solve.Report.Residuals }
+            : null,
+        Stations = snapshot.Comparisons.Select(Describe),
+        snapshot.PredictionGap,
+        Traffic = snapshot.Traffic is { } traffic ? new { traffic.Paused, traffic.Speed, traffic.SimulatedHours } : null,
+    };
+
+    private static object Describe(BusSnapshot bus) => new
+    {
+        bus.Id,
+        bus.VoltagePu,
+        bus.Price,
+        bus.EvKw,
+        bus.BaseKw,
+        bus.LineKva,
+        bus.Loading,
+        Binding = bus.Binding.Each(),
+        Broken = bus.Broken.Each(),
+    };
+
+    private static object Describe(ConnectorSnapshot connector) => new
+    {
+        connector.Id.Charger,
+        Connector = connector.Id.Number,
+        connector.Bus,
+        connector.Plugged,
+        connector.Online,
+        PowerKw = connector.PowerKw ?? 0,
+        Metered = connector.PowerKw is not null,
+        connector.LimitKw,
+        connector.FairKw,
+        connector.CeilingKw,
+        connector.State,
+        connector.Why,
+    };
+
+    private static object Describe(StationComparison station) => new
+    {
+        station.Bus,
+        station.Uncharged,
+        station.MeanUncharged,
+        station.PredictedUncharged,
+        station.MeanRateKw,
+        station.PredictedRateKw,
+    };
+
+    private object Describe(ServiceMember member, FeederSnapshot snapshot) => new
+    {
+        member.Name,
+        member.Status,
+        member.Reachable,
+        Coordinator = member.Name == snapshot.Coordinator,
+        Self = member.Name == membership.Self,
+        member.Buses,
+    };
+}

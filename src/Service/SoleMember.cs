@@ -1,0 +1,32 @@
+using Akka.Actor;
+using Akka.Hosting;
+using EvAgents.Control;
+using EvAgents.FeederCoordinator;
+using EvAgents.FeederCoordinator.Live;
+using EvAgents.Model.Grid;
+using EvAgents.Protocol.Live;
+using Microsoft.Extensions.DependencyInjection;
+
+namespace EvAgents.Service;
+
+/// <summary>A service that is one process, and so is its own coordinator.</summary>
+internal sealed class SoleMember(Feeder feeder) : IMembership
+{
+    private const string Name = "local";
+
+    public string Self => Name;
+
+    public IReadOnlyList<ServiceMember> Members => [new ServiceMember(Self, "up", Reachable: true, feeder.BusIds)];
+
+    public static void Add(IServiceCollection services, ServiceSetup setup)
+    {
+        LiveSetup live = setup.CreateLiveSetup();
+        services
+            .AddAkka("evagents", ServiceLogging.ConfigureActors)
+            .AddSingleton(provider => StartControl(provider.GetRequiredService<ActorSystem>(), live, setup.FirstRun))
+            .AddSingleton<IMembership>(new SoleMember(setup.Network.Feeder));
+    }
+
+    private static IControlLink StartControl(ActorSystem system, LiveSetup live, bool firstEver) => system.StartLiveControl(
+        live, new ControlHosting(Name, (network, _) => new ActorAllocator(network, system)) { FirstEver = firstEver });
+}

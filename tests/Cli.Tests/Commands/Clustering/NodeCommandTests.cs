@@ -1,0 +1,101 @@
+using System.Net;
+using System.Net.Sockets;
+using EvAgents.Cli.Commands.Clustering;
+using EvAgents.Protocol.Clustering;
+using EvAgents.Reports;
+using EvAgents.Scenarios;
+using EvAgents.Service;
+using EvAgents.Service.Cluster;
+using EvAgents.TestSupport;
+
+namespace EvAgents.Cli.Tests.Commands.Clustering;
+
+public sealed class NodeCommandTests : IDisposable
+{
+    private const string Yaml = """
+        version: 1
+        feeder: {base_kv: 0.4, lines: [{from: 1, to: 2, r_ohm: 0.5, x_ohm: 0.1}], loads: [{bus: 2, p_kw: 3, q_kvar: 1}]}
+        control: {grant_s: 60}
+        ev_types: {car: {max_kw: 11, energy_kwh: 20, parking_hours: 4}}
+        stations: [{bus: 2, spaces: 5, arrivals_per_hour: {car: 1}}]
+        chargers: [{id: CP1, bus: 2, max_a: 16}]
+        """;
+
+    private readonly ScratchFolder _folder = new();
+
+    public void Dispose() => _folder.Dispose();
+
+    [Theory]
+    [InlineData("--address 127.0.0.1 --seeds 127.0.0.1:1", "--address needs HOST:PORT")]
+    [InlineData("--address 127.0.0.1:70000 --seeds 127.0.0.1:1", "--address needs HOST:PORT")]
+    [InlineData("--address 127.0.0.1:1 --seeds akka.tcp://x@127.0.0.1:1", "--seeds needs HOST:PORT")]
+    [InlineData("--address 127.0.0.1:1 --seeds ,", "--seeds needs 1 to 9")]
+    [InlineData("--address 127.0.0.1:1 --seeds 127.0.0.1:1,localhost:1", "names 127.0.0.1:1 twice")]
+    [InlineData("--address 0.0.0.0:1 --seeds 127.0.0.1:1", "use --bind")]
+    [InlineData("--address member.invalid:1 --seeds 127.0.0.1:1", "member.invalid:1 is not a loopback address")]
+    [InlineData("--address 127.0.0.1:1 --seeds 127.0.0.1:1,seed.invalid:1", "need mutual TLS")]
+    [InlineData("--address 127.0.0.1:1 --seeds 127.0.0.1:1 --bind 0.0.0.0:1", "need mutual TLS")]
+    [InlineData("--address 127.0.0.1:1 --seeds 127.0.0.1:1 --tls missing", "ca.crt cannot be used")]
+    public void Options_with_which_a_member_must_not_start_are_refused(string arguments, string reason)
+    {
+        var command = new System.CommandLine.Command("node");
+        var options = new NodeOptions(command);
+
+        Exception refusal = Assert.Throws<Model.InvalidInputException>(() => options.Read(command.Parse(arguments), SetupOf(Yaml)));
+
+        Assert.Contains(reason, refusal.Message, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public async Task A_port_that_is_taken_is_named()
+    {
+        using var taken = new TcpListener(IPAddress.Loopback, 0);
+        taken.Start();
+        string address = $"{taken.LocalEndpoint}";
+
+        CommandRun run = await CommandRun.RunAsync(
+            "node", _folder.Write("s.yaml", Yaml), "--address", address, "--seeds", address,
+            "--urls", "http://127.0.0.1:0", "--data", _folder.Path);
+
+        run.WasRefused($"Cannot listen for members on {address}: Address already in use");
+    }
+
+    [Fact]
+    public async Task A_cluster_needs_traffic_to_simulate() =>
+        (await CommandRun.RunAsync("cluster", CommandRun.Example("chargers.yaml"))).WasRefused("chargers.yaml", "arrivals_per_hour");
+
+    [Theory]
+    [InlineData("r_ohm: 0.5", "r_ohm: 0.5000001", "the feeder")]
+    [InlineData("p_kw: 3", "p_kw: 4", "the feeder")]
+    [InlineData("grant_s: 60", "grant_s: 61", "the control settings")]
+    [InlineData("grant_s: 60", "grant_s: 60, alpha: 2", "the control settings")]
+    [InlineData("energy_kwh: 20", "energy_kwh: 21", "the EV types")]
+    [InlineData("spaces: 5", "spaces: 5, limit_kw: 9", "the stations")]
+    [InlineData("max_a: 16", "max_a: 32", "the chargers")]
+    [InlineData("max_a: 16", "secret: another-one-for-now, max_a: 16.0", null)]
+    [InlineData("{grant_s: 60}", "{method: newton, grant_s: 60}   # as it was", null)]
+    public void Scenarios_differ_by_what_decides_a_grant_and_not_by_spelling_or_secrets(string before, string after, string? subject)
+    {
+        Digest[] changed = ScenarioDigests.Of(SetupOf(Yaml.Replace(before, after, StringComparison.Ordinal)));
+
+        Assert.Equal(subject, changed.Except(ScenarioDigests.Of(SetupOf(Yaml))).SingleOrDefault()?.Subject);
+    }
+
+    [Fact]
+    public void The_digests_are_those_of_the_first_release_so_that_upgrades_can_roll() => Assert.Equal(
+        ["3a9c71c5cbe322a4", "7c876daa4704819e", "76d47b4deb4c4919", "d63f9228d4f0ef56", "6477cfac4fa51e7c"],
+        ScenarioDigests.Of(SetupOf(Yaml)).Take(5).Select(digest => digest.Hash));
+
+    private ServiceSetup SetupOf(string yaml)
+    {
+        Scenario scenario = ScenarioFile.Parse(yaml);
+        return new()
+        {
+            Scenario = scenario,
+            Control = scenario.Live.Control,
+            Service = scenario.Live.Service,
+            Urls = [],
+            DataFolder = _folder.Path,
+        };
+    }
+}
