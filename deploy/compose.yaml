@@ -1,4 +1,4 @@
-# Three members on one machine. docs/operations.md says how to make certs/ and secrets.env first.
+# Three members on one machine. docs/reference/operations.md says how to make certs/ and secrets.env first.
 name: evagents
 
 x-member: &member

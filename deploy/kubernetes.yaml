@@ -1,4 +1,4 @@
-# Three members. docs/operations.md says how to make the image, the ConfigMap and the two Secrets first.
+# Three members. docs/reference/operations.md says how to make the image, the ConfigMap and the two Secrets first.
 
 # Discovery: this gives each pod a lasting DNS name, by which the others find it.
 apiVersion: v1

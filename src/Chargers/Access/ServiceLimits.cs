@@ -1,6 +1,6 @@
 namespace EvAgents.Chargers.Access;
 
-/// <summary>What one client may ask of the service. docs/security.md states these figures.</summary>
+/// <summary>What one client may ask of the service. docs/reference/security.md states these figures.</summary>
 internal static class ServiceLimits
 {
     /// <summary>An OCPP message. The stop of a long transaction can carry every meter value of it.</summary>

@@ -7,7 +7,7 @@ namespace EvAgents.Model.Fluid;
 
 /// <summary>
 /// The steady state of the fluid model of Aveklouris, Vlasiou and Zwart. It is one solve of the allocation problem,
-/// in which each class of EVs is one more demand. The equations F1, F2, … are those of docs/fluid-model.md.
+/// in which each class of EVs is one more demand. The equations F1, F2, … are those of docs/reference/fluid-model.md.
 /// </summary>
 public sealed class InvariantPoint
 {

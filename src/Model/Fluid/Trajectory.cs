@@ -46,7 +46,7 @@ public sealed record TrajectoryPoint
     public required double MinVoltagePu { get; init; }
 }
 
-/// <summary>The fluid model over time (F14 to F17 of docs/fluid-model.md).</summary>
+/// <summary>The fluid model over time (F14 to F17 of docs/reference/fluid-model.md).</summary>
 public sealed record Trajectory
 {
     private const double MostHours = 100_000;

@@ -5,7 +5,9 @@ using EvAgents.Model.Grid;
 
 namespace EvAgents.Model.Planning;
 
-/// <summary>Finds the largest multiple of the arrival rates at which the steady state meets a target (P6 of docs/planning.md).</summary>
+/// <summary>
+/// Finds the largest multiple of the arrival rates at which the steady state meets a target (P6 of docs/reference/planning.md).
+/// </summary>
 public sealed class HostingCapacity
 {
     // The search spans this factor either way from the given traffic, and from one EV an hour.

@@ -4,7 +4,9 @@ using EvAgents.Model.Demand;
 
 namespace EvAgents.Model.Planning;
 
-/// <summary>Chooses the stations' weights so that the most EVs leave fully charged, by the fluid model. See docs/planning.md.</summary>
+/// <summary>
+/// Chooses the stations' weights so that the most EVs leave fully charged, by the fluid model. See docs/reference/planning.md.
+/// </summary>
 public static class WeightDesign
 {
     /// <summary>Finds the weights, exactly on a line where that is possible and by a search elsewhere. The types keep theirs.</summary>

@@ -1,6 +1,6 @@
 namespace EvAgents.Scenarios.Input;
 
-/// <summary>The sizes beyond which a file is refused. docs/scenario.md states them.</summary>
+/// <summary>The sizes beyond which a file is refused. docs/reference/scenario.md states them.</summary>
 internal static class InputLimits
 {
     public const long Megabyte = 1 << 20;

@@ -8,7 +8,7 @@ internal static class DeployFiles
 {
     public static string Scenario => PathOf("scenario.yaml");
 
-    /// <summary>What docs/operations.md says to put in secrets.env.</summary>
+    /// <summary>What docs/reference/operations.md says to put in secrets.env.</summary>
     public static Dictionary<string, string> Secrets { get; } = new[] { "EVAGENTS_OPERATOR_TOKEN", "CP1_SECRET", "CP2_SECRET" }
         .ToDictionary(name => name, _ => Guid.NewGuid().ToString("N"));
 

@@ -157,7 +157,7 @@ public sealed partial class ServiceProcessTests : IDisposable
         Assert.ProperSubset(served, NamesIn(File.ReadAllText(Path.Combine(Outside.RepositoryRoot, "deploy", "alerts.yml"))));
 
         // The OCPP metrics appear with the first connection.
-        HashSet<string> documented = NamesIn(File.ReadAllText(Path.Combine(Outside.RepositoryRoot, "docs", "metrics.md")));
+        HashSet<string> documented = NamesIn(File.ReadAllText(Path.Combine(Outside.RepositoryRoot, "docs", "reference", "metrics.md")));
         Assert.Equal(documented.Where(name => !name.Contains("_ocpp_", StringComparison.Ordinal)).Order(), served.Order());
     }
 

@@ -6,7 +6,7 @@ namespace EvAgents.Model.Allocation.Sweeps;
 /// <summary>
 /// The optimality conditions of one bus, linearized and solved in terms of its parent's changes. Doing so from the leaves up,
 /// and then filling in the values from the root down, solves the whole linearized network exactly.
-/// docs/allocation.md derives this; the symbols are the ones used there.
+/// docs/reference/allocation.md derives this; the symbols are the ones used there.
 /// </summary>
 /// <remarks>
 /// With x = (ΔP, ΔQ) and λ = (Δπ, Δκ), the line law gives Δv = v̂ − a·x, where v̂ = r_v + c·Δv_parent. That leaves
