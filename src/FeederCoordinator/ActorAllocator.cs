@@ -88,7 +88,7 @@ public sealed class ActorAllocator : IAllocator
                 return report;
             }
 
-            _roster.MarkAllUntold();
+            _roster.MarkAllStale();
         }
 
         throw new TimeoutException($"The bus actors did not finish a solve in {MostAttempts} attempts.");
@@ -115,7 +115,7 @@ public sealed class ActorAllocator : IAllocator
     {
         try
         {
-            AssignBus[] assignments = _roster.TakeAssignments();
+            AssignBus[] assignments = _roster.DrainAssignments();
             await Task.WhenAll(assignments.Select(assignment => _router.Ask<BusAssigned>(assignment, deadline, _disposed.Token)))
                 .ConfigureAwait(false);
 

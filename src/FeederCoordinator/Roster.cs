@@ -14,7 +14,7 @@ internal sealed class Roster
     private readonly BusRole[] _roles;
     private readonly BusReading[] _readings;
     private readonly long[] _revisions;
-    private readonly HashSet<int> _untold = [];
+    private readonly HashSet<int> _staleBuses = [];
     private long _revision;
 
     public Roster(ChargingNetwork network, long epoch)
@@ -26,7 +26,7 @@ internal sealed class Roster
         _atBus = Array.ConvertAll(_roles, _ => new List<Entry>());
         _readings = new BusReading[_roles.Length];
         _revisions = new long[_roles.Length];
-        MarkAllUntold();
+        MarkAllStale();
     }
 
     public ChargingNetwork Network { get; private set; }
@@ -47,7 +47,7 @@ internal sealed class Roster
         var ev = new PluggedEv(vehicle.Id, EvDemand.Of(vehicle, Network.BusWeight(bus)));
         if (ev != entry.Ev)
         {
-            _untold.Add(bus);
+            _staleBuses.Add(bus);
         }
 
         entry.Ev = ev;
@@ -62,13 +62,13 @@ internal sealed class Roster
             return false;
         }
 
-        // The last EV takes the free slot, so that only one actor has to be seated anew.
+        // The last EV takes the free slot, so that only one actor has to be assigned again.
         List<Entry> neighbours = _atBus[entry.Bus];
         Entry last = neighbours[^1];
         last.Slot = entry.Slot;
         neighbours[entry.Slot] = last;
         neighbours.RemoveAt(neighbours.Count - 1);
-        _untold.Add(entry.Bus);
+        _staleBuses.Add(entry.Bus);
         return true;
     }
 
@@ -81,7 +81,7 @@ internal sealed class Roster
             if (setups[bus] != _roles[bus].Setup)
             {
                 _roles[bus] = _roles[bus] with { Setup = setups[bus] };
-                _untold.Add(bus);
+                _staleBuses.Add(bus);
             }
         }
     }
@@ -90,20 +90,20 @@ internal sealed class Roster
 
     public BusReading ReadBus(int bus) => _readings[bus];
 
-    public void MarkAllUntold() => _untold.UnionWith(Enumerable.Range(0, _roles.Length));
+    public void MarkAllStale() => _staleBuses.UnionWith(Enumerable.Range(0, _roles.Length));
 
     /// <summary>An assignment for each bus that has yet to be told. The caller marks all as untold if any is not confirmed.</summary>
-    public AssignBus[] TakeAssignments()
+    public AssignBus[] DrainAssignments()
     {
         _revision++;
-        List<AssignBus> assignments = new(_untold.Count);
-        foreach (int bus in _untold)
+        List<AssignBus> assignments = new(_staleBuses.Count);
+        foreach (int bus in _staleBuses)
         {
             _revisions[bus] = _revision;
             assignments.Add(new AssignBus(bus, _epoch, _revision, _roles[bus], _atBus[bus].ConvertAll(entry => entry.Ev)));
         }
 
-        _untold.Clear();
+        _staleBuses.Clear();
         return [.. assignments];
     }
 

@@ -74,7 +74,7 @@ internal sealed class BusActor(IActorRef router) : UntypedActor
 
     private void Descend(SweepDown down)
     {
-        _inSolve = down.Sweep.Number == 0 ? TakeUpAssignment(down.Sweep.Epoch) : _inSolve && down.Sweep.IsInSolveOf(_sweep);
+        _inSolve = down.Sweep.Number == 0 ? ApplyAssignment(down.Sweep.Epoch) : _inSolve && down.Sweep.IsInSolveOf(_sweep);
         _sweep = down.Sweep;
         _command = down.Command;
         _totals = default;
@@ -116,7 +116,7 @@ internal sealed class BusActor(IActorRef router) : UntypedActor
     }
 
     /// <summary>Returns whether this coordinator has assigned the bus.</summary>
-    private bool TakeUpAssignment(long epoch)
+    private bool ApplyAssignment(long epoch)
     {
         if (_latest?.Epoch != epoch)
         {
@@ -133,7 +133,7 @@ internal sealed class BusActor(IActorRef router) : UntypedActor
 
             _agent.Configure(role.Setup);
             _children = new Subtrees(role.Children, router);
-            _evs.Seat(_latest.Evs, Context);
+            _evs.Assign(_latest.Evs, Context);
             _inForce = _latest;
         }
 

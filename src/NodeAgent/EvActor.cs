@@ -21,9 +21,9 @@ internal sealed class EvActor : UntypedActor
                 EvAgent.Answer(new Span<EvAgent>(ref _agent), offer.Command, offer.Offer, out Bid bid, ref totals);
                 Sender.Tell(new BidFromEv(_slot, offer.Sweep, bid, totals, _agent.Granted), Self);
                 break;
-            case SeatEv seat:
-                _slot = seat.Slot;
-                _agent.Want(seat.Demand);
+            case AssignEv assignment:
+                _slot = assignment.Slot;
+                _agent.Want(assignment.Demand);
                 break;
             default:
                 Unhandled(message);

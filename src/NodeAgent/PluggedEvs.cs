@@ -7,7 +7,7 @@ namespace EvAgents.NodeAgent;
 /// <summary>A bus actor's dealings with its EV actors: it starts and stops them, makes them offers, and gathers their bids.</summary>
 internal sealed class PluggedEvs
 {
-    private Dictionary<string, (IActorRef Actor, SeatEv Seat)> _seated = [];
+    private Dictionary<string, (IActorRef Actor, AssignEv Assignment)> _assigned = [];
     private IActorRef[] _actors = [];
     private BidFromEv?[] _bids = [];
     private SweepId _sweep;
@@ -19,22 +19,22 @@ internal sealed class PluggedEvs
     public double[] Rates => Array.ConvertAll(_bids, bid => bid!.Granted);
 
     /// <summary>Starts an actor for each EV that has joined, and stops those of the EVs that have left.</summary>
-    public void Seat(IReadOnlyList<PluggedEv> evs, IActorContext context)
+    public void Assign(IReadOnlyList<PluggedEv> evs, IActorContext context)
     {
-        Dictionary<string, (IActorRef Actor, SeatEv Seat)> before = _seated;
-        _seated = new(evs.Count, StringComparer.Ordinal);
+        Dictionary<string, (IActorRef Actor, AssignEv Assignment)> before = _assigned;
+        _assigned = new(evs.Count, StringComparer.Ordinal);
         _actors = new IActorRef[evs.Count];
         _bids = new BidFromEv?[evs.Count];
         for (int slot = 0; slot < evs.Count; slot++)
         {
-            var seat = new SeatEv(slot, evs[slot].Demand);
-            _actors[slot] = before.Remove(evs[slot].Id, out (IActorRef Actor, SeatEv Seat) known)
+            var assignment = new AssignEv(slot, evs[slot].Demand);
+            _actors[slot] = before.Remove(evs[slot].Id, out (IActorRef Actor, AssignEv Assignment) known)
                 ? known.Actor
                 : context.Watch(context.ActorOf(EvActor.Props));
-            _seated[evs[slot].Id] = (_actors[slot], seat);
-            if (seat != known.Seat)
+            _assigned[evs[slot].Id] = (_actors[slot], assignment);
+            if (assignment != known.Assignment)
             {
-                _actors[slot].Tell(seat, context.Self);
+                _actors[slot].Tell(assignment, context.Self);
             }
         }
 
@@ -46,7 +46,7 @@ internal sealed class PluggedEvs
 
     /// <summary>Forgets an actor that stopped unasked, and returns whether it was one of these.</summary>
     public bool Forget(IActorRef actor) =>
-        _seated.FirstOrDefault(ev => ev.Value.Actor.Equals(actor)).Key is { } id && _seated.Remove(id);
+        _assigned.FirstOrDefault(ev => ev.Value.Actor.Equals(actor)).Key is { } id && _assigned.Remove(id);
 
     public void Offer(SweepId sweep, in Command command, in Offer offer, IActorRef self)
     {

@@ -33,7 +33,7 @@ internal static class FeederFile
                 (Path.HasExtension(source) ? "" : $" The built-in feeders are {Lists.Some(BuiltInFeeders.Names)}."));
         }
 
-        return Reading.WithWarnings(warnings => Read(source, options, warnings));
+        return WarningScope.WithWarnings(warnings => Read(source, options, warnings));
     }
 
     private static Scenario Read(string source, FeederOptions? options, List<string> warnings)

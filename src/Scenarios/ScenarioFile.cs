@@ -28,7 +28,7 @@ public static class ScenarioFile
     /// <param name="path">What messages call it. Files that it names are looked for in this path's folder.</param>
     /// <exception cref="InvalidInputException">The scenario, or a file that it names, cannot be used.</exception>
     public static Scenario Parse(string text, string path = "scenario.yaml") =>
-        Reading.WithWarnings(warnings => new Scenario(path, YamlFile.Parse(text, path, "scenario"), warnings));
+        WarningScope.WithWarnings(warnings => new Scenario(path, YamlFile.Parse(text, path, "scenario"), warnings));
 
     /// <summary>
     /// Writes YAML that loads to the same scenario. It points to the same files, and the original's comments are lost.

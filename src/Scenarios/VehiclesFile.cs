@@ -22,7 +22,7 @@ public sealed record VehiclesFile(IReadOnlyList<Vehicle> Vehicles, IReadOnlyList
     public static VehiclesFile Load(string path, ChargingNetwork network)
     {
         ArgumentNullException.ThrowIfNull(network);
-        return Reading.WithWarnings(warnings => Read(path, network, warnings));
+        return WarningScope.WithWarnings(warnings => Read(path, network, warnings));
     }
 
     private static VehiclesFile Read(string path, ChargingNetwork network, List<string> warnings)

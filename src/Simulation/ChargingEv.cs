@@ -52,7 +52,7 @@ public sealed class ChargingEv
 
     internal ClassTally Tally { get; }
 
-    internal bool IsListed { get; set; }
+    internal bool IsInEntries { get; set; }
 
     internal bool IsChanged { get; set; }
 

@@ -37,7 +37,7 @@ public sealed class ChargingState
     internal long UnconvergedSolves { get; private set; }
 
     /// <summary>The list behind <see cref="Evs"/>. Between calls of the policy it also holds entries that have emptied.</summary>
-    internal List<ChargingEv> Listed => _evs;
+    internal List<ChargingEv> Entries => _evs;
 
     /// <summary>Counts a solve that did not reach the policy's aim, for <see cref="SimulationResult.UnconvergedSolves"/>.</summary>
     public void ReportUnconverged() => UnconvergedSolves++;
@@ -48,11 +48,11 @@ public sealed class ChargingState
         Feeder = feeder;
     }
 
-    internal void NoteChange(ChargingEv entry)
+    internal void MarkChanged(ChargingEv entry)
     {
-        if (!entry.IsListed)
+        if (!entry.IsInEntries)
         {
-            entry.IsListed = true;
+            entry.IsInEntries = true;
             _evs.Add(entry);
         }
 
@@ -63,7 +63,7 @@ public sealed class ChargingState
         }
     }
 
-    internal void Consult(IChargingPolicy policy, double hour)
+    internal void ApplyPolicy(IChargingPolicy policy, double hour)
     {
         Hour = hour;
         _evs.RemoveAll(entry => entry.Count == 0);
@@ -71,7 +71,7 @@ public sealed class ChargingState
         foreach (ChargingEv entry in _changed)
         {
             entry.IsChanged = false;
-            entry.IsListed = entry.Count > 0;
+            entry.IsInEntries = entry.Count > 0;
         }
 
         _changed.Clear();

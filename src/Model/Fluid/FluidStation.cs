@@ -8,17 +8,17 @@ internal sealed class FluidStation : IPowerCurve
 {
     private readonly int? _spaces;
     private readonly Admission _admission;
-    private readonly (FluidType Type, double PerHour)[] _listed;
-    private readonly (FluidType Type, double PerHour)[] _classes;
+    private readonly (FluidType Type, double PerHour)[] _allClasses;
+    private readonly (FluidType Type, double PerHour)[] _arrivingClasses;
 
     public FluidStation(string bus, int? spaces, Admission admission, IEnumerable<(FluidType Type, double PerHour)> classes)
     {
         Bus = bus;
         _spaces = spaces;
         _admission = admission;
-        _listed = [.. classes];
-        _classes = [.. _listed.Where(each => each.PerHour > 0)];
-        FixedKw = spaces is null ? Staying.Sum(each => each.PerHour * each.Type.Type.Demand.MeanEnergyKwh) : 0;
+        _allClasses = [.. classes];
+        _arrivingClasses = [.. _allClasses.Where(each => each.PerHour > 0)];
+        FixedKw = spaces is null ? StayingUntilCharged.Sum(each => each.PerHour * each.Type.Type.Demand.MeanEnergyKwh) : 0;
     }
 
     public string Bus { get; }
@@ -27,23 +27,23 @@ internal sealed class FluidStation : IPowerCurve
     public double FixedKw { get; }
 
     /// <summary>The classes that have no parking time.</summary>
-    public IEnumerable<(FluidType Type, double PerHour)> Staying => _classes.Where(each => each.Type.StaysUntilCharged);
+    public IEnumerable<(FluidType Type, double PerHour)> StayingUntilCharged => _arrivingClasses.Where(each => each.Type.StaysUntilCharged);
 
     /// <summary>The offers that its types are about content with, among them those at which their success jumps.</summary>
-    public IEnumerable<double> UsualOffersKw => _classes.Select(each => each.Type).Where(type => type.OfferFactor > 0)
+    public IEnumerable<double> UsualOffersKw => _arrivingClasses.Select(each => each.Type).Where(type => type.OfferFactor > 0)
         .SelectMany(type => (type.Terms?.Select(term => term.Kw) ?? [type.UsualKw]).Select(kw => kw / type.OfferFactor));
 
     /// <summary>What stands for these classes in the allocation problem (F10), apart from <see cref="FixedKw"/>.</summary>
     public IEnumerable<Vehicle> Vehicles()
     {
-        if (_spaces is not null && Staying.Any())
+        if (_spaces is not null && StayingUntilCharged.Any())
         {
             // Admission then depends on the rate, and ties the classes together.
             return Admitted(offerKw: 1).Share > 0 ? [new Vehicle("", Bus, SaturatingOfferKw()) { PowerCurve = this }] : [];
         }
 
         double share = Admitted(offerKw: 1).Share;
-        return _classes.Where(each => share > 0 && !each.Type.StaysUntilCharged && each.Type.OfferFactor > 0)
+        return _arrivingClasses.Where(each => share > 0 && !each.Type.StaysUntilCharged && each.Type.OfferFactor > 0)
             .SelectMany(each => Vehicles(each.Type, share * each.PerHour));
     }
 
@@ -51,7 +51,7 @@ internal sealed class FluidStation : IPowerCurve
     private (double Share, double Slope) Admitted(double offerKw)
     {
         (double load, double loadSlope) = (0, 0);
-        foreach ((FluidType type, double perHour) in _classes)
+        foreach ((FluidType type, double perHour) in _arrivingClasses)
         {
             double rateKw = type.RateKw(offerKw);
             double parked = perHour * type.ParkedHours(rateKw);
@@ -67,7 +67,7 @@ internal sealed class FluidStation : IPowerCurve
     public (double PowerKw, double Slope) At(double rateKw)
     {
         (double offeredKw, double slope) = (0, 0);
-        foreach ((FluidType type, double perHour) in _classes)
+        foreach ((FluidType type, double perHour) in _arrivingClasses)
         {
             double ownKw = type.RateKw(rateKw);
             (double kwh, double byRate) = type.Energy(ownKw);
@@ -83,11 +83,12 @@ internal sealed class FluidStation : IPowerCurve
     public ClassPrediction[] Predict(double offerKw)
     {
         double share = Admitted(offerKw).Share;
-        return [.. _listed.Select(each => Predict(each.Type, each.PerHour, offerKw, share))];
+        return [.. _allClasses.Select(each => Predict(each.Type, each.PerHour, offerKw, share))];
     }
 
     /// <summary>The arrivals that wait for a charge that never comes. In the end they take every space.</summary>
-    public double StuckPerHour(double offerKw) => Staying.Where(each => each.Type.RateKw(offerKw) == 0).Sum(each => each.PerHour);
+    public double StuckPerHour(double offerKw) =>
+        StayingUntilCharged.Where(each => each.Type.RateKw(offerKw) == 0).Sum(each => each.PerHour);
 
     private ClassPrediction Predict(FluidType type, double perHour, double offerKw, double share)
     {
@@ -115,7 +116,7 @@ internal sealed class FluidStation : IPowerCurve
     }
 
     private double SaturatingOfferKw() =>
-        _classes.Where(each => each.Type.OfferFactor > 0).Max(each => each.Type.CapKw / each.Type.OfferFactor);
+        _arrivingClasses.Where(each => each.Type.OfferFactor > 0).Max(each => each.Type.CapKw / each.Type.OfferFactor);
 
     /// <summary>g(p) = γ·E[min(D·p, B)] (F1).</summary>
     private sealed class ClassCurve(FluidType type, double admittedPerHour) : IPowerCurve

@@ -85,7 +85,7 @@ public sealed class InvariantPoint
 
         foreach (Vehicle vehicle in vehicles.Where(each => each.PowerCurve is not null))
         {
-            allocator.Plug(vehicle with { PowerCurve = new ChordCurve(vehicle.PowerCurve!) });
+            allocator.Plug(vehicle with { PowerCurve = new SecantCurve(vehicle.PowerCurve!) });
         }
 
         return allocator.Solve(cold: true);
@@ -106,10 +106,10 @@ public sealed class InvariantPoint
         Load[] loads = [.. stations.Values.Where(each => each.FixedKw > 0).Select(each => new Load(each.Bus, each.FixedKw, 0))];
         return network.With(
             loads.Length == 0 ? null : network.Feeder.WithLoads([.. network.Feeder.Data.Loads, .. loads]),
-            loads.Length == 0 ? null : [.. network.Stations.Select(WhatIsLeft)],
+            loads.Length == 0 ? null : [.. network.Stations.Select(LessFixedLoad)],
             network.Settings.Method == _method ? null : network.Settings with { Method = _method, MaxRounds = null });
 
-        Station WhatIsLeft(Station station) => stations.GetValueOrDefault(network.Feeder.IndexOf(station.Bus))?.FixedKw switch
+        Station LessFixedLoad(Station station) => stations.GetValueOrDefault(network.Feeder.IndexOf(station.Bus))?.FixedKw switch
         {
             null or 0 => station,
             double kw when kw >= station.LimitKw => throw Unstable(station.Bus, kw, [new BindingLimit(BusLimits.Station, station.Bus)]),

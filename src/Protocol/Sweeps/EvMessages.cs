@@ -5,7 +5,7 @@ namespace EvAgents.Protocol.Sweeps;
 // An EV actor lives beside its bus actor, so these never cross the network.
 
 /// <summary>Tells an EV actor what its vehicle wants, and which slot its answers fill.</summary>
-internal sealed record SeatEv(int Slot, EvDemand Demand);
+internal sealed record AssignEv(int Slot, EvDemand Demand);
 
 /// <summary>A sweep reaching an EV.</summary>
 internal sealed record OfferToEv(SweepId Sweep, Command Command, Offer Offer);

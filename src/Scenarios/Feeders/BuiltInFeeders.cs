@@ -12,7 +12,7 @@ internal static class BuiltInFeeders
 
     // Figures from M. Farivar, C. R. Clarke, S. H. Low and K. M. Chandy, "Inverter VAR control for distribution systems with
     // renewables", IEEE SmartGridComm 2011. Its 30 MVA and 6 Mvar at bus 1 belong to the substation, not to this feeder.
-    private static readonly Figures Sce47 = new(
+    private static readonly PublishedData Sce47 = new(
         BaseKv: 12.35,
         Lines:
         [
@@ -38,7 +38,7 @@ internal static class BuiltInFeeders
 
     // Figures from M. Farivar, R. Neal, C. Clarke and S. Low, "Optimal inverter VAR control in distribution systems with high
     // PV penetration", IEEE PES General Meeting 2012.
-    private static readonly Figures Sce56 = new(
+    private static readonly PublishedData Sce56 = new(
         BaseKv: 12,
         Lines:
         [
@@ -65,7 +65,7 @@ internal static class BuiltInFeeders
         CapacitorMvar: [(19, 0.6), (21, 0.6), (30, 0.6), (53, 0.6)],
         SolarMw: [(45, 5)]);
 
-    private static readonly Dictionary<string, Figures> ByName = new(StringComparer.OrdinalIgnoreCase)
+    private static readonly Dictionary<string, PublishedData> ByName = new(StringComparer.OrdinalIgnoreCase)
     {
         ["sce47"] = Sce47,
         ["sce56"] = Sce56,
@@ -77,7 +77,7 @@ internal static class BuiltInFeeders
 
     public static FeederDraft Draft(string name)
     {
-        Figures figures = ByName[name];
+        PublishedData figures = ByName[name];
         var draft = new FeederDraft(new Place(name)) { BaseKv = figures.BaseKv };
         double reactiveShare = Math.Sqrt(1 - (PowerFactor * PowerFactor));
         draft.Substations.Add(new Substation("1"));
@@ -91,7 +91,7 @@ internal static class BuiltInFeeders
 
     private static string Id(int bus) => bus.ToString(CultureInfo.InvariantCulture);
 
-    private sealed record Figures(
+    private sealed record PublishedData(
         double BaseKv,
         (int From, int To, double ROhm, double XOhm)[] Lines,
         (int Bus, double Size)[] PeakMva,

@@ -8,7 +8,7 @@ namespace EvAgents.Scenarios.Feeders;
 /// <param name="Bus">Where it is.</param>
 /// <param name="Place">Where the file has it.</param>
 /// <param name="What">The kind of thing and the way round it, which is said once for all its buses.</param>
-internal sealed record Obstacle(string Bus, Place Place, string What);
+internal sealed record UnsupportedElement(string Bus, Place Place, string What);
 
 /// <summary>A feeder as it is being read and amended, before it is checked. It remembers where each element was given.</summary>
 internal sealed class FeederDraft(Place origin)
@@ -39,7 +39,7 @@ internal sealed class FeederDraft(Place origin)
     /// <summary>Solar plants at their nameplate power, which are off unless the scenario asks for them.</summary>
     public List<Load> Solar { get; } = [];
 
-    public List<Obstacle> Obstacles { get; } = [];
+    public List<UnsupportedElement> Unsupported { get; } = [];
 
     public IEnumerable<string> BusIds => Buses.Concat(Lines.SelectMany(line => (string[])[line.From, line.To]));
 
@@ -54,7 +54,7 @@ internal sealed class FeederDraft(Place origin)
     public Place PlaceOf(object element) => _places.GetValueOrDefault(element, origin);
 
     /// <summary>The buses that lines join to any of the given ones, those included.</summary>
-    public HashSet<string> Reach(IEnumerable<string> starts)
+    public HashSet<string> ConnectedTo(IEnumerable<string> starts)
     {
         ILookup<string, string> neighbours = Lines
             .SelectMany(line => ((string From, string To)[])[(line.From, line.To), (line.To, line.From)])
@@ -81,7 +81,7 @@ internal sealed class FeederDraft(Place origin)
         Loads.RemoveAll(load => condition(load.Bus));
         Shunts.RemoveAll(shunt => condition(shunt.Bus));
         Solar.RemoveAll(plant => condition(plant.Bus));
-        Obstacles.RemoveAll(obstacle => condition(obstacle.Bus));
+        Unsupported.RemoveAll(element => condition(element.Bus));
     }
 
     /// <summary>Checks the feeder, and names all that stands in the way.</summary>
@@ -89,8 +89,8 @@ internal sealed class FeederDraft(Place origin)
     {
         List<(Place Place, string Message)> faults =
         [
-            .. Obstacles.GroupBy(obstacle => obstacle.What).Select(kind =>
-                (kind.First().Place, $"At bus {Lists.Some(kind.Select(obstacle => obstacle.Bus).Distinct())}: {kind.Key}")),
+            .. Unsupported.GroupBy(element => element.What).Select(kind =>
+                (kind.First().Place, $"At bus {Lists.Some(kind.Select(element => element.Bus).Distinct())}: {kind.Key}")),
         ];
         try
         {
@@ -116,6 +116,7 @@ internal sealed class FeederDraft(Place origin)
             faults.Insert(0, (error is InvalidFeederException fault ? PlaceOf(fault.Element) : origin, error.Message + advice));
         }
 
-        throw faults[0].Place.Error(faults[0].Message + string.Concat(faults.Skip(1).Select(next => '\n' + next.Place.Say(next.Message))));
+        throw faults[0].Place.Error(
+            faults[0].Message + string.Concat(faults.Skip(1).Select(next => '\n' + next.Place.Prefix(next.Message))));
     }
 }

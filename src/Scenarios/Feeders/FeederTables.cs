@@ -47,7 +47,7 @@ internal static class FeederTables
     }
 
     /// <summary>Takes spellings such as "a" and "A" for the same bus, if the lines form no tree otherwise.</summary>
-    public static void JoinSpellings(FeederDraft draft, ICollection<string> warnings)
+    public static void MergeBusSpellings(FeederDraft draft, ICollection<string> warnings)
     {
         string[] ids = [.. draft.BusIds.Distinct()];
         if (draft.Buses.Count > 0 || ids.Length <= draft.Lines.Count + 1)
@@ -66,7 +66,7 @@ internal static class FeederTables
             }
 
             IEnumerable<string> joined = ids.Where(id => id != Plainest(id)).Select(id => $"'{id}' as '{Plainest(id)}'");
-            warnings.Add(draft.Origin.Say($"Some buses are spelt in more than one way. These were read: {Lists.Some(joined)}."));
+            warnings.Add(draft.Origin.Prefix($"Some buses are spelt in more than one way. These were read: {Lists.Some(joined)}."));
         }
     }
 

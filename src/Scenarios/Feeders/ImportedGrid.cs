@@ -58,9 +58,9 @@ internal sealed class ImportedGrid(FeederDraft draft)
         }
     }
 
-    public void AddObstacle(string bus, string what, Place place) => draft.Obstacles.Add(new Obstacle(bus, place, what));
+    public void AddUnsupported(string bus, string what, Place place) => draft.Unsupported.Add(new UnsupportedElement(bus, place, what));
 
-    public void AddVoltageControl(string bus, Place place) => AddObstacle(
+    public void AddVoltageControl(string bus, Place place) => AddUnsupported(
         bus, "a voltage-controlled bus cannot be modelled. Give its generator a fixed active and reactive power instead.", place);
 
     /// <summary>Adds a branch. One that is open at one end still draws its charging or magnetizing current at the other.</summary>
@@ -68,13 +68,13 @@ internal sealed class ImportedGrid(FeederDraft draft)
     {
         if (fromClosed)
         {
-            Complex admittance = branch.FromAdmittance + (toClosed ? 0 : Through(branch.Impedance, branch.ToAdmittance));
+            Complex admittance = branch.FromAdmittance + (toClosed ? 0 : SeriesAdmittance(branch.Impedance, branch.ToAdmittance));
             AddShunt(branch.From, Complex.Conjugate(admittance) / (branch.TapRatio * branch.TapRatio), branch.Place);
         }
 
         if (toClosed)
         {
-            Complex admittance = branch.ToAdmittance + (fromClosed ? 0 : Through(branch.Impedance, branch.FromAdmittance));
+            Complex admittance = branch.ToAdmittance + (fromClosed ? 0 : SeriesAdmittance(branch.Impedance, branch.FromAdmittance));
             AddShunt(branch.To, Complex.Conjugate(admittance), branch.Place);
         }
 
@@ -90,7 +90,7 @@ internal sealed class ImportedGrid(FeederDraft draft)
         double baseKv = MostCommon(_buses.Select(bus => bus.Kv).Where(kv => kv > 0)) ?? 1;
         draft.BaseKv = baseKv;
         draft.StatedMinVoltagePu = MostCommon(_buses.Select(bus => bus.MinVoltagePu).OfType<double>());
-        foreach (Branch branch in _branches.GroupBy(SideBySide).Select(parallel => parallel.Aggregate(InParallel)))
+        foreach (Branch branch in _branches.GroupBy(ParallelKey).Select(parallel => parallel.Aggregate(InParallel)))
         {
             Complex ohm = branch.Impedance * (baseKv * baseKv);
             var line = new Line(branch.From, branch.To, ohm.Real, ohm.Imaginary) { TapRatio = branch.TapRatio };
@@ -100,10 +100,10 @@ internal sealed class ImportedGrid(FeederDraft draft)
         return draft;
     }
 
-    private static Complex Through(Complex impedance, Complex admittance) => admittance / (1 + (impedance * admittance));
+    private static Complex SeriesAdmittance(Complex impedance, Complex admittance) => admittance / (1 + (impedance * admittance));
 
     // Between unequal taps a current circulates, so those stay apart and are reported as a loop.
-    private static ((string, string), double) SideBySide(Branch branch) =>
+    private static ((string, string), double) ParallelKey(Branch branch) =>
         (branch.TapRatio == 1 ? FeederTables.Ends(branch.From, branch.To) : (branch.From, branch.To), branch.TapRatio);
 
     private static Branch InParallel(Branch a, Branch b)

@@ -17,7 +17,7 @@ internal static class Islands
         draft.RemoveBuses(Unsupplied(draft, [bus]).Contains);
         if (draft.Substations.RemoveAll(other => other.Bus != bus) > 0)
         {
-            warnings.Add(root.Place.Say($"Bus {bus} is now the only supply of its island, in place of the source's own."));
+            warnings.Add(root.Place.Prefix($"Bus {bus} is now the only supply of its island, in place of the source's own."));
         }
 
         if (draft.Substations.Count == 0)
@@ -39,7 +39,7 @@ internal static class Islands
         HashSet<string> dead = Unsupplied(draft, draft.Substations.Select(substation => substation.Bus));
         if (dead.Count > 0 && (draft.LeavesOutUnsupplied || !draft.Loads.Exists(load => dead.Contains(load.Bus))))
         {
-            warnings.Add(draft.Origin.Say($"No substation supplies these buses, so they are left out: {Lists.Some(dead)}."));
+            warnings.Add(draft.Origin.Prefix($"No substation supplies these buses, so they are left out: {Lists.Some(dead)}."));
             draft.RemoveBuses(dead.Contains);
         }
     }
@@ -49,7 +49,7 @@ internal static class Islands
         string start = draft.Lines[0].From;
         if (draft.BusIds.Except(draft.Lines.Select(line => line.To)).ToArray() is [string source] && source != start)
         {
-            warnings.Add(draft.PlaceOf(draft.Lines[0]).Say(
+            warnings.Add(draft.PlaceOf(draft.Lines[0]).Prefix(
                 $"The substation is bus {start}, where the first line starts, but all lines lead away from bus {source}. " +
                 "Give the right one as the root."));
         }
@@ -58,5 +58,5 @@ internal static class Islands
     }
 
     private static HashSet<string> Unsupplied(FeederDraft draft, IEnumerable<string> roots) =>
-        draft.Buses.Count > 0 && draft.Buses.Except(draft.Reach(roots)).ToList() is [_, ..] cutOff ? draft.Reach(cutOff) : [];
+        draft.Buses.Count > 0 && draft.Buses.Except(draft.ConnectedTo(roots)).ToList() is [_, ..] cutOff ? draft.ConnectedTo(cutOff) : [];
 }

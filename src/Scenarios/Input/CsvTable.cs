@@ -74,7 +74,7 @@ internal sealed class CsvTable : IDisposable
 
         if (held is not null && TotalLabels.Contains(Names.Fold(held.Cells.First(cell => cell.Length > 0))))
         {
-            _warnings.Add(held.Place.Say("The last row was taken for a row of totals, and left out."));
+            _warnings.Add(held.Place.Prefix("The last row was taken for a row of totals, and left out."));
         }
         else if (held is not null)
         {
@@ -127,7 +127,7 @@ internal sealed class CsvTable : IDisposable
         if (!_warnedOfMark)
         {
             _warnedOfMark = true;
-            _warnings.Add(place.Say(
+            _warnings.Add(place.Prefix(
                 $"{number} is ambiguous, and was read as a number with decimals. If it is thousands, remove its mark."));
         }
 
@@ -176,7 +176,7 @@ internal sealed class CsvTable : IDisposable
         foreach (string other in columns.Count > 0 ? others : [])
         {
             string? meant = Names.Closest(other, _wantedColumns.Where(column => column.Value.Index < 0).Select(column => column.Key));
-            _warnings.Add(HeaderPlace.Say(
+            _warnings.Add(HeaderPlace.Prefix(
                 $"The column {Names.Quote(other)} is not used.{(meant is null ? "" : $" Did you mean '{meant}'?")}"));
         }
     }

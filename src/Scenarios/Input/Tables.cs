@@ -24,7 +24,7 @@ internal static class Tables
 
         if (!any)
         {
-            warnings.Add(table.HeaderPlace.Say("The table has no rows below its header."));
+            warnings.Add(table.HeaderPlace.Prefix("The table has no rows below its header."));
         }
     }
 }

@@ -136,10 +136,10 @@ internal sealed class TextFile : IDisposable
             throw place.Error("This is a binary file, not text.");
         }
 
-        string warning = place.Say("The file is not UTF-8, so it was read as Windows-1252. " +
+        string warning = place.Prefix("The file is not UTF-8, so it was read as Windows-1252. " +
             "No other code page can be read: if names look wrong, save it as UTF-8.");
         var encoding = (Encoding)Encoding.UTF8.Clone();
-        encoding.DecoderFallback = new LegacyFallback(() =>
+        encoding.DecoderFallback = new Windows1252Fallback(() =>
         {
             if (!warnings.Contains(warning))
             {

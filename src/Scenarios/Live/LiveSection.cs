@@ -54,7 +54,8 @@ internal sealed record LiveSection
         };
         if (chargers.Count > 0 && live.Control.SettleTime >= live.Control.GrantTime)
         {
-            warnings.Add(control.Place.Say("'settle_s' is not below 'grant_s', so a limit runs out before a car is taken to follow it."));
+            warnings.Add(
+                control.Place.Prefix("'settle_s' is not below 'grant_s', so a limit runs out before a car is taken to follow it."));
         }
 
         return live;

@@ -37,7 +37,7 @@ public sealed class ChargingLog
 
         sessions.Sort(InOrder);
         Sessions = sessions.AsReadOnly();
-        warnings.AddRange(Doubts().Select(new Place(path).Say));
+        warnings.AddRange(PlausibilityWarnings().Select(new Place(path).Prefix));
     }
 
     /// <summary>The file that it came from.</summary>
@@ -64,7 +64,7 @@ public sealed class ChargingLog
     /// <summary>Reads a log, recognizing its columns by name and content.</summary>
     /// <exception cref="InvalidInputException">A column is missing, the dates or numbers are ambiguous, or no row can be used.</exception>
     public static ChargingLog Load(string path, LogOptions? options = null) =>
-        Reading.WithWarnings(warnings => Read(path, options ?? new LogOptions(), warnings));
+        WarningScope.WithWarnings(warnings => Read(path, options ?? new LogOptions(), warnings));
 
     private static ChargingLog Read(string path, LogOptions options, List<string> warnings)
     {
@@ -84,7 +84,7 @@ public sealed class ChargingLog
             ? order
             : string.CompareOrdinal(a.Station, b.Station);
 
-    private IEnumerable<string> Doubts()
+    private IEnumerable<string> PlausibilityWarnings()
     {
         (DateTime from, DateTime to) = Sessions.Zip(Sessions.Skip(1), (one, next) => (one.Start, next.Start))
             .DefaultIfEmpty().MaxBy(gap => gap.Item2 - gap.Item1);

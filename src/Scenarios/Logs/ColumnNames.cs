@@ -16,7 +16,7 @@ internal static partial class ColumnNames
     private static readonly string[] StartsParking = ["plugin", "pluggedin", "connect", "arriv", "entry", "ankunft"];
     private static readonly string[] Ends = ["end", "stop", "finish", "eind", "slut"];
     private static readonly string[] Starts = ["start", "begin", "anfang", "debut", "début", "inicio"];
-    private static readonly string[] NotMoments =
+    private static readonly string[] NotTimestamps =
         ["request", "plan", "expect", "estimat", "connector", "duration", "vendor", "weekend", "calendar", "suspend", "amend"];
 
     private static readonly string[] Durations =
@@ -45,9 +45,9 @@ internal static partial class ColumnNames
     public static bool IsKnown(string name) => Start(name) + End(name) + Energy(name) + Station(name) + Duration(name) > 0;
 
     // A car's stay runs from plugging in to unplugging; its charging may start later and end sooner.
-    public static int Start(string name) => End(name) > 0 ? 0 : Moment(name, StartsParking, Starts, "from", "in", "von", "van");
+    public static int Start(string name) => End(name) > 0 ? 0 : TimestampFit(name, StartsParking, Starts, "from", "in", "von", "van");
 
-    public static int End(string name) => Moment(name, EndsParking, Ends, "to", "until", "out", "bis", "fin");
+    public static int End(string name) => TimestampFit(name, EndsParking, Ends, "to", "until", "out", "bis", "fin");
 
     public static bool IsOfCharging(string name) => Has(name, "charg", "lade", "laad") && !Has(name, [.. StartsParking, .. EndsParking]);
 
@@ -109,10 +109,11 @@ internal static partial class ColumnNames
 
     public static bool IsZone(string name) => Has(name, "zone") || HasWord(name, "tz");
 
-    private static int Moment(string name, string[] ofParking, string[] general, params string[] shortWords)
+    private static int TimestampFit(string name, string[] ofParking, string[] general, params string[] shortWords)
     {
         int fit = Has(name, ofParking) ? 3 : Has(name, general) || HasWord(name, shortWords) ? (Has(name, "charg") ? 1 : 2) : 0;
-        return fit == 0 || Has(name, NotMoments) || HasWord(name, "id") ? 0 : (2 * fit) - (IsInUtc(name) || Has(name, "received") ? 1 : 0);
+        return fit == 0 || Has(name, NotTimestamps) || HasWord(name, "id")
+            ? 0 : (2 * fit) - (IsInUtc(name) || Has(name, "received") ? 1 : 0);
     }
 
     private static bool Has(string name, params string[] parts) =>

@@ -22,7 +22,7 @@ internal sealed class ColumnPicker(LogSource source, ICollection<string> warning
             [.. All.GroupBy(fit).Where(equals => equals.Key > 0).MaxBy(equals => equals.Key) ?? Enumerable.Empty<LogColumn>()];
         if (best.Length > 1)
         {
-            warnings.Add(source.HeaderPlace.Say(
+            warnings.Add(source.HeaderPlace.Prefix(
                 $"{Lists.Some(best.Select(column => Names.Quote(column.Name)))} could each be the {role}. " +
                 $"The first was taken; --{role} names another."));
         }

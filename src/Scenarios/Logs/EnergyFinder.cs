@@ -45,7 +45,7 @@ internal sealed class EnergyFinder(ColumnPicker columns, LogSource source, LogOp
             throw columns.Missing("the energy delivered", "--energy", ColumnNames.Energy);
         }
 
-        warnings.Add(source.HeaderPlace.Say(
+        warnings.Add(source.HeaderPlace.Prefix(
             $"No column is named as the energy, so {Names.Quote(only.Name)} was taken: it alone has decimals. See --energy."));
         return new EnergyColumns(only);
     }
@@ -63,7 +63,7 @@ internal sealed class EnergyFinder(ColumnPicker columns, LogSource source, LogOp
         string typical = Invariant($"A typical value of {Names.Quote(energy.ToString())} is {median:0.###}");
         if (energy.Unit is not null && byContent is not null && energy.Unit != byContent)
         {
-            warnings.Add(source.HeaderPlace.Say($"{typical}, which is odd for the unit that it names. --energy-unit overrides that."));
+            warnings.Add(source.HeaderPlace.Prefix($"{typical}, which is odd for the unit that it names. --energy-unit overrides that."));
         }
 
         return energy.Unit ?? byContent ?? throw source.HeaderPlace.Error(median < LowestMedianKwh

@@ -49,7 +49,7 @@ internal sealed class JsonLogSource : LogSource
         });
         if (!complete)
         {
-            _warnings.Add(HeaderPlace.Say(
+            _warnings.Add(HeaderPlace.Prefix(
                 "The file ends before its list of sessions does, as after a broken download. The whole sessions were read."));
         }
     }

@@ -15,18 +15,18 @@ internal sealed class LayoutFinder(LogSource source, LogOptions options, ICollec
             throw source.HeaderPlace.Error("The log holds no session.");
         }
 
-        if (source.Header.Any(name => !name.All(char.IsAsciiDigit) && StampText.Read(name) is { HasDate: true, Seconds: not null }))
+        if (source.Header.Any(name => !name.All(char.IsAsciiDigit) && TimestampParser.Read(name) is { HasDate: true, Seconds: not null }))
         {
             throw source.HeaderPlace.Error("No row names the columns. Add one above the sessions, such as: station,start,end,kwh");
         }
 
-        (MomentColumns start, MomentColumns? end) = FindMoments();
+        (TimestampColumns start, TimestampColumns? end) = FindTimestamps();
         end = end is not null && options.EndColumn is null && DurationTellsMore(start, end) ? null : end;
         LogColumn? duration = end is null ? FindDuration(start) : null;
         LogColumn[] zones = options.TimeZone is null ? [.. _columns.All.Where(HoldsZones)] : [];
         if (end is not null && end.IsInUtc != start.IsInUtc && zones.Length == 0 && options.TimeZone is null)
         {
-            warnings.Add(source.HeaderPlace.Say("Only one of the start and the end is named as UTC. If they differ, give --time-zone."));
+            warnings.Add(source.HeaderPlace.Prefix("Only one of the start and the end is named as UTC. If they differ, give --time-zone."));
         }
 
         return new LogLayout(start, end, duration, new EnergyFinder(_columns, source, options, warnings).Find(duration))
@@ -42,9 +42,9 @@ internal sealed class LayoutFinder(LogSource source, LogOptions options, ICollec
     }
 
     private static bool HoldsZones(LogColumn column) => ColumnNames.IsZone(column.Name)
-        && column.Most(column.Cells.CountBy(cell => cell).Where(cell => DateWords.Zone(cell.Key) is not null).Sum(cell => cell.Value));
+        && column.IsMajority(column.Cells.CountBy(cell => cell).Where(cell => DateWords.Zone(cell.Key) is not null).Sum(cell => cell.Value));
 
-    private (MomentColumns Start, MomentColumns? End) FindMoments()
+    private (TimestampColumns Start, TimestampColumns? End) FindTimestamps()
     {
         bool byDuration = options.DurationColumn is not null;
         if (byDuration && options.EndColumn is not null)
@@ -52,8 +52,8 @@ internal sealed class LayoutFinder(LogSource source, LogOptions options, ICollec
             throw new InvalidInputException("Name the column of the end or that of the duration, not both.");
         }
 
-        MomentColumns? start = FindMoment(options.StartColumn, ColumnNames.Start, "start");
-        MomentColumns? end = byDuration ? null : FindMoment(options.EndColumn, ColumnNames.End, "end");
+        TimestampColumns? start = FindTimestamp(options.StartColumn, ColumnNames.Start, "start");
+        TimestampColumns? end = byDuration ? null : FindTimestamp(options.EndColumn, ColumnNames.End, "end");
         LogColumn[] others = [.. _columns.All.Where(column => column is { HoldsDates: true, HoldsNumbers: false } && column != end?.Date)];
         if (start is null && end is null && !byDuration && others is [var one, var other])
         {
@@ -68,7 +68,7 @@ internal sealed class LayoutFinder(LogSource source, LogOptions options, ICollec
             : null;
         if (start is { Date: null })
         {
-            start = new MomentColumns(others.FirstOrDefault(Unassigned), start.Time);
+            start = new TimestampColumns(others.FirstOrDefault(Unassigned), start.Time);
         }
 
         return start?.Date is null
@@ -78,13 +78,14 @@ internal sealed class LayoutFinder(LogSource source, LogOptions options, ICollec
 
     private static bool Unassigned(LogColumn column) => !ColumnNames.IsKnown(column.Name);
 
-    private static DateTime? RoughClock(LogRow row, LogColumn column) => StampText.Read(row[column.Index]) is { HasDate: true } stamp
-        ? stamp.Clock(DateOrder.DayFirst, swapBack: false) ?? stamp.Clock(DateOrder.MonthFirst, swapBack: false)
-        : null;
+    private static DateTime? RoughClock(LogRow row, LogColumn column) =>
+        TimestampParser.Read(row[column.Index]) is { HasDate: true } timestamp
+            ? timestamp.Clock(DateOrder.DayFirst, swapBack: false) ?? timestamp.Clock(DateOrder.MonthFirst, swapBack: false)
+            : null;
 
-    private MomentColumns? FindMoment(string? given, Func<string, int> fit, string role)
+    private TimestampColumns? FindTimestamp(string? given, Func<string, int> fit, string role)
     {
-        LogColumn[] named = given is null ? [] : NamedMoment(given);
+        LogColumn[] named = given is null ? [] : NamedTimestamp(given);
 
         // Dates in writing beat numbers that could be dates. Of several times, the one named like the date goes with it.
         const int Decisive = 100;
@@ -101,10 +102,10 @@ internal sealed class LayoutFinder(LogSource source, LogOptions options, ICollec
             : 1 + fit(column.Name);
         LogColumn? time = named.FirstOrDefault(column => column.HoldsTimesAlone)
             ?? (date is { HoldsDatesAlone: false } ? null : _columns.Best(TimeFit, role));
-        return date is not null ? WithTime(date, time) : time is not null ? new MomentColumns(null, time) : null;
+        return date is not null ? WithTime(date, time) : time is not null ? new TimestampColumns(null, time) : null;
     }
 
-    private LogColumn[] NamedMoment(string given)
+    private LogColumn[] NamedTimestamp(string given)
     {
         LogColumn[] named = _columns.Lookup(given) is { } whole ? [whole] : [.. given.Split('+').Select(name => _columns.Named(name)!)];
         return Array.Find(named, column => !column.HoldsDates && !column.HoldsTimesAlone) is { } wrong
@@ -113,23 +114,23 @@ internal sealed class LayoutFinder(LogSource source, LogOptions options, ICollec
             : named;
     }
 
-    private MomentColumns WithTime(LogColumn date, LogColumn? time) => time is null && date.Stamps.All(stamp => stamp.Seconds is null)
+    private TimestampColumns WithTime(LogColumn date, LogColumn? time) => time is null && date.Timestamps.All(each => each.Seconds is null)
         ? throw source.HeaderPlace.Error(
             $"The column {Names.Quote(date.Name)} has dates without a time of day. Name the columns of both, as in " +
             "--start \"Date+Time\". A time needs a colon, as in 18:30.")
-        : new MomentColumns(date, time);
+        : new TimestampColumns(date, time);
 
-    private static int DurationFit(LogColumn column, MomentColumns start) =>
+    private static int DurationFit(LogColumn column, TimestampColumns start) =>
         column != start.Time && column != start.Date && (column.HoldsNumbers || column.HoldsDurations)
             ? ColumnNames.Duration(column.Name)
             : 0;
 
     /// <summary>The end of charging may come long before the departure, and an end without a date hides whole days.</summary>
-    private bool DurationTellsMore(MomentColumns start, MomentColumns end) =>
+    private bool DurationTellsMore(TimestampColumns start, TimestampColumns end) =>
         (end.Date is null || ColumnNames.IsOfCharging(end.Date.Name))
         && _columns.All.FirstOrDefault(column => DurationFit(column, start) == ColumnNames.WholeStay) is { HasTimeUnit: true };
 
-    private LogColumn FindDuration(MomentColumns start)
+    private LogColumn FindDuration(TimestampColumns start)
     {
         LogColumn duration = _columns.Named(options.DurationColumn)
             ?? _columns.Best(column => DurationFit(column, start), "duration")
@@ -137,7 +138,7 @@ internal sealed class LayoutFinder(LogSource source, LogOptions options, ICollec
                 name => ColumnNames.End(name) + ColumnNames.Duration(name));
         if (options.DurationColumn is null && ColumnNames.Duration(duration.Name) == ColumnNames.TimeCharging)
         {
-            warnings.Add(source.HeaderPlace.Say(
+            warnings.Add(source.HeaderPlace.Prefix(
                 $"{Names.Quote(duration.Name)} was taken as the stay, though cars may have stayed longer."));
         }
 

@@ -29,7 +29,8 @@ internal sealed class LogCalendar
 
         if (entries.Count > 0 && entries.TrueForAll(entry => entry is { Start.OffsetMinutes: 0, StartZone: null }))
         {
-            warnings.Add(new Place(path).Say("The times are in UTC, and so are the hours of the day. --time-zone gives the local ones."));
+            warnings.Add(
+                new Place(path).Prefix("The times are in UTC, and so are the hours of the day. --time-zone gives the local ones."));
         }
     }
 
@@ -43,7 +44,7 @@ internal sealed class LogCalendar
         {
             DateTime? start = entry.Start.Clock(Order, _swapBack);
             double? hours = StayHours(entry, _swapBack);
-            if ((start is null ? SkipReason.UnreadableStart : Fault(hours, entry.EnergyKwh)) is { } reason)
+            if ((start is null ? SkipReason.UnreadableStart : ReasonToSkip(hours, entry.EnergyKwh)) is { } reason)
             {
                 skipped.Add(reason, entry.Line);
                 continue;
@@ -59,7 +60,7 @@ internal sealed class LogCalendar
         return sessions;
     }
 
-    private static SkipReason? Fault(double? hours, double energyKwh) => (hours, energyKwh) switch
+    private static SkipReason? ReasonToSkip(double? hours, double energyKwh) => (hours, energyKwh) switch
     {
         (null, _) => SkipReason.UnreadableEnd,
         ( < 0, _) => SkipReason.EndBeforeStart,
@@ -70,10 +71,10 @@ internal sealed class LogCalendar
         _ => energyKwh / hours > HighestPowerKw ? SkipReason.ImplausiblePower : null,
     };
 
-    private static TimeSpan? Offset(Stamp stamp, DateTime clock, TimeZoneInfo? zone) =>
-        stamp.OffsetMinutes is { } minutes ? TimeSpan.FromMinutes(minutes) : zone?.GetUtcOffset(clock);
+    private static TimeSpan? Offset(Timestamp timestamp, DateTime clock, TimeZoneInfo? zone) =>
+        timestamp.OffsetMinutes is { } minutes ? TimeSpan.FromMinutes(minutes) : zone?.GetUtcOffset(clock);
 
-    private static string Spell(Stamp stamp) => Invariant($"{stamp.First:00}/{stamp.Second:00}/{stamp.Year}");
+    private static string FormatDate(Timestamp timestamp) => Invariant($"{timestamp.First:00}/{timestamp.Second:00}/{timestamp.Year}");
 
     private double? StayHours(in LogEntry entry, bool swapBack)
     {
@@ -97,7 +98,7 @@ internal sealed class LogCalendar
     /// <summary>Read with the day first, the dates 24-03-01 and 24-03-02 would be a year apart.</summary>
     private bool StartsWithYears()
     {
-        int Range(Func<Stamp, int> part) => _entries.Max(entry => part(entry.Start)) - _entries.Min(entry => part(entry.Start));
+        int Range(Func<Timestamp, int> part) => _entries.Max(entry => part(entry.Start)) - _entries.Min(entry => part(entry.Start));
 
         return _entries.TrueForAll(entry => entry.Start is { NeedsOrder: true, HasShortYear: true, First: > 12 })
             && Range(date => date.Year) > Range(date => date.First);
@@ -107,25 +108,25 @@ internal sealed class LogCalendar
     {
         if (StartsWithYears())
         {
-            warnings.Add(new Place(_path).Say("The dates were taken to start with their year. --date-order overrides that."));
+            warnings.Add(new Place(_path).Prefix("The dates were taken to start with their year. --date-order overrides that."));
             return DateOrder.YearFirst;
         }
 
-        IEnumerable<(long Line, Stamp Date)?> dates =
-            _entries.SelectMany(entry => new[] { entry.Start, entry.End }, (entry, date) => ((long, Stamp)?)(entry.Line, date));
-        (long Line, Stamp Date)? First(Func<Stamp, bool> shows) =>
+        IEnumerable<(long Line, Timestamp Date)?> dates =
+            _entries.SelectMany(entry => new[] { entry.Start, entry.End }, (entry, date) => ((long, Timestamp)?)(entry.Line, date));
+        (long Line, Timestamp Date)? First(Func<Timestamp, bool> shows) =>
             dates.FirstOrDefault(found => found is { Date.NeedsOrder: true } && shows(found.Value.Date));
 
         return (First(date => date.First > 12), First(date => date.Second > 12)) switch
         {
             ({ } dayFirst, { } monthFirst) => throw new Place(_path, dayFirst.Line).Error(
-                $"The dates are inconsistent: {Spell(dayFirst.Date)} starts with the day, but {Spell(monthFirst.Date)} on line " +
+                $"The dates are inconsistent: {FormatDate(dayFirst.Date)} starts with the day, but {FormatDate(monthFirst.Date)} on line " +
                 $"{monthFirst.Line} with the month. Export the log again, or give --date-order to skip the dates that do not fit."),
             (not null, _) => DateOrder.DayFirst,
             (_, not null) => DateOrder.MonthFirst,
             _ => First(date => date.Form == DateForm.Open && date.First != date.Second) is { } open
                 ? throw new Place(_path, open.Line).Error(
-                    $"The date {Spell(open.Date)} is ambiguous: no date in the log shows whether the day or the month comes first. " +
+                    $"The date {FormatDate(open.Date)} is ambiguous: no date in the log shows whether the day or the month comes first. " +
                     "Say which with --date-order day-first or --date-order month-first.")
                 : DateOrder.DayFirst,
         };
@@ -138,7 +139,7 @@ internal sealed class LogCalendar
     private string? SignOfSwap()
     {
         bool IsOdd(LogEntry entry, bool swapBack) => StayHours(entry, swapBack) is < -24 or > SwappedStayHours;
-        string Say(long line, FormattableString evidence) => new Place(_path, line).Say(
+        string Prefix(long line, FormattableString evidence) => new Place(_path, line).Prefix(
             "The dates are inconsistent: day and month are swapped where the day is 12 or less, as a spreadsheet does it. " +
             $"As written, {Invariant(evidence)} once swapped back. All such dates were swapped back; --dates-as-written keeps them.");
 
@@ -149,11 +150,11 @@ internal sealed class LogCalendar
             LogEntry one = odd.First(entry => !IsOdd(entry, swapBack: true));
             double? before = StayHours(one, swapBack: false);
             double? after = StayHours(one, swapBack: true);
-            return Say(
+            return Prefix(
                 one.Line, $"{odd.Count} stays are negative or last about a month or more: this one is {before:0} hours, and {after:0.#}");
         }
 
-        Stamp[] dates = [.. _entries.Select(entry => entry.Start with { Seconds = null, OffsetMinutes = null }).Distinct()];
+        Timestamp[] dates = [.. _entries.Select(entry => entry.Start with { Seconds = null, OffsetMinutes = null }).Distinct()];
         DateTime[] Days(bool swapBack) => [.. dates.Select(date => date.Clock(Order, swapBack)).OfType<DateTime>().Order()];
         static int Span(DateTime[] days) => (days[^1] - days[0]).Days + 1;
 
@@ -162,7 +163,7 @@ internal sealed class LogCalendar
         DateTime[] mended = Days(swapBack: true);
         return oddAfter <= odd.Count && written.Except(mended).Count() >= 3 && written.Any(day => day.Day > 12)
             && 2 * Span(mended) <= Span(written)
-            ? Say(0, $"the arrivals are scattered over {Span(written)} days, and span {Span(mended)}")
+            ? Prefix(0, $"the arrivals are scattered over {Span(written)} days, and span {Span(mended)}")
             : null;
     }
 }

@@ -10,8 +10,8 @@ internal sealed class LogColumn
         Index = index;
         Name = name;
         Cells = [.. sample.Select(row => row[index]).Where(cell => cell.Length > 0)];
-        Stamps = [.. Cells.Select(StampText.Read).OfType<Stamp>()];
-        HoldsNumbers = Most(Cells.Count(cell => NumberText.TryParse(WithoutUnit(cell).Number, out _)));
+        Timestamps = [.. Cells.Select(TimestampParser.Read).OfType<Timestamp>()];
+        HoldsNumbers = IsMajority(Cells.Count(cell => NumberText.TryParse(WithoutUnit(cell).Number, out _)));
     }
 
     public int Index { get; }
@@ -21,19 +21,19 @@ internal sealed class LogColumn
     /// <summary>The first cells that are not empty.</summary>
     public IReadOnlyList<string> Cells { get; }
 
-    public IReadOnlyList<Stamp> Stamps { get; }
+    public IReadOnlyList<Timestamp> Timestamps { get; }
 
     /// <summary>Numbers may also be dates, as in a spreadsheet, but only if the column's name says so.</summary>
     public bool HoldsNumbers { get; }
 
-    public bool HoldsDates => Most(Stamps.Count(stamp => stamp.HasDate));
+    public bool HoldsDates => IsMajority(Timestamps.Count(timestamp => timestamp.HasDate));
 
-    public bool HoldsTimesAlone => Most(Stamps.Count(stamp => !stamp.HasDate));
+    public bool HoldsTimesAlone => IsMajority(Timestamps.Count(timestamp => !timestamp.HasDate));
 
     /// <summary>Dates whose time is in another column are often written with midnight.</summary>
-    public bool HoldsDatesAlone => HoldsDates && Stamps.All(stamp => stamp.Seconds is null or 0);
+    public bool HoldsDatesAlone => HoldsDates && Timestamps.All(timestamp => timestamp.Seconds is null or 0);
 
-    public bool HoldsDurations => Most(Cells.Count(cell => DurationText.Hours(cell) is not null));
+    public bool HoldsDurations => IsMajority(Cells.Count(cell => DurationText.Hours(cell) is not null));
 
     /// <summary>Whether the cells or the name give the unit of a length of time.</summary>
     public bool HasTimeUnit => HoldsDurations || ColumnNames.HoursPerUnit(Name) is not null;
@@ -47,5 +47,5 @@ internal sealed class LogColumn
         : cell.EndsWith("wh", StringComparison.OrdinalIgnoreCase) ? (cell[..^2].TrimEnd(), EnergyUnit.Wh)
         : (cell, null);
 
-    public bool Most(int cells) => cells > 0 && 2 * cells >= Cells.Count;
+    public bool IsMajority(int cells) => cells > 0 && 2 * cells >= Cells.Count;
 }

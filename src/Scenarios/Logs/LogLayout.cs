@@ -1,7 +1,7 @@
 namespace EvAgents.Scenarios.Logs;
 
 /// <summary>Where a moment stands. An end may have a time alone: it is then on the start's day, or the next.</summary>
-internal sealed record MomentColumns(LogColumn? Date, LogColumn? Time)
+internal sealed record TimestampColumns(LogColumn? Date, LogColumn? Time)
 {
     /// <summary>Whether a column's name says so.</summary>
     public bool IsInUtc { get; } = ColumnNames.IsInUtc($"{Date?.Name} {Time?.Name}");
@@ -10,7 +10,7 @@ internal sealed record MomentColumns(LogColumn? Date, LogColumn? Time)
 }
 
 /// <summary>The columns that a log is read by. It has either an end or a duration.</summary>
-internal sealed record LogLayout(MomentColumns Start, MomentColumns? End, LogColumn? Duration, EnergyColumns Energy)
+internal sealed record LogLayout(TimestampColumns Start, TimestampColumns? End, LogColumn? Duration, EnergyColumns Energy)
 {
     public LogColumn? Station { get; init; }
 

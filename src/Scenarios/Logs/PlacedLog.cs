@@ -23,24 +23,25 @@ public sealed class PlacedLog
         Dictionary<string, int> sessions = log.Sessions.Where(session => session.Station.Length > 0)
             .CountBy(session => session.Station).ToDictionary(StringComparer.OrdinalIgnoreCase);
         PlaceByName(log, network.Feeder, sessions, chosen);
-        OfferBuses(network, sessions);
+        EnqueueBuses(network, sessions);
         string[] unplaced = [.. sessions.Where(station => !_busOfStation.ContainsKey(station.Key))
             .OrderByDescending(station => station.Value).Select(station => station.Key)];
         foreach (string station in unplaced)
         {
-            _busOfStation[station] = TakeEmptiest(sessions[station]);
+            _busOfStation[station] = AssignToEmptiestBus(sessions[station]);
         }
 
         DateTime midnight = log.Sessions[0].Start.Date;
         Arrivals = [.. log.Sessions.Select(session => new RecordedArrival(
             (session.Start - midnight).TotalHours,
-            session.Station.Length > 0 ? _busOfStation[session.Station] : TakeEmptiest(1),
+            session.Station.Length > 0 ? _busOfStation[session.Station] : AssignToEmptiestBus(1),
             fit.Types[fit.TypeIndexOf(session)].Type,
             new Visit(session.EnergyKwh, session.ParkingHours)))];
         Traffic = new Traffic([.. Streams(fit, network.Feeder)]);
         if (unplaced.Length > 0 || log.Sessions.Any(session => session.Station.Length == 0))
         {
-            _warnings.Add(new Place(log.Path).Say("The log does not give each session's bus, so its traffic was spread over the feeder: " +
+            _warnings.Add(new Place(log.Path).Prefix(
+                "The log does not give each session's bus, so its traffic was spread over the feeder: " +
                 (unplaced.Length == 0 ? "session by session." : Examples(unplaced))));
         }
     }
@@ -79,12 +80,12 @@ public sealed class PlacedLog
             Array.ForEach(others, station => _busOfStation[station] = buses.Find(station)!);
             if (!ColumnNames.IsBus(log.Columns.Station!) && others.All(station => station.All(char.IsAsciiDigit)))
             {
-                _warnings.Add(place.Say($"The stations' numbers were taken for buses: {Examples(others)}"));
+                _warnings.Add(place.Prefix($"The stations' numbers were taken for buses: {Examples(others)}"));
             }
         }
     }
 
-    private void OfferBuses(ChargingNetwork network, Dictionary<string, int> sessions)
+    private void EnqueueBuses(ChargingNetwork network, Dictionary<string, int> sessions)
     {
         Station[] stations = [.. network.Stations.Where(station => station.Spaces != 0)];
         if (stations.Length == 0)
@@ -99,17 +100,17 @@ public sealed class PlacedLog
         ILookup<string, int> placed = _busOfStation.ToLookup(pair => pair.Value, pair => sessions[pair.Key]);
         foreach ((int order, Station station) in stations.Index())
         {
-            Offer((station.Bus, bySpace ? station.Spaces!.Value : 1, placed[station.Bus].Sum()), order);
+            EnqueueBus((station.Bus, bySpace ? station.Spaces!.Value : 1, placed[station.Bus].Sum()), order);
         }
     }
 
-    private void Offer((string Bus, double Spaces, int Sessions) bus, int order) =>
+    private void EnqueueBus((string Bus, double Spaces, int Sessions) bus, int order) =>
         _emptiest.Enqueue(bus, ((bus.Sessions + 1) / bus.Spaces, order));
 
-    private string TakeEmptiest(int sessions)
+    private string AssignToEmptiestBus(int sessions)
     {
         _emptiest.TryDequeue(out (string Bus, double Spaces, int Sessions) bus, out (double, int Order) rank);
-        Offer(bus with { Sessions = bus.Sessions + sessions }, rank.Order);
+        EnqueueBus(bus with { Sessions = bus.Sessions + sessions }, rank.Order);
         return bus.Bus;
     }
 

@@ -3,7 +3,7 @@ using EvAgents.Scenarios.Input;
 namespace EvAgents.Scenarios.Logs;
 
 /// <summary>A row whose cells could all be read, before the order of day and month is known.</summary>
-internal readonly record struct LogEntry(long Line, Stamp Start, Stamp End, double? DurationHours, double EnergyKwh, string Station)
+internal readonly record struct LogEntry(long Line, Timestamp Start, Timestamp End, double? DurationHours, double EnergyKwh, string Station)
 {
     public TimeZoneInfo? StartZone { get; init; }
 
@@ -28,20 +28,22 @@ internal sealed class RowReader(LogLayout layout, SkipCounter skipped)
         }
     }
 
-    private static bool IsEmpty(LogRow row, MomentColumns moment) =>
-        (moment.Date is not null && row[moment.Date.Index].Length == 0) || (moment.Time is not null && row[moment.Time.Index].Length == 0);
+    private static bool IsEmpty(LogRow row, TimestampColumns columns) =>
+        (columns.Date is not null && row[columns.Date.Index].Length == 0)
+        || (columns.Time is not null && row[columns.Time.Index].Length == 0);
 
-    private static Stamp? Moment(LogRow row, MomentColumns moment)
+    private static Timestamp? ReadTimestamp(LogRow row, TimestampColumns columns)
     {
-        Stamp? date = moment.Date is null ? default(Stamp) : StampText.Read(row[moment.Date.Index]) is { HasDate: true } read ? read : null;
-        if (moment.Time is not null && date is { } day)
+        Timestamp? date = columns.Date is null ? default(Timestamp)
+            : TimestampParser.Read(row[columns.Date.Index]) is { HasDate: true } read ? read : null;
+        if (columns.Time is not null && date is { } day)
         {
-            date = StampText.Read(row[moment.Time.Index]) is { HasDate: false } time
+            date = TimestampParser.Read(row[columns.Time.Index]) is { HasDate: false } time
                 ? day with { Seconds = time.Seconds, OffsetMinutes = time.OffsetMinutes ?? day.OffsetMinutes }
                 : null;
         }
 
-        return moment.IsInUtc && date is { OffsetMinutes: null } stamp ? stamp with { OffsetMinutes = 0 } : date;
+        return columns.IsInUtc && date is { OffsetMinutes: null } timestamp ? timestamp with { OffsetMinutes = 0 } : date;
     }
 
     private SkipReason? TryRead(LogRow row)
@@ -51,14 +53,14 @@ internal sealed class RowReader(LogLayout layout, SkipCounter skipped)
             return SkipReason.ExtraCells;
         }
 
-        if (Moment(row, layout.Start) is not { } start)
+        if (ReadTimestamp(row, layout.Start) is not { } start)
         {
             return IsEmpty(row, layout.Start) ? SkipReason.MissingStart : SkipReason.UnreadableStart;
         }
 
-        (Stamp? end, double? duration) = layout.End is null
+        (Timestamp? end, double? duration) = layout.End is null
             ? (null, Duration(row, layout.Duration!))
-            : (Moment(row, layout.End), (double?)null);
+            : (ReadTimestamp(row, layout.End), (double?)null);
         if (end is null && duration is null)
         {
             return (layout.End is null ? row[layout.Duration!.Index].Length == 0 : IsEmpty(row, layout.End))

@@ -10,7 +10,7 @@ internal static class VisitSummary
 
     /// <param name="visits">They are put in another order.</param>
     public static IEnumerable<Visit> Of(Visit[] visits) =>
-        (visits.Length <= Strata * Strata ? visits : Thin(visits))
+        (visits.Length <= Strata * Strata ? visits : StratifiedMeans(visits))
             .Select(visit => new Visit(Round(visit.EnergyKwh), Round(visit.ParkingHours)));
 
     /// <summary>To the five digits that are worth writing down.</summary>
@@ -18,7 +18,7 @@ internal static class VisitSummary
         double.Parse(value.ToString("G5", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
 
     /// <summary>Cuts the visits into equal groups by stay, and each of those by energy. Every cell is replaced by its mean.</summary>
-    private static Visit[] Thin(Visit[] visits)
+    private static Visit[] StratifiedMeans(Visit[] visits)
     {
         Visit[] cells =
             [.. Cut(visits, visit => visit.ParkingHours).SelectMany(group => Cut(group, visit => visit.EnergyKwh)).Select(Mean)];

@@ -34,7 +34,7 @@ internal static class FeederSection
             throw draft.Origin.Error("The feeder has no lines.");
         }
 
-        FeederTables.JoinSpellings(draft, warnings);
+        FeederTables.MergeBusSpellings(draft, warnings);
         FeederTables.AddLoads(draft, Tables.Rows(section.Optional("loads"), TableColumns.OfLoads, warnings));
         ChooseRoot(draft, section, warnings);
 
@@ -70,7 +70,7 @@ internal static class FeederSection
         double? kv = given?.Between(0.01, 2000);
         if (kv >= LowestTransmissionKv)
         {
-            warnings.Add(given!.Place.Say(
+            warnings.Add(given!.Place.Prefix(
                 $"{given.Text()} kV is no voltage of a feeder. For volts, write {NumberText.Write(kv.Value / 1000)}."));
         }
 
@@ -81,7 +81,7 @@ internal static class FeederSection
     {
         if (draft.StatedMinVoltagePu is > DefaultMinVoltagePu and double stated)
         {
-            warnings.Add(draft.Origin.Say($"The file's minimum voltage of {NumberText.Write(stated)} pu is not applied: " +
+            warnings.Add(draft.Origin.Prefix($"The file's minimum voltage of {NumberText.Write(stated)} pu is not applied: " +
                 $"the limit is {NumberText.Write(DefaultMinVoltagePu)} pu unless a scenario sets 'min_voltage_pu'."));
         }
 

@@ -40,7 +40,7 @@ internal static class DashboardRoutes
         var traffic = ActivatorUtilities.CreateInstance<TrafficHandlers>(services);
         operators.MapGet("/dashboard/diagram", () => Results.Bytes(diagram.Json, "application/json"));
         operators.MapGet("/dashboard/frame", ([AsParameters] ConnectorQuery connectors, long since = 0) =>
-            Results.Json(frames.Take(connectors, since), ServiceStatus.Json));
+            Results.Json(frames.Build(connectors, since), ServiceStatus.Json));
         operators.MapPost("/dashboard/traffic", traffic.SteerAsync);
         operators.MapPost("/dashboard/burst", traffic.BurstAsync);
     }

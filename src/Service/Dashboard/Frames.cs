@@ -15,7 +15,7 @@ internal sealed class Frames(
 
     /// <param name="query">The rows of the connector table.</param>
     /// <param name="since">The time of the last power sample that the page has.</param>
-    public object Take(ConnectorQuery query, long since)
+    public object Build(ConnectorQuery query, long since)
     {
         FeederSnapshot? snapshot = status.Snapshot;
         return new

@@ -15,8 +15,8 @@ internal sealed class BatchMeans(IReadOnlyList<double> edges)
 
     public ChargingStatistics Summarize(IReadOnlyCollection<ClassTally> classes)
     {
-        Totals[] batches = Merge(classes);
-        Totals all = Totals.Sum(batches);
+        BatchTotals[] batches = Merge(classes);
+        BatchTotals all = BatchTotals.Sum(batches);
         double hours = _hours.Sum();
         bool anyLeft = all.Departures > 0;
         return new ChargingStatistics
@@ -42,10 +42,10 @@ internal sealed class BatchMeans(IReadOnlyList<double> edges)
     public double Correlation(IReadOnlyCollection<ClassTally> classes) =>
         Correlation(Residuals([.. Merge(classes).Select(batch => batch.UnchargedHours)], _hours));
 
-    private Totals[] Merge(IReadOnlyCollection<ClassTally> classes) =>
-        [.. _hours.Select((_, batch) => Totals.Sum(classes.Select(tally => tally.Batches[batch])))];
+    private BatchTotals[] Merge(IReadOnlyCollection<ClassTally> classes) =>
+        [.. _hours.Select((_, batch) => BatchTotals.Sum(classes.Select(tally => tally.Batches[batch])))];
 
-    private double SuccessHalfWidth(Totals[] batches, long departures) => batches.Length == 1 ? 0 : Math.Min(1, Math.Max(
+    private double SuccessHalfWidth(BatchTotals[] batches, long departures) => batches.Length == 1 ? 0 : Math.Min(1, Math.Max(
         RuleOfThree / departures,
         HalfWidth([.. batches.Select(batch => (double)batch.Successes)], [.. batches.Select(batch => (double)batch.Departures)])));
 

@@ -3,7 +3,7 @@ using EvAgents.Model.Demand;
 namespace EvAgents.Simulation.Engine;
 
 /// <summary>What happened to a set of EVs during one batch. Batches and sets add up.</summary>
-internal struct Totals
+internal struct BatchTotals
 {
     public long Arrivals;
     public long Blocked;
@@ -19,10 +19,10 @@ internal struct Totals
     public double Shares;
     public double SquaredShares;
 
-    public static Totals Sum(IEnumerable<Totals> parts)
+    public static BatchTotals Sum(IEnumerable<BatchTotals> parts)
     {
-        Totals sum = default;
-        foreach (Totals part in parts)
+        BatchTotals sum = default;
+        foreach (BatchTotals part in parts)
         {
             sum.Arrivals += part.Arrivals;
             sum.Blocked += part.Blocked;
@@ -47,8 +47,8 @@ internal sealed class ClassTally(int bus, EvType type)
     // A solver stops just short of an EV's maximum, so one that needs exactly that rate would always fail by a hair.
     private const double ShortfallThatCountsAsFull = 1e-4;
 
-    private readonly List<Totals> _batches = [];
-    private Totals _open;
+    private readonly List<BatchTotals> _batches = [];
+    private BatchTotals _currentBatch;
     private double _countedUntilHour;
     private int _uncharged;
     private int _parked;
@@ -60,31 +60,31 @@ internal sealed class ClassTally(int bus, EvType type)
     /// <summary>The entry for all its uncharged EVs, under a policy that pools them.</summary>
     public ChargingEv? Pool { get; set; }
 
-    public IReadOnlyList<Totals> Batches => _batches;
+    public IReadOnlyList<BatchTotals> Batches => _batches;
 
     public void Arrive(bool blocked)
     {
-        _open.Arrivals++;
-        _open.Blocked += blocked ? 1 : 0;
+        _currentBatch.Arrivals++;
+        _currentBatch.Blocked += blocked ? 1 : 0;
     }
 
-    public void Deliver(double energyKwh) => _open.DeliveredKwh += energyKwh;
+    public void Deliver(double energyKwh) => _currentBatch.DeliveredKwh += energyKwh;
 
     public void Depart(double wantedKwh, double remainingKwh)
     {
         double share = remainingKwh == 0 ? 1 : Math.Max(0, 1 - remainingKwh / wantedKwh);
-        _open.Departures++;
-        _open.Successes += share >= 1 - ShortfallThatCountsAsFull ? 1 : 0;
-        _open.WantedKwh += wantedKwh;
-        _open.ReceivedKwh += share * wantedKwh;
-        _open.Shares += share;
-        _open.SquaredShares += share * share;
+        _currentBatch.Departures++;
+        _currentBatch.Successes += share >= 1 - ShortfallThatCountsAsFull ? 1 : 0;
+        _currentBatch.WantedKwh += wantedKwh;
+        _currentBatch.ReceivedKwh += share * wantedKwh;
+        _currentBatch.Shares += share;
+        _currentBatch.SquaredShares += share * share;
     }
 
-    public void Change(double hour, int uncharged, int parked)
+    public void ChangeCounts(double hour, int uncharged, int parked)
     {
-        _open.UnchargedHours += _uncharged * (hour - _countedUntilHour);
-        _open.ParkedHours += _parked * (hour - _countedUntilHour);
+        _currentBatch.UnchargedHours += _uncharged * (hour - _countedUntilHour);
+        _currentBatch.ParkedHours += _parked * (hour - _countedUntilHour);
         _countedUntilHour = hour;
         _uncharged += uncharged;
         _parked += parked;
@@ -92,12 +92,12 @@ internal sealed class ClassTally(int bus, EvType type)
 
     public void CloseBatch(double hour, bool keep)
     {
-        Change(hour, 0, 0);
+        ChangeCounts(hour, 0, 0);
         if (keep)
         {
-            _batches.Add(_open);
+            _batches.Add(_currentBatch);
         }
 
-        _open = default;
+        _currentBatch = default;
     }
 }

@@ -8,7 +8,7 @@ internal sealed class EventLoop
     private readonly RunPlan _plan;
     private readonly IChargingPolicy _policy;
     private readonly ChargingState _state;
-    private readonly Parking _parking;
+    private readonly ParkedFleet _fleet;
     private readonly GridMonitor _grid;
     private readonly Recorder _recorder;
     private double _lastTick = -1;
@@ -18,17 +18,17 @@ internal sealed class EventLoop
         _plan = plan;
         _policy = policy;
         _state = new ChargingState(network);
-        _parking = new Parking(_state, plan, policy.PoolsAlikeEvs);
+        _fleet = new ParkedFleet(_state, plan, policy.PoolsAlikeEvs);
         _grid = new GridMonitor(network, plan.BaseLoadProfile);
-        _recorder = new Recorder(plan, _parking, _grid);
+        _recorder = new Recorder(plan, _fleet, _grid);
     }
 
     /// <summary>The number of the first tick that is not past. Rounding must not make an EV that arrives on a tick miss it.</summary>
     private double NextTick =>
-        Math.Max(_lastTick + 1, Math.Ceiling(_parking.Hour * RunPlan.SecondsPerHour / _plan.ControlIntervalSeconds - 1e-6));
+        Math.Max(_lastTick + 1, Math.Ceiling(_fleet.Hour * RunPlan.SecondsPerHour / _plan.ControlIntervalSeconds - 1e-6));
 
-    private double NextTickHour => _plan.ControlIntervalSeconds > 0 && _parking.Uncharged > 0
-        ? Math.Max(_parking.Hour, NextTick * _plan.ControlIntervalSeconds / RunPlan.SecondsPerHour)
+    private double NextTickHour => _plan.ControlIntervalSeconds > 0 && _fleet.Uncharged > 0
+        ? Math.Max(_fleet.Hour, NextTick * _plan.ControlIntervalSeconds / RunPlan.SecondsPerHour)
         : double.PositiveInfinity;
 
     public SimulationResult Run(Action<double>? progress, CancellationToken cancellation)
@@ -40,10 +40,10 @@ internal sealed class EventLoop
         for (double hour = 0; ;)
         {
             cancellation.ThrowIfCancellationRequested();
-            _parking.AdvanceTo(hour);
+            _fleet.AdvanceTo(hour);
             for (; arrivalHour <= hour; arrivalHour = NextArrivalHour())
             {
-                _parking.Arrive(arrivals.Current);
+                _fleet.Arrive(arrivals.Current);
             }
 
             _recorder.CloseWhatIsDue(progress);
@@ -54,9 +54,9 @@ internal sealed class EventLoop
 
             Control(hour);
             hour = Math.Min(
-                Math.Min(arrivalHour, _parking.NextEventHour),
+                Math.Min(arrivalHour, _fleet.NextEventHour),
                 Math.Min(_recorder.NextHour, Math.Min(NextTickHour, _grid.NextChangeHour)));
-            _recorder.Hold(hour - _parking.Hour);
+            _recorder.Accumulate(hour - _fleet.Hour);
         }
     }
 
@@ -69,14 +69,14 @@ internal sealed class EventLoop
         }
 
         bool ticks = _plan.ControlIntervalSeconds > 0;
-        if (ticks ? NextTickHour <= hour : _state.HasChanged || _parking.HasNewcomers)
+        if (ticks ? NextTickHour <= hour : _state.HasChanged || _fleet.HasNewcomers)
         {
             _lastTick = ticks ? NextTick : _lastTick;
-            _parking.PlugInNewcomers();
-            _state.Consult(_policy, hour);
+            _fleet.PlugInNewcomers();
+            _state.ApplyPolicy(_policy, hour);
         }
 
-        _parking.ApplyRates();
-        _grid.Solve(_parking.BusKw);
+        _fleet.ApplyRates();
+        _grid.Solve(_fleet.BusKw);
     }
 }

@@ -24,8 +24,9 @@ internal static class RandomRun
     public static RunPlan Plan(ChargingNetwork network, Traffic traffic, SimulationSettings settings)
     {
         double hours = Require.Positive(settings.Hours, "The number of hours");
-        double memoryHours = traffic.Types.Where(type => !type.Demand.StaysUntilCharged).Select(MemoryHours).DefaultIfEmpty(0).Max();
-        double warmUpHours = Require.NonNegative(settings.WarmUpHours ?? WarmUpHours(traffic, hours, memoryHours), "The warm-up");
+        double residualHours = traffic.Types.Where(type => !type.Demand.StaysUntilCharged)
+            .Select(MeanResidualStayHours).DefaultIfEmpty(0).Max();
+        double warmUpHours = Require.NonNegative(settings.WarmUpHours ?? WarmUpHours(traffic, hours, residualHours), "The warm-up");
         double perHour = traffic.Arrivals.Sum(stream => stream.MeanPerHour);
         RunPlan.CheckLength(warmUpHours + hours, (warmUpHours + hours) * perHour, settings.ControlIntervalSeconds);
         CheckInitial(network, traffic);
@@ -36,12 +37,12 @@ internal static class RandomRun
 
         List<(string Bus, EvType Type)> classes =
             [.. traffic.Arrivals.Select(stream => (stream.Bus, stream.Type)).Union(traffic.Initial.Select(evs => (evs.Bus, evs.Type)))];
-        double enoughHours = Math.Ceiling(FewestBatches * Math.Max(ShortestBatchLength * memoryHours, traffic.VariesByHour ? Day : 0));
+        double enoughHours = Math.Ceiling(FewestBatches * Math.Max(ShortestBatchLength * residualHours, traffic.VariesByHour ? Day : 0));
         return new RunPlan
         {
             Classes = classes,
-            Arrivals = Draw(traffic, classes, settings.Seed),
-            BatchEdges = BatchEdges(warmUpHours, hours, memoryHours, traffic.VariesByHour),
+            Arrivals = DrawArrivals(traffic, classes, settings.Seed),
+            BatchEdges = BatchEdges(warmUpHours, hours, residualHours, traffic.VariesByHour),
             ControlIntervalSeconds = settings.ControlIntervalSeconds,
             BaseLoadProfile = traffic.BaseLoadProfile,
             Warnings = hours >= enoughHours
@@ -51,14 +52,14 @@ internal static class RandomRun
     }
 
     /// <summary>The mean time that a parked EV has left to stay, E[D²]/(2·E[D]): how long the stations remember their state.</summary>
-    private static double MemoryHours(EvType type)
+    private static double MeanResidualStayHours(EvType type)
     {
         var random = new Xoshiro256StarStar(seed: 0, threadSafe: false);
         double[] stays = [.. Enumerable.Range(0, 1000).Select(_ => type.Sample(random).ParkingHours)];
         return stays.Sum(stay => stay * stay) / (2 * stays.Sum());
     }
 
-    private static double WarmUpHours(Traffic traffic, double hours, double memoryHours)
+    private static double WarmUpHours(Traffic traffic, double hours, double residualHours)
     {
         if (traffic.Initial.Any(evs => evs.Count > 0))
         {
@@ -66,15 +67,15 @@ internal static class RandomRun
         }
 
         double openEndedHours = traffic.Types.Any(type => type.Demand.StaysUntilCharged) ? OpenEndedWarmUpShare * hours : 0;
-        double warmUpHours = Math.Min(Math.Ceiling(Math.Max(WarmUpLength * memoryHours, openEndedHours)), hours);
+        double warmUpHours = Math.Min(Math.Ceiling(Math.Max(WarmUpLength * residualHours, openEndedHours)), hours);
         return traffic.VariesByHour ? Day * Math.Ceiling(warmUpHours / Day) : warmUpHours;
     }
 
-    private static double[] BatchEdges(double warmUpHours, double hours, double memoryHours, bool variesByHour)
+    private static double[] BatchEdges(double warmUpHours, double hours, double residualHours, bool variesByHour)
     {
         // Batches of whole days keep the daily cycle, which is no randomness, out of their variance.
         bool wholeDays = variesByHour && hours >= FewestBatches * Day;
-        int batches = (int)Math.Clamp(hours / Math.Max(GoodBatchLength * memoryHours, wholeDays ? Day : 0), FewestBatches, MostBatches);
+        int batches = (int)Math.Clamp(hours / Math.Max(GoodBatchLength * residualHours, wholeDays ? Day : 0), FewestBatches, MostBatches);
         double Edge(int batch) => wholeDays ? Day * Math.Floor(hours * batch / batches / Day) : hours * batch / batches;
         return [.. Enumerable.Range(0, batches).Select(batch => warmUpHours + Edge(batch)), warmUpHours + hours];
     }
@@ -84,7 +85,7 @@ internal static class RandomRun
         foreach (IGrouping<string, InitialEvs> bus in traffic.Initial.GroupBy(evs => evs.Bus))
         {
             double count = bus.Sum(WholeCount);
-            int spaces = Math.Min(network.StationAt(network.Feeder.IndexOf(bus.Key))?.Spaces ?? int.MaxValue, Parking.MostEvs);
+            int spaces = Math.Min(network.StationAt(network.Feeder.IndexOf(bus.Key))?.Spaces ?? int.MaxValue, ParkedFleet.MostEvs);
             if (count > spaces)
             {
                 throw new InvalidInputException(Invariant($"Bus {bus.Key} starts with {count} EVs, but has room for {spaces}."));
@@ -94,7 +95,7 @@ internal static class RandomRun
 
     private static double WholeCount(InitialEvs evs) => Math.Round(evs.Count, MidpointRounding.AwayFromZero);
 
-    private static IEnumerable<PlannedArrival> Draw(Traffic traffic, List<(string Bus, EvType Type)> classes, int seed)
+    private static IEnumerable<PlannedArrival> DrawArrivals(Traffic traffic, List<(string Bus, EvType Type)> classes, int seed)
     {
         var random = new Xoshiro256StarStar(seed, threadSafe: false);
         foreach (InitialEvs evs in traffic.Initial)

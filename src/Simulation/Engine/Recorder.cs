@@ -3,7 +3,7 @@ using EvAgents.Model.Grid;
 namespace EvAgents.Simulation.Engine;
 
 /// <summary>Watches a run, closes its batches and the steps of its time series, and sums it up.</summary>
-internal sealed class Recorder(RunPlan plan, Parking parking, GridMonitor grid)
+internal sealed class Recorder(RunPlan plan, ParkedFleet fleet, GridMonitor grid)
 {
     private const int Steps = 480;
 
@@ -27,11 +27,11 @@ internal sealed class Recorder(RunPlan plan, Parking parking, GridMonitor grid)
     private double StepEndHour => plan.EndHour * ((_series.Count + 1.0) / Steps);
 
     /// <summary>Records that the present state lasts for this long.</summary>
-    public void Hold(double hours)
+    public void Accumulate(double hours)
     {
-        _step.Uncharged += parking.Uncharged * hours;
-        _step.Parked += parking.Parked * hours;
-        _step.Kwh += parking.TotalKw * hours;
+        _step.Uncharged += fleet.Uncharged * hours;
+        _step.Parked += fleet.Parked * hours;
+        _step.Kwh += fleet.TotalKw * hours;
         _step.VoltagePu = Math.Min(_step.VoltagePu, grid.VoltagePu);
         _lowest = grid.VoltagePu < _lowest.VoltagePu ? (grid.VoltagePu, grid.WeakestBus) : _lowest;
         if (_nextEdge > 0)
@@ -43,19 +43,19 @@ internal sealed class Recorder(RunPlan plan, Parking parking, GridMonitor grid)
 
     public void CloseWhatIsDue(Action<double>? progress)
     {
-        if (parking.Hour >= StepEndHour)
+        if (fleet.Hour >= StepEndHour)
         {
             double hours = plan.EndHour / Steps;
-            _series.Add(new(parking.Hour - hours / 2, _step.Uncharged / hours, _step.Parked / hours, _step.Kwh / hours, _step.VoltagePu));
+            _series.Add(new(fleet.Hour - hours / 2, _step.Uncharged / hours, _step.Parked / hours, _step.Kwh / hours, _step.VoltagePu));
             _step = (0, 0, 0, double.PositiveInfinity);
             progress?.Invoke((double)_series.Count / Steps);
         }
 
-        if (parking.Hour >= plan.BatchEdges[_nextEdge])
+        if (fleet.Hour >= plan.BatchEdges[_nextEdge])
         {
-            foreach (ClassTally tally in parking.Classes)
+            foreach (ClassTally tally in fleet.Classes)
             {
-                tally.CloseBatch(parking.Hour, keep: _nextEdge > 0);
+                tally.CloseBatch(fleet.Hour, keep: _nextEdge > 0);
             }
 
             _nextEdge++;
@@ -70,18 +70,18 @@ internal sealed class Recorder(RunPlan plan, Parking parking, GridMonitor grid)
         {
             Hours = plan.Hours,
             WarmUpHours = plan.WarmUpHours,
-            Classes = [.. parking.Classes.Select(one => new SimulatedClass(feeder.BusIds[one.Bus], one.Type.Name, means.Summarize([one])))],
-            Stations = [.. parking.Classes
+            Classes = [.. fleet.Classes.Select(one => new SimulatedClass(feeder.BusIds[one.Bus], one.Type.Name, means.Summarize([one])))],
+            Stations = [.. fleet.Classes
                 .GroupBy(one => one.Bus, (bus, all) => new SimulatedStation(feeder.BusIds[bus], means.Summarize([.. all])))],
-            Total = means.Summarize(parking.Classes),
+            Total = means.Summarize(fleet.Classes),
             MinVoltagePu = _lowest.VoltagePu,
             MinVoltageBus = feeder.BusIds[_lowest.Bus],
             HoursBelowVoltageLimit = _hoursBelowLimit,
             HoursOverloaded = _hoursOverloaded,
-            Events = parking.Events,
+            Events = fleet.Events,
             UnconvergedSolves = unconvergedSolves,
             Series = _series,
-            Warnings = plan.Warnings.Count == 0 && means.Correlation(parking.Classes) > DriftCorrelation
+            Warnings = plan.Warnings.Count == 0 && means.Correlation(fleet.Classes) > DriftCorrelation
                 ? ["The number of uncharged EVs drifts through the run, so its averages are no steady state. It may grow without bound."]
                 : plan.Warnings,
         };

@@ -37,15 +37,15 @@ internal static class Stability
             }
         }
 
-        if (neededKw.Sum() > 0 && Obstacle(network, traffic.BaseLoadProfile, neededKw) is { } obstacle)
+        if (neededKw.Sum() > 0 && WhyNotServed(network, traffic.BaseLoadProfile, neededKw) is { } reason)
         {
-            throw Refusal(Invariant($"they need {neededKw.Sum():0.#} kW on average, and with that load {obstacle}"));
+            throw Refusal(Invariant($"they need {neededKw.Sum():0.#} kW on average, and with that load {reason}"));
         }
     }
 
     // The limits form a convex set, so a load that fits hour by hour also fits on average beside the average base load,
     // provided that base load alone never breaks a limit. Where it does, only its lightest hour gives a sure answer.
-    private static string? Obstacle(ChargingNetwork network, DailyProfile? profile, double[] neededKw)
+    private static string? WhyNotServed(ChargingNetwork network, DailyProfile? profile, double[] neededKw)
     {
         PowerFlow FlowAt(double factor) => new(network.Feeder.WithLoadScale(factor), network.Settings.PowerFlow);
         static IEnumerable<LimitViolation> Broken(PowerFlow flow) => flow.Violations().Where(v => v.Kind != ViolationKind.Overvoltage);

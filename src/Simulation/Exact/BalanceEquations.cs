@@ -28,15 +28,15 @@ internal sealed class BalanceEquations(StationChain[] stations, double[][] charg
 
     public int LocalState(int state, int station) => state / _stateStrides[station] % stations[station].PatternOf.Length;
 
-    public (double[] Probabilities, bool Converged) Solve(CancellationToken cancellation) => stations is [{ Places: 1 } queue]
+    public (double[] Probabilities, bool Converged) Solve(CancellationToken cancellation) => stations is [{ Dimensions: 1 } queue]
         ? (SolveQueue(queue), true)
         : new StationaryVector(States, SweepBothWays).Solve(cancellation);
 
     /// <summary>With one number for a state, as much flows up between neighbours as down. A long queue is too slow for sweeps.</summary>
     private double[] SolveQueue(StationChain queue)
     {
-        double PerHour(int from, int to) => queue.MovesInto[to].Where(move => move.From == from)
-            .Sum(move => move.ChargedClass < 0 ? move.PerHour : chargedPerHour[from][move.ChargedClass]);
+        double PerHour(int from, int to) => queue.TransitionsInto[to].Where(transition => transition.From == from)
+            .Sum(transition => transition.ChargedClass < 0 ? transition.PerHour : chargedPerHour[from][transition.ChargedClass]);
 
         var logs = new double[States];
         for (int count = 1; count < States; count++)
@@ -94,11 +94,11 @@ internal sealed class BalanceEquations(StationChain[] stations, double[][] charg
             int here = local[station];
             int stride = _stateStrides[station];
             leavingPerHour += chain.LeavingPerHour[here];
-            foreach (Move move in chain.MovesInto[here])
+            foreach (Transition transition in chain.TransitionsInto[here])
             {
-                int fromPattern = pattern + (chain.PatternOf[move.From] - chain.PatternOf[here]) * _patternStrides[station];
-                double perHour = move.ChargedClass < 0 ? move.PerHour : chargedPerHour[fromPattern][move.ChargedClass];
-                flowIn += perHour * probabilities[state + (move.From - here) * stride];
+                int fromPattern = pattern + (chain.PatternOf[transition.From] - chain.PatternOf[here]) * _patternStrides[station];
+                double perHour = transition.ChargedClass < 0 ? transition.PerHour : chargedPerHour[fromPattern][transition.ChargedClass];
+                flowIn += perHour * probabilities[state + (transition.From - here) * stride];
             }
         }
 

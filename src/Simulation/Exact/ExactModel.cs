@@ -29,14 +29,14 @@ public static class ExactModel
         }
 
         var productForm = new ProductForm(network, traffic.Arrivals);
-        if (productForm.Obstacle is null)
+        if (productForm.WhyNot is null)
         {
             return productForm.Solve();
         }
 
-        return MarkovChain.Obstacle(network, traffic.Arrivals) is { } obstacle
+        return MarkovChain.WhyNot(network, traffic.Arrivals) is { } reason
             ? throw new InvalidInputException(
-                $"There is no exact result for this case. The Markov chain {obstacle}. The product form {productForm.Obstacle}. " +
+                $"There is no exact result for this case. The Markov chain {reason}. The product form {productForm.WhyNot}. " +
                 "Use the fluid prediction, or simulate.")
             : new MarkovChain(network, traffic.Arrivals).Solve(cancellation);
     }

@@ -19,7 +19,7 @@ internal sealed class MarkovChain
     private readonly int[] _patternStrides;
     private bool _allocationsConverged = true;
 
-    /// <summary>For a case without an <see cref="Obstacle"/>.</summary>
+    /// <summary>For a case without an <see cref="WhyNot"/>.</summary>
     public MarkovChain(ChargingNetwork network, IReadOnlyList<Arrivals> classes)
     {
         _network = network;
@@ -30,7 +30,7 @@ internal sealed class MarkovChain
     }
 
     /// <summary>What completes "The Markov chain …" if it does not apply or is too large.</summary>
-    public static string? Obstacle(ChargingNetwork network, IReadOnlyList<Arrivals> classes)
+    public static string? WhyNot(ChargingNetwork network, IReadOnlyList<Arrivals> classes)
     {
         foreach (Arrivals stream in classes.Where(stream => stream.PerHour > 0))
         {
@@ -51,9 +51,9 @@ internal sealed class MarkovChain
         double states = stations.Sum(one => one.Log10States);
         double patterns = stations.Sum(one => one.Log10Patterns);
         int mostPatterns = MostPatternsTimesBuses / network.Feeder.BusCount;
-        return states > Math.Log10(MostStates + 0.5) ? Invariant($"has {Spell(states)} states, and the limit is {MostStates:N0}")
+        return states > Math.Log10(MostStates + 0.5) ? Invariant($"has {FormatCount(states)} states, and the limit is {MostStates:N0}")
             : patterns > Math.Log10(mostPatterns + 0.5)
-                ? Invariant($"has {Spell(states)} states that need {Spell(patterns)} allocations, ") +
+                ? Invariant($"has {FormatCount(states)} states that need {FormatCount(patterns)} allocations, ") +
                     Invariant($"and the limit on this feeder is {mostPatterns:N0}")
             : null;
     }
@@ -92,10 +92,11 @@ internal sealed class MarkovChain
     [
         .. Enumerable.Range(0, classes.Count)
             .Where(index => classes[index].PerHour > 0 && SpacesAt(network, classes[index].Bus) != 0)
-            .GroupBy(index => classes[index].Bus, (bus, members) => new StationChain(classes, [.. members], SpacesAt(network, bus))),
+            .GroupBy(
+                index => classes[index].Bus, (bus, classIndices) => new StationChain(classes, [.. classIndices], SpacesAt(network, bus))),
     ];
 
-    private static string Spell(double log10) =>
+    private static string FormatCount(double log10) =>
         log10 < 12 ? Invariant($"{Math.Pow(10, log10):N0}") : Invariant($"about {Math.Pow(10, log10 % 1):0.0}e{Math.Floor(log10)}");
 
     private int[] UnchargedIn(int pattern)
@@ -103,9 +104,9 @@ internal sealed class MarkovChain
         var uncharged = new int[_classes.Count];
         foreach ((StationChain station, int stride) in _stations.Zip(_patternStrides))
         {
-            foreach ((int member, int count) in station.Members.Zip(station.Patterns[pattern / stride % station.Patterns.Length]))
+            foreach ((int index, int count) in station.ClassIndices.Zip(station.Patterns[pattern / stride % station.Patterns.Length]))
             {
-                uncharged[member] = count;
+                uncharged[index] = count;
             }
         }
 
@@ -166,7 +167,7 @@ internal sealed class MarkovChain
         ExactClass[] results = [.. _classes.Select(stream => new ExactClass(stream.Bus, stream.Type.Name, 0, 0, 0, null))];
         foreach ((StationChain station, double share) in _stations.Zip(admitting))
         {
-            foreach (int index in station.Members)
+            foreach (int index in station.ClassIndices)
             {
                 ChargingDemand demand = _classes[index].Type.Demand;
                 double admitted = _classes[index].PerHour * share;
@@ -185,7 +186,8 @@ internal sealed class MarkovChain
 
     private double Probability(double[] byPattern, IReadOnlyList<int> uncharged)
     {
-        int[] patterns = [.. _stations.Select(station => station.IndexOfPattern([.. station.Members.Select(index => uncharged[index])]))];
+        int[] patterns =
+            [.. _stations.Select(station => station.IndexOfPattern([.. station.ClassIndices.Select(index => uncharged[index])]))];
         return patterns.Contains(-1) ? 0 : byPattern[patterns.Zip(_patternStrides, (pattern, stride) => pattern * stride).Sum()];
     }
 }

@@ -27,11 +27,11 @@ internal sealed class ProductForm
         _network = network;
         _classes = classes;
         _arriving = [.. classes.Where(stream => stream.PerHour > 0)];
-        Obstacle = _arriving.Select(ObstacleOf).FirstOrDefault(reason => reason is not null) ?? ObstacleOfRule() ?? FindSharedLimit();
+        WhyNot = _arriving.Select(WhyNotFor).FirstOrDefault(reason => reason is not null) ?? WhyNotForRule() ?? FindSharedLimit();
     }
 
     /// <summary>What completes "The product form …" if it does not apply.</summary>
-    public string? Obstacle { get; }
+    public string? WhyNot { get; }
 
     public ExactSteadyState Solve()
     {
@@ -55,7 +55,7 @@ internal sealed class ProductForm
         return new ExactSteadyState(ExactMethod.ProductForm, [.. _classes.Select(Describe)], Probability);
     }
 
-    private string? ObstacleOf(Arrivals stream)
+    private string? WhyNotFor(Arrivals stream)
     {
         Station? station = _network.StationAt(_network.Feeder.IndexOf(stream.Bus));
         return !stream.Type.Demand.StaysUntilCharged
@@ -66,7 +66,7 @@ internal sealed class ProductForm
             : null;
     }
 
-    private string? ObstacleOfRule()
+    private string? WhyNotForRule()
     {
         double[] weights = [.. _arriving.Select(stream => stream.Type.Weight * _network.BusWeight(_network.Feeder.IndexOf(stream.Bus)))];
         return _network.Settings.PowerFlow != PowerFlowModel.Distflow ? "needs the power-flow model distflow"

@@ -7,7 +7,7 @@ namespace EvAgents.Simulation.Exact;
 /// <param name="From">The state that it leaves.</param>
 /// <param name="PerHour">Its rate, unless it is a battery filling up.</param>
 /// <param name="ChargedClass">The class whose battery fills, at a rate that depends on the whole feeder; otherwise −1.</param>
-internal readonly record struct Move(int From, double PerHour, int ChargedClass);
+internal readonly record struct Transition(int From, double PerHour, int ChargedClass);
 
 /// <summary>
 /// The states of one station: the uncharged EVs of each type and, where they can turn a newcomer away, the charged ones.
@@ -22,26 +22,26 @@ internal sealed class StationChain
     private readonly Arrivals[] _streams;
 
     // The place of each type's charged EVs in a state; −1 where they are not counted.
-    private readonly int[] _chargedPlace;
+    private readonly int[] _chargedDimension;
 
     /// <param name="classes">Every class on the feeder.</param>
-    /// <param name="members">The indices of this station's classes among them.</param>
+    /// <param name="classIndices">The indices of this station's classes among them.</param>
     /// <param name="spaces">Null for any number, which needs every type to have a parking time.</param>
-    public StationChain(IReadOnlyList<Arrivals> classes, int[] members, int? spaces)
+    public StationChain(IReadOnlyList<Arrivals> classes, int[] classIndices, int? spaces)
     {
-        Members = members;
-        _streams = [.. members.Select(index => classes[index])];
-        int places = members.Length;
-        _chargedPlace = [.. _streams.Select(stream => spaces is null || stream.Type.Demand.StaysUntilCharged ? -1 : places++)];
+        ClassIndices = classIndices;
+        _streams = [.. classIndices.Select(index => classes[index])];
+        int dimensions = classIndices.Length;
+        _chargedDimension = [.. _streams.Select(stream => spaces is null || stream.Type.Demand.StaysUntilCharged ? -1 : dimensions++)];
         _capacity = spaces ?? PoissonCutOff(_streams.Sum(stream => stream.PerHour * stream.Type.Demand.MeanParkingHours));
-        Places = places;
+        Dimensions = dimensions;
     }
 
-    public int[] Members { get; }
+    public int[] ClassIndices { get; }
 
-    public double Log10States => Log10Vectors(Places);
+    public double Log10States => Log10Vectors(Dimensions);
 
-    public double Log10Patterns => Log10Vectors(Members.Length);
+    public double Log10Patterns => Log10Vectors(ClassIndices.Length);
 
     public int[][] Patterns { get; private set; } = [];
 
@@ -50,34 +50,35 @@ internal sealed class StationChain
 
     public bool[] IsFull { get; private set; } = [];
 
-    public Move[][] MovesInto { get; private set; } = [];
+    public Transition[][] TransitionsInto { get; private set; } = [];
 
     /// <summary>The rate of arrivals and of departures at the deadline.</summary>
     public double[] LeavingPerHour { get; private set; } = [];
 
     /// <summary>The numbers in a state.</summary>
-    public int Places { get; }
+    public int Dimensions { get; }
 
     /// <summary>Lists the states and moves. Call it only once their number is known to be small.</summary>
     public void Build()
     {
-        int[][] states = [.. Vectors(Places, _capacity)];
-        Patterns = [.. Vectors(Members.Length, _capacity)];
-        PatternOf = [.. states.Select(state => Rank(state.AsSpan(0, Members.Length)))];
+        int[][] states = [.. Vectors(Dimensions, _capacity)];
+        Patterns = [.. Vectors(ClassIndices.Length, _capacity)];
+        PatternOf = [.. states.Select(state => Rank(state.AsSpan(0, ClassIndices.Length)))];
         IsFull = [.. states.Select(state => state.Sum() == _capacity)];
         LeavingPerHour = new double[states.Length];
-        List<Move>[] into = [.. states.Select(_ => new List<Move>())];
+        List<Transition>[] into = [.. states.Select(_ => new List<Transition>())];
         for (int from = 0; from < states.Length; from++)
         {
-            foreach ((int minus, int plus, double perHour, int chargedClass) in MovesOutOf(states[from], IsFull[from]))
+            foreach ((int minus, int plus, double perHour, int chargedClass) in TransitionsOutOf(states[from], IsFull[from]))
             {
-                int[] next = [.. states[from].Select((count, place) => count + (place == plus ? 1 : 0) - (place == minus ? 1 : 0))];
-                into[Rank(next)].Add(new Move(from, perHour, chargedClass));
+                int[] next =
+                    [.. states[from].Select((count, dimension) => count + (dimension == plus ? 1 : 0) - (dimension == minus ? 1 : 0))];
+                into[Rank(next)].Add(new Transition(from, perHour, chargedClass));
                 LeavingPerHour[from] += perHour;
             }
         }
 
-        MovesInto = [.. into.Select(moves => moves.ToArray())];
+        TransitionsInto = [.. into.Select(transitions => transitions.ToArray())];
     }
 
     /// <summary>The index of a pattern, or −1 if the station has no room for it.</summary>
@@ -118,19 +119,19 @@ internal sealed class StationChain
     private int Rank(ReadOnlySpan<int> vector)
     {
         (long rank, int room) = (0, _capacity);
-        for (int place = 0; place < vector.Length; room -= vector[place++])
+        for (int dimension = 0; dimension < vector.Length; room -= vector[dimension++])
         {
-            rank += CountVectors(vector.Length - place, room) - CountVectors(vector.Length - place, room - vector[place]);
+            rank += CountVectors(vector.Length - dimension, room) - CountVectors(vector.Length - dimension, room - vector[dimension]);
         }
 
         return (int)rank;
     }
 
-    private IEnumerable<(int Minus, int Plus, double PerHour, int ChargedClass)> MovesOutOf(int[] state, bool full)
+    private IEnumerable<(int Minus, int Plus, double PerHour, int ChargedClass)> TransitionsOutOf(int[] state, bool full)
     {
         for (int type = 0; type < _streams.Length; type++)
         {
-            int charged = _chargedPlace[type];
+            int charged = _chargedDimension[type];
             double parkingHours = _streams[type].Type.Demand.MeanParkingHours;
             if (!full)
             {
@@ -139,7 +140,7 @@ internal sealed class StationChain
 
             if (state[type] > 0)
             {
-                yield return (type, charged, 0, Members[type]);
+                yield return (type, charged, 0, ClassIndices[type]);
                 yield return (type, -1, state[type] / parkingHours, -1);
             }
 

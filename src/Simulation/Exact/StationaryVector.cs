@@ -10,7 +10,7 @@ namespace EvAgents.Simulation.Exact;
 /// <param name="map">Changes a vector in place.</param>
 internal sealed class StationaryVector(int size, Action<double[]> map)
 {
-    private const int Directions = 16;
+    private const int KrylovDimension = 16;
     private const double Tolerance = 1e-11;
     private const double MostStateUpdates = 1e9;
     private const int MostCycles = 2000;
@@ -18,28 +18,28 @@ internal sealed class StationaryVector(int size, Action<double[]> map)
     // Left alone, the far tails would sink into subnormal numbers, which are very slow.
     private const double LeastProbability = 1e-100;
 
-    private readonly double[][] _basis = [.. Enumerable.Range(0, Directions + 1).Select(_ => new double[size])];
+    private readonly double[][] _basis = [.. Enumerable.Range(0, KrylovDimension + 1).Select(_ => new double[size])];
 
     public (double[] Probabilities, bool Converged) Solve(CancellationToken cancellation)
     {
         double[] probabilities = [.. Enumerable.Repeat(1.0 / size, size)];
-        for (int cycle = 0; cycle < Math.Min(MostCycles, MostStateUpdates / size / (2 * Directions)); cycle++)
+        for (int cycle = 0; cycle < Math.Min(MostCycles, MostStateUpdates / size / (2 * KrylovDimension)); cycle++)
         {
             // GMRES can stall while the mass is far from where it belongs. Plain steps always carry it there.
-            for (int step = 0; step < Directions; step++)
+            for (int step = 0; step < KrylovDimension; step++)
             {
                 cancellation.ThrowIfCancellationRequested();
                 map(probabilities);
             }
 
             Normalize(probabilities);
-            Move(probabilities, _basis[0]);
+            ComputeResidual(probabilities, _basis[0]);
             if (_basis[0].Sum(Math.Abs) < Tolerance)
             {
                 return (probabilities, true);
             }
 
-            Improve(probabilities, cancellation);
+            RunGmresCycle(probabilities, cancellation);
             Normalize(probabilities);
         }
 
@@ -86,24 +86,24 @@ internal sealed class StationaryVector(int size, Action<double[]> map)
     }
 
     /// <summary>How far the map moves a vector.</summary>
-    private void Move(double[] vector, double[] movement)
+    private void ComputeResidual(double[] vector, double[] residual)
     {
-        vector.CopyTo(movement, 0);
-        map(movement);
-        Add(movement, -1, vector);
+        vector.CopyTo(residual, 0);
+        map(residual);
+        Add(residual, -1, vector);
     }
 
     /// <summary>Adds the combination of Arnoldi directions that leaves the least movement. The first is the present movement.</summary>
-    private void Improve(double[] probabilities, CancellationToken cancellation)
+    private void RunGmresCycle(double[] probabilities, CancellationToken cancellation)
     {
-        Matrix<double> hessenberg = Matrix<double>.Build.Dense(Directions + 1, Directions);
-        double movement = ScaleToUnitLength(_basis[0]);
+        Matrix<double> hessenberg = Matrix<double>.Build.Dense(KrylovDimension + 1, KrylovDimension);
+        double residual = ScaleToUnitLength(_basis[0]);
         int used = 0;
         do
         {
             cancellation.ThrowIfCancellationRequested();
             double[] next = _basis[used + 1];
-            Move(_basis[used], next);
+            ComputeResidual(_basis[used], next);
             for (int earlier = 0; earlier <= used; earlier++)
             {
                 hessenberg[earlier, used] = Dot(next, _basis[earlier]);
@@ -112,9 +112,9 @@ internal sealed class StationaryVector(int size, Action<double[]> map)
 
             hessenberg[used + 1, used] = ScaleToUnitLength(next);
         }
-        while (++used < Directions && hessenberg[used, used - 1] > 1e-6);
+        while (++used < KrylovDimension && hessenberg[used, used - 1] > 1e-6);
 
-        Vector<double> target = Vector<double>.Build.Dense(used + 1, row => row == 0 ? -movement : 0);
+        Vector<double> target = Vector<double>.Build.Dense(used + 1, row => row == 0 ? -residual : 0);
         Vector<double> weights = hessenberg.SubMatrix(0, used + 1, 0, used).QR().Solve(target);
         for (int direction = 0; direction < used; direction++)
         {

@@ -44,7 +44,7 @@ public sealed class FairPolicy(IAllocator allocator, bool poolAlikeEvs = false) 
             state.ReportUnconverged();
         }
 
-        foreach (ChargingEv ev in state.Listed)
+        foreach (ChargingEv ev in state.Entries)
         {
             ev.RateKw = allocator.RateKw(ev.Id);
         }

@@ -11,7 +11,7 @@ public sealed class PriorityPolicy(Func<ChargingEv, double> rank) : IChargingPol
     private const double SettledShare = 1e-4;
 
     private ChargingEv[] _order = [];
-    private FeederRoom? _room;
+    private FeederHeadroom? _room;
     private ChargingState? _run;
     private double[] _busKw = [];
 
@@ -35,13 +35,13 @@ public sealed class PriorityPolicy(Func<ChargingEv, double> rank) : IChargingPol
         if (_run != state || _room?.Feeder != state.Feeder)
         {
             _run = state;
-            _room = new FeederRoom(state.Network, state.Feeder);
+            _room = new FeederHeadroom(state.Network, state.Feeder);
             _busKw = new double[state.Feeder.BusCount];
         }
 
-        if (!Settle(_room))
+        if (!TryAllocate(_room))
         {
-            double share = FeederRoom.Largest(1, factor => _room.Fits([.. _busKw.Select(kw => kw * factor)]));
+            double share = FeederHeadroom.LargestPassing(1, factor => _room.Fits([.. _busKw.Select(kw => kw * factor)]));
             Array.ForEach(_order, ev => ev.RateKw *= share);
             _room = null;
             state.ReportUnconverged();
@@ -49,23 +49,23 @@ public sealed class PriorityPolicy(Func<ChargingEv, double> rank) : IChargingPol
     }
 
     /// <summary>Hands out the room that a linear model leaves, and corrects that model by a power flow, until both agree.</summary>
-    private bool Settle(FeederRoom room)
+    private bool TryAllocate(FeederHeadroom room)
     {
         for (int pass = 0; pass < MostPasses; pass++)
         {
             bool allAtMaximum = true;
             foreach (ChargingEv ev in _order)
             {
-                ev.RateKw = room.KwAt(ev.Bus);
-                room.Take(ev.Bus, ev.RateKw);
+                ev.RateKw = room.SpareKwAt(ev.Bus);
+                room.AddLoad(ev.Bus, ev.RateKw);
                 allAtMaximum &= ev.RateKw == ev.Type.MaxKw;
             }
 
-            double[] busKw = [.. room.TakenKw];
+            double[] busKw = [.. room.AddedKw];
             bool settled = allAtMaximum || busKw.Zip(_busKw, (now, before) => Math.Abs(now - before)).Sum() <= SettledShare * busKw.Sum();
             _busKw = busKw;
             bool fits = room.Fits(busKw);
-            room.StartOverNear(busKw);
+            room.ResetAndLinearizeAt(busKw);
             if (fits && settled)
             {
                 return true;

@@ -21,19 +21,19 @@ public sealed class StaticSplitPolicy : IChargingPolicy
     {
         ArgumentNullException.ThrowIfNull(network);
         double[] factors = baseLoadProfile is null ? [1] : [baseLoadProfile.Peak, baseLoadProfile.Factors.Min()];
-        FeederRoom[] hours = [.. factors.Select(factor => new FeederRoom(network, network.Feeder.WithLoadScale(factor)))];
+        FeederHeadroom[] hours = [.. factors.Select(factor => new FeederHeadroom(network, network.Feeder.WithLoadScale(factor)))];
         bool bySpace = network.Stations.All(station => station.Spaces is not null);
         var portions = new double[network.Feeder.BusCount];
         foreach (Station station in network.Stations)
         {
             int bus = network.Feeder.IndexOf(station.Bus);
-            portions[bus] = hours.All(room => room.KwAt(bus) > ProbeKw) ? (bySpace ? station.Spaces!.Value : 1) : 0;
+            portions[bus] = hours.All(room => room.SpareKwAt(bus) > ProbeKw) ? (bySpace ? station.Spaces!.Value : 1) : 0;
         }
 
         double[] Budgets(double shareKw) =>
             [.. portions.Select((portion, bus) => Math.Min(portion * shareKw, network.StationAt(bus)?.LimitKw ?? double.PositiveInfinity))];
 
-        _budgetKw = Budgets(FeederRoom.Largest(LargestShareKw, shareKw => hours.All(room => room.Fits(Budgets(shareKw)))));
+        _budgetKw = Budgets(FeederHeadroom.LargestPassing(LargestShareKw, shareKw => hours.All(room => room.Fits(Budgets(shareKw)))));
     }
 
     /// <inheritdoc/>

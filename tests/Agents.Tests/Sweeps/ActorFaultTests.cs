@@ -123,7 +123,7 @@ public sealed class ActorFaultTests(ITestOutputHelper output) : TestKit(Quiet.Se
 
     private void Assign(Roster roster, IActorRef router)
     {
-        foreach (AssignBus assignment in roster.TakeAssignments())
+        foreach (AssignBus assignment in roster.DrainAssignments())
         {
             router.Tell(assignment, TestActor);
             ExpectMsg<BusAssigned>(cancellationToken: Cancellation);

@@ -15,7 +15,8 @@ public sealed class WireFormatTests()
     : TestKit(BootstrapSetup.Create().WithConfig($"{Quiet.Settings}\n{NoJsonSerializer.Settings}").And(WireSerializer.Setup))
 {
     // Both ends of these are always in one process.
-    private static readonly Type[] LocalOnly = [typeof(RunSolve), typeof(SolveEnded), typeof(SeatEv), typeof(OfferToEv), typeof(BidFromEv)];
+    private static readonly Type[] LocalOnly =
+        [typeof(RunSolve), typeof(SolveEnded), typeof(AssignEv), typeof(OfferToEv), typeof(BidFromEv)];
 
     public static TheoryData<string> Messages => [.. WireFormat.Types.Select(type => type.Name)];
 

@@ -43,7 +43,7 @@ public class LogDateTests
             DateTime clock = new DateTime(2010, 1, 1).AddSeconds(random.Next(900_000_000));
             string text = clock.ToString(formats[trial % formats.Length], CultureInfo.InvariantCulture);
 
-            Assert.Equal(clock, StampText.Read(text)?.Clock(DateOrder.MonthFirst, swapBack: false));
+            Assert.Equal(clock, TimestampParser.Read(text)?.Clock(DateOrder.MonthFirst, swapBack: false));
         }
     }
 
@@ -54,7 +54,7 @@ public class LogDateTests
         string[] pieces =
             ["0", "1", "12", "31", "24", "2024", "99999999999", ":", "-", "+", "/", ".", " ", "T", "pm", "Mar", "Z", "[", "é"];
         int read = Enumerable.Range(0, 100_000)
-            .Select(_ => StampText.Read(string.Concat(random.GetItems(pieces, random.Next(12)))))
+            .Select(_ => TimestampParser.Read(string.Concat(random.GetItems(pieces, random.Next(12)))))
             .Count(stamp => stamp is { HasDate: true } && stamp.Value.Clock(DateOrder.DayFirst, swapBack: true) is not null);
 
         Assert.InRange(read, 1, 10_000);

@@ -15,7 +15,7 @@ internal sealed class TimeStepper : IDisposable
     private readonly Traffic _traffic;
     private readonly double _tolerance;
     private readonly double _shortestHours;
-    private readonly StationPath[] _stations;
+    private readonly StationTrajectory[] _stations;
     private readonly Vehicle[] _vehicles;
     private readonly DirectAllocator _allocator;
     private double _hour;
@@ -39,10 +39,10 @@ internal sealed class TimeStepper : IDisposable
         _shortestHours = Math.Max(_stepHours / 100, 1e-13 * horizonHours);
         _uncharged = [.. Classes.Select(path => path.Uncharged)];
         FollowBaseLoad();
-        _now = Keep(Allocate());
+        _now = RecordStatus(Allocate());
     }
 
-    public ClassPath[] Classes { get; }
+    public ClassTrajectory[] Classes { get; }
 
     public int Steps { get; private set; }
 
@@ -105,19 +105,19 @@ internal sealed class TimeStepper : IDisposable
         _stepHours = Math.Max(_shortestHours, Math.Min(wanted, Math.Max(_stepHours, 2 * stepHours)));
     }
 
-    private void Charge(double[] ratesKw, IEnumerable<StationPath> admitting, double hour)
+    private void Charge(double[] ratesKw, IEnumerable<StationTrajectory> admitting, double hour)
     {
         for (int k = 0; k < Classes.Length; k++)
         {
             Classes[k].History.SetRate(ratesKw[k]);
         }
 
-        foreach (StationPath station in admitting)
+        foreach (StationTrajectory station in admitting)
         {
             station.Admit(hour);
         }
 
-        foreach (ClassPath path in Classes.Where(path => !path.StaysUntilCharged))
+        foreach (ClassTrajectory path in Classes.Where(path => !path.StaysUntilCharged))
         {
             path.CountUncharged();
         }
@@ -126,10 +126,10 @@ internal sealed class TimeStepper : IDisposable
     private double Error(double[] nextRatesKw, double hour, double stepHours)
     {
         double error = _stations.Select(station => station.Error(hour, stepHours)).DefaultIfEmpty().Max();
-        foreach ((int k, ClassPath path) in Classes.Index())
+        foreach ((int k, ClassTrajectory path) in Classes.Index())
         {
             double wrongKwh = Math.Abs(nextRatesKw[k] - _now.RatesKw[k]) * stepHours / 2;
-            error = Math.Max(error, path.Relative(path.Miscounted(Math.Max(_uncharged[k], path.Uncharged), wrongKwh, stepHours)));
+            error = Math.Max(error, path.RelativeError(path.CountError(Math.Max(_uncharged[k], path.Uncharged), wrongKwh, stepHours)));
         }
 
         return error;
@@ -138,13 +138,13 @@ internal sealed class TimeStepper : IDisposable
     private void Accept(double endHour, Allocation next)
     {
         _hour = endHour;
-        _now = Keep(next);
+        _now = RecordStatus(next);
         _uncharged = [.. Classes.Select(path => path.Uncharged)];
         Array.ForEach(_stations, station => station.Accept());
         Array.ForEach(Classes, path => path.ForgetDeparted());
         if (FollowBaseLoad())
         {
-            _now = Keep(Allocate());
+            _now = RecordStatus(Allocate());
         }
     }
 
@@ -164,7 +164,7 @@ internal sealed class TimeStepper : IDisposable
     {
         for (int k = 0; k < Classes.Length; k++)
         {
-            _allocator.Plug(_vehicles[k] with { Count = Classes[k].Claimants });
+            _allocator.Plug(_vehicles[k] with { Count = Classes[k].CompetingEvs });
         }
 
         SolveReport report = _allocator.Solve();
@@ -181,20 +181,20 @@ internal sealed class TimeStepper : IDisposable
         }
     }
 
-    private Allocation Keep(Allocation allocation)
+    private Allocation RecordStatus(Allocation allocation)
     {
         Converged &= allocation.Report.Converged;
         BaseLoadBreaksLimit |= allocation.Report.BaseLoadBreaksLimit;
         return allocation;
     }
 
-    private static ClassPath[] CreateClasses(ChargingNetwork network, Traffic traffic, double horizonHours, double tolerance)
+    private static ClassTrajectory[] CreateClasses(ChargingNetwork network, Traffic traffic, double horizonHours, double tolerance)
     {
         var grids = traffic.Types.ToDictionary(type => type.Name, type => VisitGrid.Of(type, tolerance));
         var initial = traffic.Initial.ToDictionary(evs => (evs.Bus, evs.Type.Name), evs => evs.Count);
         return [.. traffic.Arrivals.Concat(traffic.Initial.Select(evs => new Arrivals(evs.Bus, evs.Type, 0)))
             .DistinctBy(arrivals => (arrivals.Bus, arrivals.Type.Name))
-            .Select(arrivals => new ClassPath(
+            .Select(arrivals => new ClassTrajectory(
                 arrivals,
                 initial.GetValueOrDefault((arrivals.Bus, arrivals.Type.Name)),
                 Spaces(network, arrivals.Bus),
@@ -203,13 +203,13 @@ internal sealed class TimeStepper : IDisposable
                 tolerance))];
     }
 
-    private static StationPath CreateStation(ChargingNetwork network, string bus, ClassPath[] classes)
+    private static StationTrajectory CreateStation(ChargingNetwork network, string bus, ClassTrajectory[] classes)
     {
         int? spaces = Spaces(network, bus);
         double initial = classes.Sum(path => path.Parked);
         return initial > spaces * (1 + 1e-9)
             ? throw new InvalidInputException(Invariant($"Bus {bus} starts with {initial} EVs, but has only {spaces} spaces."))
-            : new StationPath(spaces, classes);
+            : new StationTrajectory(spaces, classes);
     }
 
     private static int? Spaces(ChargingNetwork network, string bus) => network.StationAt(network.Feeder.IndexOf(bus))?.Spaces;

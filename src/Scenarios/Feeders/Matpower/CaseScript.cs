@@ -29,9 +29,9 @@ internal sealed class CaseScript
         _workspace = new Workspace(source.Length);
         _expressions = new Expressions(_tokens, _workspace);
         SkipSeparators();
-        if (_tokens.Take("function"))
+        if (_tokens.TryConsume("function"))
         {
-            List<string> outputs = _tokens.Is("[") ? ReadNameList() : [_tokens.TakeName()];
+            List<string> outputs = _tokens.Is("[") ? ReadNameList() : [_tokens.ReadName()];
             _prefix = outputs is [string only] ? only + "." : "";
             SkipStatement();
         }
@@ -59,7 +59,7 @@ internal sealed class CaseScript
             return;
         }
 
-        string name = _tokens.TakeName();
+        string name = _tokens.ReadName();
         if (name == "define_constants")
         {
             Define(ColumnNames.All.Select(column => (column.Key, column.Value)));
@@ -105,7 +105,7 @@ internal sealed class CaseScript
         }
 
         // A copy, since the value may be another variable, or the target itself.
-        _workspace.Spend(value.Cells.Length, place);
+        _workspace.SpendCellBudget(value.Cells.Length, place);
         value = new Matrix(value.Rows, value.Columns, [.. value.Cells]) { RowLines = value.RowLines };
         if (target is null)
         {
@@ -114,7 +114,7 @@ internal sealed class CaseScript
         }
 
         (int[] rows, int[] columns) = selection;
-        _workspace.Spend((double)rows.Length * columns.Length, place);
+        _workspace.SpendCellBudget((double)rows.Length * columns.Length, place);
         bool sameVector = (value.Rows, value.Columns) == (columns.Length, rows.Length) && Math.Min(value.Rows, value.Columns) == 1;
         if (!value.IsScalar && !sameVector && (value.Rows, value.Columns) != (rows.Length, columns.Length))
         {
@@ -135,14 +135,14 @@ internal sealed class CaseScript
     {
         List<string> names = ReadNameList();
         _tokens.Expect("=");
-        string function = _tokens.TakeName();
+        string function = _tokens.ReadName();
         if (!ColumnNames.ByFunction.TryGetValue(function, out (string Name, int Number)[]? columns) || names.Count > columns.Length)
         {
             throw Unsupported(function, place);
         }
 
         Define(names.Zip(columns, (name, column) => (name, column.Number)));
-        if (_tokens.Take("("))
+        if (_tokens.TryConsume("("))
         {
             _tokens.Expect(")");
         }
@@ -159,9 +159,9 @@ internal sealed class CaseScript
     private List<string> ReadNameList()
     {
         List<string> names = [];
-        for (_tokens.Expect("["); !_tokens.Take("]"); _tokens.Take(","))
+        for (_tokens.Expect("["); !_tokens.TryConsume("]"); _tokens.TryConsume(","))
         {
-            names.Add(_tokens.Take("~") ? "~" : _tokens.TakeName());
+            names.Add(_tokens.TryConsume("~") ? "~" : _tokens.ReadName());
         }
 
         return names;

@@ -31,7 +31,7 @@ internal sealed class Expressions(Lexer tokens, Workspace workspace)
     {
         tokens.Expect("(");
         int[] rows = Positions(matrix.Rows);
-        if (!tokens.Take(","))
+        if (!tokens.TryConsume(","))
         {
             throw tokens.Place.Error($"An index must be numbers of rows and columns, as in mpc.bus(:, PD). {CaseScript.Remedy}");
         }
@@ -43,8 +43,8 @@ internal sealed class Expressions(Lexer tokens, Workspace workspace)
 
     private int[] Positions(int count)
     {
-        Matrix indices = tokens.Take(":") ? workspace.Build(1, count, (_, i) => i + 1, tokens.Place) : Range(new Context(End: count));
-        workspace.Spend(indices.Cells.Length, tokens.Place);
+        Matrix indices = tokens.TryConsume(":") ? workspace.Build(1, count, (_, i) => i + 1, tokens.Place) : Range(new Context(End: count));
+        workspace.SpendCellBudget(indices.Cells.Length, tokens.Place);
         return Array.ConvertAll(indices.Cells, index => double.IsInteger(index) && index >= 1 && index <= count
             ? (int)index - 1
             : throw tokens.Place.Error($"The index {NumberText.Write(index)} is not a whole number from 1 to {count}."));
@@ -58,7 +58,7 @@ internal sealed class Expressions(Lexer tokens, Workspace workspace)
         }
 
         Matrix first = Sum(context);
-        if (!tokens.Take(":"))
+        if (!tokens.TryConsume(":"))
         {
             return first;
         }
@@ -117,7 +117,7 @@ internal sealed class Expressions(Lexer tokens, Workspace workspace)
         while (tokens.Text is "^" or ".^" or "'" && tokens.Kind == TokenKind.Symbol)
         {
             Matrix left = value;
-            if (tokens.Take("'"))
+            if (tokens.TryConsume("'"))
             {
                 value = workspace.Build(left.Columns, left.Rows, (row, column) => left[column, row], tokens.Place);
                 continue;
@@ -159,7 +159,7 @@ internal sealed class Expressions(Lexer tokens, Workspace workspace)
     private Matrix Named(Context context)
     {
         Place place = tokens.Place;
-        string name = tokens.TakeName();
+        string name = tokens.ReadName();
         if (workspace.Find(name) is { } variable)
         {
             if (!tokens.Is("(") || (context.InBrackets && tokens.SpaceBefore))
@@ -187,7 +187,7 @@ internal sealed class Expressions(Lexer tokens, Workspace workspace)
         tokens.Expect("(");
         Matrix matrix = Range(context with { InBrackets = false });
         tokens.Expect(",");
-        int size = tokens.Take("1") ? matrix.Rows : tokens.Take("2") ? matrix.Columns : throw tokens.Unexpected();
+        int size = tokens.TryConsume("1") ? matrix.Rows : tokens.TryConsume("2") ? matrix.Columns : throw tokens.Unexpected();
         tokens.Expect(")");
         return size;
     }
@@ -198,7 +198,7 @@ internal sealed class Expressions(Lexer tokens, Workspace workspace)
     private Matrix Combine(Matrix a, Matrix b, Func<double, double, double> operation)
     {
         return workspace.Build(
-            Fit(a.Rows, b.Rows), Fit(a.Columns, b.Columns), (i, j) => operation(a.Stretched(i, j), b.Stretched(i, j)), tokens.Place);
+            Fit(a.Rows, b.Rows), Fit(a.Columns, b.Columns), (i, j) => operation(a.Broadcast(i, j), b.Broadcast(i, j)), tokens.Place);
 
         int Fit(int m, int n) => m == n || n == 1 ? m : m == 1 ? n : throw tokens.Place.Error("The sizes of the two sides differ.");
     }

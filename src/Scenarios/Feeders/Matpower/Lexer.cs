@@ -51,7 +51,7 @@ internal sealed class Lexer
     public bool Is(string text) => Text.SequenceEqual(text);
 
     /// <summary>Moves past this token if it is the given one.</summary>
-    public bool Take(string text)
+    public bool TryConsume(string text)
     {
         bool found = Is(text);
         if (found)
@@ -64,14 +64,14 @@ internal sealed class Lexer
 
     public void Expect(string text)
     {
-        if (!Take(text))
+        if (!TryConsume(text))
         {
             throw Unexpected();
         }
     }
 
     /// <summary>Takes a name, with any fields: <c>mpc.bus</c>.</summary>
-    public string TakeName()
+    public string ReadName()
     {
         string name = Kind == TokenKind.Name ? Text.ToString() : throw Unexpected();
         Advance();

@@ -27,7 +27,7 @@ internal sealed class MatpowerFile
         var script = new CaseScript(TextFile.ReadAll(path, InputLimits.MatpowerBytes, warnings), path);
         if (script.HasField("dcline"))
         {
-            warnings.Add(new Place(path).Say("The DC lines are left out, as MATPOWER leaves them out unless it is told otherwise."));
+            warnings.Add(new Place(path).Prefix("The DC lines are left out, as MATPOWER leaves them out unless it is told otherwise."));
         }
 
         var file = new MatpowerFile(path, script);

@@ -23,5 +23,5 @@ internal sealed class Matrix(int rows, int columns, double[] cells)
     public ref double this[int row, int column] => ref cells[(row * columns) + column];
 
     /// <summary>A cell, with a single row or column repeated as far as is asked.</summary>
-    public double Stretched(int row, int column) => this[rows == 1 ? 0 : row, columns == 1 ? 0 : column];
+    public double Broadcast(int row, int column) => this[rows == 1 ? 0 : row, columns == 1 ? 0 : column];
 }

@@ -11,15 +11,15 @@ internal static class MatrixLiteral
         List<long> rowLines = [];
         int width = 0;
         tokens.Expect("[");
-        while (!tokens.Take("]"))
+        while (!tokens.TryConsume("]"))
         {
             Place place = tokens.Place;
-            if (tokens.Take(";") || tokens.Take("\n") || ReadRow(tokens, readCell) is not [Matrix first, ..] parts)
+            if (tokens.TryConsume(";") || tokens.TryConsume("\n") || ReadRow(tokens, readCell) is not [Matrix first, ..] parts)
             {
                 continue;
             }
 
-            workspace.Spend(parts.Sum(part => (double)part.Cells.Length), place);
+            workspace.SpendCellBudget(parts.Sum(part => (double)part.Cells.Length), place);
             int columns = parts.Sum(part => part.Columns);
             if (parts.Exists(part => part.Rows != first.Rows) || (rowLines.Count > 0 && columns != width))
             {
@@ -47,7 +47,7 @@ internal static class MatrixLiteral
                 parts.Add(part);
             }
 
-            if (!tokens.Take(",") && !tokens.SpaceBefore && tokens.Text is not (";" or "\n" or "]"))
+            if (!tokens.TryConsume(",") && !tokens.SpaceBefore && tokens.Text is not (";" or "\n" or "]"))
             {
                 throw tokens.Unexpected();
             }

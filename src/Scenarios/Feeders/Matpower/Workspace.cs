@@ -21,14 +21,14 @@ internal sealed class Workspace(int sourceLength)
 
     public void SetUnknown(string name, InvalidInputException why) => _variables[name] = (null, why);
 
-    public void Spend(double cells, Place place) =>
+    public void SpendCellBudget(double cells, Place place) =>
         _cellsLeft -= cells <= _cellsLeft
             ? (long)cells
             : throw place.Error($"The statements compute more than {CellsPerCharacter} numbers for each character of the file, the limit.");
 
     public Matrix Build(int rows, int columns, Func<int, int, double> cell, Place place)
     {
-        Spend(Math.Max(rows, (double)rows * columns), place);
+        SpendCellBudget(Math.Max(rows, (double)rows * columns), place);
         var matrix = new Matrix(rows, columns, new double[rows * columns]);
         for (int index = 0; index < matrix.Cells.Length; index++)
         {

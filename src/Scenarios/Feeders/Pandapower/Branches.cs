@@ -31,7 +31,7 @@ internal sealed class Branches(NetworkJson network, BusTable buses, ImportedGrid
             grid.AddBranch(Transformer.ToBranch(row, high, low), IsClosed("t", row, high), IsClosed("t", row, low));
             if (Transformer.FollowsTable(row))
             {
-                grid.AddObstacle(high.Id, "a transformer whose values follow a table by tap position cannot be modelled.", row.Place);
+                grid.AddUnsupported(high.Id, "a transformer whose values follow a table by tap position cannot be modelled.", row.Place);
             }
         }
 
@@ -47,13 +47,13 @@ internal sealed class Branches(NetworkJson network, BusTable buses, ImportedGrid
         int circuits = row.Optional("parallel")?.Integer(1) ?? 1;
         double baseOhm = from.NominalKv * from.NominalKv;
         var ohmPerKm = new Complex(row.Required("r_ohm_per_km").NonNegative(), row.Required("x_ohm_per_km").NonNegative());
-        var siemensPerKm = new Complex(row.Or("g_us_per_km", 0) * 1e-6, radiansPerSecond * row.Or("c_nf_per_km", 0) * 1e-9);
+        var siemensPerKm = new Complex(row.NumberOr("g_us_per_km", 0) * 1e-6, radiansPerSecond * row.NumberOr("c_nf_per_km", 0) * 1e-9);
         Complex halfAdmittance = siemensPerKm * (km * circuits * baseOhm / 2);
         return new Branch(from.Id, to.Id, ohmPerKm * (km / circuits / baseOhm), row.Place)
         {
             FromAdmittance = halfAdmittance,
             ToAdmittance = halfAdmittance,
-            LimitMva = RatingMva(row, "max_i_ka", from) * row.Or("df", 1) * circuits,
+            LimitMva = RatingMva(row, "max_i_ka", from) * row.NumberOr("df", 1) * circuits,
         };
     }
 
@@ -109,15 +109,15 @@ internal sealed class Branches(NetworkJson network, BusTable buses, ImportedGrid
     {
         double ratedMva = row.Required("sn_mva").Positive();
         var forward = new Complex(row["rft_pu"], row["xft_pu"]);
-        if (forward != new Complex(row.Or("rtf_pu", forward.Real), row.Or("xtf_pu", forward.Imaginary)))
+        if (forward != new Complex(row.NumberOr("rtf_pu", forward.Real), row.NumberOr("xtf_pu", forward.Imaginary)))
         {
-            grid.AddObstacle(from.Id, "an impedance that differs by direction cannot be modelled.", row.Place);
+            grid.AddUnsupported(from.Id, "an impedance that differs by direction cannot be modelled.", row.Place);
         }
 
         grid.AddBranch(new Branch(from.Id, to.Id, forward / ratedMva, row.Place)
         {
-            FromAdmittance = new Complex(row.Or("gf_pu", 0), row.Or("bf_pu", 0)) * ratedMva,
-            ToAdmittance = new Complex(row.Or("gt_pu", 0), row.Or("bt_pu", 0)) * ratedMva,
+            FromAdmittance = new Complex(row.NumberOr("gf_pu", 0), row.NumberOr("bf_pu", 0)) * ratedMva,
+            ToAdmittance = new Complex(row.NumberOr("gt_pu", 0), row.NumberOr("bt_pu", 0)) * ratedMva,
         });
     }
 }

@@ -32,9 +32,9 @@ internal sealed class Element(Place place, string index, Dictionary<string, int>
 
     public bool HasColumn(string name) => columns.ContainsKey(name);
 
-    public double Or(string column, double otherwise) => Optional(column)?.Number() ?? otherwise;
+    public double NumberOr(string column, double otherwise) => Optional(column)?.Number() ?? otherwise;
 
-    public bool Is(string column) => Optional(column)?.Boolean() ?? false;
+    public bool IsTrue(string column) => Optional(column)?.Boolean() ?? false;
 
     public override Field? Optional(string key) => columns.TryGetValue(key, out int column) ? FieldOf(cells[column], place, key) : null;
 }

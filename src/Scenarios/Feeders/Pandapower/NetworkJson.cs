@@ -17,7 +17,7 @@ internal sealed class NetworkJson
     {
         _path = path;
         string text = TextFile.ReadAll(path, InputLimits.PandapowerBytes, warnings);
-        _entries = Guard(new Place(path), () =>
+        _entries = RefuseIfMalformed(new Place(path), () =>
             Unwrap(Parse(text)).EnumerateObject().ToDictionary(entry => entry.Name, entry => entry.Value));
     }
 
@@ -29,16 +29,17 @@ internal sealed class NetworkJson
     /// <summary>The names of the power-flow options that were saved with the network.</summary>
     public IEnumerable<string> OptionNames =>
         _entries.GetValueOrDefault("user_pf_options") is { ValueKind: JsonValueKind.Object } options
-            ? Guard(new Place(_path), () => options.EnumerateObject().Select(option => option.Name).ToList())
+            ? RefuseIfMalformed(new Place(_path), () => options.EnumerateObject().Select(option => option.Name).ToList())
             : [];
 
     public Field? Setting(string name) => Element.FieldOf(Content(_entries.GetValueOrDefault(name)), new Place(_path), name);
 
     /// <summary>The rows of a table; none if the file does not have it.</summary>
     public IReadOnlyList<Element> Table(string name) =>
-        _entries.TryGetValue(name, out JsonElement table) ? Guard(new Place($"{_path}: net.{name}"), () => Rows(Unwrap(table), name)) : [];
+        _entries.TryGetValue(name, out JsonElement table)
+            ? RefuseIfMalformed(new Place($"{_path}: net.{name}"), () => Rows(Unwrap(table), name)) : [];
 
-    private static T Guard<T>(Place place, Func<T> read)
+    private static T RefuseIfMalformed<T>(Place place, Func<T> read)
     {
         try
         {

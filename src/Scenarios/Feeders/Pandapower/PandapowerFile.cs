@@ -46,21 +46,21 @@ internal sealed class PandapowerFile
             .Select(option => $"The saved power-flow option '{option}' is not applied: pandapower's default is."));
         foreach (string note in file._notes)
         {
-            warnings.Add(draft.Origin.Say(note));
+            warnings.Add(draft.Origin.Prefix(note));
         }
 
         return file._grid.Finish();
     }
 
     private static Complex Power(Element row, string phase = "") =>
-        new Complex(row[$"p{phase}_mw"], row[$"q{phase}_mvar"]) * row.Or("scaling", 1);
+        new Complex(row[$"p{phase}_mw"], row[$"q{phase}_mvar"]) * row.NumberOr("scaling", 1);
 
     private void ReadSupply()
     {
         ForEach("ext_grid", (row, bus) => _grid.AddSubstation(bus.Id, row["vm_pu"], row.Place));
         ForEach("gen", (row, bus) =>
         {
-            if (row.Is("slack"))
+            if (row.IsTrue("slack"))
             {
                 _grid.AddSubstation(bus.Id, row["vm_pu"], row.Place);
             }
@@ -81,7 +81,8 @@ internal sealed class PandapowerFile
         ForEach("shunt", ReadShunt);
         ForEach("motor", (row, bus) =>
         {
-            double mw = row["pn_mech_mw"] * row.Or("loading_percent", 100) / row.Or("efficiency_percent", 100) * row.Or("scaling", 1);
+            double mw = row["pn_mech_mw"] * row.NumberOr("loading_percent", 100) / row.NumberOr("efficiency_percent", 100)
+                * row.NumberOr("scaling", 1);
             _grid.AddLoad(bus.Id, new Complex(mw, mw * Math.Tan(Math.Acos(row.Required("cos_phi").Between(0.01, 1)))), row.Place);
         });
         ForEach("ward", (row, bus) =>
@@ -102,8 +103,8 @@ internal sealed class PandapowerFile
     // Near 1 pu, V is (1 + V²) / 2 to second order.
     private double ImpedanceShare(Element row, string part)
     {
-        double impedance = row.Or($"const_z_{part}_percent", row.Or("const_z_percent", 0));
-        double current = row.Or($"const_i_{part}_percent", row.Or("const_i_percent", 0));
+        double impedance = row.NumberOr($"const_z_{part}_percent", row.NumberOr("const_z_percent", 0));
+        double current = row.NumberOr($"const_i_{part}_percent", row.NumberOr("const_i_percent", 0));
         if (current != 0)
         {
             _notes.Add("Constant-current loads are taken as half constant power and half constant impedance.");
@@ -120,13 +121,14 @@ internal sealed class PandapowerFile
 
     private void ReadShunt(Element row, Bus bus)
     {
-        if (row.Is("step_dependency_table"))
+        if (row.IsTrue("step_dependency_table"))
         {
-            _grid.AddObstacle(bus.Id, "a shunt whose power follows a table by step cannot be modelled.", row.Place);
+            _grid.AddUnsupported(bus.Id, "a shunt whose power follows a table by step cannot be modelled.", row.Place);
         }
 
         double voltageRatio = bus.NominalKv / (row.Optional("vn_kv")?.Positive() ?? bus.NominalKv);
-        _grid.AddShunt(bus.Id, new Complex(row["p_mw"], row["q_mvar"]) * (row.Or("step", 1) * voltageRatio * voltageRatio), row.Place);
+        _grid.AddShunt(
+            bus.Id, new Complex(row["p_mw"], row["q_mvar"]) * (row.NumberOr("step", 1) * voltageRatio * voltageRatio), row.Place);
     }
 
     /// <summary>Any other table of things that are in service at a bus would change the result, so none is passed over.</summary>
@@ -138,7 +140,7 @@ internal sealed class PandapowerFile
             {
                 foreach (Bus bus in BusColumns.Where(row.HasColumn).Select(column => _buses.At(row, column)).Where(bus => bus.InService))
                 {
-                    _grid.AddObstacle(bus.Id, $"the elements of the table {Names.Quote(table)} cannot be modelled.", row.Place);
+                    _grid.AddUnsupported(bus.Id, $"the elements of the table {Names.Quote(table)} cannot be modelled.", row.Place);
                 }
             }
         }

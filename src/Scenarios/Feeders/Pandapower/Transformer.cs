@@ -17,13 +17,14 @@ internal static class Transformer
         double vkr = row.Required("vkr_percent").Between(0, row["vk_percent"]) / 100;
         Complex leakage = new Complex(vkr, Math.Sqrt((vk * vk) - (vkr * vkr))) * (referral / ratedMva);
 
-        double ironMw = row.Or("pfe_kw", 0) / 1000;
-        double noLoadMva = row.Or("i0_percent", 0) / 100 * ratedMva;
+        double ironMw = row.NumberOr("pfe_kw", 0) / 1000;
+        double noLoadMva = row.NumberOr("i0_percent", 0) / 100 * ratedMva;
         Complex magnetizing = new Complex(ironMw, -Math.Sqrt(Math.Max(0, (noLoadMva * noLoadMva) - (ironMw * ironMw)))) / referral;
 
         // From the T to the equivalent π. Without copper loss, that would leave a trace of negative resistance.
         var highArm = new Complex(
-            leakage.Real * row.Or("leakage_resistance_ratio_hv", 0.5), leakage.Imaginary * row.Or("leakage_reactance_ratio_hv", 0.5));
+            leakage.Real * row.NumberOr("leakage_resistance_ratio_hv", 0.5),
+            leakage.Imaginary * row.NumberOr("leakage_reactance_ratio_hv", 0.5));
         Complex lowArm = leakage - highArm;
         Complex series = leakage + (highArm * lowArm * magnetizing);
         return new Branch(high.Id, low.Id, new Complex(Math.Max(0, series.Real), series.Imaginary), row.Place)
@@ -31,12 +32,13 @@ internal static class Transformer
             FromAdmittance = lowArm * magnetizing / series,
             ToAdmittance = highArm * magnetizing / series,
             TapRatio = highKv / high.NominalKv / (lowKv / low.NominalKv),
-            LimitMva = ratedMva * units * row.Or("df", 1),
+            LimitMva = ratedMva * units * row.NumberOr("df", 1),
         };
     }
 
     public static bool FollowsTable(Element row) =>
-        row.Is("tap_dependency_table") || row.Is("tap_dependent_impedance") || row.Optional("tap_changer_type")?.Text() == "Tabular";
+        row.IsTrue("tap_dependency_table") || row.IsTrue("tap_dependent_impedance")
+        || row.Optional("tap_changer_type")?.Text() == "Tabular";
 
     private static double TapFactor(Element row, string side) => TapFactor(row, side, "tap") * TapFactor(row, side, "tap2");
 
@@ -45,14 +47,14 @@ internal static class Transformer
         // Version 3 names the kind of changer, and ignores the position if there is none. Version 2 marks only phase shifters.
         bool changesRatio = row.HasColumn($"{changer}_changer_type")
             ? row.Optional($"{changer}_changer_type")?.Text() is "Ratio" or "Symmetrical"
-            : !row.Is($"{changer}_phase_shifter");
+            : !row.IsTrue($"{changer}_phase_shifter");
         double? steps = row.Optional($"{changer}_pos")?.Number() - row.Optional($"{changer}_neutral")?.Number();
         if (!changesRatio || steps is null || row.Optional($"{changer}_side")?.Text() != side)
         {
             return 1;
         }
 
-        double change = steps.Value * row.Or($"{changer}_step_percent", 0) / 100;
-        return (1 + Complex.FromPolarCoordinates(change, double.DegreesToRadians(row.Or($"{changer}_step_degree", 0)))).Magnitude;
+        double change = steps.Value * row.NumberOr($"{changer}_step_percent", 0) / 100;
+        return (1 + Complex.FromPolarCoordinates(change, double.DegreesToRadians(row.NumberOr($"{changer}_step_degree", 0)))).Magnitude;
     }
 }

@@ -7,7 +7,7 @@ namespace EvAgents.Simulation.Policies;
 /// How much more each bus can draw, as load is handed out piece by piece. The answers come from a linear model that is exact at one
 /// load, and cost a walk to the substation. A limit that base load alone breaks leaves no room for those who would worsen it.
 /// </summary>
-internal sealed class FeederRoom
+internal sealed class FeederHeadroom
 {
     // Aim this far inside each limit, so that the linear model need not be followed to the last digit.
     private const double Margin = 1e-5;
@@ -17,10 +17,10 @@ internal sealed class FeederRoom
     private readonly bool _collapsedByBaseLoad;
     private readonly (bool Voltage, bool Line)[] _brokenByBaseLoad;
     private readonly double[] _stationLimitKw;
-    private readonly double[] _takenKw;
+    private readonly double[] _addedKw;
     private readonly Branch[] _branches;
 
-    public FeederRoom(ChargingNetwork network, Feeder feeder)
+    public FeederHeadroom(ChargingNetwork network, Feeder feeder)
     {
         _flow = new PowerFlow(feeder, network.Settings.PowerFlow);
         _lossless = network.Settings.PowerFlow == PowerFlowModel.Distflow;
@@ -28,17 +28,17 @@ internal sealed class FeederRoom
         _brokenByBaseLoad = [.. Enumerable.Range(0, feeder.BusCount).Select(Broken)];
         _stationLimitKw =
             [.. Enumerable.Range(0, feeder.BusCount).Select(bus => network.StationAt(bus)?.LimitKw ?? double.PositiveInfinity)];
-        _takenKw = new double[feeder.BusCount];
+        _addedKw = new double[feeder.BusCount];
         _branches = new Branch[feeder.BusCount];
-        StartOverNear(_takenKw);
+        ResetAndLinearizeAt(_addedKw);
     }
 
     public Feeder Feeder => _flow.Feeder;
 
-    public ReadOnlySpan<double> TakenKw => _takenKw;
+    public ReadOnlySpan<double> AddedKw => _addedKw;
 
     /// <summary>The largest number up to a bound that passes a test which 0 passes, by bisection.</summary>
-    public static double Largest(double bound, Func<double, bool> passes)
+    public static double LargestPassing(double bound, Func<double, bool> passes)
     {
         (double low, double high) = (0, bound);
         for (int step = 0; step < 60; step++)
@@ -64,7 +64,7 @@ internal sealed class FeederRoom
     }
 
     /// <summary>Takes back all load, and makes the model exact at the loads last given to <see cref="Fits"/>.</summary>
-    public void StartOverNear(double[] busKw)
+    public void ResetAndLinearizeAt(double[] busKw)
     {
         while (!_flow.Converged && !_collapsedByBaseLoad)
         {
@@ -92,12 +92,12 @@ internal sealed class FeederRoom
         for (int bus = busKw.Length - 1; bus >= 0; bus--)
         {
             _branches[bus].FlowKw = 0;
-            _takenKw[bus] = 0;
+            _addedKw[bus] = 0;
             PassRoomUp(bus, parents[bus]);
         }
     }
 
-    public double KwAt(int bus)
+    public double SpareKwAt(int bus)
     {
         ReadOnlySpan<int> parents = Feeder.Parents;
         double drop = 0;
@@ -107,7 +107,7 @@ internal sealed class FeederRoom
         }
 
         // Load here lowers every voltage in an ancestor's subtree by at least the slope of the path that they share.
-        double kw = _collapsedByBaseLoad ? 0 : _stationLimitKw[bus] - _takenKw[bus];
+        double kw = _collapsedByBaseLoad ? 0 : _stationLimitKw[bus] - _addedKw[bus];
         for (int above = bus; above != Feeder.NoParent && kw > 0; above = parents[above])
         {
             ref Branch branch = ref _branches[above];
@@ -120,10 +120,10 @@ internal sealed class FeederRoom
         return kw > 1e-9 ? kw : 0;
     }
 
-    public void Take(int bus, double kw)
+    public void AddLoad(int bus, double kw)
     {
         ReadOnlySpan<int> parents = Feeder.Parents;
-        _takenKw[bus] += kw;
+        _addedKw[bus] += kw;
         for (int above = bus; above != Feeder.NoParent && kw > 0; above = parents[above])
         {
             _branches[above].FlowKw += kw;

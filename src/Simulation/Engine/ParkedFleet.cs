@@ -5,7 +5,7 @@ using static System.FormattableString;
 namespace EvAgents.Simulation.Engine;
 
 /// <summary>The EVs on the feeder: who has a space, who charges at what rate, and who is full or leaves next.</summary>
-internal sealed class Parking
+internal sealed class ParkedFleet
 {
     public const int MostEvs = 1_000_000;
 
@@ -20,9 +20,9 @@ internal sealed class Parking
     private readonly PriorityQueue<ParkedEv, double> _byDeparture = new();
     private readonly List<ParkedEv> _newcomers = [];
     private double _nextFullHour = double.PositiveInfinity;
-    private long _entries;
+    private long _entriesMade;
 
-    public Parking(ChargingState state, RunPlan plan, bool pooled)
+    public ParkedFleet(ChargingState state, RunPlan plan, bool pooled)
     {
         ChargingNetwork network = state.Network;
         _state = state;
@@ -55,7 +55,7 @@ internal sealed class Parking
     {
         double elapsed = hour - Hour;
         Hour = hour;
-        foreach (ChargingEv entry in _state.Listed)
+        foreach (ChargingEv entry in _state.Entries)
         {
             double energyKwh = entry.RateKw * elapsed;
             entry.MeterKwh += energyKwh;
@@ -93,7 +93,7 @@ internal sealed class Parking
 
         var ev = new ParkedEv(tally, Hour, arrival.Visit);
         _freeSpaces[tally.Bus]--;
-        Count(ev, uncharged: 1, parked: 1);
+        ChangeCounts(ev, uncharged: 1, parked: 1);
         _newcomers.Add(ev);
         if (double.IsFinite(ev.DepartureHour))
         {
@@ -110,7 +110,7 @@ internal sealed class Parking
             {
                 ChargingEv entry = _pooled ? ev.Tally.Pool ??= NewEntry(ev.Tally) : NewEntry(ev.Tally);
                 entry.Add(ev);
-                _state.NoteChange(entry);
+                _state.MarkChanged(entry);
             }
         }
 
@@ -123,7 +123,7 @@ internal sealed class Parking
         Array.Clear(_busKw);
         TotalKw = 0;
         _nextFullHour = double.PositiveInfinity;
-        foreach (ChargingEv entry in _state.Listed)
+        foreach (ChargingEv entry in _state.Entries)
         {
             double kw = entry.RateKw * entry.Count;
             _busKw[entry.Bus] += kw;
@@ -133,7 +133,7 @@ internal sealed class Parking
         }
     }
 
-    private ChargingEv NewEntry(ClassTally tally) => new(Invariant($"ev-{++_entries}"), tally);
+    private ChargingEv NewEntry(ClassTally tally) => new(Invariant($"ev-{++_entriesMade}"), tally);
 
     private void FinishCharging(ChargingEv entry)
     {
@@ -161,22 +161,22 @@ internal sealed class Parking
 
         ev.HasLeft = true;
         _freeSpaces[ev.Tally.Bus]++;
-        Count(ev, uncharged: 0, parked: -1);
+        ChangeCounts(ev, uncharged: 0, parked: -1);
     }
 
     private void StopCharging(ParkedEv ev)
     {
-        Count(ev, uncharged: -1, parked: 0);
+        ChangeCounts(ev, uncharged: -1, parked: 0);
         if (ev.Entry is { } entry)
         {
             entry.Remove(ev);
-            _state.NoteChange(entry);
+            _state.MarkChanged(entry);
         }
     }
 
-    private void Count(ParkedEv ev, int uncharged, int parked)
+    private void ChangeCounts(ParkedEv ev, int uncharged, int parked)
     {
-        ev.Tally.Change(Hour, uncharged, parked);
+        ev.Tally.ChangeCounts(Hour, uncharged, parked);
         Uncharged += uncharged;
         Parked += parked;
     }

@@ -6,7 +6,7 @@ namespace EvAgents.Model.Fluid.Transient;
 /// One class through time. EVs that want the same energy and stay equally long finish in the order in which they came,
 /// so the uncharged ones are the latest admissions, and the history tells how many (F15).
 /// </summary>
-internal sealed class ClassPath
+internal sealed class ClassTrajectory
 {
     // Below this share of its usual population, a class's error is measured against that share.
     private const double SmallShare = 0.005;
@@ -17,7 +17,7 @@ internal sealed class ClassPath
     private readonly double[] _byEnergy;
     private readonly double[] _byStay;
 
-    public ClassPath(Arrivals arrivals, double initial, int? spaces, VisitGrid grid, double horizonHours, double tolerance)
+    public ClassTrajectory(Arrivals arrivals, double initial, int? spaces, VisitGrid grid, double horizonHours, double tolerance)
     {
         Arrivals = arrivals;
         _initial = initial;
@@ -50,7 +50,7 @@ internal sealed class ClassPath
     public double Parked { get; private set; }
 
     /// <summary>The uncharged EVs, or 0 for a remnant too small to move a price.</summary>
-    public double Claimants => Uncharged > 1e-10 * _smallCount ? Uncharged : 0;
+    public double CompetingEvs => Uncharged > 1e-10 * _smallCount ? Uncharged : 0;
 
     /// <summary>Sets the admissions of the step being tried, and counts the parked EVs at its end.</summary>
     public void Admit(double perHour)
@@ -64,7 +64,7 @@ internal sealed class ClassPath
         else
         {
             History.CountYoungerThan(_grid.StaysHours, _byStay);
-            Parked = VisitGrid.Mean(_byStay, _grid.StayShares) + InitialLeft(offeredKwh: 0);
+            Parked = VisitGrid.Mean(_byStay, _grid.StayShares) + InitialEvsRemaining(offeredKwh: 0);
         }
     }
 
@@ -72,17 +72,17 @@ internal sealed class ClassPath
     public void CountUncharged()
     {
         History.CountOfferedLessThan(_grid.EnergiesKwh, _byEnergy);
-        Uncharged = _grid.MeanOfLesser(_byEnergy, _byStay) + InitialLeft(History.OfferedKwh);
+        Uncharged = _grid.MeanOfLesser(_byEnergy, _byStay) + InitialEvsRemaining(History.OfferedKwh);
     }
 
     /// <summary>An error in a number of EVs, relative to the class.</summary>
-    public double Relative(double count) => count == 0 || _smallCount == 0 ? 0 : count / Math.Max(Uncharged, _smallCount);
+    public double RelativeError(double count) => count == 0 || _smallCount == 0 ? 0 : count / Math.Max(Uncharged, _smallCount);
 
     /// <summary>About how many EVs are counted wrongly if each of some uncharged ones is offered a wrong energy.</summary>
-    public double Miscounted(double uncharged, double wrongKwh, double stepHours) =>
+    public double CountError(double uncharged, double wrongKwh, double stepHours) =>
         Math.Min(uncharged * wrongKwh / _grid.MedianKwh, uncharged + Arrivals.PerHourAt(History.Hour - stepHours / 2) * stepHours);
 
     public void ForgetDeparted() => History.Forget(StaysUntilCharged ? null : _grid.StaysHours[^1], _grid.EnergiesKwh[^1]);
 
-    private double InitialLeft(double offeredKwh) => _initial == 0 ? 0 : _initial * _grid.Surviving(offeredKwh, History.Hour);
+    private double InitialEvsRemaining(double offeredKwh) => _initial == 0 ? 0 : _initial * _grid.Surviving(offeredKwh, History.Hour);
 }

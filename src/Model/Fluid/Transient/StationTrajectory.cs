@@ -1,7 +1,7 @@
 namespace EvAgents.Model.Fluid.Transient;
 
 /// <summary>The spaces of one station through time. When it is full, it admits EVs as fast as others leave (F16).</summary>
-internal sealed class StationPath(int? spaces, ClassPath[] classes)
+internal sealed class StationTrajectory(int? spaces, ClassTrajectory[] classes)
 {
     private (double Share, double PerHour) _accepted = (1, 0);
     private (double Share, double PerHour) _tried;
@@ -31,7 +31,7 @@ internal sealed class StationPath(int? spaces, ClassPath[] classes)
         {
             // At a new hour of a profile, the share jumps if the station is full, and the admissions if it is not. Neither is an error.
             double change = Math.Min(Math.Abs(_tried.Share - _accepted.Share), Math.Abs(_tried.PerHour - _accepted.PerHour) / offered);
-            error = classes.Max(path => path.Relative(change * path.Arrivals.PerHourAt(hour) * stepHours / 8));
+            error = classes.Max(path => path.RelativeError(change * path.Arrivals.PerHourAt(hour) * stepHours / 8));
         }
 
         return error;
@@ -42,7 +42,7 @@ internal sealed class StationPath(int? spaces, ClassPath[] classes)
     private double Admit(double share, double hour)
     {
         (double parked, double admitted) = (0, 0);
-        foreach (ClassPath path in classes)
+        foreach (ClassTrajectory path in classes)
         {
             double perHour = share * path.Arrivals.PerHourAt(hour);
             path.Admit(perHour);

@@ -3,7 +3,7 @@ using System.Text;
 namespace EvAgents.Scenarios.Input;
 
 /// <summary>Reads the bytes that are not valid UTF-8 as Windows-1252. That also mends a file edited in both.</summary>
-internal sealed class LegacyFallback(Action onFirstUse) : DecoderFallback
+internal sealed class Windows1252Fallback(Action onFirstUse) : DecoderFallback
 {
     private static readonly Encoding Windows1252 = CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
 
@@ -11,9 +11,9 @@ internal sealed class LegacyFallback(Action onFirstUse) : DecoderFallback
 
     public override int MaxCharCount => 1;
 
-    public override DecoderFallbackBuffer CreateFallbackBuffer() => new Letters(this);
+    public override DecoderFallbackBuffer CreateFallbackBuffer() => new Buffer(this);
 
-    private sealed class Letters(LegacyFallback owner) : DecoderFallbackBuffer
+    private sealed class Buffer(Windows1252Fallback owner) : DecoderFallbackBuffer
     {
         private string _letters = "";
         private int _next;

@@ -2,7 +2,7 @@ using EvAgents.Model;
 
 namespace EvAgents.Scenarios.Input;
 
-internal static class Reading
+internal static class WarningScope
 {
     /// <summary>Gives a reader a list for its warnings. A refusal takes them along, since one of them is often its cause.</summary>
     public static T WithWarnings<T>(Func<List<string>, T> read)

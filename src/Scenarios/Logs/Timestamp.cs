@@ -6,7 +6,7 @@ internal enum DateForm : byte
     /// <summary>There is no date, only a time of day.</summary>
     None,
 
-    /// <summary>The year comes first or the month has a name, so <see cref="Stamp.First"/> is the month.</summary>
+    /// <summary>The year comes first or the month has a name, so <see cref="Timestamp.First"/> is the month.</summary>
     Plain,
 
     /// <summary>As 03.04.2024, which by custom starts with the day.</summary>
@@ -17,7 +17,7 @@ internal enum DateForm : byte
 }
 
 /// <summary>A date, a time of day or both, as written. Which of <c>First</c> and <c>Second</c> is the month may be open.</summary>
-internal readonly record struct Stamp(DateForm Form, short Year, byte First, byte Second)
+internal readonly record struct Timestamp(DateForm Form, short Year, byte First, byte Second)
 {
     /// <summary>Since midnight; null for a date alone.</summary>
     public int? Seconds { get; init; }
@@ -32,7 +32,7 @@ internal readonly record struct Stamp(DateForm Form, short Year, byte First, byt
 
     public bool NeedsOrder => Form is DateForm.Dotted or DateForm.Open;
 
-    public static Stamp Of(DateTime clock) =>
+    public static Timestamp Of(DateTime clock) =>
         new(DateForm.Plain, (short)clock.Year, (byte)clock.Month, (byte)clock.Day)
         {
             Seconds = (int)Math.Round(clock.TimeOfDay.TotalSeconds),

@@ -7,7 +7,7 @@ namespace EvAgents.Scenarios.Logs;
 /// Reads dates and times in the usual spellings, whatever the locale. The framework's parsers would settle the order of day
 /// and month for each cell alone; here it stays open until the whole log has been seen.
 /// </summary>
-internal ref struct StampText
+internal ref struct TimestampParser
 {
     private const int EarliestYear = 1990;
     private const int LatestYear = 2199;
@@ -22,13 +22,13 @@ internal ref struct StampText
     private int? _seconds;
     private int? _offsetMinutes;
 
-    private StampText(ReadOnlySpan<char> text) => _text = text;
+    private TimestampParser(ReadOnlySpan<char> text) => _text = text;
 
     private readonly int DateParts => _numbers + (_namedMonth > 0 ? 1 : 0);
 
-    public static Stamp? Read(string text) => new StampText(Plainer(text)).ReadAll() ?? FromNumber(text);
+    public static Timestamp? Read(string text) => new TimestampParser(Normalize(text)).ReadAll() ?? FromNumber(text);
 
-    private static string Plainer(string text) => text switch
+    private static string Normalize(string text) => text switch
     {
         // A spreadsheet's day 0 stands before a time that has no date.
         ['1', '8', '9', '9', '-', '1', '2', '-', '3', _, _, _, ..] => text[11..],
@@ -38,26 +38,26 @@ internal ref struct StampText
     };
 
     /// <summary>A spreadsheet's day number, seconds or milliseconds since 1970, or digits without separators.</summary>
-    private static Stamp? FromNumber(string text)
+    private static Timestamp? FromNumber(string text)
     {
         string[] compact = ["yyyyMMdd", "yyyyMMddHHmm", "yyyyMMddHHmmss", "yyyyMMdd'T'HHmmss", "yyyyMMdd'T'HHmmss'Z'"];
         if (text is ['2', '0', ..] && DateTime.TryParseExact(text, compact, CultureInfo.InvariantCulture, default, out DateTime clock))
         {
             return text.Length == 8
-                ? Stamp.Of(clock) with { Seconds = null }
-                : Stamp.Of(clock) with { OffsetMinutes = text[^1] == 'Z' ? 0 : null };
+                ? Timestamp.Of(clock) with { Seconds = null }
+                : Timestamp.Of(clock) with { OffsetMinutes = text[^1] == 'Z' ? 0 : null };
         }
 
         return !NumberText.TryParse(text, out double number) ? null : number switch
         {
-            >= 33_000 and < 73_000 => Stamp.Of(DateTime.FromOADate(number)),
-            >= 1e9 and < 4e9 => Stamp.Of(DateTime.UnixEpoch.AddSeconds(number)) with { OffsetMinutes = 0 },
-            >= 1e12 and < 4e12 => Stamp.Of(DateTime.UnixEpoch.AddMilliseconds(number)) with { OffsetMinutes = 0 },
+            >= 33_000 and < 73_000 => Timestamp.Of(DateTime.FromOADate(number)),
+            >= 1e9 and < 4e9 => Timestamp.Of(DateTime.UnixEpoch.AddSeconds(number)) with { OffsetMinutes = 0 },
+            >= 1e12 and < 4e12 => Timestamp.Of(DateTime.UnixEpoch.AddMilliseconds(number)) with { OffsetMinutes = 0 },
             _ => null,
         };
     }
 
-    private Stamp? ReadAll()
+    private Timestamp? ReadAll()
     {
         // Java and JavaScript append the zone's name in brackets, after an offset that says the same.
         while (_at < _text.Length && !(_text[_at] is '[' or '(' && _offsetMinutes is not null))
@@ -73,11 +73,11 @@ internal ref struct StampText
             }
         }
 
-        Stamp? date = DateParts == 3 ? Date() : DateParts == 0 && _seconds is not null ? default(Stamp) : null;
-        return date is { } stamp ? stamp with { Seconds = _seconds, OffsetMinutes = (short?)_offsetMinutes } : null;
+        Timestamp? date = DateParts == 3 ? Date() : DateParts == 0 && _seconds is not null ? default(Timestamp) : null;
+        return date is { } timestamp ? timestamp with { Seconds = _seconds, OffsetMinutes = (short?)_offsetMinutes } : null;
     }
 
-    private readonly Stamp? Date()
+    private readonly Timestamp? Date()
     {
         bool yearFirst = _first.Digits == 4;
         (DateForm form, (int Value, int Digits) year, int first, int second) = (_namedMonth, yearFirst) switch
@@ -89,7 +89,7 @@ internal ref struct StampText
         };
         int fullYear = year.Digits == 2 ? 2000 + year.Value : year.Value;
         return fullYear is >= EarliestYear and <= LatestYear && Math.Min(first, second) is >= 1 and <= 12 && Math.Max(first, second) <= 31
-            ? new Stamp(form, (short)fullYear, (byte)first, (byte)second) { HasShortYear = year.Digits == 2 }
+            ? new Timestamp(form, (short)fullYear, (byte)first, (byte)second) { HasShortYear = year.Digits == 2 }
             : null;
     }
 
@@ -112,7 +112,7 @@ internal ref struct StampText
     }
 
     /// <summary>Moves past one of the marks, if a digit follows it.</summary>
-    private bool Passes(string marks)
+    private bool SkipMarkBeforeDigit(string marks)
     {
         bool passes = _at + 1 < _text.Length && marks.Contains(_text[_at], StringComparison.Ordinal) && char.IsAsciiDigit(_text[_at + 1]);
         _at += passes ? 1 : 0;
@@ -134,9 +134,9 @@ internal ref struct StampText
 
     private bool ReadTime(int hour)
     {
-        int minute = Passes(":.h") ? Digits().Value : 0;
-        int second = Passes(":.") ? Digits().Value : 0;
-        if (Passes(".,"))
+        int minute = SkipMarkBeforeDigit(":.h") ? Digits().Value : 0;
+        int second = SkipMarkBeforeDigit(":.") ? Digits().Value : 0;
+        if (SkipMarkBeforeDigit(".,"))
         {
             Digits();
         }
@@ -149,7 +149,7 @@ internal ref struct StampText
     {
         int sign = _text[_at++] == '+' ? 1 : -1;
         (int value, int digits) = Digits();
-        (int hours, int minutes) = digits == 4 ? (value / 100, value % 100) : (value, Passes(":") ? Digits().Value : 0);
+        (int hours, int minutes) = digits == 4 ? (value / 100, value % 100) : (value, SkipMarkBeforeDigit(":") ? Digits().Value : 0);
         _offsetMinutes = sign * (hours * 60 + minutes);
         return digits > 0 && hours <= 14 && minutes < 60;
     }
