@@ -9,7 +9,13 @@ namespace EvAgents.Service;
 
 /// <summary>The routes under <c>/api/v1</c>. Assets/openapi.json describes them.</summary>
 internal sealed class ApiHandlers(
-    ServiceSetup setup, IControlLink link, ServiceStatus status, Gate gate, ChargerLimiter limiter, TelemetryDesk desk, TimeProvider clock)
+    ServiceSetup setup,
+    IControlLink link,
+    ServiceStatus status,
+    Authenticator authenticator,
+    ChargerLimiter limiter,
+    TelemetryHandler telemetry,
+    TimeProvider clock)
 {
     public static readonly Refusal NotReady = new(StatusCodes.Status503ServiceUnavailable, "This member does not hear from a coordinator.");
 
@@ -28,19 +34,18 @@ internal sealed class ApiHandlers(
     public async Task<IResult> PostTelemetryAsync(string id, HttpRequest request)
     {
         string chargerId = Unescape(id);
-        if (gate.CheckCharger(request, chargerId, ChargerProtocol.Http) is { } refusal)
+        if (authenticator.CheckCharger(request, chargerId, ChargerProtocol.Http) is { } refusal)
         {
             return refusal;
         }
 
-        if (!limiter.TryTakeMessage(chargerId))
+        if (!limiter.TryAdmitMessage(chargerId))
         {
             return Refusal.TooFast;
         }
 
-        var message = TelemetryMessage.Parse(await ReadBodyAsync(request), link.Chargers[chargerId]);
-        desk.CheckFresh(message);
-        TelemetryAnswer answer = await desk.AnswerAsync(message, JournalProtocols.Http, request.HttpContext.RequestAborted);
+        TelemetryMessage message = telemetry.Read(chargerId, await ReadBodyAsync(request));
+        TelemetryAnswer answer = await telemetry.AnswerAsync(message, JournalProtocols.Http, request.HttpContext.RequestAborted);
         GrantMessage grant = GrantMessage.Of(message.Report.Connector, answer.Grant, clock.GetUtcNow()) with { Recorded = answer.Recorded };
         return Results.Bytes(grant.ToJson(), "application/json");
     }

@@ -85,13 +85,13 @@ internal static partial class ServiceHost
     {
         IReadOnlyList<ChargerAccess> chargers = setup.Scenario.Live.Access;
         services
-            .AddSingleton(new Gate(chargers, setup.Service.OperatorToken))
+            .AddSingleton(new Authenticator(chargers, setup.Service.OperatorToken))
             .AddSingleton(provider => ActivatorUtilities.CreateInstance<ChargerLimiter>(provider, chargers))
             .AddSingleton(provider => new SqlJournal(
                 setup.Journal, setup.IdSeries ?? 0, TimeProvider.System, provider.GetRequiredService<ILogger<SqlJournal>>()))
             .AddSingleton<IJournal>(provider => provider.GetRequiredService<SqlJournal>())
             .AddSingleton<RefusalLog>()
-            .AddSingleton<TelemetryDesk>()
+            .AddSingleton<TelemetryHandler>()
             .AddOcpp(new OcppSite(setup.Scenario.Live.Ocpp, setup.Control.ObserveOnly));
         if (setup.Service.Mqtt is { } mqtt)
         {

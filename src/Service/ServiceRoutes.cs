@@ -17,7 +17,7 @@ internal static class ServiceRoutes
 
     public static void Map(WebApplication app)
     {
-        Gate gate = app.Services.GetRequiredService<Gate>();
+        Authenticator authenticator = app.Services.GetRequiredService<Authenticator>();
         ServiceStatus status = app.Services.GetRequiredService<ServiceStatus>();
         RefusalLog refusals = app.Services.GetRequiredService<RefusalLog>();
         var api = ActivatorUtilities.CreateInstance<ApiHandlers>(app.Services);
@@ -27,12 +27,12 @@ internal static class ServiceRoutes
         app.UseWebSockets();
 
         // A group's check wraps the whole endpoint, so it runs before anything reads the body.
-        RouteGroupBuilder anyone = Guarded(app, gate.CheckAnyone);
+        RouteGroupBuilder anyone = Guarded(app, authenticator.CheckAnyone);
         anyone.MapGet("/healthz", () => Results.Text("ok\n"));
         anyone.MapGet("/readyz", () => status.IsReady ? Results.Text("ready\n") : ApiHandlers.NotReady);
         anyone.MapGet("/api/v1/openapi.json", () => Results.Text(OpenApiJson, "application/json"));
 
-        RouteGroupBuilder operators = Guarded(app, gate.CheckOperator);
+        RouteGroupBuilder operators = Guarded(app, authenticator.CheckOperator);
         operators.MapPrometheusScrapingEndpoint("/metrics");
         operators.MapGet("/api/v1/state", api.State);
         operators.MapPut("/api/v1/buses/{id}/load", api.PutLoadAsync);

@@ -5,29 +5,29 @@ namespace EvAgents.Chargers.Access;
 
 /// <summary>
 /// Holds each charger to its own allowance of messages and sockets, so that it cannot use up another's.
-/// Ask only about chargers that <see cref="Gate"/> has admitted: otherwise a stranger could spend their allowance.
+/// Ask only about chargers that <see cref="Authenticator"/> has admitted: otherwise a stranger could spend their allowance.
 /// </summary>
 internal sealed class ChargerLimiter(IEnumerable<ChargerAccess> chargers, TimeProvider clock)
 {
-    private readonly FrozenDictionary<string, Allowance> _allowances =
-        chargers.ToFrozenDictionary(charger => charger.Id, charger => new Allowance(charger.Connectors, clock), StringComparer.Ordinal);
+    private readonly FrozenDictionary<string, TokenBucket> _buckets =
+        chargers.ToFrozenDictionary(charger => charger.Id, charger => new TokenBucket(charger.Connectors, clock), StringComparer.Ordinal);
 
     /// <summary>Whether a message is within the charger's rate. For protocols in which one can be refused.</summary>
-    public bool TryTakeMessage(string chargerId) => _allowances[chargerId].Take(onCredit: false) == TimeSpan.Zero;
+    public bool TryAdmitMessage(string chargerId) => _buckets[chargerId].Acquire(onCredit: false) == TimeSpan.Zero;
 
     /// <summary>Waits until a message is within the charger's rate. One that replays its queue is slowed, and loses nothing.</summary>
-    public Task TakeMessageAsync(string chargerId, CancellationToken cancellation) =>
-        Task.Delay(_allowances[chargerId].Take(onCredit: true), clock, cancellation);
+    public Task ThrottleAsync(string chargerId, CancellationToken cancellation) =>
+        Task.Delay(_buckets[chargerId].Acquire(onCredit: true), clock, cancellation);
 
-    /// <summary>A place for one more socket, to dispose when it closes; null if the charger has too many or dials too often.</summary>
+    /// <summary>A permit for one more socket, to dispose when it closes; null if the charger has too many or dials too often.</summary>
     public IDisposable? TryOpenSocket(string chargerId)
     {
-        SemaphoreSlim places = _allowances[chargerId].Sockets;
-        return TryTakeMessage(chargerId) && places.Wait(0) ? new Place(places) : null;
+        SemaphoreSlim permits = _buckets[chargerId].Sockets;
+        return TryAdmitMessage(chargerId) && permits.Wait(0) ? new SocketPermit(permits) : null;
     }
 
-    /// <summary>A token bucket. The framework's own cannot be given a clock.</summary>
-    private sealed class Allowance(int connectors, TimeProvider clock)
+    /// <summary>The framework's own token bucket cannot be given a clock.</summary>
+    private sealed class TokenBucket(int connectors, TimeProvider clock)
     {
         private readonly Lock _lock = new();
         private readonly double _perSecond = (double)connectors * ServiceLimits.MessagesPerSecond;
@@ -38,7 +38,7 @@ internal sealed class ChargerLimiter(IEnumerable<ChargerAccess> chargers, TimePr
         public SemaphoreSlim Sockets { get; } = new(ServiceLimits.SocketsPerCharger);
 
         /// <summary>Returns how long the message has to wait.</summary>
-        public TimeSpan Take(bool onCredit)
+        public TimeSpan Acquire(bool onCredit)
         {
             lock (_lock)
             {
@@ -52,10 +52,10 @@ internal sealed class ChargerLimiter(IEnumerable<ChargerAccess> chargers, TimePr
         }
     }
 
-    private sealed class Place(SemaphoreSlim places) : IDisposable
+    private sealed class SocketPermit(SemaphoreSlim permits) : IDisposable
     {
-        private SemaphoreSlim? _places = places;
+        private SemaphoreSlim? _permits = permits;
 
-        public void Dispose() => Interlocked.Exchange(ref _places, null)?.Release();
+        public void Dispose() => Interlocked.Exchange(ref _permits, null)?.Release();
     }
 }

@@ -58,7 +58,7 @@ internal sealed class JournalDatabase : IDisposable
         _transaction = transaction;
         try
         {
-            Execute(_location.TakeWriteLock);
+            Execute(_location.AcquireWriteLock);
             work();
             transaction.Commit();
         }

@@ -20,7 +20,7 @@ internal abstract class JournalLocation
     public abstract string? PrepareForWriting { get; }
 
     /// <summary>Runs first in every writing transaction.</summary>
-    public abstract string? TakeWriteLock { get; }
+    public abstract string? AcquireWriteLock { get; }
 
     public static JournalLocation InFolder(string folder) => new Sqlite(Path.GetFullPath(Path.Combine(folder, FileName)));
 
@@ -50,7 +50,7 @@ internal abstract class JournalLocation
         public override string PrepareForWriting => "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL";
 
         // Its transactions begin IMMEDIATE, which takes the lock.
-        public override string? TakeWriteLock => null;
+        public override string? AcquireWriteLock => null;
 
         public override DbConnection Connect(bool create)
         {
@@ -85,7 +85,7 @@ internal abstract class JournalLocation
         public override string? PrepareForWriting => null;
 
         // Members write in turn, so that two cannot both take one start for new. One that freezes in its turn is cut off.
-        public override string TakeWriteLock =>
+        public override string AcquireWriteLock =>
             "SET LOCAL synchronous_commit = on; SET LOCAL idle_in_transaction_session_timeout = '2s'; " +
             "SELECT pg_advisory_xact_lock(hashtext('evagents_transactions'))";
 

@@ -19,11 +19,11 @@ internal static class JournalRules
 
         if (start.TransactionId is not null)
         {
-            return Keep(database, record);
+            return Upsert(database, record);
         }
 
         return database.StartedAt(record.ChargerId, record.Start.At).FirstOrDefault(known => Repeats(record, known)) ??
-            Keep(database, record with { TransactionId = IssueId(database, record.ChargerId, series, now) });
+            Upsert(database, record with { TransactionId = IssueId(database, record.ChargerId, series, now) });
     }
 
     public static ChargingRecord Stop(JournalDatabase database, TransactionStop stop, DateTimeOffset now)
@@ -32,7 +32,7 @@ internal static class JournalRules
         string id = stop is { Protocol: JournalProtocols.Ocpp16, TransactionId: "-1" or "0" }
             ? string.Create(CultureInfo.InvariantCulture, $"none-{stop.At.ToUnixTimeSeconds()}-{stop.MeterWh}")
             : Storable(stop.TransactionId);
-        return Keep(database, new ChargingRecord(stop.ChargerId, id, stop.Protocol)
+        return Upsert(database, new ChargingRecord(stop.ChargerId, id, stop.Protocol)
         {
             Stop = End(stop.At, now, stop.MeterWh),
             StopReason = Storable(stop.Reason),
@@ -49,7 +49,9 @@ internal static class JournalRules
             return Start(database, reading with { TransactionId = IssueId(database, reading.ChargerId, series, now) }, series, now);
         }
 
-        return open is null || plugged ? open : Keep(database, open with { Stop = End(reading.At, now, reading.MeterWh), IsOpen = false });
+        return open is null || plugged
+            ? open
+            : Upsert(database, open with { Stop = End(reading.At, now, reading.MeterWh), IsOpen = false });
     }
 
     /// <summary>
@@ -59,7 +61,7 @@ internal static class JournalRules
     public static string? Storable(string? text) =>
         text is null ? null : string.Concat(text.EnumerateRunes().Take(LongestText)).Replace('\0', '\uFFFD');
 
-    private static ChargingRecord Keep(JournalDatabase database, ChargingRecord news)
+    private static ChargingRecord Upsert(JournalDatabase database, ChargingRecord news)
     {
         ChargingRecord? known = database.Find(news.ChargerId, news.TransactionId);
         ChargingRecord record = known?.CompletedBy(news) ?? news;

@@ -12,15 +12,15 @@ namespace EvAgents.Chargers.Mqtt;
 
 /// <summary>
 /// Checks each message from the broker, and has the good ones answered. Every member hears every message, and so knows which are
-/// old, but only the one for which <c>isOurTurn</c> holds acts on them: a charger gets one answer, and a start is recorded once.
+/// old, but only the one for which <c>runsCoordinator</c> holds acts on them: a charger gets one answer, and a start is recorded once.
 /// </summary>
 internal sealed class MqttInbox(
     IEnumerable<ChargerAccess> chargers,
     IControlLink link,
-    TelemetryDesk desk,
+    TelemetryHandler telemetry,
     ChargerLimiter limiter,
     RefusalLog refusals,
-    Func<bool> isOurTurn)
+    Func<bool> runsCoordinator)
 {
     private readonly FrozenSet<string> _chargerIds =
         chargers.Where(charger => charger.MayUse(ChargerProtocol.Mqtt)).Select(charger => charger.Id).ToFrozenSet(StringComparer.Ordinal);
@@ -32,14 +32,14 @@ internal sealed class MqttInbox(
         try
         {
             TelemetryMessage message = Read(chargerId, packet);
-            if (isOurTurn())
+            if (runsCoordinator())
             {
-                outbox.Open(message.Report, link);
-                _ = outbox.SendWhenReadyAsync(message.Report.Connector, desk.AnswerAsync(message, JournalProtocols.Mqtt, default));
+                outbox.Subscribe(message.Report, link);
+                _ = outbox.SendWhenReadyAsync(message.Report.Connector, telemetry.AnswerAsync(message, JournalProtocols.Mqtt, default));
             }
             else
             {
-                outbox.Close(chargerId);
+                outbox.Unsubscribe(chargerId);
             }
         }
         catch (InvalidInputException error)
@@ -53,13 +53,9 @@ internal sealed class MqttInbox(
         string? refusal =
             !_chargerIds.Contains(chargerId) ? "The scenario lists no charger with this id that may use MQTT."
             : packet.Retain || packet.Dup ? "The broker marks this message as retained or repeated."
-            : !limiter.TryTakeMessage(chargerId) ? Refusal.TooFast.Reason
+            : !limiter.TryAdmitMessage(chargerId) ? Refusal.TooFast.Reason
             : packet.Payload.Length > ServiceLimits.MaxBodyBytes ? Refusal.TooLarge.Reason
             : null;
-        TelemetryMessage message = refusal is null
-            ? TelemetryMessage.Parse(packet.Payload.ToArray(), link.Chargers[chargerId])
-            : throw new InvalidInputException(refusal);
-        desk.CheckFresh(message);
-        return message;
+        return refusal is null ? telemetry.Read(chargerId, packet.Payload.ToArray()) : throw new InvalidInputException(refusal);
     }
 }

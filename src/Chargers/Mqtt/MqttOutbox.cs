@@ -16,8 +16,8 @@ internal sealed class MqttOutbox(TimeProvider clock) : IGrantReceiver, IDisposab
 {
     private const int MostWaiting = 50_000;
 
-    private readonly Channel<Letter> _queue =
-        Channel.CreateBounded<Letter>(new BoundedChannelOptions(MostWaiting) { FullMode = BoundedChannelFullMode.DropOldest });
+    private readonly Channel<QueuedGrant> _queue =
+        Channel.CreateBounded<QueuedGrant>(new BoundedChannelOptions(MostWaiting) { FullMode = BoundedChannelFullMode.DropOldest });
 
     // One object for each car that is plugged in. Read without the lock, since the link calls Apply while it holds its own.
     private readonly ConcurrentDictionary<ConnectorId, object> _cars = [];
@@ -27,8 +27,8 @@ internal sealed class MqttOutbox(TimeProvider clock) : IGrantReceiver, IDisposab
     private readonly Dictionary<ConnectorId, long> _latestSent = [];
     private bool _disposed;
 
-    /// <summary>Takes note of a report, before it is passed on, and has its charger's grants sent here.</summary>
-    public void Open(ConnectorReport report, IControlLink link)
+    /// <summary>Notes a report, before it is passed on, and has its charger's grants sent here.</summary>
+    public void Subscribe(ConnectorReport report, IControlLink link)
     {
         lock (_lock)
         {
@@ -41,7 +41,7 @@ internal sealed class MqttOutbox(TimeProvider clock) : IGrantReceiver, IDisposab
     }
 
     /// <summary>Leaves a charger to another member.</summary>
-    public void Close(string chargerId)
+    public void Unsubscribe(string chargerId)
     {
         lock (_lock)
         {
@@ -55,12 +55,12 @@ internal sealed class MqttOutbox(TimeProvider clock) : IGrantReceiver, IDisposab
         object? car = _cars.GetValueOrDefault(connector);
         if (await pending is { Grant: { } grant } answer)
         {
-            _queue.Writer.TryWrite(new Letter(connector, car, grant, answer.Recorded));
+            _queue.Writer.TryWrite(new QueuedGrant(connector, car, grant, answer.Recorded));
         }
     }
 
     public void Apply(ConnectorId connector, Grant grant) =>
-        _queue.Writer.TryWrite(new Letter(connector, _cars.GetValueOrDefault(connector), grant, Recorded: null));
+        _queue.Writer.TryWrite(new QueuedGrant(connector, _cars.GetValueOrDefault(connector), grant, Recorded: null));
 
     public void Refresh()
     {
@@ -86,7 +86,7 @@ internal sealed class MqttOutbox(TimeProvider clock) : IGrantReceiver, IDisposab
         {
             _disposed = true;
             _queue.Writer.TryComplete();
-            _subscriptions.Keys.ToList().ForEach(Close);
+            _subscriptions.Keys.ToList().ForEach(Unsubscribe);
         }
     }
 
@@ -106,5 +106,5 @@ internal sealed class MqttOutbox(TimeProvider clock) : IGrantReceiver, IDisposab
         }
     }
 
-    private sealed record Letter(ConnectorId Connector, object? Car, Grant Grant, bool? Recorded);
+    private sealed record QueuedGrant(ConnectorId Connector, object? Car, Grant Grant, bool? Recorded);
 }

@@ -34,7 +34,7 @@ internal sealed class MembershipActor : ReceiveActor, IWithTimers
     private readonly long _startedAt;
     private ListedMember[] _members = [];
     private int[] _parts = [];
-    private string[] _said = [];
+    private string[] _logged = [];
     private long? _askedToJoinAt;
 
     public MembershipActor(MemberSettings self, Peers peers, IActorRef buses, Action<MemberView[]> show, Action<Expulsion> expel)
@@ -42,9 +42,9 @@ internal sealed class MembershipActor : ReceiveActor, IWithTimers
         (_self, _peers, _expel, _startedAt) = (self, peers, expel, self.Time.GetTimestamp());
         Receive<Tick>(_ =>
         {
-            Say(Review());
+            LogNew(Review());
             show(View());
-            ShowCard();
+            SendCard();
             buses.Tell(GetShardRegionStats.Instance);
         });
         Receive<MemberCard>(Hear);
@@ -95,7 +95,7 @@ internal sealed class MembershipActor : ReceiveActor, IWithTimers
         }
     }
 
-    private void ShowCard()
+    private void SendCard()
     {
         foreach (string name in _self.Seeds.Names.Union(_members.Select(member => member.Name)).Where(name => name != _self.Name))
         {
@@ -111,10 +111,10 @@ internal sealed class MembershipActor : ReceiveActor, IWithTimers
             _members = [.. members.Select(member => new ListedMember(NameOf(member.Address), SeriesOf(member)))];
         }
 
-        string[] strangers = [.. _self.Seeds.Names.Where(seed => _self.Tls?.Distrusts(seed) == true)];
+        string[] untrusted = [.. _self.Seeds.Names.Where(seed => _self.Tls?.Distrusts(seed) == true)];
         IEnumerable<string> warnings =
-            strangers.Select(seed => $"The certificate of {seed} has expired, or is not from this member's authority.");
-        if (_members.Length == 0 && _self.Seeds.IsQuorum(strangers))
+            untrusted.Select(seed => $"The certificate of {seed} has expired, or is not from this member's authority.");
+        if (_members.Length == 0 && _self.Seeds.IsQuorum(untrusted))
         {
             _expel(new Expulsion($"This member cannot join. {string.Join(' ', warnings)}", Refused: true));
         }
@@ -151,17 +151,20 @@ internal sealed class MembershipActor : ReceiveActor, IWithTimers
             _expel(new Expulsion($"This member's cluster has no quorum of the seeds, and gives way to that of {rival}.", Refused: false));
         }
 
-        return [.. _peers.OffTime().Select(name => $"The clock of {name} is further from this one than 'clock_margin_s'. Use NTP.")];
+        return
+        [
+            .. _peers.WithSkewedClocks().Select(name => $"The clock of {name} is further from this one than 'clock_margin_s'. Use NTP."),
+        ];
     }
 
-    private void Say(string[] warnings)
+    private void LogNew(string[] warnings)
     {
-        foreach (string warning in warnings.Except(_said))
+        foreach (string warning in warnings.Except(_logged))
         {
             _log.Warning("{0}", warning);
         }
 
-        _said = warnings;
+        _logged = warnings;
     }
 
     private MemberView[] View()

@@ -52,7 +52,7 @@ internal sealed class Peers(MemberSettings self, TimeSpan clockMargin)
     public IReadOnlyList<int> PartsOf(string member) => _heard.GetValueOrDefault(member)?.Card.Parts ?? [];
 
     /// <summary>Those whose clocks are further from this one than the margin.</summary>
-    public IEnumerable<string> OffTime() => Fresh.Where(IsOffTime).Select(heard => heard.Card.Name);
+    public IEnumerable<string> WithSkewedClocks() => Fresh.Where(HasSkewedClock).Select(heard => heard.Card.Name);
 
     /// <summary>For a process that is not a member yet.</summary>
     public JoinStep NextStep()
@@ -65,13 +65,13 @@ internal sealed class Peers(MemberSettings self, TimeSpan clockMargin)
                 : member.ClockAhead is null ? new JoinStep.Wait(null) : new JoinStep.Join(member.Card.Name);
         }
 
-        string[] alike = [.. Fresh.Where(heard => Difference(heard.Card) is null).Select(heard => heard.Card.Name), self.Name];
-        bool founder = self.Seeds.IsQuorum(alike) && self.Seeds.Names.First(alike.Contains) == self.Name;
+        string[] compatible = [.. Fresh.Where(heard => Difference(heard.Card) is null).Select(heard => heard.Card.Name), self.Name];
+        bool founder = self.Seeds.IsQuorum(compatible) && self.Seeds.Names.First(compatible.Contains) == self.Name;
         _couldFoundSince = founder ? _couldFoundSince ?? self.Time.GetTimestamp() : null;
-        bool allHeard = self.Seeds.Names.All(alike.Contains);
+        bool allHeard = self.Seeds.Names.All(compatible.Contains);
         return _couldFoundSince is { } since && (allHeard || self.Time.GetElapsedTime(since) >= WaitForOtherSeeds)
             ? new JoinStep.Join(self.Name)
-            : new JoinStep.Wait(WhyWait(alike));
+            : new JoinStep.Wait(WhyWait(compatible));
     }
 
     /// <summary>For a member: a member of another cluster to which its own must give way, if there is one.</summary>
@@ -87,7 +87,7 @@ internal sealed class Peers(MemberSettings self, TimeSpan clockMargin)
 
     private bool HasQuorum(MemberCard card) => self.Seeds.IsQuorum(card.Members.Select(member => member.Name));
 
-    private bool IsOffTime(Heard heard) => heard.ClockAhead?.Duration() > clockMargin;
+    private bool HasSkewedClock(Heard heard) => heard.ClockAhead?.Duration() > clockMargin;
 
     private string? Difference(MemberCard card)
     {
@@ -116,19 +116,19 @@ internal sealed class Peers(MemberSettings self, TimeSpan clockMargin)
             return Invariant($"{holder.Name} has series {series} of the transaction ids already. Choose another with --id-series");
         }
 
-        return IsOffTime(member)
+        return HasSkewedClock(member)
             ? Invariant($"their clocks are {member.ClockAhead!.Value.Duration().TotalSeconds:0.0} s apart, ") +
                 "which is more than 'clock_margin_s'. Set both by NTP"
             : null;
     }
 
-    private string? WhyWait(string[] alike)
+    private string? WhyWait(string[] compatible)
     {
-        IEnumerable<string> reasons = self.Seeds.Names.Except(alike).Select(seed =>
+        IEnumerable<string> reasons = self.Seeds.Names.Except(compatible).Select(seed =>
             Fresh.FirstOrDefault(heard => heard.Card.Name == seed) is { } heard
                 ? $" {seed} does not count: {Difference(heard.Card)}."
                 : $" {seed} does not answer.");
-        return self.Seeds.IsQuorum(alike) ? null : $"Waiting for a quorum of the seeds to found a cluster.{string.Concat(reasons)}";
+        return self.Seeds.IsQuorum(compatible) ? null : $"Waiting for a quorum of the seeds to found a cluster.{string.Concat(reasons)}";
     }
 
     /// <param name="Card">The latest.</param>

@@ -69,10 +69,10 @@ internal sealed class Term(Seeds seeds, string ownSeed, string candidate, long e
                 return;
             }
 
-            round.Ayes[vote.Seed] = vote;
-            if (Suffice(round.Ayes) && !HasLapsed(round))
+            round.YesVotes[vote.Seed] = vote;
+            if (Suffice(round.YesVotes) && !HasLapsed(round))
             {
-                FirstEver |= !IsWon && round.Ayes.Values.All(aye => aye.FirstEver);
+                FirstEver |= !IsWon && round.YesVotes.Values.All(yes => yes.FirstEver);
                 (_lastWon, OutbidBy) = (round, null);
                 _open.RemoveAll(open => open.Number <= round.Number);
             }
@@ -87,16 +87,16 @@ internal sealed class Term(Seeds seeds, string ownSeed, string candidate, long e
         }
     }
 
-    private bool Suffice(Dictionary<string, LeaseVote> ayes) =>
-        ayes.ContainsKey(ownSeed)
-        && (seeds.Names.All(ayes.ContainsKey)
-            || seeds.IsQuorum(ayes.Values.Where(aye => aye.Ballot == Ballot.Firm).Select(aye => aye.Seed)));
+    private bool Suffice(Dictionary<string, LeaseVote> yesVotes) =>
+        yesVotes.ContainsKey(ownSeed)
+        && (seeds.Names.All(yesVotes.ContainsKey)
+            || seeds.IsQuorum(yesVotes.Values.Where(yes => yes.Ballot == Ballot.Firm).Select(yes => yes.Seed)));
 
     // The date counts too, because the running time stands still while a machine is suspended.
     private bool HasLapsed(Round round) => time.GetElapsedTime(round.SentAt) >= HeldFor || time.GetUtcNow() - round.Date >= HeldFor;
 
     private sealed record Round(long Number, long SentAt, DateTimeOffset Date)
     {
-        public Dictionary<string, LeaseVote> Ayes { get; } = [];
+        public Dictionary<string, LeaseVote> YesVotes { get; } = [];
     }
 }

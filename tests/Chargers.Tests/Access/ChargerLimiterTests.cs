@@ -25,7 +25,7 @@ public sealed class ChargerLimiterTests
     [Fact]
     public void Messages_that_can_wait_are_spread_at_the_rate()
     {
-        Task[] turns = [.. Enumerable.Range(0, 240).Select(_ => _limiter.TakeMessageAsync("CP1", TestContext.Current.CancellationToken))];
+        Task[] turns = [.. Enumerable.Range(0, 240).Select(_ => _limiter.ThrottleAsync("CP1", TestContext.Current.CancellationToken))];
         Assert.Equal(200, turns.Count(turn => turn.IsCompleted));
         _clock.Advance(TimeSpan.FromSeconds(1));
         Assert.Equal(220, turns.Count(turn => turn.IsCompleted));
@@ -43,5 +43,5 @@ public sealed class ChargerLimiterTests
         Assert.Null(_limiter.TryOpenSocket("CP1"));
     }
 
-    private int Flood(string charger) => Enumerable.Range(0, 1000).Count(_ => _limiter.TryTakeMessage(charger));
+    private int Flood(string charger) => Enumerable.Range(0, 1000).Count(_ => _limiter.TryAdmitMessage(charger));
 }

@@ -35,8 +35,8 @@ internal sealed class MqttMember : IControlLink, IAsyncDisposable
         var clock = new FakeTimeProvider(Now);
         Journal = new SqlJournal(JournalLocation.InFolder(_scratch.Path), 0, clock);
         var refusals = new RefusalLog(_meter, clock, NullLogger<RefusalLog>.Instance);
-        var desk = new TelemetryDesk(this, Journal, clock);
-        var inbox = new MqttInbox(Access, this, desk, new ChargerLimiter(Access, clock), refusals, IsOurTurn);
+        var telemetry = new TelemetryHandler(this, Journal, clock);
+        var inbox = new MqttInbox(Access, this, telemetry, new ChargerLimiter(Access, clock), refusals, IsOurTurn);
         Adapter = new MqttAdapter(settings, inbox, TimeProvider.System, _log);
         _ = Adapter.StartAsync(CancellationToken.None);
     }

@@ -53,7 +53,7 @@ public sealed class EndpointTests : IAsyncLifetime
             .AddSingleton<TimeProvider>(_time)
             .AddSingleton<IControlLink>(_link)
             .AddSingleton<IJournal>(_ => new SqlJournal(JournalLocation.InFolder(_folder.Path), 0, _time))
-            .AddSingleton(new Gate(access, null))
+            .AddSingleton(new Authenticator(access, null))
             .AddSingleton(new ChargerLimiter(access, _time))
             .AddSingleton(_ => new Meter("test"))
             .AddSingleton<RefusalLog>()

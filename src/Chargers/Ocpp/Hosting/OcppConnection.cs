@@ -92,7 +92,7 @@ internal sealed class OcppConnection(WebSocket socket, SessionContext context, C
         {
             while (await ReadMessageAsync(cancellation) is { } message)
             {
-                await limiter.TakeMessageAsync(context.Charger.Id, cancellation);
+                await limiter.ThrottleAsync(context.Charger.Id, cancellation);
                 await _messages.Writer.WriteAsync(message, cancellation);
                 Wake();
             }

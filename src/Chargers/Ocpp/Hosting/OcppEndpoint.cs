@@ -16,7 +16,7 @@ namespace EvAgents.Chargers.Ocpp.Hosting;
 /// <summary>Admits a charger's WebSocket, and serves it until it ends.</summary>
 internal sealed class OcppEndpoint(
     OcppSite site,
-    Gate gate,
+    Authenticator authenticator,
     ChargerLimiter limiter,
     RefusalLog refusals,
     IControlLink link,
@@ -100,7 +100,7 @@ internal sealed class OcppEndpoint(
             return new Refusal(StatusCodes.Status403Forbidden, "This charger has security profile 2, and must connect with wss://.");
         }
 
-        return gate.CheckCharger(http.Request, id, ChargerProtocol.Ocpp) ?? (http.WebSockets.IsWebSocketRequest
+        return authenticator.CheckCharger(http.Request, id, ChargerProtocol.Ocpp) ?? (http.WebSockets.IsWebSocketRequest
             ? null
             : new Refusal(StatusCodes.Status400BadRequest, "This address takes a WebSocket, with the subprotocol ocpp1.6 or ocpp2.0.1."));
     }

@@ -10,7 +10,7 @@ namespace EvAgents.Chargers.Telemetry;
 internal readonly record struct TelemetryAnswer(Grant? Grant, bool Recorded);
 
 /// <summary>What HTTP and MQTT have in common: a report is checked for freshness, journalled, and answered with a grant.</summary>
-internal sealed class TelemetryDesk(IControlLink link, SqlJournal journal, TimeProvider clock)
+internal sealed class TelemetryHandler(IControlLink link, SqlJournal journal, TimeProvider clock)
 {
     public static readonly TimeSpan LargestClockGap = TimeSpan.FromSeconds(30);
 
@@ -19,13 +19,14 @@ internal sealed class TelemetryDesk(IControlLink link, SqlJournal journal, TimeP
 
     private readonly Dictionary<ConnectorId, DateTimeOffset> _latest = [];
 
-    /// <summary>Refuses a message whose timestamp shows that it is old, or that it has been seen before.</summary>
-    /// <exception cref="InvalidInputException">It is not fresh.</exception>
-    public void CheckFresh(TelemetryMessage message)
+    /// <summary>Reads a charger's message, and refuses one whose timestamp shows that it is old, or has been seen before.</summary>
+    /// <exception cref="InvalidInputException">It is not a fresh telemetry message of this charger.</exception>
+    public TelemetryMessage Read(string chargerId, ReadOnlySpan<byte> json)
     {
+        var message = TelemetryMessage.Parse(json, link.Chargers[chargerId]);
         if (message.Timestamp is not { } timestamp)
         {
-            return;
+            return message;
         }
 
         DateTimeOffset now = clock.GetUtcNow();
@@ -42,6 +43,8 @@ internal sealed class TelemetryDesk(IControlLink link, SqlJournal journal, TimeP
                 ? timestamp
                 : throw new InvalidInputException("'timestamp' must be later than that of this connector's last message.");
         }
+
+        return message;
     }
 
     /// <summary>Control and the journal have the message when this returns its task, so calls in order are taken in order.</summary>

@@ -9,7 +9,7 @@ namespace EvAgents.Chargers.Access;
 /// Decides who may come in. Each check returns null to admit. Where no secret is set, which the host allows only on loopback,
 /// the request must come from this machine, and not from another site's page in a browser on it.
 /// </summary>
-internal sealed class Gate(IEnumerable<ChargerAccess> chargers, Secret? operatorToken)
+internal sealed class Authenticator(IEnumerable<ChargerAccess> chargers, Secret? operatorToken)
 {
     private readonly FrozenDictionary<string, ChargerAccess> _chargers =
         chargers.ToFrozenDictionary(charger => charger.Id, StringComparer.Ordinal);

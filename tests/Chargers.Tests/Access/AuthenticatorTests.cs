@@ -5,11 +5,11 @@ using Microsoft.AspNetCore.Http;
 
 namespace EvAgents.Chargers.Tests.Access;
 
-public sealed class GateTests
+public sealed class AuthenticatorTests
 {
     private const string HexKey = "003aff3a000102030405060708090a0b0c0d0e0f";
 
-    private static readonly Gate Guarded = new(
+    private static readonly Authenticator Guarded = new(
         [
             new ChargerAccess("CP1", Secret: new Secret("first:sécret")), new ChargerAccess("CP2", Secret: new Secret("second")),
             new ChargerAccess("HEX", Secret: new Secret(HexKey)), new ChargerAccess("M", Protocol: ChargerProtocol.Mqtt),
@@ -69,7 +69,7 @@ public sealed class GateTests
     [InlineData("X-Forwarded-For", "192.0.2.1", 403)]
     public void An_open_service_answers_only_this_machine_and_its_own_pages(string header, string value, int? status)
     {
-        var open = new Gate([new ChargerAccess("CP1")], null);
+        var open = new Authenticator([new ChargerAccess("CP1")], null);
         Assert.Equal(status, open.CheckOperator(Request(header, value))?.Status);
         Assert.Equal(status, open.CheckCharger(Request(header, value), "CP1", ChargerProtocol.Ocpp)?.Status);
     }
