@@ -25,7 +25,7 @@ internal sealed class LimitBounds
         (_broken, _closed) = (new BusLimits[count], new bool[count]);
         for (int bus = 0; bus < count; bus++)
         {
-            double lineKva = (feeder.LineTo(bus)?.LimitKva ?? double.PositiveInfinity) + RoundingKw;
+            double lineKva = (feeder.LimitKva(bus) ?? double.PositiveInfinity) + RoundingKw;
             double stationKw = (network.StationAt(bus)?.LimitKw ?? double.PositiveInfinity) + RoundingKw;
             _broken[bus] = (flow.VoltagePu(bus) < feeder.MinVoltagePu(bus) ? BusLimits.Voltage : BusLimits.None)
                 | (flow.ApparentKva(bus) > lineKva ? BusLimits.Line : BusLimits.None)

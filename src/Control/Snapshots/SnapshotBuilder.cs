@@ -63,7 +63,7 @@ internal sealed class SnapshotBuilder(Controller controller)
             EvKw = evKw,
             BaseKw = PerUnit.ToKilo(feeder.Buses[bus].LoadP),
             LineKva = lineKva,
-            Loading = feeder.LineTo(bus)?.LimitKva is > 0 and var limitKva ? lineKva / limitKva : null,
+            Loading = feeder.LimitKva(bus) is > 0 and var limitKva ? lineKva / limitKva : null,
             Binding = reading.Binding,
             Broken = controller.Check.BrokenAt(bus),
         };

@@ -1,3 +1,5 @@
+using EvAgents.Model.Grid;
+
 namespace EvAgents.Model.Allocation;
 
 /// <summary>An EV that wants to charge.</summary>
@@ -11,6 +13,9 @@ public sealed record Vehicle(string Id, string Bus, double MaxKw = double.Positi
 
     /// <summary>How many identical EVs this stands for, each getting the same rate. It need not be whole.</summary>
     public double Count { get; init; } = 1;
+
+    /// <summary>The phases that it draws on. A balanced model spreads it over all three.</summary>
+    public Connection Phases { get; init; }
 
     /// <summary>For a class of the fluid model: its power at a given rate, in place of <see cref="Count"/> times the rate.</summary>
     internal IPowerCurve? PowerCurve { get; init; }

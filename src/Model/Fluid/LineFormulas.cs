@@ -74,7 +74,7 @@ public sealed class LineFormulas
         Feeder feeder = network.Feeder;
         return network.Settings.PowerFlow != PowerFlowModel.Distflow ? "the power flow is not distflow"
             : Enumerable.Range(0, feeder.BusCount).Any(bus => feeder.ParentOf(bus) != bus - 1) ? "the feeder is not one line"
-            : feeder.Data.Lines.Any(line => line.LimitKva is not null) ? "a line has a limit"
+            : feeder.Data.Lines.Any(line => (line.LimitKva ?? line.LimitA) is not null) ? "a line has a limit"
             : network.Stations.Any(station => station.LimitKw is not null) ? "a station has a power limit"
             : feeder.Data.Shunts.Count > 0 || feeder.Data.Lines.Any(line => line.TapRatio != 1) ? "the feeder has a shunt or a tap"
             : Headrooms(feeder) is var headrooms && headrooms.Min() <= 0 ? "base load leaves no room within the voltage limit"

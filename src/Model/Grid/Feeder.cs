@@ -1,3 +1,5 @@
+using EvAgents.Model.Grid.Phases;
+
 namespace EvAgents.Model.Grid;
 
 /// <summary>
@@ -11,6 +13,7 @@ public sealed class Feeder
 
     private readonly FeederTree _tree;
     private readonly BusParameters[] _buses;
+    private PhaseBus[]? _phaseBuses;
 
     /// <summary>Checks the data and finds its trees.</summary>
     /// <exception cref="InvalidInputException">There is a loop, an island, an unknown bus or a number out of range.</exception>
@@ -38,6 +41,9 @@ public sealed class Feeder
     public int BusCount => _buses.Length;
 
     internal ReadOnlySpan<BusParameters> Buses => _buses;
+
+    /// <summary>The per-phase form, by bus. It is built on first use, and must not be changed.</summary>
+    internal PhaseBus[] PhaseBuses => _phaseBuses ??= PhaseForm.Of(this);
 
     internal ReadOnlySpan<int> Parents => _tree.Parents;
 
@@ -68,8 +74,12 @@ public sealed class Feeder
     public Feeder WithLoadScale(double factor)
     {
         Require.NonNegative(factor, "The load scale");
-        return WithLoads([.. Data.Loads.Select(load => new Load(load.Bus, load.ActiveKw * factor, load.ReactiveKvar * factor))]);
+        return WithLoads(
+            [.. Data.Loads.Select(load => load with { ActiveKw = load.ActiveKw * factor, ReactiveKvar = load.ReactiveKvar * factor })]);
     }
+
+    /// <summary>What a balanced model lets arrive at a bus, by its line's limits in kVA and in amps; null without either.</summary>
+    internal double? LimitKva(int bus) => LineTo(bus)?.LimitA is null ? LineTo(bus)?.LimitKva : PerUnit.ToKilo(_buses[bus].LineLimit);
 
     /// <summary>Whether another feeder has the same buses, joined in the same way.</summary>
     internal bool HasTreeOf(Feeder other) =>

@@ -16,13 +16,24 @@ internal static class FeederChecks
             Require.NonNegative(line.ResistanceOhm, "the resistance");
             Require.NonNegative(line.ReactanceOhm, "the reactance");
             Require.Positive(line.LimitKva ?? 1, "the limit");
+            Require.Positive(line.LimitA ?? 1, "the limit in amps");
+            Require.Positive(line.MaxUnbalanceA ?? 1, "the limit on unbalance");
+            Require.NonNegative(line.ZeroSequenceResistanceOhm ?? 0, "the zero-sequence resistance");
+            Require.NonNegative(line.ZeroSequenceReactanceOhm ?? 0, "the zero-sequence reactance");
             Require.Between(line.TapRatio, 0.5, 2, "the tap ratio");
         });
         CheckEach(data.Substations, substation => $"Substation {substation.Bus}", substation =>
             Require.Between(substation.VoltagePu, 0.5, 1.5, "the voltage in pu"));
         CheckEach(data.VoltageLimits, limit => $"Bus {limit.Bus}", limit =>
             Require.Between(limit.MinVoltagePu, LowestVoltageLimitPu, 1.5, "the minimum voltage in pu"));
-        CheckEach(data.Loads, load => $"Load at bus {load.Bus}", load => CheckPower(load.ActiveKw, load.ReactiveKvar));
+        CheckEach(data.Loads, load => $"Load at bus {load.Bus}", load =>
+        {
+            CheckPower(load.ActiveKw, load.ReactiveKvar);
+            if (load.Phases == Connection.UnknownPhase)
+            {
+                throw new InvalidInputException("say which phase it is on: L1, L2 or L3.");
+            }
+        });
         CheckEach(data.Shunts, shunt => $"Shunt at bus {shunt.Bus}", shunt => CheckPower(shunt.ActiveKw, shunt.ReactiveKvar));
     }
 

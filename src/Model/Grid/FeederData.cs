@@ -1,6 +1,8 @@
+using EvAgents.Model.Grid.Phases;
+
 namespace EvAgents.Model.Grid;
 
-/// <summary>A balanced radial feeder as its owner lists it. <see cref="Feeder"/> checks it and finds its tree.</summary>
+/// <summary>A radial feeder as its owner lists it. <see cref="Feeder"/> checks it and finds its tree.</summary>
 public sealed record FeederData
 {
     /// <summary>Nominal line-to-line voltage. Impedances behind a transformer are referred to this level.</summary>
@@ -26,9 +28,15 @@ public sealed record FeederData
 
     /// <summary>The voltage above which a bus is reported. Charging cannot cause this, so it is not controlled.</summary>
     public double MaxVoltagePu { get; init; } = 1.1;
+
+    /// <summary>
+    /// Each bus's conductors, branch, shunts and ratings, by id, from a source that gives them phase by phase.
+    /// <see cref="Lines"/> and <see cref="Shunts"/> are then their balanced equivalent. <see cref="Loads"/> serve both.
+    /// </summary>
+    internal IReadOnlyDictionary<string, PhaseBus>? PhaseBuses { get; init; }
 }
 
-/// <summary>A series impedance between two buses. Both parts may be 0.</summary>
+/// <summary>A series impedance between two buses, for the positive sequence. Both parts may be 0.</summary>
 public sealed record Line(string From, string To, double ResistanceOhm, double ReactanceOhm)
 {
     /// <summary>The most apparent power that may arrive at the end farther from the substation.</summary>
@@ -36,13 +44,35 @@ public sealed record Line(string From, string To, double ResistanceOhm, double R
 
     /// <summary>Off-nominal ratio of an ideal transformer at the <see cref="From"/> end, which divides that bus's voltage.</summary>
     public double TapRatio { get; init; } = 1;
+
+    /// <summary>The most current on each phase: a fuse, or a cable's rating.</summary>
+    public double? LimitA { get; init; }
+
+    /// <summary>The most by which two phases' currents may differ. Only the unbalanced model sees a difference.</summary>
+    public double? MaxUnbalanceA { get; init; }
+
+    /// <summary>For the unbalanced model. Without it, four times <see cref="ResistanceOhm"/>: a cable with a full neutral.</summary>
+    public double? ZeroSequenceResistanceOhm { get; init; }
+
+    /// <summary>For the unbalanced model. Without it, four times <see cref="ReactanceOhm"/>.</summary>
+    public double? ZeroSequenceReactanceOhm { get; init; }
+
+    /// <summary>For a transformer that passes no zero sequence and grounds its far side: the angle by which that side lags.</summary>
+    internal double? DeltaWyeShiftDegrees { get; init; }
 }
 
 /// <summary>A bus whose voltage the grid above holds fixed.</summary>
 public sealed record Substation(string Bus, double VoltagePu = 1);
 
 /// <summary>Constant power drawn at a bus; negative for generation or a capacitor.</summary>
-public sealed record Load(string Bus, double ActiveKw, double ReactiveKvar);
+public sealed record Load(string Bus, double ActiveKw, double ReactiveKvar)
+{
+    /// <summary>The phases that share it equally. A balanced model spreads it over all three.</summary>
+    public Connection Phases { get; init; }
+
+    /// <summary>How each of its elements follows the voltage under the unbalanced model; null for constant power.</summary>
+    internal VoltageResponse? Response { get; init; }
+}
 
 /// <summary>Power drawn at a bus at 1 pu, which follows the square of the voltage.</summary>
 public sealed record Shunt(string Bus, double ActiveKw, double ReactiveKvar);

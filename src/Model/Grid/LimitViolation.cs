@@ -1,3 +1,4 @@
+using EvAgents.Model.Grid.Phases;
 using static System.FormattableString;
 
 namespace EvAgents.Model.Grid;
@@ -13,16 +14,30 @@ public enum ViolationKind
 
     /// <summary>The line that feeds a bus carries more than its limit. Values are in kVA.</summary>
     LineOverload,
+
+    /// <summary>A conductor of the line that feeds a bus carries more than its limit. Values are in amps.</summary>
+    Overcurrent,
+
+    /// <summary>The phase currents of the line that feeds a bus differ by more than its limit. Values are in amps.</summary>
+    Unbalance,
 }
 
 /// <summary>A limit that is broken at a bus.</summary>
 public sealed record LimitViolation(ViolationKind Kind, string Bus, double Value, double Limit)
 {
+    /// <summary>The phase on which it is broken most; null under a balanced model, and for a limit on all phases together.</summary>
+    public Phase? Phase { get; init; }
+
+    private string OnPhase => Phase is null ? "" : $" on {Phase}";
+
     /// <summary>The violation in words.</summary>
     public override string ToString() => Kind switch
     {
-        ViolationKind.Undervoltage => Invariant($"bus {Bus} is at {Value:0.0000} pu, below the minimum of {Limit:0.####} pu"),
-        ViolationKind.Overvoltage => Invariant($"bus {Bus} is at {Value:0.0000} pu, above the maximum of {Limit:0.####} pu"),
+        ViolationKind.Undervoltage => Invariant($"bus {Bus} is at {Value:0.0000} pu{OnPhase}, below the minimum of {Limit:0.####} pu"),
+        ViolationKind.Overvoltage => Invariant($"bus {Bus} is at {Value:0.0000} pu{OnPhase}, above the maximum of {Limit:0.####} pu"),
+        ViolationKind.Overcurrent => Invariant($"the line to bus {Bus} carries {Value:0.0} A{OnPhase}, above its limit of {Limit:0.#} A"),
+        ViolationKind.Unbalance =>
+            Invariant($"the phases of the line to bus {Bus} differ by {Value:0.0} A, above its limit of {Limit:0.#} A"),
         _ => Invariant($"the line to bus {Bus} carries {Value:0.0} kVA, above its limit of {Limit:0.#} kVA"),
     };
 
@@ -43,5 +58,32 @@ public sealed record LimitViolation(ViolationKind Kind, string Bus, double Value
         {
             yield return new LimitViolation(ViolationKind.LineOverload, id, apparentKva, limitKva);
         }
+
+        double amps = apparentKva / (Math.Sqrt(3) * feeder.Data.BaseKv * voltagePu);
+        if (feeder.LineTo(bus)?.LimitA is { } limitA && amps > limitA)
+        {
+            yield return new LimitViolation(ViolationKind.Overcurrent, id, amps, limitA);
+        }
+    }
+
+    internal static IEnumerable<LimitViolation> At(UnbalancedFlow flow, int bus)
+    {
+        (string id, PhaseBus limits) = (flow.Feeder.BusIds[bus], flow.Feeder.PhaseBuses[bus]);
+        Phase[] phases = [.. flow.PhasesAt(bus)];
+        Phase lowest = phases.MinBy(Voltage);
+        Phase highest = phases.MaxBy(Voltage);
+        Phase fullest = phases.MaxBy(phase => Current(phase) / limits.LimitA[(int)phase]);
+        LimitViolation[] candidates =
+        [
+            new(ViolationKind.Undervoltage, id, Voltage(lowest), limits.MinVoltagePu) { Phase = lowest },
+            new(ViolationKind.Overvoltage, id, Voltage(highest), flow.Feeder.Data.MaxVoltagePu) { Phase = highest },
+            new(ViolationKind.LineOverload, id, flow.PowerKva(bus).Magnitude, limits.LimitKva),
+            new(ViolationKind.Overcurrent, id, Current(fullest), limits.LimitA[(int)fullest]) { Phase = fullest },
+            new(ViolationKind.Unbalance, id, phases.Max(Current) - phases.Min(Current), limits.MaxUnbalanceA),
+        ];
+        return candidates.Where(limit => limit.Kind == ViolationKind.Undervoltage ? limit.Value < limit.Limit : limit.Value > limit.Limit);
+
+        double Voltage(Phase phase) => flow.VoltagePu(bus, phase);
+        double Current(Phase phase) => flow.CurrentA(bus, phase);
     }
 }

@@ -5,7 +5,7 @@ namespace EvAgents.Model.Grid;
 /// <summary>
 /// The law of one line, in per unit. A bus with squared voltage v receives P and Q:
 /// <code>tap·v_parent = v + 2(R·P + X·Q) + (R² + X²)·ℓ,   P_sent = P + R·ℓ,   Q_sent = Q + X·ℓ</code>
-/// The three power-flow models differ only in the squared current ℓ, which is a quadratic form in (P, Q) over v.
+/// The three balanced models differ only in the squared current ℓ, which is a quadratic form in (P, Q) over v.
 /// </summary>
 internal readonly struct LineLaw
 {
@@ -21,7 +21,7 @@ internal readonly struct LineLaw
         (FormPP, FormPQ, FormQQ) = model switch
         {
             _ when !line.HasImpedance => (0, 0, 0),
-            PowerFlowModel.Ac => (1, 0, 1),
+            PowerFlowModel.Ac or PowerFlowModel.Unbalanced => (1, 0, 1),
             PowerFlowModel.AcZeroAngle => (R * R / Z2, R * X / Z2, X * X / Z2),
             _ => (0.0, 0.0, 0.0),
         };

@@ -40,6 +40,7 @@ internal static class PerUnit
             bus = bus with { ShuntP = bus.ShuntP + FromKilo(shunt.ActiveKw), ShuntQ = bus.ShuntQ + FromKilo(shunt.ReactiveKvar) };
         }
 
+        LimitCurrents(data, tree, buses);
         return buses;
     }
 
@@ -61,6 +62,28 @@ internal static class PerUnit
             Tap = reversed ? ratioSquared : 1 / ratioSquared,
             LineLimit = FromKilo(line.LimitKva ?? double.PositiveInfinity),
         };
+    }
+
+    /// <summary>
+    /// The balanced models limit power, so a limit in amps becomes its power at the lowest voltage that the bus can have:
+    /// its minimum, or what is left when every line on the way carries its limit, if that is more.
+    /// </summary>
+    private static void LimitCurrents(FeederData data, FeederTree tree, BusParameters[] buses)
+    {
+        if (data.Lines.All(line => line.LimitA is null))
+        {
+            return;
+        }
+
+        double[] lowestPu = new double[buses.Length];
+        for (int bus = 0; bus < buses.Length; bus++)
+        {
+            ref BusParameters here = ref buses[bus];
+            double current = FromKilo(Math.Sqrt(3) * data.BaseKv * tree.Lines[bus]?.LimitA ?? double.PositiveInfinity);
+            double sent = Math.Sqrt(here.Tap) * (tree.Parents[bus] == Feeder.NoParent ? 1 : lowestPu[tree.Parents[bus]]);
+            lowestPu[bus] = Math.Max(Math.Sqrt(here.MinV), here.HasImpedance ? sent - Math.Sqrt(here.ImpedanceSquared) * current : sent);
+            here = here with { LineLimit = Math.Min(here.LineLimit, current * lowestPu[bus]) };
+        }
     }
 
     private static int IndexOf(string busId, string kind, object element, FeederTree tree) =>

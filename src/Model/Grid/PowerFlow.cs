@@ -1,14 +1,18 @@
+using System.Numerics;
+
 namespace EvAgents.Model.Grid;
 
 /// <summary>
 /// The voltages and flows of a feeder under a given EV load. <see cref="Solve(ReadOnlySpan{double})"/> may be called again
 /// and again: it starts from the last solution and allocates nothing. Buses are given by their index in the feeder.
+/// Under <see cref="PowerFlowModel.Unbalanced"/> the EVs draw on all phases alike, and a bus's voltage is that of its lowest phase.
 /// </summary>
 public sealed class PowerFlow
 {
     private readonly LineLaw[] _laws;
     private readonly BusFlow[] _flows;
     private readonly (double P, double Q)[] _drawn;
+    private readonly EvDraw[] _draws = [];
 
     /// <summary>Solves the feeder under its base load alone.</summary>
     public PowerFlow(Feeder feeder, PowerFlowModel model = PowerFlowModel.Ac)
@@ -21,6 +25,12 @@ public sealed class PowerFlow
         for (int bus = 0; bus < _laws.Length; bus++)
         {
             _laws[bus] = new LineLaw(feeder.Buses[bus], model);
+        }
+
+        if (model == PowerFlowModel.Unbalanced)
+        {
+            ByPhase = new UnbalancedFlow(feeder);
+            _draws = new EvDraw[feeder.BusCount];
         }
 
         Solve([]);
@@ -39,7 +49,11 @@ public sealed class PowerFlow
     public double MinVoltagePu => VoltagePu(WeakestBus);
 
     /// <summary>Active power lost in the lines' resistance.</summary>
-    public double LossKw => PerUnit.ToKilo(Enumerable.Range(0, _flows.Length).Sum(bus => _flows[bus].Sent(_laws[bus]).P - _flows[bus].P));
+    public double LossKw =>
+        ByPhase?.LossKw ?? PerUnit.ToKilo(Enumerable.Range(0, _flows.Length).Sum(bus => _flows[bus].Sent(_laws[bus]).P - _flows[bus].P));
+
+    /// <summary>The solution phase by phase; null under a balanced model.</summary>
+    internal UnbalancedFlow? ByPhase { get; }
 
     /// <summary>The voltage magnitude at a bus.</summary>
     public double VoltagePu(int bus) => Math.Sqrt(_flows[bus].V);
@@ -63,6 +77,11 @@ public sealed class PowerFlow
             throw new ArgumentException($"Give one load for each of the {_flows.Length} buses.", nameof(evKw));
         }
 
+        if (ByPhase is not null)
+        {
+            return SolveByPhase(ByPhase, evKw);
+        }
+
         if (!Converged)
         {
             Array.Clear(_flows);
@@ -79,8 +98,26 @@ public sealed class PowerFlow
     }
 
     /// <summary>Every limit that the present solution breaks.</summary>
-    public IReadOnlyList<LimitViolation> Violations() =>
+    public IReadOnlyList<LimitViolation> Violations() => ByPhase?.Violations() ??
         [.. Enumerable.Range(0, _flows.Length).SelectMany(bus => LimitViolation.At(Feeder, bus, VoltagePu(bus), ApparentKva(bus)))];
+
+    private bool SolveByPhase(UnbalancedFlow flow, ReadOnlySpan<double> evKw)
+    {
+        for (int bus = 0; bus < evKw.Length; bus++)
+        {
+            _draws[bus] = new EvDraw(bus, Connection.AllPhases, evKw[bus]);
+        }
+
+        Converged = flow.Solve(_draws.AsSpan(0, evKw.Length));
+        WeakestBus = flow.WeakestBus;
+        for (int bus = 0; bus < _flows.Length; bus++)
+        {
+            (Complex kva, double voltagePu) = (flow.PowerKva(bus), flow.VoltagePu(bus));
+            _flows[bus] = new BusFlow { P = PerUnit.FromKilo(kva.Real), Q = PerUnit.FromKilo(kva.Imaginary), V = voltagePu * voltagePu };
+        }
+
+        return Converged;
+    }
 
     private double SweepPowersUp(ReadOnlySpan<double> evKw)
     {

@@ -1,6 +1,6 @@
 namespace EvAgents.Model.Grid;
 
-/// <summary>How the losses on a line are modelled.</summary>
+/// <summary>How the voltages and flows on a feeder are modelled.</summary>
 public enum PowerFlowModel
 {
     /// <summary>Exact AC power flow of a balanced radial feeder.</summary>
@@ -11,4 +11,7 @@ public enum PowerFlowModel
 
     /// <summary>Linearized Distflow: no losses.</summary>
     Distflow,
+
+    /// <summary>Exact AC power flow of each phase, with mutual impedances. An EV is a constant current.</summary>
+    Unbalanced,
 }

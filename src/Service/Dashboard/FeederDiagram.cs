@@ -31,7 +31,7 @@ internal sealed class FeederDiagram
                 Row = layout.RowOf(bus),
                 DistanceOhm = feeder.PathResistanceOhm(bus),
                 MinVoltagePu = feeder.MinVoltagePu(bus),
-                feeder.LineTo(bus)?.LimitKva,
+                LimitKva = feeder.LimitKva(bus),
                 HasChargers = withChargers.Contains(id),
                 Simulated = simulated.Contains(id),
             }),

@@ -108,7 +108,9 @@ internal sealed class Frames(
     private IEnumerable<object> Marks(BusSnapshot bus, int index)
     {
         BusLimits broken = LimitViolation.At(_feeder, index, bus.VoltagePu, bus.LineKva).Aggregate(
-            BusLimits.None, (all, violation) => all | (violation.Kind == ViolationKind.LineOverload ? BusLimits.Line : BusLimits.Voltage));
+            BusLimits.None,
+            (all, broken) => all
+                | (broken.Kind is ViolationKind.Undervoltage or ViolationKind.Overvoltage ? BusLimits.Voltage : BusLimits.Line));
         return (bus.Binding | bus.Broken | broken).Each()
             .Select(limit => new { Bus = index, Limit = limit, Broken = broken.HasFlag(limit) });
     }

@@ -28,7 +28,7 @@ internal sealed class GridMonitor
             [.. buses.Where(bus => limitAt(bus) is not null).Select(bus => (bus, limitAt(bus)!.Value * (1 + Tolerance)))];
 
         _lowestAllowedPu = [.. buses.Select(bus => _unscaled.MinVoltagePu(bus) - Tolerance)];
-        _lineLimits = Limits(bus => _unscaled.LineTo(bus)?.LimitKva);
+        _lineLimits = Limits(bus => _unscaled.LimitKva(bus));
         _stationLimits = Limits(bus => network.StationAt(bus)?.LimitKw);
         _solvedEvKw = new double[_unscaled.BusCount];
         _flow = FlowAt(0);

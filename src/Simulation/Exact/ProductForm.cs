@@ -72,7 +72,7 @@ internal sealed class ProductForm
         return _network.Settings.PowerFlow != PowerFlowModel.Distflow ? "needs the power-flow model distflow"
             : _network.Settings.Alpha != 1 ? "needs proportional fairness, which is an alpha of 1"
             : weights.Min() <= weights.Max() * (1 - Tolerance) ? "needs equal, positive weights"
-            : _network.Feeder.Data.Lines.FirstOrDefault(line => line.LimitKva is not null) is { } limited
+            : _network.Feeder.Data.Lines.FirstOrDefault(line => (line.LimitKva ?? line.LimitA) is not null) is { } limited
                 ? $"allows voltage limits only, but the line from {limited.From} to {limited.To} has a limit"
             : null;
     }

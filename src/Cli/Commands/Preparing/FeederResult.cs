@@ -102,7 +102,7 @@ internal sealed class FeederResult(Scenario scenario)
 
     private double? Solved(double? figure) => _flow.Converged ? figure : null;
 
-    private double? Loading(int bus) => _flow.ApparentKva(bus) / _feeder.LineTo(bus)?.LimitKva;
+    private double? Loading(int bus) => _flow.ApparentKva(bus) / _feeder.LimitKva(bus);
 
     private string ParentId(int bus) => _feeder.BusIds[_feeder.ParentOf(bus)];
 }
