@@ -2,7 +2,7 @@ using EvAgents.Chargers.Journal;
 
 namespace EvAgents.Chargers.Tests.Ocpp;
 
-/// <summary>Here and beside it, a test named Quirk_NN shows row NN of the table of behaviours in docs/reference/ocpp.md.</summary>
+/// <summary>Here and beside it, a test named Quirk_NN shows row NN of docs/reference/charger-behaviours.md.</summary>
 public sealed class MeteringTests : SessionBench
 {
     private const string Power = "'measurand':'Power.Active.Import'";
