@@ -7,7 +7,6 @@ using EvAgents.Cli.Commands.Preparing;
 using EvAgents.Cli.Commands.Serving;
 using EvAgents.Cli.Commands.Simulating;
 using EvAgents.Cli.Shell;
-using EvAgents.Service;
 
 namespace EvAgents.Cli;
 
