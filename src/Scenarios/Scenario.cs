@@ -1,5 +1,6 @@
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Demand;
+using EvAgents.Scenarios.Feeders;
 using EvAgents.Scenarios.Input;
 using EvAgents.Scenarios.Live;
 using EvAgents.Scenarios.Sections;
@@ -15,6 +16,9 @@ public sealed class Scenario
     private static readonly string[] Keys =
         ["version", "feeder", "control", "ev_types", "stations", "$schema", .. LiveSection.TopLevelKeys];
 
+    private readonly FeederDraft _draft;
+    private readonly List<string> _fileWarnings;
+
     internal Scenario(string source, YamlValue document, List<string> warnings)
     {
         // Before anything else: a later format's keys would look like slips.
@@ -28,16 +32,19 @@ public sealed class Scenario
         YamlSection control = top.Section("control", [.. ControlSection.Keys, .. LiveSection.ControlKeys]);
         Source = source;
         Document = document;
-        Warnings = warnings;
-        (Model.Grid.Feeder feeder, StatedMinVoltagePu) = FeederSection.Read(feederKeys, warnings);
+        _fileWarnings = warnings;
+        (Model.Grid.Feeder feeder, _draft) = FeederSection.Read(feederKeys, warnings);
+        AllocationSettings settings =
+            ControlSection.ReadSettings(control, byPhase: _draft.GivenPhases.Count > 0 || ControlSection.SpeaksOfPhases(document));
+        List<string> modelNotes = ModelNotes.Of(_draft, feeder, settings.PowerFlow);
         Interval = ControlSection.ReadInterval(control);
         Admission = ControlSection.ReadAdmission(control);
         DeclaredTypes = new EvTypesSection(top.Optional("ev_types"), warnings);
         EvTypes = DeclaredTypes.Types;
         DailyProfile? loadProfile = DistributionSection.ReadProfile(feederKeys.Optional("load_profile"));
-        (Network, Traffic) =
-            StationsSection.Read(top.Items("stations"), feeder, ControlSection.ReadSettings(control), DeclaredTypes, loadProfile);
+        (Network, Traffic) = StationsSection.Read(top.Items("stations"), feeder, settings, DeclaredTypes, loadProfile);
         Live = LiveSection.Read(top, control, Network, warnings);
+        Warnings = [.. warnings, .. modelNotes];
     }
 
     /// <summary>The path or built-in name that the scenario was loaded from.</summary>
@@ -59,7 +66,7 @@ public sealed class Scenario
     public Admission Admission { get; }
 
     /// <summary>What was assumed or left out in reading the files, each with its place. Show these to the user.</summary>
-    public IReadOnlyList<string> Warnings { get; }
+    public IReadOnlyList<string> Warnings { get; private set; }
 
     internal LiveSection Live { get; }
 
@@ -69,13 +76,14 @@ public sealed class Scenario
     internal EvTypesSection DeclaredTypes { get; }
 
     /// <summary>The minimum voltage that an imported feeder states for most of its buses.</summary>
-    internal double? StatedMinVoltagePu { get; }
+    internal double? StatedMinVoltagePu => _draft.StatedMinVoltagePu;
 
     /// <summary>A copy with the given parts replaced. New traffic brings its own types, in place of <see cref="EvTypes"/>.</summary>
     /// <exception cref="Model.InvalidInputException">A station or an arrival is at an unknown bus, or a number is out of range.</exception>
     public Scenario With(IReadOnlyList<Station>? stations = null, AllocationSettings? settings = null, Traffic? traffic = null)
     {
         var copy = (Scenario)MemberwiseClone();
+        copy.Warnings = [.. _fileWarnings, .. ModelNotes.Of(_draft, Network.Feeder, (settings ?? Network.Settings).PowerFlow)];
         copy.Traffic = traffic ?? Traffic;
         copy.EvTypes = traffic?.Types ?? EvTypes;
 

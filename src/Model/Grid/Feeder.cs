@@ -74,8 +74,12 @@ public sealed class Feeder
     public Feeder WithLoadScale(double factor)
     {
         Require.NonNegative(factor, "The load scale");
-        return WithLoads(
-            [.. Data.Loads.Select(load => load with { ActiveKw = load.ActiveKw * factor, ReactiveKvar = load.ReactiveKvar * factor })]);
+        return WithLoads([.. Data.Loads.Select(load => load with
+        {
+            ActiveKw = load.ActiveKw * factor,
+            ReactiveKvar = load.ReactiveKvar * factor,
+            UnevenKva = factor * load.UnevenKva,
+        })]);
     }
 
     /// <summary>What a balanced model lets arrive at a bus, by its line's limits in kVA and in amps; null without either.</summary>

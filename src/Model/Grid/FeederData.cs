@@ -1,3 +1,4 @@
+using System.Collections.ObjectModel;
 using EvAgents.Model.Grid.Phases;
 
 namespace EvAgents.Model.Grid;
@@ -30,10 +31,15 @@ public sealed record FeederData
     public double MaxVoltagePu { get; init; } = 1.1;
 
     /// <summary>
-    /// Each bus's conductors, branch, shunts and ratings, by id, from a source that gives them phase by phase.
-    /// <see cref="Lines"/> and <see cref="Shunts"/> are then their balanced equivalent. <see cref="Loads"/> serve both.
+    /// The conductors, branch and shunts of the buses that a source gives phase by phase, by id, each with the bus that feeds it.
+    /// Their impedances and shunts above are then the balanced equivalent. Loads and limits serve both models.
     /// </summary>
-    internal IReadOnlyDictionary<string, PhaseBus>? PhaseBuses { get; init; }
+    internal IReadOnlyDictionary<string, (string? Parent, PhaseBus Bus)> GivenPhases { get; init; } =
+        ReadOnlyDictionary<string, (string?, PhaseBus)>.Empty;
+
+    /// <summary>Where buses lie on a map, by id, with y upwards. Some or all may be missing.</summary>
+    internal IReadOnlyDictionary<string, (double X, double Y)> Coordinates { get; init; } =
+        ReadOnlyDictionary<string, (double, double)>.Empty;
 }
 
 /// <summary>A series impedance between two buses, for the positive sequence. Both parts may be 0.</summary>
@@ -59,10 +65,20 @@ public sealed record Line(string From, string To, double ResistanceOhm, double R
 
     /// <summary>For a transformer that passes no zero sequence and grounds its far side: the angle by which that side lags.</summary>
     internal double? DeltaWyeShiftDegrees { get; init; }
+
+    /// <summary>Whether <see cref="LimitKva"/> stands for a current at nominal voltage, which the unbalanced model bounds on each phase.</summary>
+    internal bool RatedByCurrent { get; init; }
+
+    /// <summary>What one amp on each conductor carries at nominal voltage, unless the line has three phases at the base voltage.</summary>
+    internal double? KvaPerA { get; init; }
 }
 
 /// <summary>A bus whose voltage the grid above holds fixed.</summary>
-public sealed record Substation(string Bus, double VoltagePu = 1);
+public sealed record Substation(string Bus, double VoltagePu = 1)
+{
+    /// <summary>The impedance of the grid above, for the unbalanced model, in per unit.</summary>
+    internal PhaseMatrix Impedance { get; init; }
+}
 
 /// <summary>Constant power drawn at a bus; negative for generation or a capacitor.</summary>
 public sealed record Load(string Bus, double ActiveKw, double ReactiveKvar)
@@ -72,6 +88,14 @@ public sealed record Load(string Bus, double ActiveKw, double ReactiveKvar)
 
     /// <summary>How each of its elements follows the voltage under the unbalanced model; null for constant power.</summary>
     internal VoltageResponse? Response { get; init; }
+
+    /// <summary>What each of three elements draws beyond its equal share, in kW and kvar. It adds up to 0.</summary>
+    internal Phasors UnevenKva { get; init; }
+
+    /// <summary>Whether its three elements lie between the phases: L1–L2, L2–L3 and L3–L1.</summary>
+    internal bool InDelta { get; init; }
+
+    internal bool IsBalanced => Phases.PhaseCount == 3 && UnevenKva == default;
 }
 
 /// <summary>Power drawn at a bus at 1 pu, which follows the square of the voltage.</summary>

@@ -59,8 +59,8 @@ public sealed record LimitViolation(ViolationKind Kind, string Bus, double Value
             yield return new LimitViolation(ViolationKind.LineOverload, id, apparentKva, limitKva);
         }
 
-        double amps = apparentKva / (Math.Sqrt(3) * feeder.Data.BaseKv * voltagePu);
-        if (feeder.LineTo(bus)?.LimitA is { } limitA && amps > limitA)
+        if (feeder.LineTo(bus) is { LimitA: { } limitA } line
+            && apparentKva / (PerUnit.KvaPerA(line, feeder.Data) * voltagePu) is var amps && amps > limitA)
         {
             yield return new LimitViolation(ViolationKind.Overcurrent, id, amps, limitA);
         }

@@ -50,6 +50,9 @@ internal static class PerUnit
     /// <summary>To kW, kvar or kVA.</summary>
     public static double ToKilo(double power) => power * BusParameters.BaseKva;
 
+    /// <summary>What one amp on each of a line's conductors carries at nominal voltage.</summary>
+    public static double KvaPerA(Line line, FeederData data) => line.KvaPerA ?? Math.Sqrt(3) * data.BaseKv;
+
     private static BusParameters FromLine(Line line, bool reversed, double baseOhm)
     {
         // A tap at the child's end equals its inverse at the parent's end, with the impedance referred across it.
@@ -79,7 +82,7 @@ internal static class PerUnit
         for (int bus = 0; bus < buses.Length; bus++)
         {
             ref BusParameters here = ref buses[bus];
-            double current = FromKilo(Math.Sqrt(3) * data.BaseKv * tree.Lines[bus]?.LimitA ?? double.PositiveInfinity);
+            double current = tree.Lines[bus] is { LimitA: { } amps } line ? FromKilo(amps * KvaPerA(line, data)) : double.PositiveInfinity;
             double sent = Math.Sqrt(here.Tap) * (tree.Parents[bus] == Feeder.NoParent ? 1 : lowestPu[tree.Parents[bus]]);
             lowestPu[bus] = Math.Max(Math.Sqrt(here.MinV), here.HasImpedance ? sent - Math.Sqrt(here.ImpedanceSquared) * current : sent);
             here = here with { LineLimit = Math.Min(here.LineLimit, current * lowestPu[bus]) };

@@ -1,5 +1,6 @@
 using EvAgents.Model;
 using EvAgents.Model.Grid;
+using EvAgents.Model.Grid.Phases;
 using EvAgents.Scenarios.Input;
 
 namespace EvAgents.Scenarios.Feeders;
@@ -40,6 +41,17 @@ internal sealed class FeederDraft(Place origin)
     public List<Load> Solar { get; } = [];
 
     public List<UnsupportedElement> Unsupported { get; } = [];
+
+    /// <summary>What only the unbalanced model has no place for.</summary>
+    public List<UnsupportedElement> OnlyBalanced { get; } = [];
+
+    /// <summary>What is assumed only under the unbalanced model.</summary>
+    public HashSet<string> UnbalancedNotes { get; } = [];
+
+    /// <inheritdoc cref="FeederData.GivenPhases"/>
+    public Dictionary<string, (string? Parent, PhaseBus Bus)> GivenPhases { get; } = [];
+
+    public Dictionary<string, (double X, double Y)> Coordinates { get; } = [];
 
     public IEnumerable<string> BusIds => Buses.Concat(Lines.SelectMany(line => (string[])[line.From, line.To]));
 
@@ -103,6 +115,8 @@ internal sealed class FeederDraft(Place origin)
                 Shunts = Shunts,
                 MinVoltagePu = minVoltagePu,
                 MaxVoltagePu = maxVoltagePu,
+                GivenPhases = GivenPhases,
+                Coordinates = Coordinates,
             });
             if (faults.Count == 0)
             {

@@ -32,8 +32,8 @@ internal static class FeederTables
             }
             else if (!open)
             {
-                var line = new Line(from, to, Ohms(row, "r_ohm"), Ohms(row, "x_ohm"));
-                draft.Lines.Add(draft.At(row.Place, line with { LimitKva = row.Optional("limit_kva")?.Positive() }));
+                var line = new Line(from, to, OhmsOfNewLine(row, "r_ohm"), OhmsOfNewLine(row, "x_ohm"));
+                draft.Lines.Add(draft.At(row.Place, Amend(line, row)));
             }
             else if (existing.Count > 0)
             {
@@ -78,7 +78,7 @@ internal static class FeederTables
             string bus = buses.Resolve(row.Required("bus"));
             double kw = row.Required("p_kw").Number();
             double kvar = row.Optional("q_kvar")?.Number() ?? kw * Math.Tan(Math.Acos(InTable(row, "power_factor")?.Between(0.01, 1) ?? 1));
-            draft.Loads.Add(draft.At(row.Place, new Load(bus, kw, kvar)));
+            draft.Loads.Add(draft.At(row.Place, new Load(bus, kw, kvar) { Phases = PhasesOfLoad(row, bus, draft) }));
         }
     }
 
@@ -87,15 +87,42 @@ internal static class FeederTables
 
     private static Field? InTable(FieldSet row, string column) => (row as CsvRow)?.Optional(column);
 
-    private static double Ohms(FieldSet row, string key, double? otherwise = null) =>
+    private static double? Ohms(FieldSet row, string key) =>
         row.Optional(key) is null && InTable(row, $"{key}_per_km") is { } perKm
             ? perKm.NonNegative() * row.Required("length_km").NonNegative()
-            : row.Optional(key)?.NonNegative() ?? otherwise ?? row.Required(key).Number();
+            : row.Optional(key)?.NonNegative();
+
+    // A line with a limit in amps may be a fuse, which has no impedance to speak of.
+    private static double OhmsOfNewLine(FieldSet row, string key) =>
+        Ohms(row, key) ?? (row.Optional("limit_a") is null ? row.Required(key).Number() : 0);
 
     private static Line Amend(Line line, FieldSet row) => line with
     {
-        ResistanceOhm = Ohms(row, "r_ohm", line.ResistanceOhm),
-        ReactanceOhm = Ohms(row, "x_ohm", line.ReactanceOhm),
+        ResistanceOhm = Ohms(row, "r_ohm") ?? line.ResistanceOhm,
+        ReactanceOhm = Ohms(row, "x_ohm") ?? line.ReactanceOhm,
+        ZeroSequenceResistanceOhm = Ohms(row, "r0_ohm") ?? line.ZeroSequenceResistanceOhm,
+        ZeroSequenceReactanceOhm = Ohms(row, "x0_ohm") ?? line.ZeroSequenceReactanceOhm,
         LimitKva = row.Optional("limit_kva")?.Positive() ?? line.LimitKva,
+        RatedByCurrent = line.RatedByCurrent && row.Optional("limit_kva") is null,
+        LimitA = row.Optional("limit_a")?.Positive() ?? line.LimitA,
+        MaxUnbalanceA = row.Optional("max_unbalance_a")?.Positive() ?? line.MaxUnbalanceA,
     };
+
+    // A table may have had such a column, with a meaning of its own, before any model read it. Only that model refuses it.
+    private static Connection PhasesOfLoad(FieldSet row, string bus, FeederDraft draft)
+    {
+        if (row.Optional("phases") is not { } field)
+        {
+            return Connection.AllPhases;
+        }
+
+        if (field.TryPhases() is { } phases && phases != Connection.UnknownPhase)
+        {
+            return phases;
+        }
+
+        string fault = $"a load's 'phases' must be L1, L2 or L3, several of them as L1L2, L1-L2 or 3, but is {Names.Quote(field.Text())}.";
+        draft.OnlyBalanced.Add(row is CsvRow ? new UnsupportedElement(bus, field.Place, fault) : throw field.Error($"At bus {bus}: {fault}"));
+        return Connection.AllPhases;
+    }
 }

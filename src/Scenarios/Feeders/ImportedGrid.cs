@@ -1,5 +1,6 @@
 using System.Numerics;
 using EvAgents.Model.Grid;
+using EvAgents.Model.Grid.Phases;
 using EvAgents.Scenarios.Input;
 
 namespace EvAgents.Scenarios.Feeders;
@@ -15,6 +16,11 @@ internal sealed record Branch(string From, string To, Complex Impedance, Place P
     public double TapRatio { get; init; } = 1;
 
     public double? LimitMva { get; init; }
+
+    public Complex? ZeroImpedance { get; init; }
+
+    /// <inheritdoc cref="Line.DeltaWyeShiftDegrees"/>
+    public double? DeltaWyeShiftDegrees { get; init; }
 }
 
 /// <summary>Turns the per-unit network of another program into a draft, with every impedance referred to one voltage level.</summary>
@@ -26,26 +32,30 @@ internal sealed class ImportedGrid(FeederDraft draft)
     private readonly List<(double Kv, double? MinVoltagePu)> _buses = [];
     private readonly HashSet<string> _substations = [];
 
+    /// <summary>Whether the file's ratings stand for currents at nominal voltage.</summary>
+    public bool RatesByCurrent { get; init; }
+
     public void AddBus(string id, double nominalKv, double? minVoltagePu)
     {
         draft.Buses.Add(id);
         _buses.Add((nominalKv, minVoltagePu));
     }
 
-    public void AddSubstation(string bus, double voltagePu, Place place)
+    public void AddSubstation(string bus, double voltagePu, Place place, PhaseMatrix impedance = default)
     {
         if (_substations.Add(bus))
         {
-            draft.Substations.Add(draft.At(place, new Substation(bus, voltagePu)));
+            draft.Substations.Add(draft.At(place, new Substation(bus, voltagePu) { Impedance = impedance }));
         }
     }
 
-    /// <summary>Adds constant power, drawn in MW and Mvar.</summary>
-    public void AddLoad(string bus, Complex power, Place place)
+    /// <summary>Adds constant power, drawn in MW and Mvar, and what each of its three elements draws beyond a third of that.</summary>
+    public void AddLoad(string bus, Complex power, Place place, Phasors uneven = default, bool inDelta = false)
     {
-        if (power != 0)
+        if (power != 0 || uneven != default)
         {
-            draft.Loads.Add(draft.At(place, new Load(bus, power.Real * KiloPerMega, power.Imaginary * KiloPerMega)));
+            var load = new Load(bus, power.Real * KiloPerMega, power.Imaginary * KiloPerMega);
+            draft.Loads.Add(draft.At(place, load with { UnevenKva = KiloPerMega * uneven, InDelta = inDelta }));
         }
     }
 
@@ -59,6 +69,10 @@ internal sealed class ImportedGrid(FeederDraft draft)
     }
 
     public void AddUnsupported(string bus, string what, Place place) => draft.Unsupported.Add(new UnsupportedElement(bus, place, what));
+
+    public void RefuseIfUnbalanced(string bus, string what, Place place) => draft.OnlyBalanced.Add(new UnsupportedElement(bus, place, what));
+
+    public void NoteIfUnbalanced(string note) => draft.UnbalancedNotes.Add(note);
 
     public void AddVoltageControl(string bus, Place place) => AddUnsupported(
         bus, "a voltage-controlled bus cannot be modelled. Give its generator a fixed active and reactive power instead.", place);
@@ -93,8 +107,16 @@ internal sealed class ImportedGrid(FeederDraft draft)
         foreach (Branch branch in _branches.GroupBy(ParallelKey).Select(parallel => parallel.Aggregate(InParallel)))
         {
             Complex ohm = branch.Impedance * (baseKv * baseKv);
-            var line = new Line(branch.From, branch.To, ohm.Real, ohm.Imaginary) { TapRatio = branch.TapRatio };
-            draft.Lines.Add(draft.At(branch.Place, line with { LimitKva = branch.LimitMva * KiloPerMega }));
+            Complex? zeroOhm = branch.ZeroImpedance * (baseKv * baseKv);
+            draft.Lines.Add(draft.At(branch.Place, new Line(branch.From, branch.To, ohm.Real, ohm.Imaginary)
+            {
+                TapRatio = branch.TapRatio,
+                LimitKva = branch.LimitMva * KiloPerMega,
+                RatedByCurrent = RatesByCurrent,
+                ZeroSequenceResistanceOhm = zeroOhm?.Real,
+                ZeroSequenceReactanceOhm = zeroOhm?.Imaginary,
+                DeltaWyeShiftDegrees = branch.DeltaWyeShiftDegrees,
+            }));
         }
 
         return draft;
@@ -114,7 +136,12 @@ internal sealed class ImportedGrid(FeederDraft draft)
         // The pair is full when either is.
         double limit = Math.Min(
             (a.LimitMva ?? double.PositiveInfinity) / shareOfA.Magnitude, (b.LimitMva ?? double.PositiveInfinity) / shareOfB.Magnitude);
-        return a with { Impedance = a.Impedance * shareOfA, LimitMva = double.IsFinite(limit) ? limit : null };
+        return a with
+        {
+            Impedance = a.Impedance * shareOfA,
+            ZeroImpedance = a.ZeroImpedance * b.ZeroImpedance / (a.ZeroImpedance + b.ZeroImpedance),
+            LimitMva = double.IsFinite(limit) ? limit : null,
+        };
     }
 
     private static double? MostCommon(IEnumerable<double> values) =>

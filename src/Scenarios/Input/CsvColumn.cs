@@ -5,8 +5,8 @@ internal sealed record CsvColumn(string Name, params string[] OtherNames)
 {
     public bool Optional { get; init; }
 
-    /// <summary>Another column that will do in place of this one.</summary>
-    public string? Substitute { get; init; }
+    /// <summary>Other columns, any of which will do in place of this one.</summary>
+    public IReadOnlyList<string> Substitutes { get; init; } = [];
 
     /// <summary>Whether a list in a scenario has no such key.</summary>
     public bool OnlyInTables { get; init; }

@@ -164,7 +164,8 @@ internal sealed class CsvTable : IDisposable
             _wantedColumns[column.Name] = found switch
             {
                 [int only] => (only, column.FactorOf(Header[only])!.Value),
-                [] when column.Optional || columns.Any(other => other.Name == column.Substitute && Header.Any(other.Matches)) => (-1, 1),
+                [] when column.Optional || columns.Any(other => column.Substitutes.Contains(other.Name) && Header.Any(other.Matches)) =>
+                    (-1, 1),
                 [] => throw HeaderPlace.Error(
                     $"The column '{column.Name}' is missing. The header has {Lists.Some(Header.Select(Names.Quote))}." +
                     (column.Units.Count > 1 ? " A quantity's name must give its unit." : "")),

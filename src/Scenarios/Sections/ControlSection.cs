@@ -11,7 +11,10 @@ internal static class ControlSection
     public static readonly string[] Keys = ["power_flow", "method", "alpha", "weights", "max_rounds", "interval_s", "admission"];
 
     public static readonly (string Word, PowerFlowModel Value)[] PowerFlows =
-        [("ac", PowerFlowModel.Ac), ("ac-zero-angle", PowerFlowModel.AcZeroAngle), ("distflow", PowerFlowModel.Distflow)];
+    [
+        ("ac", PowerFlowModel.Ac), ("ac-zero-angle", PowerFlowModel.AcZeroAngle), ("distflow", PowerFlowModel.Distflow),
+        ("unbalanced", PowerFlowModel.Unbalanced),
+    ];
 
     public static readonly (string Word, AllocationMethod Value)[] Methods =
         [("newton", AllocationMethod.Newton), ("admm", AllocationMethod.Admm), ("dual", AllocationMethod.Dual)];
@@ -24,17 +27,27 @@ internal static class ControlSection
     private const double DefaultIntervalSeconds = 60;
     private const double SecondsPerDay = 86_400;
 
-    public static AllocationSettings ReadSettings(YamlSection control)
+    public static AllocationSettings ReadSettings(YamlSection control, bool byPhase)
     {
         var defaults = new AllocationSettings();
         return new AllocationSettings
         {
-            PowerFlow = control.Optional("power_flow")?.Choice(PowerFlows) ?? defaults.PowerFlow,
+            PowerFlow = control.Optional("power_flow")?.Choice(PowerFlows) ?? (byPhase ? PowerFlowModel.Unbalanced : defaults.PowerFlow),
             Method = control.Optional("method")?.Choice(Methods) ?? defaults.Method,
             Alpha = control.Optional("alpha")?.Between(AllocationSettings.LowestAlpha, AllocationSettings.HighestAlpha) ?? defaults.Alpha,
             Weighting = control.Optional("weights")?.Choice(Weightings) ?? defaults.Weighting,
             MaxRounds = control.Optional("max_rounds")?.Integer(1, 1_000_000),
         };
+    }
+
+    /// <summary>Whether a scenario has a key that speaks of single phases. The columns of its tables do not count.</summary>
+    public static bool SpeaksOfPhases(YamlValue document)
+    {
+        YamlValue? feeder = document.Find("feeder");
+        return AnyHas(feeder?.Find("lines"), "limit_a", "max_unbalance_a", "r0_ohm", "x0_ohm") || AnyHas(feeder?.Find("loads"), "phases");
+
+        static bool AnyHas(YamlValue? list, params string[] keys) =>
+            list is { IsList: true } && list.Items().Any(item => keys.Any(key => item.Find(key) is { IsNull: false }));
     }
 
     public static TimeSpan ReadInterval(YamlSection control) =>

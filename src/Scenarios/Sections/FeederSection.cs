@@ -18,8 +18,8 @@ internal static class FeederSection
     private const double LowestTransmissionKv = 200;
     private const double HighestScale = 1e6;
 
-    /// <summary>The feeder, and the minimum voltage that its source states, if any.</summary>
-    public static (Feeder Feeder, double? StatedMinVoltagePu) Read(YamlSection section, ICollection<string> warnings)
+    /// <summary>The feeder, and the draft that knows where its parts came from.</summary>
+    public static (Feeder Feeder, FeederDraft Draft) Read(YamlSection section, ICollection<string> warnings)
     {
         YamlValue? source = section.Optional("source");
         if (source is null && section.Optional("lines") is null)
@@ -42,7 +42,7 @@ internal static class FeederSection
             "Lines in ohms need the line-to-line voltage: give 'base_kv' in the scenario, or --base-kv with a bare table.");
         double min = section.Optional("min_voltage_pu")?.Between(FeederChecks.LowestVoltageLimitPu, 1.5) ?? DefaultMin(draft, warnings);
         double max = section.Optional("max_voltage_pu")?.Between(min, 2) ?? Math.Max(DefaultMaxVoltagePu, min);
-        return (Scale(draft.Build(baseKv, min, max), draft, section), draft.StatedMinVoltagePu);
+        return (Scale(draft.Build(baseKv, min, max), draft, section), draft);
     }
 
     private static void ChooseRoot(FeederDraft draft, YamlSection section, ICollection<string> warnings)

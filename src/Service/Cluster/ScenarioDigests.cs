@@ -5,6 +5,7 @@ using EvAgents.Control;
 using EvAgents.Control.Connectors;
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Grid;
+using EvAgents.Model.Grid.Phases;
 using EvAgents.Protocol.Clustering;
 using EvAgents.Scenarios.Input;
 using EvAgents.Scenarios.Writing;
@@ -29,6 +30,7 @@ internal static class ScenarioDigests
             Hash("the chargers", setup.Scenario.Live.Chargers.SelectMany(Values)),
             Hash("--simulate", [setup.SimulationSpeed is not null]),
             Hash("--observe", [setup.Control.ObserveOnly]),
+            Hash("the feeder's phases and limits in amps", PhaseValues(setup.Network.Feeder)),
         ];
     }
 
@@ -53,6 +55,25 @@ internal static class ScenarioDigests
         "shunts", .. feeder.Shunts.SelectMany(shunt => Row(shunt.Bus, shunt.ActiveKw, shunt.ReactiveKvar)),
         "limits", .. feeder.VoltageLimits.SelectMany(limit => Row(limit.Bus, limit.MinVoltagePu)),
     ];
+
+    private static object?[] PhaseValues(Feeder feeder) =>
+    [
+        "lines", .. feeder.Data.Lines.SelectMany(line => Row(
+            line.LimitA, line.MaxUnbalanceA, line.ZeroSequenceResistanceOhm, line.ZeroSequenceReactanceOhm, line.DeltaWyeShiftDegrees)),
+        "substations", .. feeder.Data.Substations.SelectMany(substation => Values(substation.Impedance)),
+        "loads", .. feeder.Data.Loads.SelectMany(load => Row([load.Phases, load.InDelta, .. Values(load.UnevenKva), .. Values(load.Response)])),
+        "buses", .. feeder.BusIds.Where(feeder.Data.GivenPhases.ContainsKey).Select(id => feeder.Data.GivenPhases[id].Bus)
+            .SelectMany(bus => Row([bus.Conductors, bus.NominalV, .. Values(bus.A), .. Values(bus.B), .. Values(bus.Y)])),
+    ];
+
+    private static object?[] Values(VoltageResponse? load) =>
+        [load?.RatedV, load?.ActiveExponent, load?.ReactiveExponent, load?.MinPu, load?.MaxPu, load?.LowPu, load?.EdgeExponent];
+
+    private static object?[] Values(PhaseMatrix matrix) => [.. Values(matrix.Row1), .. Values(matrix.Row2), .. Values(matrix.Row3)];
+
+    // Single precision, since the last digits of computed values can differ between machines.
+    private static IEnumerable<object?> Values(Phasors phasors) =>
+        Enumerable.Range(0, 3).SelectMany(phase => Row((float)phasors[phase].Real, (float)phasors[phase].Imaginary));
 
     private static object?[] Values(AllocationSettings settings) =>
         [settings.PowerFlow, settings.Method, settings.Alpha, settings.Weighting, settings.MaxRounds];

@@ -29,6 +29,23 @@ public sealed class PandapowerTests : IDisposable
     }
 
     [Fact]
+    public void An_asymmetric_load_meets_the_zero_sequence_of_its_cable_and_its_transformer()
+    {
+        _net.Set("trafo", 0, new { vector_group = "Dyn5", vk0_percent = 2.5, vkr0_percent = 2 })
+            .Set("line", 0, new { r0_ohm_per_km = 0.5, x0_ohm_per_km = 0.2 })
+            .Add("asymmetric_load", new { bus = 2, p_a_mw = 0, q_a_mvar = 0, p_b_mw = 0.02, q_b_mvar = 0, p_c_mw = 0, q_c_mvar = 0 });
+        Feeder feeder = PhaseKeyTests.ByPhase(Load(_net)).Network.Feeder;
+        var flow = new UnbalancedFlow(feeder);
+
+        // The loop has (2·Z1 + Z0) / 3, and the voltage is the upper root of V⁴ − (E² − 2·R·P)·V² + |Z|²·P² = 0.
+        Complex loop = ((2 * new Complex(0.012 + 0.02, 0.016 + 0.008)) + new Complex(0.008 + 0.05, 0.006 + 0.02)) / 3;
+        double half = ((408.0 * 408 / 3) - (2 * loop.Real * 20_000)) / 2;
+        double volts = Math.Sqrt(half + Math.Sqrt((half * half) - Math.Pow(loop.Magnitude * 20_000, 2)));
+        Assert.Equal(volts, flow.Volts(feeder.IndexOf("2"), Phase.L2), 1e-6);
+        Refusal.Says(() => PhaseKeyTests.ByPhase(Load(_net.Set("trafo", 0, new { vector_group = "Yyn" }))), "'Yyn' transformer");
+    }
+
+    [Fact]
     public void Every_layout_of_the_file_gives_the_same_feeder()
     {
         Dictionary<string, double> expected = Load(_net.Add("load", new { bus = 2, p_mw = 0.1, q_mvar = 0 })).Voltages();

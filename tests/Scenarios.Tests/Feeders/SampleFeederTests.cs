@@ -82,7 +82,7 @@ public sealed class SampleFeederTests
     [Fact]
     public void Summed_phases_and_an_unused_voltage_limit_get_a_warning()
     {
-        Assert.Contains("loads are summed", Assert.Single(Load("pandapower/ieee_european_lv_on_peak_566_balanced.json").Warnings));
+        Assert.Contains("set 'power_flow: unbalanced'", Assert.Single(Load("pandapower/ieee_european_lv_on_peak_566_balanced.json").Warnings));
         Assert.Contains("0.95 pu is not applied", Assert.Single(Load("matpower/case533mt_hi.m").Warnings));
     }
 

@@ -8,9 +8,17 @@ internal static class PhaseForm
     /// <summary>Z0 over Z1 of a four-wire cable whose neutral is like its phases.</summary>
     public const double DefaultZeroSequenceRatio = 4;
 
+    /// <exception cref="InvalidFeederException">A load does not fit its bus, or a branch is fed from the wrong side.</exception>
     public static PhaseBus[] Of(Feeder feeder)
     {
-        PhaseBus[] buses = feeder.Data.PhaseBuses is { } given ? [.. feeder.BusIds.Select(id => given[id])] : FromSequences(feeder);
+        var buses = new PhaseBus[feeder.BusCount];
+        for (int bus = 0; bus < buses.Length; bus++)
+        {
+            buses[bus] = feeder.LineTo(bus) is { } line
+                ? Limited(Given(feeder, bus) ?? FromSequences(feeder, bus, line, buses[feeder.ParentOf(bus)]), line, feeder.Data)
+                : Source(feeder, bus);
+        }
+
         var loads = new List<PhaseLoad>?[buses.Length];
         foreach (Load load in feeder.Data.Loads)
         {
@@ -27,43 +35,77 @@ internal static class PhaseForm
     }
 
     /// <summary>The lines whose zero-sequence impedance is assumed.</summary>
-    public static IEnumerable<Line> LinesWithoutZeroSequence(FeederData data) => data.PhaseBuses is not null ? [] : data.Lines.Where(
-        line => (line.ZeroSequenceResistanceOhm is null && line.ResistanceOhm > 0)
-            || (line.ZeroSequenceReactanceOhm is null && line.ReactanceOhm > 0));
+    public static IEnumerable<Line> LinesWithoutZeroSequence(FeederData data) => data.Lines.Where(line =>
+        ((line.ZeroSequenceResistanceOhm is null && line.ResistanceOhm > 0) || (line.ZeroSequenceReactanceOhm is null && line.ReactanceOhm > 0))
+        && !(data.GivenPhases.ContainsKey(line.From) && data.GivenPhases.ContainsKey(line.To)));
 
-    private static PhaseBus[] FromSequences(Feeder feeder)
+    private static PhaseBus? Given(Feeder feeder, int bus)
     {
-        double nominalV = feeder.Data.BaseKv * 1000 / Math.Sqrt(3);
-        var buses = new PhaseBus[feeder.BusCount];
-        for (int bus = 0; bus < buses.Length; bus++)
-        {
-            ref readonly BusParameters balanced = ref feeder.Buses[bus];
-            double ratio = Math.Sqrt(balanced.Tap);
-            Complex siemens = new Complex(balanced.ShuntP, -balanced.ShuntQ) / (feeder.Data.BaseKv * feeder.Data.BaseKv);
-            var plain = new PhaseBus { NominalV = nominalV, Nominal = nominalV * Phasors.Balanced, Y = siemens * PhaseMatrix.Identity };
-            buses[bus] = feeder.LineTo(bus) is { } line
-                ? Behind(line, plain, ratio, reversed: line.From == feeder.BusIds[bus], buses[feeder.ParentOf(bus)].Nominal)
-                : plain with { A = ratio * nominalV * PhaseMatrix.Identity };
-        }
-
-        return buses;
+        string id = feeder.BusIds[bus];
+        string? parent = feeder.ParentOf(bus) == Feeder.NoParent ? null : feeder.BusIds[feeder.ParentOf(bus)];
+        return !feeder.Data.GivenPhases.TryGetValue(id, out (string? Parent, PhaseBus Bus) given) ? null
+            : given.Parent == parent ? given.Bus
+            : throw new InvalidFeederException(
+                $"Bus {id} is no longer fed as in its source. Move the supply, or switch lines over, in the source's own file.",
+                (object?)feeder.LineTo(bus) ?? feeder.Data.Substations.First(substation => substation.Bus == id));
     }
 
-    private static PhaseBus Behind(Line line, PhaseBus bus, double ratio, bool reversed, Phasors parentNominal)
+    private static PhaseBus Source(Feeder feeder, int bus)
     {
+        double baseKv = feeder.Data.BaseKv;
+        double nominalV = baseKv * 1000 / Math.Sqrt(3);
+        PhaseBus atOnePu = Given(feeder, bus) ?? new PhaseBus
+        {
+            NominalV = nominalV,
+            Nominal = nominalV * Phasors.Balanced,
+            A = nominalV * PhaseMatrix.Identity,
+            B = baseKv * baseKv * (feeder.Data.Substations.FirstOrDefault(root => root.Bus == feeder.BusIds[bus])?.Impedance ?? default),
+            Y = Shunt(feeder.Buses[bus], nominalV),
+        };
+        return atOnePu with { A = Math.Sqrt(feeder.Buses[bus].Tap) * atOnePu.A };
+    }
+
+    private static PhaseBus FromSequences(Feeder feeder, int bus, Line line, PhaseBus parent)
+    {
+        bool reversed = line.From == feeder.BusIds[bus];
+        if (reversed && line.DeltaWyeShiftDegrees is not null)
+        {
+            throw new InvalidFeederException(
+                $"Transformer {line.From}–{line.To} is fed from its wye side, which cannot be modelled by phase.", line);
+        }
+
         var positive = new Complex(line.ResistanceOhm, line.ReactanceOhm);
         var zero = new Complex(
             line.ZeroSequenceResistanceOhm ?? DefaultZeroSequenceRatio * line.ResistanceOhm,
             line.ZeroSequenceReactanceOhm ?? DefaultZeroSequenceRatio * line.ReactanceOhm);
-        PhaseMatrix shift = line.DeltaWyeShiftDegrees is { } degrees ? DeltaWye(degrees * Math.PI / 180) : PhaseMatrix.Identity;
+        double tap = feeder.Buses[bus].Tap;
+        double referral = (reversed ? tap : 1) * 3 * Math.Pow(parent.NominalV / (1000 * feeder.Data.BaseKv), 2);
+        PhaseMatrix present = PhaseMatrix.From((row, column) => row == column && parent.Has(row) ? 1 : 0);
+        PhaseMatrix shift = line.DeltaWyeShiftDegrees is { } degrees ? DeltaWye(double.DegreesToRadians(degrees)) : PhaseMatrix.Identity;
+        return new PhaseBus
+        {
+            Conductors = parent.Conductors,
+            Ungrounded = parent.Ungrounded,
+            NominalV = parent.NominalV,
+            Nominal = shift * parent.Nominal,
+            A = Math.Sqrt(tap) * shift,
+            B = referral * (present * PhaseMatrix.FromSequences(positive, zero)),
+            Y = Shunt(feeder.Buses[bus], parent.NominalV),
+        };
+    }
+
+    private static PhaseMatrix Shunt(in BusParameters bus, double nominalV) =>
+        new Complex(PerUnit.ToKilo(bus.ShuntP), -PerUnit.ToKilo(bus.ShuntQ)) * (1000 / (3 * nominalV * nominalV)) * PhaseMatrix.Identity;
+
+    private static PhaseBus Limited(PhaseBus bus, Line line, FeederData data)
+    {
+        double kva = line.LimitKva ?? double.PositiveInfinity;
+        double ratedA = line.RatedByCurrent ? kva / PerUnit.KvaPerA(line, data) : double.PositiveInfinity;
         return bus with
         {
-            Nominal = shift * parentNominal,
-            A = ratio * shift,
-            B = (reversed ? ratio * ratio : 1) * PhaseMatrix.FromSequences(positive, zero),
-            LimitA = PerPhase.All(line.LimitA ?? double.PositiveInfinity),
+            LimitA = PerPhase.All(Math.Min(line.LimitA ?? double.PositiveInfinity, ratedA)),
             MaxUnbalanceA = line.MaxUnbalanceA ?? double.PositiveInfinity,
-            LimitKva = line.LimitKva ?? double.PositiveInfinity,
+            LimitKva = line.RatedByCurrent ? double.PositiveInfinity : kva,
         };
     }
 
@@ -86,8 +128,8 @@ internal static class PhaseForm
         {
             if (either[phase] > 0)
             {
-                int to = shares.Delta[phase] > 0 ? (phase + 1) % 3 : PhaseLoad.Neutral;
-                elements.Add(new PhaseLoad(phase, to, vaPerShare * either[phase], load.Response));
+                int to = load.InDelta || shares.Delta[phase] > 0 ? (phase + 1) % 3 : PhaseLoad.Neutral;
+                elements.Add(new PhaseLoad(phase, to, vaPerShare * either[phase] + 1000 * load.UnevenKva[phase], load.Response));
             }
         }
     }

@@ -28,7 +28,8 @@ internal sealed class Branches(NetworkJson network, BusTable buses, ImportedGrid
 
         foreach ((Element row, Bus high, Bus low) in BetweenLiveBuses("trafo", "hv_bus", "lv_bus"))
         {
-            grid.AddBranch(Transformer.ToBranch(row, high, low), IsClosed("t", row, high), IsClosed("t", row, low));
+            Branch branch = ZeroSequence.OfTransformer(row, Transformer.ToBranch(row, high, low), grid);
+            grid.AddBranch(branch, IsClosed("t", row, high), IsClosed("t", row, low));
             if (Transformer.FollowsTable(row))
             {
                 grid.AddUnsupported(high.Id, "a transformer whose values follow a table by tap position cannot be modelled.", row.Place);
@@ -53,6 +54,7 @@ internal sealed class Branches(NetworkJson network, BusTable buses, ImportedGrid
         {
             FromAdmittance = halfAdmittance,
             ToAdmittance = halfAdmittance,
+            ZeroImpedance = ZeroSequence.OfLineOhmPerKm(row) * (km / circuits / baseOhm),
             LimitMva = RatingMva(row, "max_i_ka", from) * row.NumberOr("df", 1) * circuits,
         };
     }

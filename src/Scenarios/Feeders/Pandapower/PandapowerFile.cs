@@ -1,9 +1,10 @@
 using System.Numerics;
+using EvAgents.Model.Grid.Phases;
 using EvAgents.Scenarios.Input;
 
 namespace EvAgents.Scenarios.Feeders.Pandapower;
 
-/// <summary>Reads a pandapower network as its balanced power flow, <c>runpp</c> with the default options, understands it.</summary>
+/// <summary>Reads a pandapower network as <c>runpp</c> and <c>runpp_3ph</c> understand it with their default options.</summary>
 internal sealed class PandapowerFile
 {
     private static readonly string[] OptionsThatChangeTheModel =
@@ -37,7 +38,7 @@ internal sealed class PandapowerFile
         }
 
         var draft = new FeederDraft(new Place(path)) { LeavesOutUnsupplied = true };
-        var file = new PandapowerFile(network, new ImportedGrid(draft));
+        var file = new PandapowerFile(network, new ImportedGrid(draft) { RatesByCurrent = true });
         new Branches(network, file._buses, file._grid).Read();
         file.ReadSupply();
         file.ReadLoads();
@@ -55,9 +56,11 @@ internal sealed class PandapowerFile
     private static Complex Power(Element row, string phase = "") =>
         new Complex(row[$"p{phase}_mw"], row[$"q{phase}_mvar"]) * row.NumberOr("scaling", 1);
 
+    private static bool IsDelta(Element row) => row.Optional("type")?.Text() == "delta";
+
     private void ReadSupply()
     {
-        ForEach("ext_grid", (row, bus) => _grid.AddSubstation(bus.Id, row["vm_pu"], row.Place));
+        ForEach("ext_grid", (row, bus) => _grid.AddSubstation(bus.Id, row["vm_pu"], row.Place, ZeroSequence.OfGridPerUnit(row)));
         ForEach("gen", (row, bus) =>
         {
             if (row.IsTrue("slack"))
@@ -74,10 +77,10 @@ internal sealed class PandapowerFile
     private void ReadLoads()
     {
         ForEach("load", ReadLoad);
-        ForEach("sgen", (row, bus) => _grid.AddLoad(bus.Id, -Power(row), row.Place));
+        ForEach("sgen", (row, bus) => _grid.AddLoad(bus.Id, -Power(row), row.Place, inDelta: IsDelta(row)));
         ForEach("storage", (row, bus) => _grid.AddLoad(bus.Id, Power(row), row.Place));
-        ForEach("asymmetric_load", (row, bus) => _grid.AddLoad(bus.Id, SumOfPhases(row), row.Place));
-        ForEach("asymmetric_sgen", (row, bus) => _grid.AddLoad(bus.Id, -SumOfPhases(row), row.Place));
+        ForEach("asymmetric_load", (row, bus) => ReadAsymmetric(row, bus, sign: 1));
+        ForEach("asymmetric_sgen", (row, bus) => ReadAsymmetric(row, bus, sign: -1));
         ForEach("shunt", ReadShunt);
         ForEach("motor", (row, bus) =>
         {
@@ -96,7 +99,7 @@ internal sealed class PandapowerFile
     {
         Complex power = Power(row);
         var asImpedance = new Complex(power.Real * ImpedanceShare(row, "p"), power.Imaginary * ImpedanceShare(row, "q"));
-        _grid.AddLoad(bus.Id, power - asImpedance, row.Place);
+        _grid.AddLoad(bus.Id, power - asImpedance, row.Place, inDelta: IsDelta(row));
         _grid.AddShunt(bus.Id, asImpedance, row.Place);
     }
 
@@ -113,10 +116,11 @@ internal sealed class PandapowerFile
         return (impedance + (current / 2)) / 100;
     }
 
-    private Complex SumOfPhases(Element row)
+    private void ReadAsymmetric(Element row, Bus bus, int sign)
     {
-        _notes.Add("Asymmetric loads are summed over their phases and solved as balanced. A single phase can be lower than is shown.");
-        return Power(row, "_a") + Power(row, "_b") + Power(row, "_c");
+        (Complex a, Complex b, Complex c) = (Power(row, "_a"), Power(row, "_b"), Power(row, "_c"));
+        Phasors uneven = sign / 3.0 * new Phasors(a - b + (a - c), b - a + (b - c), c - a + (c - b));
+        _grid.AddLoad(bus.Id, sign > 0 ? a + b + c : -(a + b + c), row.Place, uneven, IsDelta(row));
     }
 
     private void ReadShunt(Element row, Bus bus)

@@ -1,0 +1,16 @@
+using EvAgents.Model.Grid;
+
+namespace EvAgents.Scenarios.Input;
+
+/// <summary>Reads a <c>phases</c> key or column.</summary>
+internal static class PhasesField
+{
+    public static Connection Phases(this Field field) =>
+        field.TryPhases() ?? throw field.Error($"'{field.Name}' must be {Connection.Forms}, but is {Names.Quote(field.Text())}.");
+
+    /// <summary>Null if the text is no connection. A spreadsheet may have written 3 as 3.0.</summary>
+    public static Connection? TryPhases(this Field field) =>
+        Connection.TryParse(NumberText.TryParse(field.Text(), out double count) ? NumberText.Write(count) : field.Text(), out var phases)
+            ? phases
+            : null;
+}
