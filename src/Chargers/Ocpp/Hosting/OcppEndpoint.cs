@@ -28,7 +28,7 @@ internal sealed class OcppEndpoint(
 {
     private const string Prefix = "ocpp";
 
-    private readonly Seats _seats = new();
+    private readonly ConnectionRegistry _registry = new();
 
     private readonly UpDownCounter<int> _connections =
         meter.CreateUpDownCounter<int>("evagents_ocpp_connections", description: "Open OCPP connections to this member.");
@@ -107,7 +107,7 @@ internal sealed class OcppEndpoint(
 
     private async Task ConverseAsync(WebSocket socket, string id, Dialect dialect)
     {
-        using Seats.Seat seat = await _seats.TakeAsync(id, lifetime.ApplicationStopping);
+        using ConnectionRegistry.Entry entry = await _registry.RegisterAsync(id, lifetime.ApplicationStopping);
         SessionContext context = new(link.Chargers[id], site.Chargers[id], dialect)
         {
             Link = link,
@@ -121,7 +121,7 @@ internal sealed class OcppEndpoint(
         _connections.Add(1);
         try
         {
-            context.Log.Inform($"is disconnected: {await new OcppConnection(socket, context, limiter).RunAsync(seat.Lost)}.");
+            context.Log.Inform($"is disconnected: {await new OcppConnection(socket, context, limiter).RunAsync(entry.Replaced)}.");
         }
         finally
         {

@@ -39,8 +39,8 @@ internal sealed record MeterReading
         DateTimeOffset? time = samples.Max(sample => sample.Time);
         MeterSample[] latest = [.. samples.Where(sample => !(time - sample.Time > SameReading)).OrderBy(sample => sample.Time)];
 
-        Dictionary<Conductor, double> power = Drawn(latest, Quantity.Power, settings);
-        Dictionary<Conductor, double> current = Drawn(OnGridSide(latest, charger, needed: power.Count == 0), Quantity.Current, settings);
+        Dictionary<MeterPhase, double> power = Drawn(latest, Quantity.Power, settings);
+        Dictionary<MeterPhase, double> current = Drawn(OnGridSide(latest, charger, needed: power.Count == 0), Quantity.Current, settings);
         double[] lineCurrents = [.. OnLines(current)];
         return new MeterReading
         {
@@ -56,14 +56,14 @@ internal sealed record MeterReading
 
     /// <summary>A charger that takes any rate may be a DC charger, whose outlet has the battery's voltage and current.</summary>
     private static IEnumerable<MeterSample> OnGridSide(MeterSample[] samples, Charger charger, bool needed) =>
-        samples.Where(sample => !charger.TakesAnyRate || needed || sample.IsAtInlet || sample.Conductor != Conductor.Overall);
+        samples.Where(sample => !charger.TakesAnyRate || needed || sample.IsAtInlet || sample.Phase != MeterPhase.Overall);
 
     /// <summary>
-    /// The last value on each conductor. One at the outlet outranks one at the inlet, which may serve other connectors too.
+    /// The last value on each phase. One at the outlet outranks one at the inlet, which may serve other connectors too.
     /// </summary>
-    private static Dictionary<Conductor, double> Drawn(IEnumerable<MeterSample> samples, Quantity quantity, OcppSettings settings)
+    private static Dictionary<MeterPhase, double> Drawn(IEnumerable<MeterSample> samples, Quantity quantity, OcppSettings settings)
     {
-        Dictionary<Conductor, double> values = [];
+        Dictionary<MeterPhase, double> values = [];
         foreach (MeterSample sample in samples.Where(sample => sample.Quantity == quantity).OrderBy(sample => !sample.IsAtInlet))
         {
             // A sensor that is mounted the wrong way round gives negative values, and the load is there all the same.
@@ -73,29 +73,29 @@ internal sealed record MeterReading
                 continue;
             }
 
-            values[sample.Conductor] = settings.SwapDirection ? Math.Max(value, values.GetValueOrDefault(sample.Conductor)) : value;
+            values[sample.Phase] = settings.SwapDirection ? Math.Max(value, values.GetValueOrDefault(sample.Phase)) : value;
         }
 
         return values;
     }
 
-    private static IEnumerable<double> OnLines(Dictionary<Conductor, double> values) =>
-        values.Where(value => value.Key is Conductor.L1 or Conductor.L2 or Conductor.L3).Select(value => value.Value);
+    private static IEnumerable<double> OnLines(Dictionary<MeterPhase, double> values) =>
+        values.Where(value => value.Key is MeterPhase.L1 or MeterPhase.L2 or MeterPhase.L3).Select(value => value.Value);
 
     /// <summary>The overall value, or else the sum of the lines, or else the neutral, which some single-phase chargers name.</summary>
-    private static double? Total(Dictionary<Conductor, double> values) =>
-        values.TryGetValue(Conductor.Overall, out double overall) ? overall
+    private static double? Total(Dictionary<MeterPhase, double> values) =>
+        values.TryGetValue(MeterPhase.Overall, out double overall) ? overall
         : OnLines(values).Any() ? OnLines(values).Sum()
-        : values.TryGetValue(Conductor.Neutral, out double neutral) ? neutral
+        : values.TryGetValue(MeterPhase.Neutral, out double neutral) ? neutral
         : null;
 
     private static double? LowestLiveVoltage(IEnumerable<MeterSample> samples, double nominalV)
     {
         // Labels are unreliable, so a voltage between lines is known by its size.
         var live = samples.Where(sample => sample.Quantity == Quantity.Voltage)
-            .Select(sample => (sample.Conductor, Volts: sample.Value / (sample.Value > HighestLivePu * nominalV ? Math.Sqrt(3) : 1)))
+            .Select(sample => (sample.Phase, Volts: sample.Value / (sample.Value > HighestLivePu * nominalV ? Math.Sqrt(3) : 1)))
             .Where(phase => phase.Volts >= LowestLivePu * nominalV && phase.Volts <= HighestLivePu * nominalV)
-            .ToLookup(phase => phase.Conductor is Conductor.L1 or Conductor.L2 or Conductor.L3, phase => (double?)phase.Volts);
+            .ToLookup(phase => phase.Phase is MeterPhase.L1 or MeterPhase.L2 or MeterPhase.L3, phase => (double?)phase.Volts);
         return live[true].Min() ?? live[false].Min();
     }
 }

@@ -11,7 +11,7 @@ internal enum Quantity
 }
 
 /// <summary>What a sample was measured on. A voltage between two lines is named after the first.</summary>
-internal enum Conductor
+internal enum MeterPhase
 {
     Overall,
     L1,
@@ -25,7 +25,7 @@ internal enum Conductor
 
 /// <summary>One measured value, in A, W, V or Wh.</summary>
 internal readonly record struct MeterSample(
-    DateTimeOffset? Time, Quantity Quantity, Conductor Conductor, double Value, bool IsExport, bool IsAtInlet)
+    DateTimeOffset? Time, Quantity Quantity, MeterPhase Phase, double Value, bool IsExport, bool IsAtInlet)
 {
     /// <summary>The usable samples of an array of meter values, in the layout of either protocol version.</summary>
     public static List<MeterSample> ReadAll(IEnumerable<Payload> meterValues)
@@ -45,13 +45,13 @@ internal readonly record struct MeterSample(
         string? location = sampled.Text("location");
         if (sampled.Text("format") == "SignedData" || location is not (null or "Outlet" or "Inlet" or "Cable" or "Body")
             || MeasurandOf(sampled.Text("measurand")) is not var (quantity, baseUnit, isExport)
-            || ConductorOf(sampled.Text("phase")) is not { } conductor
+            || PhaseOf(sampled.Text("phase")) is not { } phase
             || sampled.Number("value") * ScaleOf(sampled, baseUnit) is not { } value || !double.IsFinite(value))
         {
             return null;
         }
 
-        return new MeterSample(time, quantity, conductor, value, isExport, location == "Inlet");
+        return new MeterSample(time, quantity, phase, value, isExport, location == "Inlet");
     }
 
     /// <summary>Offered current and power are left out: they are not measurements, and are often wrong.</summary>
@@ -67,16 +67,16 @@ internal readonly record struct MeterSample(
         _ => null,
     };
 
-    private static Conductor? ConductorOf(string? phase) => phase switch
+    private static MeterPhase? PhaseOf(string? phase) => phase switch
     {
-        null or "" => Conductor.Overall,
-        "L1" or "L1-N" => Conductor.L1,
-        "L2" or "L2-N" => Conductor.L2,
-        "L3" or "L3-N" => Conductor.L3,
-        "N" => Conductor.Neutral,
-        "L1-L2" => Conductor.L1ToL2,
-        "L2-L3" => Conductor.L2ToL3,
-        "L3-L1" => Conductor.L3ToL1,
+        null or "" => MeterPhase.Overall,
+        "L1" or "L1-N" => MeterPhase.L1,
+        "L2" or "L2-N" => MeterPhase.L2,
+        "L3" or "L3-N" => MeterPhase.L3,
+        "N" => MeterPhase.Neutral,
+        "L1-L2" => MeterPhase.L1ToL2,
+        "L2-L3" => MeterPhase.L2ToL3,
+        "L3-L1" => MeterPhase.L3ToL1,
         _ => null,
     };
 

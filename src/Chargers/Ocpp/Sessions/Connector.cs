@@ -17,29 +17,29 @@ internal sealed class Connector
     {
         _context = context;
         _id = id;
-        Outlet = new Outlet(id.Number);
-        Limits = new OutletLimits(context, Outlet);
+        Evidence = new ConnectorEvidence(id.Number);
+        Profiles = new ConnectorProfiles(context, Evidence);
     }
 
-    public Outlet Outlet { get; }
+    public ConnectorEvidence Evidence { get; }
 
-    public OutletLimits Limits { get; }
+    public ConnectorProfiles Profiles { get; }
 
-    public void Take(Grant grant)
+    public void Offer(Grant grant)
     {
         // Any other grant is for a car that has left.
         if (_reported is { Plugged: true })
         {
-            Limits.Offer(grant);
-            _mustReport |= Limits.AppliedGrant == grant.Id;
+            Profiles.Offer(grant);
+            _mustReport |= Profiles.AppliedGrant == grant.Id;
         }
     }
 
     /// <summary>Takes in a live reading. One with energy alone says nothing about the draw, and refreshes nothing.</summary>
-    public void Take(MeterReading reading)
+    public void RecordReading(MeterReading reading)
     {
         double? drawKw = reading.CurrentA is { } amps ? _context.Charger.ToKw(amps) : reading.PowerKw;
-        if (!Outlet.Take(reading, drawKw, _context.Now))
+        if (!Evidence.RecordReading(reading, drawKw, _context.Now))
         {
             _context.Log.Warn($"has an energy register that does not fit its power on connector {_id.Number}. See 'energy_scale'.");
         }
@@ -50,9 +50,9 @@ internal sealed class Connector
     public void Report(bool evenIfUnchanged, ConnectorFault clockFault)
     {
         // "No car" promises that the next one begins at the start level, so it waits until the default profile has been answered.
-        ConnectorFault fault = _context.ObserveOnly ? ConnectorFault.None : Limits.Fault == ConnectorFault.None ? clockFault : Limits.Fault;
-        bool plugged = Outlet.HasCar || Limits.IsLifted;
-        bool knownEmpty = fault == ConnectorFault.Uncontrolled || (Outlet.HasStatus && (_context.ObserveOnly || Limits.KnowsStartLevel));
+        ConnectorFault fault = _context.ObserveOnly ? ConnectorFault.None : Profiles.Fault == ConnectorFault.None ? clockFault : Profiles.Fault;
+        bool plugged = Evidence.HasCar || Profiles.IsLifted;
+        bool knownEmpty = fault == ConnectorFault.Uncontrolled || (Evidence.HasStatus && (_context.ObserveOnly || Profiles.KnowsStartLevel));
         MeterReading? reading = _reading;
         _reading = null;
         if (!plugged && !knownEmpty)
@@ -62,11 +62,11 @@ internal sealed class Connector
 
         if (!plugged)
         {
-            Limits.ForgetCar();
+            Profiles.ForgetCar();
             fault = fault == ConnectorFault.Uncontrolled ? fault : ConnectorFault.None;
         }
 
-        ConnectorReport state = new(_id, plugged) { Supervised = true, Fault = fault, AppliedGrant = Limits.AppliedGrant };
+        ConnectorReport state = new(_id, plugged) { Supervised = true, Fault = fault, AppliedGrant = Profiles.AppliedGrant };
         if (evenIfUnchanged || _mustReport || reading is not null || state != _reported)
         {
             _reported = state;

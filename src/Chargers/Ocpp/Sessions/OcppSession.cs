@@ -1,7 +1,9 @@
 using System.Text.Json.Nodes;
 using EvAgents.Chargers.Journal;
 using EvAgents.Chargers.Ocpp.Dialects;
+using EvAgents.Chargers.Ocpp.Metering;
 using EvAgents.Chargers.Ocpp.Rpc;
+using EvAgents.Control.Connectors;
 using EvAgents.Control.Grants;
 
 namespace EvAgents.Chargers.Ocpp.Sessions;
@@ -20,11 +22,11 @@ internal sealed class OcppSession
     private const int MostIgnoredProfiles = 3;
 
     private readonly SessionContext _context;
-    private readonly Station _station;
+    private readonly ChargePoint _chargePoint;
     private readonly Transactions _transactions;
     private readonly CallChannel _calls = new();
     private List<string> _outbox = [];
-    private Agenda _agenda;
+    private CallQueue _queue;
     private DateTimeOffset _lastHeard;
     private bool _hasSpoken;
     private bool _probed;
@@ -34,15 +36,15 @@ internal sealed class OcppSession
     private OcppSession(SessionContext context)
     {
         _context = context;
-        _station = new Station(context);
+        _chargePoint = new ChargePoint(context);
         _lastHeard = context.Now;
-        _transactions = new Transactions(context, _station);
-        _agenda = new Agenda(context, _station, booted: false);
+        _transactions = new Transactions(context, _chargePoint);
+        _queue = new CallQueue(context, _chargePoint, booted: false);
     }
 
     /// <summary>Why the connection should be dropped, so that the charger dials again; null while it is of use.</summary>
     public string? ReasonToDrop =>
-        _agenda.IgnoredProfiles >= MostIgnoredProfiles ? "it leaves its profiles unanswered"
+        _queue.IgnoredProfiles >= MostIgnoredProfiles ? "it leaves its profiles unanswered"
         : Silence > 3 * Heartbeat && Silence > (2 * Heartbeat) + CallChannel.Timeout ? "it has fallen silent"
         : null;
 
@@ -82,13 +84,13 @@ internal sealed class OcppSession
         }
     }
 
-    public void Apply(int connector, Grant grant) => _station.Find(connector)?.Take(grant);
+    public void Apply(int connector, Grant grant) => _chargePoint.Find(connector)?.Offer(grant);
 
     /// <summary>Every connector is reported once the charger has been heard from again.</summary>
     public void Refresh()
     {
         _refreshWanted = true;
-        _agenda.AskForSignOfLife();
+        _queue.AskForSignOfLife();
     }
 
     /// <summary>Does what has become due, and returns the frames to send, in order.</summary>
@@ -99,17 +101,21 @@ internal sealed class OcppSession
         {
             // A charger that sends WebSocket pings may leave out its heartbeats, and we do not see pings.
             _probed = true;
-            _agenda.AskForSignOfLife();
+            _queue.AskForSignOfLife();
         }
 
-        if (_calls.IsFree && (_hasSpoken || Silence >= WaitForFirstFrame) && ReasonToDrop is null && _agenda.Next() is { } exchange)
+        if (_calls.IsFree && (_hasSpoken || Silence >= WaitForFirstFrame) && ReasonToDrop is null && _queue.Next() is { } exchange)
         {
             _outbox.Add(_calls.Start(exchange, _context.Now));
         }
 
         if (_hasSpoken)
         {
-            _station.Report(_reportEverything);
+            foreach (Connector connector in _chargePoint.Connectors)
+            {
+                connector.Report(_reportEverything, _chargePoint.ClockIsOff ? ConnectorFault.ClockOff : ConnectorFault.None);
+            }
+
             _reportEverything = false;
         }
 
@@ -123,7 +129,7 @@ internal sealed class OcppSession
         try
         {
             ChargerMessage message = _context.Dialect.Read(call.Action, call.Payload);
-            JsonObject reply = message is ChargerMessage.Transaction news ? await _transactions.TakeAsync(news) : Take(message);
+            JsonObject reply = message is ChargerMessage.Transaction news ? await _transactions.AnswerAsync(news) : Answer(message);
             return FrameWriter.Result(call.Id, reply);
         }
         catch (RpcException refusal)
@@ -138,15 +144,15 @@ internal sealed class OcppSession
         }
     }
 
-    private JsonObject Take(ChargerMessage message)
+    private JsonObject Answer(ChargerMessage message)
     {
         switch (message)
         {
             case ChargerMessage.Boot boot:
                 _context.Log.Inform($"has booted: {boot.Vendor} {boot.Model}.", topic: "boot");
                 _calls.Abandon();
-                _station.Boot();
-                _agenda = new Agenda(_context, _station, booted: true);
+                _chargePoint.Boot();
+                _queue = new CallQueue(_context, _chargePoint, booted: true);
                 return new()
                 {
                     ["status"] = "Accepted",
@@ -159,10 +165,15 @@ internal sealed class OcppSession
             case ChargerMessage.Authorize authorize:
                 return _context.Dialect.AuthorizeReply(_context.Settings.Allows(authorize.IdTag));
             case ChargerMessage.Status status:
-                _station.Take(status);
+                _chargePoint.RecordStatus(status);
                 return [];
             case ChargerMessage.Meter meter:
-                _station.Take(meter);
+                MeterReading reading = MeterReading.Of(meter.Samples, _context.Charger, _context.Settings);
+                if (_chargePoint.IsLive(reading.Time))
+                {
+                    _chargePoint.Find(meter.Connector)?.RecordReading(reading);
+                }
+
                 return [];
             default:
                 return ((ChargerMessage.Notice)message).Reply;

@@ -10,7 +10,7 @@ namespace EvAgents.Chargers.Ocpp.Sessions;
 /// Follows a charger's transactions, and writes their starts and stops to the journal. The connectors are brought up to date
 /// even when the journal fails: control goes on, and only the acknowledgement is withheld.
 /// </summary>
-internal sealed class Transactions(SessionContext context, Station station)
+internal sealed class Transactions(SessionContext context, ChargePoint chargePoint)
 {
     private const int MostRemembered = 32;
     private static readonly TimeSpan WaitForReplay = TimeSpan.FromSeconds(5);
@@ -24,19 +24,19 @@ internal sealed class Transactions(SessionContext context, Station station)
         {
             bool usable = record.Protocol == context.Dialect.Name
                 && (context.Dialect != Dialect.Ocpp16 || int.TryParse(record.TransactionId, CultureInfo.InvariantCulture, out _));
-            if (usable && (record.Connector ?? (station.Connectors.Count == 1 ? 1 : null)) is { } number)
+            if (usable && (record.Connector ?? (chargePoint.Connectors.Count == 1 ? 1 : null)) is { } number)
             {
-                station.Find(number)?.Outlet.Run(new(record.TransactionId, record.Start?.ReceivedAt ?? context.Now) { IsRecalled = true });
+                chargePoint.Find(number)?.Evidence.Run(new(record.TransactionId, record.Start?.ReceivedAt ?? context.Now) { IsRecalled = true });
             }
         }
     }
 
     /// <summary>Returns the reply, once the journal has whatever it must keep.</summary>
     /// <exception cref="JournalUnavailableException">The message must not be acknowledged.</exception>
-    public async Task<JsonObject> TakeAsync(ChargerMessage.Transaction news)
+    public async Task<JsonObject> AnswerAsync(ChargerMessage.Transaction news)
     {
         MeterReading reading = MeterReading.Of(news.Samples, context.Charger, context.Settings);
-        bool live = !news.Offline && station.IsLive(news.Time ?? reading.Time);
+        bool live = !news.Offline && chargePoint.IsLive(news.Time ?? reading.Time);
         string id = news.Stage switch
         {
             TransactionStage.Started => await StartAsync(news, reading, live),
@@ -60,7 +60,7 @@ internal sealed class Transactions(SessionContext context, Station station)
         }
         catch (JournalUnavailableException)
         {
-            station.Find(news.Connector ?? 0)?.Outlet.RunUnnamed();
+            chargePoint.Find(news.Connector ?? 0)?.Evidence.RunUnnamed();
             throw;
         }
 
@@ -90,7 +90,7 @@ internal sealed class Transactions(SessionContext context, Station station)
     private async Task<string> EndAsync(ChargerMessage.Transaction news, MeterReading reading)
     {
         string id = news.Id!;
-        Running(id)?.Outlet.EndTransaction();
+        Running(id)?.Evidence.EndTransaction();
         RememberEnded(id);
         await context.Journal.StopAsync(new TransactionStop(context.Charger.Id, context.Dialect.Name, id, news.Time ?? context.Now)
         {
@@ -112,7 +112,7 @@ internal sealed class Transactions(SessionContext context, Station station)
             return;
         }
 
-        RunningTransaction? present = connector.Outlet.Transaction;
+        RunningTransaction? present = connector.Evidence.Transaction;
         bool outOfDate = present?.Id == id
             ? news.Sequence < present.LastSequence
             : !live && news.Stage == TransactionStage.Running && present is { IsRecalled: false };
@@ -126,10 +126,10 @@ internal sealed class Transactions(SessionContext context, Station station)
             StampedStart = news.Stage == TransactionStage.Started ? news.Time : null,
             HoldUntil = live ? default : context.Now + WaitForReplay,
         };
-        connector.Outlet.Run(transaction with { IsRecalled = false, LastSequence = news.Sequence ?? transaction.LastSequence });
+        connector.Evidence.Run(transaction with { IsRecalled = false, LastSequence = news.Sequence ?? transaction.LastSequence });
         if (live)
         {
-            connector.Take(reading);
+            connector.RecordReading(reading);
         }
     }
 
@@ -138,18 +138,18 @@ internal sealed class Transactions(SessionContext context, Station station)
     /// </summary>
     private Connector? Place(ChargerMessage.Transaction news, ChargingRecord? record)
     {
-        if ((news.Connector ?? record?.Connector ?? (station.Connectors.Count == 1 ? 1 : null)) is { } number)
+        if ((news.Connector ?? record?.Connector ?? (chargePoint.Connectors.Count == 1 ? 1 : null)) is { } number)
         {
-            return station.Find(number);
+            return chargePoint.Find(number);
         }
 
         // A transaction that the journal has without a connector was authorized, and has no car yet.
         Connector[] possible =
-            [.. station.Connectors.Where(connector => connector.Outlet is { Transaction: null, MayHideTransaction: true })];
-        return record is null && news.Stage == TransactionStage.Running && possible is [{ Outlet.HasCar: true } only] ? only : null;
+            [.. chargePoint.Connectors.Where(connector => connector.Evidence is { Transaction: null, MayHideTransaction: true })];
+        return record is null && news.Stage == TransactionStage.Running && possible is [{ Evidence.HasCar: true } only] ? only : null;
     }
 
-    private Connector? Running(string id) => station.Connectors.FirstOrDefault(connector => connector.Outlet.Transaction?.Id == id);
+    private Connector? Running(string id) => chargePoint.Connectors.FirstOrDefault(connector => connector.Evidence.Transaction?.Id == id);
 
     private TransactionStart StartOf(ChargerMessage.Transaction news, MeterReading reading) =>
         new(context.Charger.Id, context.Dialect.Name, news.Time ?? context.Now)

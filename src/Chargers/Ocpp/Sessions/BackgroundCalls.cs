@@ -8,7 +8,7 @@ namespace EvAgents.Chargers.Ocpp.Sessions;
 /// The calls that can wait for limits: asking for messages, setting up the meter, clearing others' profiles. Any of them may fail.
 /// Each is made only when its turn comes, and not at all if there is no longer a need.
 /// </summary>
-internal sealed class Errands(SessionContext context)
+internal sealed class BackgroundCalls(SessionContext context)
 {
     /// <summary>One measurand that a charger lacks gets the whole list rejected, and a long list makes some firmware crash.</summary>
     private static readonly string[][] MeasurandLists =
@@ -27,10 +27,10 @@ internal sealed class Errands(SessionContext context)
 
     public Exchange? Next()
     {
-        while (_waiting.TryDequeue(out Func<Exchange?>? errand))
+        while (_waiting.TryDequeue(out Func<Exchange?>? call))
         {
             // An action that goes unanswered holds up limits for a whole timeout, so it gets no second chance.
-            if (errand() is { } exchange && !_ignoredActions.Contains(exchange.Call.Action))
+            if (call() is { } exchange && !_ignoredActions.Contains(exchange.Call.Action))
             {
                 return exchange with { OnReply = reply => Finish(exchange, reply) };
             }

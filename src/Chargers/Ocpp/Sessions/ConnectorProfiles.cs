@@ -10,7 +10,7 @@ namespace EvAgents.Chargers.Ocpp.Sessions;
 /// Brings one connector's profiles in line with its start level and its newest grant. It queues no calls: each is worked out
 /// when the channel is free, from what is wanted then, so an older grant cannot follow a newer one.
 /// </summary>
-internal sealed class OutletLimits(SessionContext context, Outlet outlet)
+internal sealed class ConnectorProfiles(SessionContext context, ConnectorEvidence evidence)
 {
     /// <summary>Most chargers open a transaction within this time, which spares them two writes of the default profile.</summary>
     private static readonly TimeSpan WaitForTransaction = TimeSpan.FromSeconds(2);
@@ -44,8 +44,8 @@ internal sealed class OutletLimits(SessionContext context, Outlet outlet)
     public bool IsLifted => _default == DefaultProfile.Lifted;
 
     /// <summary>The grant that the charger has accepted, provided that no other profile can still allow more.</summary>
-    public long? AppliedGrant => _written is { } written && written.TransactionId == outlet.Transaction?.Id
-        && (written.TransactionId is null ? !outlet.MayHideProfile : !IsLifted) ? written.Grant.Id : null;
+    public long? AppliedGrant => _written is { } written && written.TransactionId == evidence.Transaction?.Id
+        && (written.TransactionId is null ? !evidence.MayHideProfile : !IsLifted) ? written.Grant.Id : null;
 
     public ConnectorFault Fault =>
         _default == DefaultProfile.Refused ? ConnectorFault.Uncontrolled : _grantRefused ? ConnectorFault.Refused : ConnectorFault.None;
@@ -85,7 +85,7 @@ internal sealed class OutletLimits(SessionContext context, Outlet outlet)
     /// <summary>The call that sets the start level, if one is due. A lifted default stays until the car no longer rests on it.</summary>
     public Exchange? NextStartLevel(Capabilities charger, ChargerClock clock)
     {
-        bool carRestsOnIt = outlet.HasCar && _grant is not null && _written?.TransactionId is null && !_grantRefused;
+        bool carRestsOnIt = evidence.HasCar && _grant is not null && _written?.TransactionId is null && !_grantRefused;
         if (_default == DefaultProfile.AtStartLevel || (IsLifted && carRestsOnIt) || !_startLevelTries.IsDue(context.Now))
         {
             return null;
@@ -100,7 +100,7 @@ internal sealed class OutletLimits(SessionContext context, Outlet outlet)
         ];
         ProfileForm form = _startLevelTries.Pick(forms);
         _written = _written?.TransactionId is null ? null : _written;
-        return new Exchange(context.Dialect.SetProfile(_profiles.StartLevel(outlet.Number, form, context.Now)), reply =>
+        return new Exchange(context.Dialect.SetProfile(_profiles.StartLevel(evidence.Number, form, context.Now)), reply =>
         {
             if (reply.IsAccepted)
             {
@@ -119,28 +119,28 @@ internal sealed class OutletLimits(SessionContext context, Outlet outlet)
     /// <summary>The call that sends the newest grant, if one is due. The caller must make it.</summary>
     public Exchange? NextGrant(Capabilities charger, ChargerClock clock)
     {
-        if (_triedTransactionId != outlet.Transaction?.Id)
+        if (_triedTransactionId != evidence.Transaction?.Id)
         {
-            _triedTransactionId = outlet.Transaction?.Id;
+            _triedTransactionId = evidence.Transaction?.Id;
             _grantTries.Reset();
         }
 
-        if (_grant is not { } grant || !outlet.HasCar || !_grantTries.IsDue(context.Now))
+        if (_grant is not { } grant || !evidence.HasCar || !_grantTries.IsDue(context.Now))
         {
             return null;
         }
 
         ProfileForm form = FormOf(charger, clock);
-        Written wanted = new(grant, outlet.Transaction?.Id, form);
+        Written wanted = new(grant, evidence.Transaction?.Id, form);
         if (_written?.Matches(wanted) == true)
         {
-            return outlet is { Transaction: null, MayHideProfile: true } ? ClearHiddenProfile() : null;
+            return evidence is { Transaction: null, MayHideProfile: true } ? ClearHiddenProfile() : null;
         }
 
-        if (outlet.Transaction is { } transaction)
+        if (evidence.Transaction is { } transaction)
         {
             return context.Now < transaction.HoldUntil ? null : Write(
-                _profiles.ForTransaction(outlet.Number, transaction.Id, transaction.StartedBy, grant, form, context.Now), wanted, charger);
+                _profiles.ForTransaction(evidence.Number, transaction.Id, transaction.StartedBy, grant, form, context.Now), wanted, charger);
         }
 
         if (_default is DefaultProfile.Unknown or DefaultProfile.Refused || context.Now < _liftFrom)
@@ -151,7 +151,7 @@ internal sealed class OutletLimits(SessionContext context, Outlet outlet)
         // Where the default profile that the charger has accepted says exactly this, nothing needs to be written.
         bool isStartLevel = !IsLifted && grant.LimitKw == context.Charger.StartKw && grant.ThenKw == grant.LimitKw;
         _written = isStartLevel ? wanted : _written;
-        return isStartLevel ? null : Write(_profiles.LiftedDefault(outlet.Number, grant, form, context.Now), wanted, charger);
+        return isStartLevel ? null : Write(_profiles.LiftedDefault(evidence.Number, grant, form, context.Now), wanted, charger);
     }
 
     private Exchange Write(ChargingProfile profile, Written content, Capabilities charger)
@@ -167,11 +167,11 @@ internal sealed class OutletLimits(SessionContext context, Outlet outlet)
     /// A transaction that we cannot name may hold a profile from an earlier connection, which would mask the default.
     /// The default now holds the grant, so removing that profile leaves no gap.
     /// </summary>
-    private Exchange ClearHiddenProfile() => new(context.Dialect.ClearProfile(ProfileBuilder.TransactionProfileId(outlet.Number)), reply =>
+    private Exchange ClearHiddenProfile() => new(context.Dialect.ClearProfile(ProfileBuilder.TransactionProfileId(evidence.Number)), reply =>
     {
         if (reply.Payload.Text("status") is "Accepted" or "Unknown")
         {
-            outlet.RuleOutHiddenProfile();
+            evidence.RuleOutHiddenProfile();
         }
         else
         {
@@ -185,7 +185,7 @@ internal sealed class OutletLimits(SessionContext context, Outlet outlet)
         int wired = context.Charger.Phases;
 
         // Watts that were meant for three phases would let a single-phase car take three times the current.
-        int phases = unit == RateUnit.Watts && !context.Charger.TakesAnyRate ? Math.Min(wired, outlet.LoadedPhases ?? wired) : wired;
+        int phases = unit == RateUnit.Watts && !context.Charger.TakesAnyRate ? Math.Min(wired, evidence.LoadedPhases ?? wired) : wired;
         return new ProfileForm(unit, context.Settings.ProfileKind, phases)
         {
             SinglePeriod = charger.SinglePeriod,
@@ -195,7 +195,7 @@ internal sealed class OutletLimits(SessionContext context, Outlet outlet)
 
     private void Finish(Written sent, DefaultProfile before, Capabilities charger, Reply reply)
     {
-        bool sameCar = _grant is not null && sent.TransactionId == outlet.Transaction?.Id;
+        bool sameCar = _grant is not null && sent.TransactionId == evidence.Transaction?.Id;
         if (reply.IsAccepted)
         {
             charger.Settle(sent.Form.Unit);
@@ -212,12 +212,12 @@ internal sealed class OutletLimits(SessionContext context, Outlet outlet)
         _default = sent.TransactionId is null ? before : _default;
 
         // A profile that follows on the heels of a start can find that the charger has not yet taken in our reply to it.
-        bool tooEarly = context.Now - outlet.Transaction?.StartedBy < Backoff.FirstPause;
+        bool tooEarly = context.Now - evidence.Transaction?.StartedBy < Backoff.FirstPause;
         if (sameCar && _grantTries.Fail(charger.Units.Count, context.Now) && !tooEarly)
         {
             // A charger that refuses to leave its start level draws no more than that.
             _grantRefused = sent.TransactionId is not null || IsLifted;
-            context.Log.Warn($"refuses the limit for connector {outlet.Number}.");
+            context.Log.Warn($"refuses the limit for connector {evidence.Number}.");
         }
 
         if (_grant?.Id > sent.Grant.Id)

@@ -4,13 +4,13 @@ using EvAgents.Control.Connectors;
 
 namespace EvAgents.Chargers.Ocpp.Sessions;
 
-/// <summary>Decides which call a charger gets next, from its connection or boot onwards: a boot starts a new agenda.</summary>
-internal sealed class Agenda(SessionContext context, Station station, bool booted)
+/// <summary>Decides which call a charger gets next, from its connection or boot onwards: a boot starts a new queue.</summary>
+internal sealed class CallQueue(SessionContext context, ChargePoint chargePoint, bool booted)
 {
     /// <summary>How long a charger gets to send the statuses that it owes, or has promised.</summary>
     private static readonly TimeSpan WaitForStatus = TimeSpan.FromSeconds(3);
 
-    private readonly Errands _errands = new(context);
+    private readonly BackgroundCalls _background = new(context);
     private readonly HashSet<int> _askedForTransaction = [];
     private Capabilities? _charger;
     private DateTimeOffset? _statusDue;
@@ -20,7 +20,7 @@ internal sealed class Agenda(SessionContext context, Station station, bool boote
     /// <summary>How many profiles in a row have gone unanswered.</summary>
     public int IgnoredProfiles { get; private set; }
 
-    public void AskForSignOfLife() => _errands.Request(Trigger.Heartbeat);
+    public void AskForSignOfLife() => _background.Request(Trigger.Heartbeat);
 
     /// <summary>The next call, which the caller must make.</summary>
     public Exchange? Next()
@@ -31,29 +31,29 @@ internal sealed class Agenda(SessionContext context, Station station, bool boote
         }
 
         AskForWhatIsMissing();
-        return (context.ObserveOnly ? null : NextProfile(charger)) ?? _errands.Next();
+        return (context.ObserveOnly ? null : NextProfile(charger)) ?? _background.Next();
     }
 
     private void Plan(Reply settings)
     {
         _charger = new Capabilities(context, settings.Payload);
-        _errands.Request(Trigger.Status, needed: () => !booted && station.Connectors.Any(connector => !connector.Outlet.HasStatus));
+        _background.Request(Trigger.Status, needed: () => !booted && chargePoint.Connectors.Any(connector => !connector.Evidence.HasStatus));
         if (booted && context.Settings.ClearProfiles && !context.ObserveOnly)
         {
-            _errands.ClearOthersProfiles(_charger);
+            _background.ClearOthersProfiles(_charger);
         }
 
         if (context.Settings.ConfigureMeter)
         {
-            _errands.SetUpMeter(_charger);
+            _background.SetUpMeter(_charger);
         }
     }
 
     private Exchange? NextProfile(Capabilities charger)
     {
-        IEnumerable<OutletLimits> limits = station.Connectors.Select(connector => connector.Limits);
-        Exchange? profile = limits.Select(outlet => outlet.NextStartLevel(charger, station.Clock))
-            .Concat(limits.OrderBy(outlet => outlet.RiseKw).Select(outlet => outlet.NextGrant(charger, station.Clock)))
+        IEnumerable<ConnectorProfiles> limits = chargePoint.Connectors.Select(connector => connector.Profiles);
+        Exchange? profile = limits.Select(profiles => profiles.NextStartLevel(charger, chargePoint.Clock))
+            .Concat(limits.OrderBy(profiles => profiles.RiseKw).Select(profiles => profiles.NextGrant(charger, chargePoint.Clock)))
             .FirstOrDefault(exchange => exchange is not null);
         return profile is null ? null : new Exchange(profile.Call, reply =>
         {
@@ -65,23 +65,23 @@ internal sealed class Agenda(SessionContext context, Station station, bool boote
 
     private void AskForWhatIsMissing()
     {
-        foreach (Outlet outlet in station.Connectors.Select(connector => connector.Outlet))
+        foreach (ConnectorEvidence evidence in chargePoint.Connectors.Select(connector => connector.Evidence))
         {
-            if (outlet.NeedsTransactionId && _askedForTransaction.Add(outlet.Number))
+            if (evidence.NeedsTransactionId && _askedForTransaction.Add(evidence.Number))
             {
-                _errands.Request(Trigger.Transaction, outlet.Number, () => outlet.NeedsTransactionId);
+                _background.Request(Trigger.Transaction, evidence.Number, () => evidence.NeedsTransactionId);
             }
         }
 
-        if (station.Clock.IsFarBehind && !_askedForTime)
+        if (chargePoint.Clock.IsFarBehind && !_askedForTime)
         {
             // The reply to a heartbeat sets the clock, and the meter values after it show whether that worked.
             _askedForTime = true;
-            _errands.Request(Trigger.Heartbeat, needed: () => station.Clock.IsFarBehind);
-            _errands.Request(Trigger.Transaction, 1, () => station.Clock.IsFarBehind);
+            _background.Request(Trigger.Heartbeat, needed: () => chargePoint.Clock.IsFarBehind);
+            _background.Request(Trigger.Transaction, 1, () => chargePoint.Clock.IsFarBehind);
         }
 
-        if (_errands.IsEmpty && context.Now >= (_statusDue ??= context.Now + WaitForStatus))
+        if (_background.IsEmpty && context.Now >= (_statusDue ??= context.Now + WaitForStatus))
         {
             ChaseStatuses();
         }
@@ -89,19 +89,19 @@ internal sealed class Agenda(SessionContext context, Station station, bool boote
 
     private void ChaseStatuses()
     {
-        foreach (Outlet outlet in station.Connectors.Select(connector => connector.Outlet).Where(outlet => !outlet.HasStatus))
+        foreach (ConnectorEvidence evidence in chargePoint.Connectors.Select(connector => connector.Evidence).Where(evidence => !evidence.HasStatus))
         {
             if (!_askedEachForStatus)
             {
-                _errands.Request(Trigger.Status, outlet.Number, () => !outlet.HasStatus);
+                _background.Request(Trigger.Status, evidence.Number, () => !evidence.HasStatus);
             }
-            else if (booted || HoldsNoGrant(outlet))
+            else if (booted || HoldsNoGrant(evidence))
             {
-                outlet.AssumeEmpty();
+                evidence.AssumeEmpty();
             }
-            else if (!outlet.HasCar)
+            else if (!evidence.HasCar)
             {
-                context.Log.Warn($"does not give the status of connector {outlet.Number}, which counts as offline until it does.");
+                context.Log.Warn($"does not give the status of connector {evidence.Number}, which counts as offline until it does.");
             }
         }
 
@@ -110,7 +110,7 @@ internal sealed class Agenda(SessionContext context, Station station, bool boote
     }
 
     /// <summary>If so, taking the connector for free releases no power, and is safe even if it is wrong.</summary>
-    private bool HoldsNoGrant(Outlet outlet) =>
+    private bool HoldsNoGrant(ConnectorEvidence evidence) =>
         context.Link.Snapshot is { } snapshot && context.Now - snapshot.TakenAt < WaitForStatus && snapshot.Connectors.Any(
-            known => known.Id == new ConnectorId(context.Charger.Id, outlet.Number) && known.CeilingKw <= context.Charger.StartKw);
+            known => known.Id == new ConnectorId(context.Charger.Id, evidence.Number) && known.CeilingKw <= context.Charger.StartKw);
 }

@@ -24,7 +24,7 @@ internal sealed record RunningTransaction(string Id, DateTimeOffset StartedBy)
 /// What one connection has told us about the car at a connector. Status, transaction and meter are kept apart, since chargers
 /// send them in any order and any of them can be wrong. A car is there if any of them says so.
 /// </summary>
-internal sealed class Outlet(int number)
+internal sealed class ConnectorEvidence(int number)
 {
     /// <summary>More than a charger's own electronics draw, and less than any car.</summary>
     private const double DrawingKw = 0.5;
@@ -54,7 +54,7 @@ internal sealed class Outlet(int number)
     /// <summary>On how many phases this car draws, once the meter has shown it.</summary>
     public int? LoadedPhases { get; private set; }
 
-    public void Take(ChargerMessage.Status status)
+    public void RecordStatus(ChargerMessage.Status status)
     {
         if (status.Occupancy != Occupancy.Occupied && _occupiedPlug is { } plug && plug != status.Plug)
         {
@@ -81,7 +81,7 @@ internal sealed class Outlet(int number)
     }
 
     /// <summary>Takes in a live reading. Returns false if the energy register does not fit the power.</summary>
-    public bool Take(MeterReading reading, double? drawKw, DateTimeOffset now)
+    public bool RecordReading(MeterReading reading, double? drawKw, DateTimeOffset now)
     {
         _drawing = drawKw is null ? _drawing : drawKw > DrawingKw;
         LoadedPhases = reading.LoadedPhases ?? LoadedPhases;

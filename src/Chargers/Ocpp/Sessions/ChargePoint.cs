@@ -1,17 +1,15 @@
 using EvAgents.Chargers.Ocpp.Dialects;
-using EvAgents.Chargers.Ocpp.Metering;
 using EvAgents.Chargers.Ocpp.Profiles;
-using EvAgents.Control.Connectors;
 using EvAgents.Scenarios.Live;
 
 namespace EvAgents.Chargers.Ocpp.Sessions;
 
-/// <summary>A charger as one connection shows it: its connectors and its clock. This is what control is told about.</summary>
-internal sealed class Station
+/// <summary>A charger as one connection shows it: its connectors and its clock.</summary>
+internal sealed class ChargePoint
 {
     private readonly SessionContext _context;
 
-    public Station(SessionContext context)
+    public ChargePoint(SessionContext context)
     {
         _context = context;
         Connectors = [.. context.Charger.ConnectorIds.Select(id => new Connector(context, id))];
@@ -20,6 +18,9 @@ internal sealed class Station
     public IReadOnlyList<Connector> Connectors { get; }
 
     public ChargerClock Clock { get; private set; } = new();
+
+    /// <summary>Whether a grant would not end on time.</summary>
+    public bool ClockIsOff => Clock.IsFarBehind && _context.Settings.ProfileKind == ProfileKind.Absolute;
 
     /// <summary>Null for number 0, which is the charger as a whole, and for a connector that the scenario does not list.</summary>
     public Connector? Find(int number)
@@ -40,29 +41,19 @@ internal sealed class Station
         Clock = new ChargerClock();
         foreach (Connector connector in Connectors)
         {
-            connector.Outlet.Doubt();
-            connector.Limits.ForgetProfiles();
+            connector.Evidence.Doubt();
+            connector.Profiles.ForgetProfiles();
         }
     }
 
-    public void Take(ChargerMessage.Status status)
+    public void RecordStatus(ChargerMessage.Status status)
     {
         // However old, a status is the charger's last word on the connector.
         IsLive(status.Time);
-        Find(status.Connector)?.Outlet.Take(status);
+        Find(status.Connector)?.Evidence.RecordStatus(status);
         if (status.ErrorCode is { } code)
         {
             _context.Log.Warn($"reports '{code}' on connector {status.Connector}.");
-        }
-    }
-
-    /// <summary>A station's own meter may include other load, so it stands in for no connector's.</summary>
-    public void Take(ChargerMessage.Meter meter)
-    {
-        MeterReading reading = MeterReading.Of(meter.Samples, _context.Charger, _context.Settings);
-        if (IsLive(reading.Time))
-        {
-            Find(meter.Connector)?.Take(reading);
         }
     }
 
@@ -76,15 +67,5 @@ internal sealed class Station
         }
 
         return live;
-    }
-
-    /// <summary>Tells control what has changed, or with <paramref name="everything"/> how every connector stands.</summary>
-    public void Report(bool everything)
-    {
-        bool clockOff = Clock.IsFarBehind && _context.Settings.ProfileKind == ProfileKind.Absolute;
-        foreach (Connector connector in Connectors)
-        {
-            connector.Report(everything, clockOff ? ConnectorFault.ClockOff : ConnectorFault.None);
-        }
     }
 }
