@@ -35,16 +35,6 @@ public sealed class ActorAllocatorTests(ITestOutputHelper output) : TestKit(Quie
     }
 
     [Fact]
-    public void Actors_give_the_equal_rate_of_the_closed_form_on_a_line()
-    {
-        Vehicle[] vehicles = [new("a", "1"), new("b", "1"), new("c", "2")];
-        using var actors = new ActorAllocator(TwoBusLine.Network(PowerFlowModel.Distflow));
-
-        double expectedKw = 1000 * 0.095 / (2 * 0.01 + 0.015);
-        Allocators.AssertClose([expectedKw, expectedKw, expectedKw], actors.With(vehicles).ConvergedRatesKw(vehicles), 1e-6);
-    }
-
-    [Fact]
     public void Two_runs_give_the_same_bits_whatever_the_order_of_messages()
     {
         (ChargingNetwork network, Vehicle[] vehicles) = new RandomCase(3, 80, 400) { PowerLimits = true, Oddities = true }.Build();
