@@ -2,7 +2,10 @@ using Xunit;
 
 namespace EvAgents.TestSupport;
 
-/// <summary>Things that tests need from outside the repository. Without one a test skips, except under .ci/run, where it fails.</summary>
+/// <summary>
+/// Things that tests need from outside the repository. Without one a test skips. Under .ci/run, which installs the programs, it fails
+/// instead, unless it needs the public data and that whole folder is absent.
+/// </summary>
 public static class Outside
 {
     public static string RepositoryRoot { get; } = FindRepositoryRoot();
@@ -10,7 +13,9 @@ public static class Outside
     /// <summary>The path of a public data file in the folder <c>shared</c> beside the repository.</summary>
     public static string SharedFile(string relativePath)
     {
-        string path = Path.GetFullPath(Path.Combine(RepositoryRoot, "..", "shared", relativePath));
+        string folder = Path.GetFullPath(Path.Combine(RepositoryRoot, "..", "shared"));
+        string path = Path.Combine(folder, relativePath);
+        Assert.SkipUnless(Directory.Exists(folder), $"Needs ../shared/{relativePath}.");
         Need(Path.Exists(path), $"../shared/{relativePath}");
         return path;
     }
