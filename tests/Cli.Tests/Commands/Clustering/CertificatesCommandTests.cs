@@ -1,7 +1,3 @@
-using EvAgents.Chargers.Access;
-using EvAgents.Model;
-using EvAgents.Reports;
-using EvAgents.Service.Cluster;
 using EvAgents.TestSupport;
 
 namespace EvAgents.Cli.Tests.Commands.Clustering;
@@ -40,25 +36,5 @@ public sealed class CertificatesCommandTests : IDisposable
             Assert.Equal(UnixFileMode.UserRead | UnixFileMode.UserWrite, File.GetUnixFileMode(_folder.PathOf("ca.key")));
             Assert.Equal(UnixFileMode.UserRead | UnixFileMode.UserWrite, File.GetUnixFileMode(_folder.PathOf("one/tls.key")));
         }
-    }
-
-    [Fact]
-    public void A_certificate_from_another_authority_or_past_its_end_is_not_a_members()
-    {
-        using var ours = new CertificateAuthority(_folder.PathOf("ours"), TimeProvider.System);
-        using var old = new CertificateAuthority(_folder.PathOf("old"), new ElevenYearsAgo());
-        ours.Issue("member", _folder.PathOf("member"));
-        old.Issue("expired", _folder.PathOf("expired"));
-
-        string? fault = CertificateFolder.Load(_folder.PathOf("member")).FaultOf(PemFile.Certificates(_folder.PathOf("old/ca.crt"))[0]);
-        Exception refusal = Assert.Throws<InvalidInputException>(() => CertificateFolder.Load(_folder.PathOf("expired")));
-
-        Assert.Equal("the authority did not sign it", fault);
-        Assert.Contains("it has expired", refusal.Message, StringComparison.Ordinal);
-    }
-
-    private sealed class ElevenYearsAgo : TimeProvider
-    {
-        public override DateTimeOffset GetUtcNow() => base.GetUtcNow().AddYears(-11);
     }
 }

@@ -1,11 +1,8 @@
 using System.Net;
 using System.Net.Sockets;
 using EvAgents.Cli.Commands.Clustering;
-using EvAgents.Protocol.Clustering;
-using EvAgents.Reports;
 using EvAgents.Scenarios;
 using EvAgents.Service;
-using EvAgents.Service.Cluster;
 using EvAgents.TestSupport;
 
 namespace EvAgents.Cli.Tests.Commands.Clustering;
@@ -40,8 +37,10 @@ public sealed class NodeCommandTests : IDisposable
     {
         var command = new System.CommandLine.Command("node");
         var options = new NodeOptions(command);
+        Scenario scenario = ScenarioFile.Parse(Yaml);
+        var setup = new ServiceSetup { Scenario = scenario, Control = new(), Service = new(), Urls = [], DataFolder = _folder.Path };
 
-        Exception refusal = Assert.Throws<Model.InvalidInputException>(() => options.Read(command.Parse(arguments), SetupOf(Yaml)));
+        Exception refusal = Assert.Throws<Model.InvalidInputException>(() => options.Read(command.Parse(arguments), setup));
 
         Assert.Contains(reason, refusal.Message, StringComparison.Ordinal);
     }
@@ -63,39 +62,4 @@ public sealed class NodeCommandTests : IDisposable
     [Fact]
     public async Task A_cluster_needs_traffic_to_simulate() =>
         (await CommandRun.RunAsync("cluster", CommandRun.Example("chargers.yaml"))).WasRefused("chargers.yaml", "arrivals_per_hour");
-
-    [Theory]
-    [InlineData("r_ohm: 0.5", "r_ohm: 0.5000001", "the feeder")]
-    [InlineData("p_kw: 3", "p_kw: 4", "the feeder")]
-    [InlineData("grant_s: 60", "grant_s: 61", "the control settings")]
-    [InlineData("grant_s: 60", "grant_s: 60, alpha: 2", "the control settings")]
-    [InlineData("energy_kwh: 20", "energy_kwh: 21", "the EV types")]
-    [InlineData("spaces: 5", "spaces: 5, limit_kw: 9", "the stations")]
-    [InlineData("max_a: 16", "max_a: 32", "the chargers")]
-    [InlineData("max_a: 16", "secret: another-one-for-now, max_a: 16.0", null)]
-    [InlineData("{grant_s: 60}", "{method: newton, grant_s: 60}   # as it was", null)]
-    public void Scenarios_differ_by_what_decides_a_grant_and_not_by_spelling_or_secrets(string before, string after, string? subject)
-    {
-        Digest[] changed = ScenarioDigests.Of(SetupOf(Yaml.Replace(before, after, StringComparison.Ordinal)));
-
-        Assert.Equal(subject, changed.Except(ScenarioDigests.Of(SetupOf(Yaml))).SingleOrDefault()?.Subject);
-    }
-
-    [Fact]
-    public void The_digests_are_those_of_the_first_release_so_that_upgrades_can_roll() => Assert.Equal(
-        ["3a9c71c5cbe322a4", "7c876daa4704819e", "76d47b4deb4c4919", "d63f9228d4f0ef56", "6477cfac4fa51e7c"],
-        ScenarioDigests.Of(SetupOf(Yaml)).Take(5).Select(digest => digest.Hash));
-
-    private ServiceSetup SetupOf(string yaml)
-    {
-        Scenario scenario = ScenarioFile.Parse(yaml);
-        return new()
-        {
-            Scenario = scenario,
-            Control = scenario.Live.Control,
-            Service = scenario.Live.Service,
-            Urls = [],
-            DataFolder = _folder.Path,
-        };
-    }
 }

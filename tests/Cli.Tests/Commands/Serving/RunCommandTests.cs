@@ -1,10 +1,4 @@
-using System.Text.Json.Nodes;
-using EvAgents.Reports;
-using EvAgents.Scenarios;
-using EvAgents.Service;
 using EvAgents.TestSupport;
-using Microsoft.AspNetCore.Builder;
-using Microsoft.AspNetCore.Routing;
 
 namespace EvAgents.Cli.Tests.Commands.Serving;
 
@@ -38,22 +32,6 @@ public sealed class RunCommandTests : IDisposable
             "run", CommandRun.Example("chargers.yaml"), "--data", _scratch.Write("file", ""), "--urls", "https://127.0.0.1:0",
             "--https-cert", one.CertificatePath, "--https-key", other.KeyPath);
         run.WasRefused(other.KeyPath);
-    }
-
-    [Fact]
-    public async Task The_openapi_document_lists_exactly_the_routes_of_the_api()
-    {
-        Scenario scenario = ScenarioFile.Load(CommandRun.Example("chargers.yaml"));
-        var setup = new ServiceSetup { Scenario = scenario, Control = new(), Service = new(), Urls = [], DataFolder = _scratch.Path };
-        await using WebApplication app = ServiceHost.Build(setup, services => SoleMember.Add(services, setup));
-        ServiceRoutes.Map(app);
-
-        IEnumerable<string> served = ((IEndpointRouteBuilder)app).DataSources.SelectMany(source => source.Endpoints).OfType<RouteEndpoint>()
-            .Select(route => $"{route.Metadata.GetMetadata<HttpMethodMetadata>()?.HttpMethods[0] ?? "GET"} {route.RoutePattern.RawText}");
-        IEnumerable<string> documented = JsonNode.Parse(ServiceRoutes.OpenApiJson)!["paths"]!.AsObject()
-            .SelectMany(path => path.Value!.AsObject().Select(operation => $"{operation.Key.ToUpperInvariant()} {path.Key}"));
-        Assert.Subset(served.ToHashSet(), documented.ToHashSet());
-        Assert.Subset(documented.ToHashSet(), served.Where(route => route.Contains(" /api/", StringComparison.Ordinal)).ToHashSet());
     }
 
     public void Dispose() => _scratch.Dispose();

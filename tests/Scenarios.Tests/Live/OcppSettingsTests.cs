@@ -2,9 +2,9 @@ using EvAgents.Model;
 using EvAgents.Scenarios.Input;
 using EvAgents.Scenarios.Live;
 
-namespace EvAgents.Chargers.Tests.Ocpp;
+namespace EvAgents.Scenarios.Tests.Live;
 
-public sealed class SettingsTests
+public sealed class OcppSettingsTests
 {
     [Fact]
     public void Every_key_is_read()
