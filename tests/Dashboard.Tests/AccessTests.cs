@@ -29,7 +29,7 @@ public sealed class AccessTests(Chromium chromium) : BrowserTest(chromium)
         await BurstAsync(3);
         await Tab.Page.ReloadAsync();
         await Tab.ShowsAsync("#slowed", "3 of 3");
-        Assert.All(Tab.Requested, url => Assert.DoesNotContain(OperatorToken, url.ToString()));
+        Assert.All(Tab.Requested.NotEmpty(), url => Assert.DoesNotContain(OperatorToken, url.ToString()));
 
         await PressAsync("Forget token");
         await Tab.ShowsAsync("#sign-in", "needs its operator token");

@@ -3,9 +3,6 @@ using EvAgents.TestSupport.Cluster;
 
 namespace EvAgents.Dashboard.Tests;
 
-/// <summary>It runs alone, as members that are starved of the processor take each other for dead.</summary>
-[CollectionDefinition(DisableParallelization = true)]
-[Collection(typeof(ClusterTests))]
 public sealed class ClusterTests(Chromium chromium) : BrowserTest(chromium)
 {
     [Fact]

@@ -39,7 +39,7 @@ public sealed class LiveDataTests(Chromium chromium) : BrowserTest(chromium)
         await Tab.Page.SetViewportSizeAsync(360, 740);
         await Poll.UntilAsync(async () => !await Tab.ScrollsSidewaysAsync(), () => "the page to fit a phone");
         Assert.Empty(Tab.Errors);
-        Assert.All(Tab.Requested, url => Assert.Equal(service.Url.Authority, url.Authority));
+        Assert.All(Tab.Requested.NotEmpty(), url => Assert.Equal(service.Url.Authority, url.Authority));
     }
 
     [Fact]

@@ -11,11 +11,12 @@ public static class FreePort
     private const int Count = 22_000;
     private static int _cursor = Random.Shared.Next(Count);
 
-    public static int Next()
+    /// <summary>A free port. No later call gives one of the <paramref name="reserved"/> that start with it.</summary>
+    public static int Next(int reserved = 1)
     {
         while (true)
         {
-            int port = Lowest + (Interlocked.Increment(ref _cursor) % Count);
+            int port = Lowest + ((Interlocked.Add(ref _cursor, reserved) - reserved) % Count);
             using var probe = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp);
             try
             {

@@ -8,6 +8,15 @@ namespace EvAgents.TestSupport;
 /// <summary>The real program, serving on a loopback port. The calling project must reference src/Cli. Disposing kills it.</summary>
 public sealed partial class RunningService : IDisposable
 {
+    // By default the runtime spends most of a process's first minute on optimizing code, and idle threads spin. Tests' processes
+    // live no longer than that, and many share the machine.
+    private static readonly Dictionary<string, string> ShortLivedRuntime = new()
+    {
+        ["DOTNET_TieredPGO"] = "0",
+        ["DOTNET_TC_CallCountThreshold"] = "0x2000",
+        ["DOTNET_ThreadPool_UnfairSemaphoreSpinLimit"] = "0",
+    };
+
     private RunningService(ChildProcess process, HttpClient http) => (Process, Http) = (process, http);
 
     public ChildProcess Process { get; }
@@ -58,7 +67,7 @@ public sealed partial class RunningService : IDisposable
             start.Environment.Remove(name);
         }
 
-        foreach ((string name, string value) in environment ?? new Dictionary<string, string>())
+        foreach ((string name, string value) in ShortLivedRuntime.Concat(environment ?? new Dictionary<string, string>()))
         {
             start.Environment[name] = value;
         }

@@ -5,14 +5,14 @@ using EvAgents.TestSupport;
 
 namespace EvAgents.Live.Tests.Cluster;
 
-[Collection(typeof(Alone))]
 public sealed partial class ClusterCommandTests
 {
     [Fact]
     public async Task It_shows_three_processes_converge_and_stops_them_all()
     {
         string scenario = Path.Combine(Outside.RepositoryRoot, "examples", "sce47.yaml");
-        using ChildProcess cluster = RunningService.Launch(["cluster", scenario, "--nodes", "3", "--port", $"{FreePort.Next()}"]);
+        int firstPort = FreePort.Next(reserved: 50);
+        using ChildProcess cluster = RunningService.Launch(["cluster", scenario, "--nodes", "3", "--port", $"{firstPort}"]);
         await cluster.WaitUntilAsync(() => Task.FromResult(Converged().IsMatch(cluster.Log)), "three members have converged");
         int[] members = [.. Started().Matches(cluster.Log).Select(match => int.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture))];
         Assert.Equal(3, members.Count(IsRunning));

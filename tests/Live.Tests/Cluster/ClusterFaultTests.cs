@@ -6,7 +6,6 @@ using EvAgents.TestSupport.Cluster;
 namespace EvAgents.Live.Tests.Cluster;
 
 /// <summary>One cluster of three processes goes through each fault in turn, while cars come and go under an observer's eye.</summary>
-[Collection(typeof(Alone))]
 public sealed partial class ClusterFaultTests(ClusterFaultTests.Site site) : IClassFixture<ClusterFaultTests.Site>, IAsyncLifetime
 {
     // Grants are short, so that they run out in every outage.
@@ -31,7 +30,7 @@ public sealed partial class ClusterFaultTests(ClusterFaultTests.Site site) : ICl
         TestContext.Current.TestOutputHelper!.WriteLine(log);
 
         Assert.Empty(_cars.Violations);
-        Assert.Equal(epochs.Distinct().Order(), epochs);
+        Assert.Equal(epochs.Distinct().Order(), epochs.NotEmpty());
         Assert.DoesNotContain("wire format", log, StringComparison.Ordinal);
         return ValueTask.CompletedTask;
     }

@@ -13,7 +13,6 @@ using EvAgents.TestSupport;
 namespace EvAgents.Live.Tests.Cluster;
 
 /// <summary>The commands of deploy/, with mutual TLS. Real processes get loopback addresses in place of the files' own.</summary>
-[Collection(typeof(Alone))]
 public sealed class DeploymentTests : IDisposable
 {
     private readonly ScratchFolder _folder = new();

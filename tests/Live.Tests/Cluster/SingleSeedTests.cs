@@ -4,7 +4,6 @@ using EvAgents.TestSupport.Cluster;
 
 namespace EvAgents.Live.Tests.Cluster;
 
-[Collection(typeof(Alone))]
 public sealed class SingleSeedTests : IDisposable
 {
     private readonly ScratchFolder _folder = new();

@@ -51,7 +51,7 @@ public sealed partial class ServiceProcessTests : IDisposable
         Assert.Equal(0, await service.Process.ExitCodeAsync());
         Assert.DoesNotContain("hush", service.Process.Log);
         Assert.All(
-            service.Process.Log.Split('\n', StringSplitOptions.RemoveEmptyEntries),
+            service.Process.Log.Split('\n', StringSplitOptions.RemoveEmptyEntries).NotEmpty(),
             line => Assert.True(JsonElement.Parse(line).TryGetProperty("LogLevel", out _), line));
     }
 
