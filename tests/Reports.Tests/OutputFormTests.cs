@@ -1,5 +1,6 @@
 using System.Text.Json;
 using EvAgents.Model.Grid;
+using EvAgents.TestSupport;
 
 namespace EvAgents.Reports.Tests;
 
@@ -60,7 +61,7 @@ public sealed class OutputFormTests
 
         string[] lines = Render(writer => TerminalForm.Write(Showing(table), writer)).Split('\n');
 
-        Assert.All(lines, line => Assert.InRange(line.Length, 0, 80));
+        Assert.All(lines.NotEmpty(), line => Assert.InRange(line.Length, 0, 80));
         Assert.Equal(
             Enumerable.Range(0, 14).Select(index => $"{1_000_000 + index}.25"),
             lines.Where(line => line.StartsWith("south", StringComparison.Ordinal))

@@ -70,6 +70,7 @@ public class BaselinePolicyTests
     [InlineData(TreeShape.Line)]
     public void On_random_feeders_priority_keeps_the_limits_and_wastes_nothing(TreeShape shape)
     {
+        int heldBack = 0;
         for (int seed = 0; seed < 25; seed++)
         {
             (ChargingNetwork network, Vehicle[] vehicles) =
@@ -88,8 +89,11 @@ public class BaselinePolicyTests
             {
                 Assert.False(
                     Fits(network, vehicles, [.. rates[..held], rates[held] + 0.5, .. rates[(held + 1)..]]), $"Seed {seed}, EV {held}.");
+                heldBack++;
             }
         }
+
+        Assert.True(heldBack >= 100, $"Only {heldBack} EVs were held back.");
     }
 
     private static RecordedArrival Hungry(string bus, double maxKw) => Arrival(0, 1e9, 1, maxKw, bus);

@@ -78,7 +78,7 @@ public class ExactModelTests
                 new Arrivals("2", Markovian, 6)]);
         SimulationResult simulated = RunFair(network, traffic, new() { Hours = 3000 });
 
-        Assert.All(Solve(network, traffic).Classes.Zip(simulated.Classes), pair =>
+        Assert.All(Solve(network, traffic).Classes.PairedWith(simulated.Classes), pair =>
         {
             AssertCovers(pair.First.Uncharged, pair.Second.Uncharged, pair.Second.UnchargedCi95, widestShare: 0.1);
             AssertCovers(pair.First.SuccessProbability!.Value, pair.Second.SuccessProbability, pair.Second.SuccessCi95, widestShare: 0.05);
@@ -115,7 +115,7 @@ public class ExactModelTests
         Traffic traffic = AtBothBuses(UntilCharged(energy), 1900 / energy.Mean);
         SimulationResult simulated = RunFair(Line(), traffic, new() { Hours = 10_000 });
 
-        Assert.All(Solve(Line(), traffic).Classes.Zip(simulated.Classes), pair =>
+        Assert.All(Solve(Line(), traffic).Classes.PairedWith(simulated.Classes), pair =>
             AssertCovers(pair.First.Uncharged, pair.Second.Uncharged, pair.Second.UnchargedCi95, widestShare: 0.12));
     }
 

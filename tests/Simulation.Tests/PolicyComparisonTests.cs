@@ -59,6 +59,6 @@ public class PolicyComparisonTests
 
         Assert.Equal(("static-split", "fair-scenario"), (comparison.Outcomes[0].Policy, comparison.Outcomes[^1].Policy));
         Assert.Contains("type 'ev' has no max_kw", Assert.Single(comparison.Warnings));
-        Assert.All(comparison.Outcomes[0].Result.Classes, one => Assert.True(one.EnergyKwh > 0));
+        Assert.All(comparison.Outcomes[0].Result.Classes.NotEmpty(), one => Assert.True(one.EnergyKwh > 0));
     }
 }

@@ -76,7 +76,7 @@ public class RandomTrafficTests
         SimulationResult single = RunFair(TwoBusLine.Network(PowerFlowModel.Ac, 10), traffic, settings, pooled: false);
 
         Assert.Equal(pooled.Events, single.Events);
-        Assert.All(pooled.Classes.Zip(single.Classes), pair => Assert.Equal(pair.First.Uncharged, pair.Second.Uncharged, 1e-3));
+        Assert.All(pooled.Classes.PairedWith(single.Classes), pair => Assert.Equal(pair.First.Uncharged, pair.Second.Uncharged, 1e-3));
     }
 
     [Fact]
@@ -113,7 +113,7 @@ public class RandomTrafficTests
             new UncontrolledPolicy(), new() { Hours = 2 });
 
         Assert.Equal((0, 20_000), (result.WarmUpHours, result.Total.Arrivals));
-        Assert.All(result.Series, step => Assert.Equal(Math.Exp(-step.Hour), step.Uncharged / 20_000, 0.012));
+        Assert.All(result.Series.NotEmpty(), step => Assert.Equal(Math.Exp(-step.Hour), step.Uncharged / 20_000, 0.012));
     }
 
     [Fact]

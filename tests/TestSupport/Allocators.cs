@@ -47,8 +47,8 @@ public static class Allocators
 
     public static double WorstRelativeError(IReadOnlyList<double> expected, IReadOnlyList<double> actual)
     {
-        Assert.Equal(expected.Count, actual.Count);
-        return expected.Zip(actual, (one, other) => one == other ? 0 : Math.Abs(other / one - 1)).Aggregate(0.0, Math.Max);
+        return expected.PairedWith(actual)
+            .Select(pair => pair.First == pair.Second ? 0 : Math.Abs(pair.Second / pair.First - 1)).Aggregate(0.0, Math.Max);
     }
 
     public static void AssertClose(IReadOnlyList<double> expected, IReadOnlyList<double> actual, double relativeTolerance) =>

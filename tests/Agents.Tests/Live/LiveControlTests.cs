@@ -158,7 +158,7 @@ public class LiveControlTests : TestKit
         SnapshotPage[] pages = SnapshotPage.Split(whole);
         FeederSnapshot joined = SnapshotPage.Join(pages);
 
-        Assert.All(pages, page => Assert.InRange(page.Part.Connectors.Count + page.Part.Buses.Count, 0, 300));
+        Assert.All(pages.NotEmpty(), page => Assert.InRange(page.Part.Connectors.Count + page.Part.Buses.Count, 0, 300));
         Assert.Equal(whole.Buses, joined.Buses);
         Assert.Equal(whole.Connectors, joined.Connectors);
         Assert.Equal(report.Residuals, joined.LastSolve!.Report.Residuals);

@@ -52,7 +52,7 @@ public sealed class WireFormatTests()
         Type[] enums = [.. WireFormat.Types.SelectMany(Specimens.Parts).Where(type => type.IsEnum).Distinct()];
 
         Assert.NotEmpty(enums);
-        Assert.All(enums, type => Assert.Equal(
+        Assert.All(enums.NotEmpty(), type => Assert.Equal(
             Choices(typeof(WireFormat).Assembly.GetType($"EvAgents.Protocol.Wire.V1.{type.Name}", throwOnError: true)!), Choices(type)));
 
         static IEnumerable<string> Choices(Type type) => Enum.GetValues(type).Cast<Enum>().Select(choice => $"{choice} = {choice:D}");
@@ -66,7 +66,7 @@ public sealed class WireFormatTests()
         string[][] messages = [.. File.ReadAllText(path).Trim().Split("\n\n").Select(paragraph => paragraph.Split('\n'))];
 
         Assert.Equal(16, messages.Length);
-        Assert.All(messages, lines =>
+        Assert.All(messages.NotEmpty(), lines =>
         {
             object read = Sys.Serialization.Deserialize(Convert.FromBase64String(lines[1]), serializerId: 4701, manifest: lines[0]);
             Assert.Empty(lines[2..].Except(Specimens.List(read)));

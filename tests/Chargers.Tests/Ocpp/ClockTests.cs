@@ -1,4 +1,5 @@
 using EvAgents.Control.Connectors;
+using EvAgents.TestSupport;
 
 namespace EvAgents.Chargers.Tests.Ocpp;
 
@@ -103,7 +104,7 @@ public sealed class ClockTests : SessionBench
             await PassAsync(1);
         }
 
-        Assert.All(Link.Reports, report => Assert.Null(report.CurrentA));
+        Assert.All(Link.Reports.NotEmpty(), report => Assert.Null(report.CurrentA));
         Lag = TimeSpan.Zero;
         await DrawAsync(9);
         Assert.Equal((true, ConnectorFault.None), (Last.CurrentA > 0, Last.Fault));

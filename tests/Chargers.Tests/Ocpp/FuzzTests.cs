@@ -1,6 +1,7 @@
 using System.Text;
 using System.Text.Json.Nodes;
 using EvAgents.Chargers.Ocpp.Rpc;
+using EvAgents.TestSupport;
 
 namespace EvAgents.Chargers.Tests.Ocpp;
 
@@ -86,7 +87,8 @@ public sealed class FuzzTests : SessionBench
             await (random.Next(10) == 0 ? GrantAsync(random.Next(17), 0, random.Next(1, 3)) : PassAsync(random.Next(3)));
         }
 
-        Assert.All(Profiles, profile => Assert.All(profile.Limits, limit => Assert.InRange(limit, 0, profile.Unit == "A" ? 16 : 11_040)));
+        Assert.All(Profiles.NotEmpty(), profile =>
+            Assert.All(profile.Limits, limit => Assert.InRange(limit, 0, profile.Unit == "A" ? 16 : 11_040)));
         Answer = _ => null;
         await CallAsync("BootNotification", "{}");
         await StartAsync();

@@ -1,4 +1,5 @@
 using EvAgents.Chargers.Journal;
+using EvAgents.TestSupport;
 
 namespace EvAgents.Chargers.Tests.Ocpp;
 
@@ -84,7 +85,7 @@ public sealed class MeteringTests : SessionBench
         await GrantAsync(0);
         await MeterAsync($"{{{Voltage},'value':'0'}}");
         await GrantAsync(10);
-        Assert.All(Link.Reports, report => Assert.Null(report.VoltageV));
+        Assert.All(Link.Reports.NotEmpty(), report => Assert.Null(report.VoltageV));
         Assert.Equal(10, LimitIn(0));
     }
 

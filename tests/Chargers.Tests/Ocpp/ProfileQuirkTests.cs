@@ -1,6 +1,7 @@
 using EvAgents.Control.Connectors;
 using EvAgents.Control.Grants;
 using EvAgents.Scenarios.Live;
+using EvAgents.TestSupport;
 
 namespace EvAgents.Chargers.Tests.Ocpp;
 
@@ -74,7 +75,7 @@ public sealed class ProfileQuirkTests : SessionBench
         await ConnectAsync();
         await DrawAsync(0);
         await GrantAsync(16, 6);
-        Assert.All(Profiles, profile => Assert.Equal("Relative", profile.Kind));
+        Assert.All(Profiles.NotEmpty(), profile => Assert.Equal("Relative", profile.Kind));
         Assert.Equal((16, 6), (LimitIn(299), LimitIn(300)));
     }
 
@@ -115,7 +116,7 @@ public sealed class ProfileQuirkTests : SessionBench
         Answer = Stating("ChargingScheduleAllowedChargingRateUnit", "RateUnit", stated);
         await ChargeAsync();
         await GrantAsync(10);
-        Assert.All(Profiles, profile => Assert.Equal(unit, profile.Unit));
+        Assert.All(Profiles.NotEmpty(), profile => Assert.Equal(unit, profile.Unit));
         Assert.Equal(limit, LimitIn(0));
     }
 
@@ -126,7 +127,7 @@ public sealed class ProfileQuirkTests : SessionBench
         await ChargeAsync();
         await GrantAsync(10);
         Assert.Equal(["A", "A", "W", "W"], Profiles.Select(profile => profile.Unit));
-        Assert.All(Link.Reports, report => Assert.Equal(ConnectorFault.None, report.Fault));
+        Assert.All(Link.Reports.NotEmpty(), report => Assert.Equal(ConnectorFault.None, report.Fault));
     }
 
     [Fact]
@@ -205,7 +206,8 @@ public sealed class ProfileQuirkTests : SessionBench
         await StartAsync();
         await GrantAsync(10);
         await PassAsync(3600);
-        Assert.All(Link.Reports, report => Assert.Equal((ConnectorFault.Uncontrolled, null), (report.Fault, report.AppliedGrant)));
+        Assert.All(Link.Reports.NotEmpty(), report =>
+            Assert.Equal((ConnectorFault.Uncontrolled, null), (report.Fault, report.AppliedGrant)));
         Assert.InRange(Profiles.Count, 6, 50);
         Assert.Single(Log.Lines, line => line.Contains("smart charging", StringComparison.Ordinal));
 

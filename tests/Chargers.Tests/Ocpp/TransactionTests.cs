@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using EvAgents.Chargers.Journal;
 using EvAgents.Control.Grants;
+using EvAgents.TestSupport;
 
 namespace EvAgents.Chargers.Tests.Ocpp;
 
@@ -67,7 +68,7 @@ public sealed class TransactionTests : SessionBench
         await (reconnect ? ConnectAsync() : Task.CompletedTask);
         AssertJson("{}", await EventAsync("Updated", id, samples + ",'offline':true", seqNo: 7));
         Assert.False(Last.Plugged);
-        Assert.All(Link.Reports, report => Assert.Null(report.CurrentA));
+        Assert.All(Link.Reports.NotEmpty(), report => Assert.Null(report.CurrentA));
     }
 
     [Fact]

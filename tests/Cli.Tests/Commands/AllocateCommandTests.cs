@@ -53,7 +53,7 @@ public sealed class AllocateCommandTests : IDisposable
         Assert.Equal(1, run.ExitCode);
         Assert.Contains("did not converge", run.Error, StringComparison.Ordinal);
         Assert.False(run.Json.GetProperty("converged").GetBoolean());
-        Assert.InRange(run.Json.ItemsAt("vehicles").Sum(ev => ev.NumberAt("kw")), 0, 9000);
+        Assert.InRange(run.Json.ItemsAt("vehicles").NotEmpty().Sum(ev => ev.NumberAt("kw")), 0, 9000);
     }
 
     // Distflow allows 9.5 pu, which really gives V·(1 − V) = 0.095.

@@ -38,7 +38,7 @@ public sealed class FeederCommandTests : IDisposable
         CommandRun run = await CommandRun.RunAsync("feeder", OneLine.Scenario(_folder, loadKw: 26_000), "--json");
 
         Assert.Equal(1, run.ExitCode);
-        Assert.All(run.Json.ItemsAt("buses"), bus => Assert.Equal(JsonValueKind.Null, bus.GetProperty("voltage_pu").ValueKind));
+        Assert.All(run.Json.ItemsAt("buses").NotEmpty(), bus => Assert.Equal(JsonValueKind.Null, bus.GetProperty("voltage_pu").ValueKind));
     }
 
     [Fact]

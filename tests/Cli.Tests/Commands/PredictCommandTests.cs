@@ -24,7 +24,7 @@ public sealed class PredictCommandTests : IDisposable
         JsonElement json = await CommandRun.JsonAsync(["predict", TwoBus, .. options.Split(' ')]);
 
         Assert.Equal(["1 ev", "2 ev"], json.ItemsAt("classes").Select(each => $"{each.TextAt("bus")} {each.TextAt("type")}"));
-        foreach ((JsonElement each, double uncharged) in json.ItemsAt("classes").Zip([first, second]))
+        foreach ((JsonElement each, double uncharged) in json.ItemsAt("classes").PairedWith([first, second]))
         {
             Assert.Equal(uncharged, each.NumberAt("uncharged"), 2e-4);
             Assert.Equal(Admitted, each.NumberAt("admitted_per_hour"), 1e-4);
@@ -54,7 +54,8 @@ public sealed class PredictCommandTests : IDisposable
         JsonElement[] points = (await CommandRun.JsonAsync("predict", WithArrivals(20), "--hours", "2.5")).ItemsAt("trajectory");
 
         Assert.Equal((0, 2.5), (points[0].NumberAt("hour"), points[^1].NumberAt("hour")));
-        Assert.All(points, point => Assert.Equal(11 * (1 - Math.Exp(-point.NumberAt("hour"))), point.NumberAt("uncharged"), 0.011));
+        Assert.All(points.NotEmpty(), point =>
+            Assert.Equal(11 * (1 - Math.Exp(-point.NumberAt("hour"))), point.NumberAt("uncharged"), 0.011));
     }
 
     [Fact]

@@ -13,7 +13,7 @@ public sealed class ReproduceCommandTests
 
         JsonElement json = await CommandRun.JsonAsync("reproduce", "--out", folder.Path);
 
-        var rows = json.ItemsAt("exhibits").ToDictionary(each => each.TextAt("name")!, each => each.ItemsAt("rows"));
+        var rows = json.ItemsAt("exhibits").ToDictionary(each => each.TextAt("name")!, each => each.ItemsAt("rows").NotEmpty());
         Assert.Equal(13, rows.Count);
         foreach ((string name, JsonElement[] table) in rows)
         {

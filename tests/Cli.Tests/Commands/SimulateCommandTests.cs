@@ -19,7 +19,7 @@ public sealed class SimulateCommandTests : IDisposable
 
         Assert.InRange(json.NumberAt("min_voltage_pu"), 0.95 - 1e-9, 0.9501);
         Assert.Equal(10, json.ItemsAt("classes").Length);
-        Assert.All(json.ItemsAt("classes"), each =>
+        Assert.All(json.ItemsAt("classes").NotEmpty(), each =>
         {
             Assert.Equal(1, each.NumberAt("uncharged") / each.NumberAt("predicted_uncharged"), 0.05);
             Assert.Equal(each.NumberAt("predicted_success_probability"), each.NumberAt("success_probability"), 0.05);
@@ -33,7 +33,7 @@ public sealed class SimulateCommandTests : IDisposable
         JsonElement json = await CommandRun.JsonAsync("simulate", TwoBus, "--hours", "2000", "--runtime", "direct");
 
         Assert.Equal(["1 ev", "2 ev"], json.ItemsAt("classes").Select(each => $"{each.TextAt("bus")} {each.TextAt("type")}"));
-        foreach ((JsonElement each, double exact) in json.ItemsAt("classes").Zip([4.5336, 4.6179]))
+        foreach ((JsonElement each, double exact) in json.ItemsAt("classes").PairedWith([4.5336, 4.6179]))
         {
             Assert.InRange(each.NumberAt("uncharged_ci95"), 0.01, 0.25);
             Assert.Equal(exact, each.NumberAt("uncharged"), each.NumberAt("uncharged_ci95"));

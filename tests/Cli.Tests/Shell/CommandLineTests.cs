@@ -1,6 +1,7 @@
 using System.CommandLine.Parsing;
 using EvAgents.Cli.Shell;
 using EvAgents.Reports;
+using EvAgents.TestSupport;
 
 namespace EvAgents.Cli.Tests.Shell;
 
@@ -31,7 +32,7 @@ public sealed class CommandLineTests
     public void Every_example_in_the_help_parses()
     {
         Assert.All(
-            AllCommands.Define().SelectMany(definition => definition.Examples),
+            AllCommands.Define().SelectMany(definition => definition.Examples).NotEmpty(),
             example => Assert.Empty(CommandLine.Parse([.. CommandLineParser.SplitCommandLine(example).Skip(1)]).Errors));
     }
 

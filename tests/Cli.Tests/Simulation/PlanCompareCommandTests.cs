@@ -27,7 +27,7 @@ public class PlanCompareCommandTests
             "uncontrolled",
             Assert.Single(policies, policy => policy.GetProperty("hours_below_voltage_limit").GetDouble() > 0)
                 .GetProperty("policy").GetString());
-        Assert.All(policies, policy => Assert.InRange(
+        Assert.All(policies.NotEmpty(), policy => Assert.InRange(
             policy.GetProperty("worst_station_success_probability").GetDouble(), 0, policy.GetProperty("success_probability").GetDouble()));
     }
 

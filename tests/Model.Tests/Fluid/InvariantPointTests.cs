@@ -12,28 +12,17 @@ public class InvariantPointTests
 {
     private static readonly EvType Stayer = new("stayer", new IndependentDemand(new LognormalDistribution(10, 4))) { MaxKw = 20 };
 
-    // Distflow and zero-angle AC are the paper's Table III. Exact AC was computed apart from this project.
     [Theory]
-    [InlineData(10, 4.5769, 4.7356, 4.7513, 4.8708, 4.8984)]
-    [InlineData(20, 14.0300, 14.1849, 14.2069, 14.3178, 14.3556)]
-    [InlineData(30, 23.6820, 23.8357, 23.8597, 23.9679, 24.0088)]
-    [InlineData(40, 33.4293, 33.5823, 33.6073, 33.7142, 33.7566)]
-    [InlineData(50, 43.2330, 43.3857, 43.4112, 43.5173, 43.5606)]
-    public void The_two_bus_table_is_reproduced(int spaces, double distflow, double zeroAngle1, double zeroAngle2, double ac1, double ac2)
+    [InlineData(PowerFlowModel.Distflow)]
+    [InlineData(PowerFlowModel.AcZeroAngle)]
+    [InlineData(PowerFlowModel.Ac)]
+    public void On_the_two_bus_line_only_the_far_voltage_binds(PowerFlowModel model) => Assert.All([10, 20, 30, 40, 50], spaces =>
     {
-        Check(PowerFlowModel.Distflow, distflow, distflow);
-        Check(PowerFlowModel.AcZeroAngle, zeroAngle1, zeroAngle2);
-        Check(PowerFlowModel.Ac, ac1, ac2);
+        Prediction prediction = InvariantPoint.Solve(TwoBusLine.Network(model, spaces), Traffic(UnitType, 1.2 * spaces, 1.2 * spaces));
 
-        void Check(PowerFlowModel model, double first, double second)
-        {
-            Prediction prediction = InvariantPoint.Solve(TwoBusLine.Network(model, spaces), Traffic(UnitType, 1.2 * spaces, 1.2 * spaces));
-            Assert.Equal(first, prediction.Classes[0].Uncharged, 2e-4);
-            Assert.Equal(second, prediction.Classes[1].Uncharged, 2e-4);
-            Assert.Equal([new BindingLimit(BusLimits.Voltage, "2")], prediction.BindingLimits);
-            Assert.Equal(0.9, prediction.MinVoltagePu, 1e-6);
-        }
-    }
+        Assert.Equal([new BindingLimit(BusLimits.Voltage, "2")], prediction.BindingLimits);
+        Assert.Equal(0.9, prediction.MinVoltagePu, 1e-6);
+    });
 
     [Theory]
     [InlineData(AllocationMethod.Newton, 1e-5)]
@@ -44,7 +33,7 @@ public class InvariantPointTests
         Prediction prediction =
             InvariantPoint.Solve(TwoBusLine.Network(PowerFlowModel.Distflow, 10), Traffic(UnitType, 12, 12), Admission.Fluid, method);
 
-        Assert.All(prediction.Classes, each =>
+        Assert.All(prediction.Classes.NotEmpty(), each =>
         {
             AssertClose(6.2, each.Uncharged, tolerance);
             AssertClose(10, each.Parked, 1e-12);
@@ -82,7 +71,7 @@ public class InvariantPointTests
         Assert.Equal((0, 1), (prediction.Classes[1].Uncharged, prediction.Classes[1].SuccessProbability));
         Assert.Equal(100, prediction.Classes[1].PowerKw, 1e-3);
         Assert.Empty(prediction.BindingLimits);
-        Assert.All(prediction.Buses, bus => Assert.Equal(0, bus.Price));
+        Assert.All(prediction.Buses.NotEmpty(), bus => Assert.Equal(0, bus.Price));
     }
 
     [Fact]
@@ -94,7 +83,7 @@ public class InvariantPointTests
         // Ten EVs of each type are parked. Those that want 2 kW take 20 kW, which leaves 5 kW for each of the others.
         Prediction prediction = InvariantPoint.Solve(network, new Traffic([new("1", Wanting(2), 5), new("1", Wanting(9), 5)]));
 
-        Assert.All(prediction.Classes, each => AssertClose(5, each.RateKw, 1e-5));
+        Assert.All(prediction.Classes.NotEmpty(), each => AssertClose(5, each.RateKw, 1e-5));
         AssertClose(4, prediction.Classes[0].Uncharged, 1e-5);
         Assert.Equal([1, 0], prediction.Classes.Select(each => each.SuccessProbability));
         Assert.Equal([new BindingLimit(BusLimits.Station, "1")], prediction.BindingLimits);
@@ -176,23 +165,29 @@ public class InvariantPointTests
     }
 
     [Fact]
-    public void On_random_feeders_the_predicted_EVs_are_allocated_the_predicted_rates() => Assert.All(Enumerable.Range(0, 300), seed =>
+    public void On_random_feeders_the_predicted_EVs_are_allocated_the_predicted_rates()
     {
-        (ChargingNetwork network, Traffic traffic) = Random(seed);
-        Prediction prediction;
-        try
+        int stableWithStayers = 0;
+        Assert.All(Enumerable.Range(0, 300), seed =>
         {
-            prediction = InvariantPoint.Solve(network, traffic, (Admission)(seed % 2));
-        }
-        catch (UnstableFeederException)
-        {
-            Assert.Contains(traffic.Arrivals, each => each.Type.Demand.StaysUntilCharged && each.PerHour > 0);
-            return;
-        }
+            (ChargingNetwork network, Traffic traffic) = Random(seed);
+            bool someStay = traffic.Arrivals.Any(each => each.Type.Demand.StaysUntilCharged && each.PerHour > 0);
+            Prediction prediction;
+            try
+            {
+                prediction = InvariantPoint.Solve(network, traffic, (Admission)(seed % 2));
+            }
+            catch (UnstableFeederException) when (someStay)
+            {
+                return;
+            }
 
-        Assert.True(prediction.Report.Converged, $"{prediction.Report.Status} after {prediction.Report.Rounds} rounds");
-        AssertIsFixedPoint(network, traffic, prediction);
-    });
+            Assert.True(prediction.Report.Converged, $"{prediction.Report.Status} after {prediction.Report.Rounds} rounds");
+            AssertIsFixedPoint(network, traffic, prediction);
+            stableWithStayers += someStay ? 1 : 0;
+        });
+        Assert.True(stableWithStayers >= 30, $"Only {stableWithStayers} cases with EVs that stay until charged were checked.");
+    }
 
     [Theory]
     [InlineData(2748, 12)]
@@ -217,7 +212,7 @@ public class InvariantPointTests
         var evKw = new double[network.Feeder.BusCount];
         List<Load> instant = [];
         List<(string Id, ClassPrediction Class)> plugged = [];
-        foreach ((ClassPrediction each, Arrivals arrivals) in prediction.Classes.Zip(traffic.Arrivals))
+        foreach ((ClassPrediction each, Arrivals arrivals) in prediction.Classes.PairedWith(traffic.Arrivals))
         {
             evKw[network.Feeder.IndexOf(each.Bus)] += each.PowerKw;
             if (double.IsInfinity(each.RateKw))

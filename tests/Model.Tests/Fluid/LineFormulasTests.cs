@@ -46,7 +46,7 @@ public class LineFormulasTests
 
         IReadOnlyList<double> steady = new LineFormulas(TwoBus).SteadyUncharged(traffic);
 
-        Assert.All(InvariantPoint.Solve(TwoBus, traffic).Classes.Index(), each =>
+        Assert.All(InvariantPoint.Solve(TwoBus, traffic).Classes.Index().NotEmpty(), each =>
             AssertClose(steady[each.Index + 1], each.Item.Uncharged, 1e-5));
     }
 

@@ -28,7 +28,7 @@ public class TrajectoryTests
         Trajectory trajectory = Solve(TwoBus, traffic, hours: 6, intervals: 60);
 
         Assert.Equal((0, 6), (trajectory.Points[0].Hour, trajectory.Points[^1].Hour));
-        Assert.All(trajectory.Points, point => Assert.All([1, 2], bus =>
+        Assert.All(trajectory.Points.NotEmpty(), point => Assert.All([1, 2], bus =>
             AssertClose(new LineFormulas(TwoBus).UnchargedAt(traffic, point.Hour)[bus], point.UnchargedByClass[bus - 1], 1e-3)));
     }
 
@@ -66,8 +66,8 @@ public class TrajectoryTests
         TrajectoryPoint end = Solve(network, traffic, hours: 40).Points[^1];
 
         Prediction steady = InvariantPoint.Solve(network, traffic, Admission.Fluid);
-        Assert.All(steady.Classes.Index(), each => AssertClose(each.Item.Uncharged, end.UnchargedByClass[each.Index], 1e-3));
-        Assert.All(steady.Classes.Index(), each => AssertClose(each.Item.RateKw, end.RateKwByClass[each.Index], 1e-3));
+        Assert.All(steady.Classes.Index().NotEmpty(), each => AssertClose(each.Item.Uncharged, end.UnchargedByClass[each.Index], 1e-3));
+        Assert.All(steady.Classes.Index().NotEmpty(), each => AssertClose(each.Item.RateKw, end.RateKwByClass[each.Index], 1e-3));
         AssertClose(steady.Classes.Sum(each => each.Parked), end.Parked, 1e-3);
         AssertClose(steady.PowerKw, end.PowerKw, 1e-3);
     }
@@ -89,7 +89,7 @@ public class TrajectoryTests
 
         Trajectory trajectory = Solve(Line(1e4, 1), new Traffic([new("1", type, 10)], [new("1", type, 4)]), hours: 3, intervals: 7);
 
-        Assert.All(trajectory.Points, point =>
+        Assert.All(trajectory.Points.NotEmpty(), point =>
             AssertClose(hours.Average(own => 10 * Math.Min(own, point.Hour) + (own > point.Hour ? 4 : 0)), point.Uncharged, 0.005));
     }
 
@@ -138,7 +138,7 @@ public class TrajectoryTests
         TrajectoryPoint end = Solve(TwoBus, Traffic(UnitType, 2, 2), hours: 5).Points[^1];
 
         Assert.Equal(0, end.Uncharged, 1e-4);
-        Assert.All(end.RateKwByClass, kw => Assert.Equal(double.PositiveInfinity, kw));
+        Assert.All(end.RateKwByClass.NotEmpty(), kw => Assert.Equal(double.PositiveInfinity, kw));
         AssertClose(4 * (1 - Math.Exp(-5)), end.Parked, 1e-3);
     }
 

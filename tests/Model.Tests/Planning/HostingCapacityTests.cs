@@ -26,7 +26,7 @@ public class HostingCapacityTests
         AssertClose(3.8 / 0.8 / perHour, plan.Capacity.Factor, 1e-5);
         Assert.InRange(plan.Prediction.SuccessProbability, 0.8, 0.80001);
         Assert.Equal([new BindingLimit(BusLimits.Voltage, "2")], plan.BindingLimits);
-        Assert.All(plan.Curve, point => AssertClose(Math.Min(1, 7.6 / point.ArrivalsPerHour), point.SuccessProbability, 1e-4));
+        Assert.All(plan.Curve.NotEmpty(), point => AssertClose(Math.Min(1, 7.6 / point.ArrivalsPerHour), point.SuccessProbability, 1e-4));
     }
 
     // At a success of one half the line carries 9,500 kW, which is half of what 19 EVs an hour want.

@@ -107,23 +107,34 @@ public sealed class SampleFeederTests
 
         var flow = new PowerFlow(feeder);
         HashSet<(ViolationKind, string)> brokenByBaseLoad = Broken(flow);
-        Assert.True(flow.Solve([.. feeder.BusIds.Select(bus => loaded.Contains(bus) ? allocator.RateKw(bus) : 0)]));
+        double[] evKw = [.. feeder.BusIds.Select(bus => loaded.Contains(bus) ? allocator.RateKw(bus) : 0)];
+        Assert.True(flow.Solve(evKw));
         int[] buses = [.. Enumerable.Range(0, feeder.BusCount)];
         Assert.All(buses, bus => Assert.Equal(flow.VoltagePu(bus), allocator.ReadBus(bus).VoltagePu, 1e-8));
         Assert.Subset(brokenByBaseLoad, Broken(flow));
-
-        // No EV has a maximum, so some limit must be reached.
         Assert.Equal(brokenByBaseLoad.Count > 0, report.BaseLoadBreaksLimit);
-        Assert.True(report.BaseLoadBreaksLimit || report.TotalKw > 0);
-        Assert.Contains(buses, bus => flow.VoltagePu(bus) < 0.9001 || flow.ApparentKva(bus) > 0.999 * feeder.LineTo(bus)?.LimitKva);
+
+        // No EV has a maximum, so a little more for any one must break a limit, or worsen one that base load breaks.
+        double excess = Excess(flow);
+        double moreKw = Math.Max(1, 0.01 * report.TotalKw);
+        Assert.All(loaded.NotEmpty(), id =>
+        {
+            int raised = feeder.IndexOf(id);
+            Assert.True(flow.Solve([.. evKw.Select((kw, bus) => bus == raised ? kw + moreKw : kw)]));
+            Assert.True(Excess(flow) > excess + 1e-10, $"Bus {id} has room for {moreKw} kW more.");
+        });
     }
+
+    /// <summary>The shares by which low voltages and line flows pass their limits, summed.</summary>
+    private static double Excess(PowerFlow flow) =>
+        flow.Violations().Where(limit => limit.Kind != ViolationKind.Overvoltage).Sum(limit => Math.Abs(limit.Value / limit.Limit - 1));
 
     private static HashSet<(ViolationKind, string)> Broken(PowerFlow flow) =>
         [.. flow.Violations().Select(limit => (limit.Kind, limit.Bus))];
 
     // Tighter than pandapower's results need to be matched, since the model is the same.
     private static void AssertClose(Dictionary<string, double> expected, Dictionary<string, double> voltages) =>
-        Assert.All(voltages, bus => Assert.Equal(expected[bus.Key], bus.Value, 1e-6));
+        Assert.All(voltages.NotEmpty(), bus => Assert.Equal(expected[bus.Key], bus.Value, 1e-6));
 
     private static string PathOf(string sample) => Outside.SharedFile($"feeders/{sample}");
 

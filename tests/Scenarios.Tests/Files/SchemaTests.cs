@@ -27,7 +27,7 @@ public sealed class SchemaTests
         Assert.True(Accepts(ToJson(ScenarioFile.ToYaml(ScenarioFile.Load(Fixture.EveryKey), "."))));
         Assert.True(Accepts(ToJson(StarterScenario.Write(FeederFile.Load("sce47"), ".", "schema.json"))));
         Assert.All(
-            Directory.GetFiles(Path.Combine(Outside.RepositoryRoot, "examples"), "*.yaml"),
+            Directory.GetFiles(Path.Combine(Outside.RepositoryRoot, "examples"), "*.yaml").NotEmpty(),
             example => Assert.True(Accepts(ToJson(File.ReadAllText(example))), example));
     }
 
@@ -63,6 +63,7 @@ public sealed class SchemaTests
     [Fact]
     public void The_schema_allows_every_number_that_the_reader_does_and_agrees_on_negative_ones()
     {
+        HashSet<(bool Negative, bool Read)> outcomes = [];
         foreach ((JsonNode value, JsonNode rule) in Places().DistinctBy(place => place.Rule).ToList())
         {
             bool isQuantity = value.GetValueKind() == JsonValueKind.Number && rule["maxLength"] is null;
@@ -73,9 +74,13 @@ public sealed class SchemaTests
                 {
                     bool read = Record.Exception(Read) is null;
                     Assert.True(probe < 0 ? Accepts(_scenario) == read : !read || Accepts(_scenario), $"{rule.GetPath()} at {probe}");
+                    outcomes.Add((probe < 0, read));
                 });
             }
         }
+
+        // Numbers of either sign were read, and were refused.
+        Assert.Equal(4, outcomes.Count);
     }
 
     private static bool Accepts(JsonNode scenario) => Schema.Evaluate(JsonSerializer.SerializeToElement(scenario)).IsValid;

@@ -2,6 +2,7 @@ using EvAgents.Model.Allocation;
 using EvAgents.Model.Demand;
 using EvAgents.Model.Fluid;
 using EvAgents.Model.Grid;
+using EvAgents.TestSupport;
 
 namespace EvAgents.Scenarios.Tests.Fluid;
 
@@ -23,7 +24,7 @@ public class CaseStudyTests
 
         Assert.Equal(82, prediction.Classes.Count);
         Assert.All(new[] { "2", "3", "12", "30" }.Zip([bus2, bus3, bus12, bus30]), expected =>
-            Assert.All(prediction.Classes.Where(each => each.Bus == expected.First), each =>
+            Assert.All(prediction.Classes.Where(each => each.Bus == expected.First).NotEmpty(), each =>
                 Assert.Equal(expected.Second, each.RateKw, 0.0051)));
     }
 
