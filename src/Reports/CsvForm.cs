@@ -1,31 +1,33 @@
 using System.Globalization;
-using nietras.SeparatedValues;
+using System.Text.RegularExpressions;
 
 namespace EvAgents.Reports;
 
 /// <summary>A table as CSV: every row, numbers unrounded, and an empty cell where a number is missing or infinite.</summary>
-internal static class CsvForm
+internal static partial class CsvForm
 {
     public static void Write(Table table, TextWriter output)
     {
-        var options = new SepWriterOptions(new Sep(',')) { Escape = true, CultureInfo = CultureInfo.InvariantCulture };
-        using SepWriter writer = options.To(output, leaveOpen: true);
-        writer.Header.Add(table.Columns.Select(column => column.Key).ToArray());
+        output.WriteLine(string.Join(',', table.Columns.Select(column => TextCell(column.Key))));
         for (int row = 0; row < table.RowCount; row++)
         {
-            using SepWriter.Row line = writer.NewRow();
-            foreach (Column column in table.Columns)
-            {
-                line[column.Key].Set(Cell(column, row));
-            }
+            output.WriteLine(string.Join(',', table.Columns.Select(column => Cell(column, row))));
         }
     }
 
-    private static string Cell(Column column, int row) => column.Value is null ? Defuse(column.Display(row))
+    private static string Cell(Column column, int row) => column.Value is null ? TextCell(column.Display(row))
         : column.Value(row) is { } value && double.IsFinite(value) ? value.ToString(CultureInfo.InvariantCulture)
         : "";
 
-    // A spreadsheet runs text that starts like a formula. A leading apostrophe makes it text again.
-    private static string Defuse(string text) =>
-        (text.TrimStart() is ['=' or '+' or '-' or '@', ..] ? "'" : "") + TerminalText.Line(text);
+    // A spreadsheet runs a cell that starts like a formula, and an apostrophe makes it text again. One that splits at semicolons
+    // starts a cell after each, even inside our quotes. Tabs and line breaks are spelt out, so none starts a cell.
+    private static string TextCell(string text)
+    {
+        string cell = TerminalText.Line(FormulaStart().Replace(text, "'"));
+        return cell.AsSpan().ContainsAny(",;\"") ? $"\"{cell.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : cell;
+    }
+
+    // With the full-width forms, which East Asian spreadsheets also take.
+    [GeneratedRegex("""(?<=^|;)(?=[\s"]*[-=+@\uFF0D\uFF1D\uFF0B\uFF20])""")]
+    private static partial Regex FormulaStart();
 }

@@ -8,7 +8,7 @@ namespace EvAgents.Service;
 /// <summary>The log: one line for each event on standard error, as text or as JSON with the event's fields.</summary>
 internal static class ServiceLogging
 {
-    private const string TimeFormat = "yyyy-MM-ddTHH:mm:ss.fffZ";
+    public const string TimeFormat = "yyyy-MM-ddTHH:mm:ss.fffZ";
 
     /// <summary>Sends the actors' events to the same log, and leaves shutting down to the host.</summary>
     public static void ConfigureActors(AkkaConfigurationBuilder akka) => akka
@@ -27,6 +27,7 @@ internal static class ServiceLogging
         });
         if (setup.LogFormat == LogFormat.Json)
         {
+            // It writes every character beyond printable ASCII as an escape.
             logging.AddJsonConsole(json =>
             {
                 json.UseUtcTimestamp = true;
@@ -35,12 +36,8 @@ internal static class ServiceLogging
         }
         else
         {
-            logging.AddSimpleConsole(text =>
-            {
-                text.SingleLine = true;
-                text.UseUtcTimestamp = true;
-                text.TimestampFormat = $"{TimeFormat} ";
-            });
+            logging.AddConsole(console => console.FormatterName = TextLogFormatter.FormatterName)
+                .AddConsoleFormatter<TextLogFormatter, ConsoleFormatterOptions>();
         }
 
         logging.SetMinimumLevel(least);

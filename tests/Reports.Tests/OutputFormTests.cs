@@ -37,6 +37,12 @@ public sealed class OutputFormTests
     [InlineData(" @SUM(A1)", "' @SUM(A1)")]
     [InlineData("\t=1", "'\\x09=1")]
     [InlineData("a,\"b\"", "\"a,\"\"b\"\"\"")]
+    [InlineData("a;=1+1", "\"a;'=1+1\"")]
+    [InlineData("a;b; \"@x;-1", "\"a;b;' \"\"@x;'-1\"")]
+    [InlineData("a\t=1\n+1", "a\\x09=1\\x0a+1")]
+    [InlineData("\uFF1D1", "'\uFF1D1")]
+    [InlineData("a\u202Eb\u2028=1", "a\\u202eb\\u2028=1")]
+    [InlineData("CP-1 Straße", "CP-1 Straße")]
     [InlineData("[kW]", "[kW]")]
     public void Csv_keeps_text_as_text_and_numbers_whole(string name, string cell)
     {
@@ -47,6 +53,13 @@ public sealed class OutputFormTests
             $"bus,p_kw,share,limit_kw\n{cell},-0.3333333333333333,0.25,\n",
             Render(writer => CsvForm.Write(table, writer)).ReplaceLineEndings("\n"));
     }
+
+    [Theory]
+    [InlineData("a\u2028error: b\u0085c\rd", @"a\u2028error: b\x85c\x0dd")]
+    [InlineData("\u2067a\u200B\U000E0041", @"\u2067a\u200b\U000e0041")]
+    [InlineData("می\u200Cرود 車 🔌", "می\u200Cرود 車 🔌")]
+    public void The_terminal_spells_out_what_would_act_rather_than_show(string text, string shown) =>
+        Assert.Equal((shown, shown), (TerminalText.Line(text), TerminalText.Lines(text)));
 
     [Fact]
     public void Csv_of_no_rows_still_has_its_header() => Assert.Equal(
