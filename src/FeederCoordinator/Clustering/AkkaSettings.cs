@@ -19,6 +19,9 @@ internal static class AkkaSettings
           log-dead-letters-during-shutdown = off
 
           remote {
+            # Each member writes only on a connection that it dialled. Otherwise a dial that arrives late makes Akka stop reading
+            # the connection that the peer does write on, for good, while its heartbeats keep it open.
+            use-passive-connections = off
             retry-gate-closed-for = 1s
             flush-wait-on-shutdown = 1s
             handshake-timeout = 5s

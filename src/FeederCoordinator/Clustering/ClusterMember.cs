@@ -31,6 +31,7 @@ internal sealed class ClusterMember : IAsyncDisposable
     private readonly TaskCompletionSource<Expulsion> _expelled = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly TaskCompletionSource<Done> _leaving = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private volatile MemberView[] _members = [];
+    private volatile string? _joinProblem;
     private volatile bool _stopping;
 
     /// <summary>Starts to listen. It joins no cluster until <see cref="Join"/>.</summary>
@@ -63,7 +64,12 @@ internal sealed class ClusterMember : IAsyncDisposable
     /// <summary>Empty until it has joined.</summary>
     public IReadOnlyList<MemberView> Members => _members;
 
-    /// <summary>Completes if the cluster refuses or downs this member. Its process must then end.</summary>
+    /// <summary>What the <see cref="JoinWatchdog"/> says.</summary>
+    public string? JoinProblem => _joinProblem;
+
+    public string? Warning => _epochs?.Warning;
+
+    /// <summary>Completes if the cluster refuses or downs this member, or it is stuck outside. Its process must then end.</summary>
     public Task<Expulsion> Expelled => _expelled.Task;
 
     public WireSerializer Wire => WireSerializer.Of(_system);
@@ -71,7 +77,7 @@ internal sealed class ClusterMember : IAsyncDisposable
     public void Join()
     {
         var peers = new Peers(_settings, _live.Site.Settings.ClockMargin);
-        Action<MemberView[]> show = members => _members = members;
+        Action<MemberView[], string?> show = (members, joinProblem) => (_members, _joinProblem) = (members, joinProblem);
         Action<Expulsion> expel = Expel;
         _system.ActorOf(Props.Create(() => new MembershipActor(_settings, peers, _buses, show, expel)), MembershipActor.Name);
         Cluster.Get(_system).RegisterOnMemberRemoved(() =>
@@ -131,7 +137,7 @@ internal sealed class ClusterMember : IAsyncDisposable
     {
         // Unless this is a first run, an earlier term is assumed even where no file remembers one.
         var voter = new Voter(_settings.Name, Math.Max(epochs.EpochAtStart, _settings.FirstRun ? 0 : 1), epochs.Write, _settings.Time);
-        _system.ActorOf(Props.Create(() => new VoterActor(voter)), VoterActor.Name);
+        _system.ActorOf(Props.Create(() => new VoterActor(voter, epochs)), VoterActor.Name);
 
         Func<Term, bool, Props> controlFor = ControlFor;
         ClusterSingletonManagerSettings singleton = ClusterSingletonManagerSettings.Create(_system).WithRole(MemberSettings.SeedRole);

@@ -5,7 +5,10 @@ using static System.FormattableString;
 
 namespace EvAgents.FeederCoordinator.Clustering;
 
-/// <summary>The highest epoch that a seed has backed, in its data folder. It stays open, so that no two members share one.</summary>
+/// <summary>
+/// The highest epoch that a seed has backed, in its data folder. It stays open, so that no two members share one.
+/// A seed votes even if the disk fails it: terms exclude each other without the file, and the date makes epochs rise too.
+/// </summary>
 internal sealed class EpochFile : IDisposable
 {
     public const string Name = "epoch.json";
@@ -16,46 +19,91 @@ internal sealed class EpochFile : IDisposable
     // Far above any date in milliseconds, and far below where counting on would overflow.
     private const long HighestEpoch = 1L << 53;
 
-    private readonly FileStream _file;
+    private readonly string _path;
+    private FileStream? _file;
+    private long _unsavedEpoch;
+    private volatile string? _warning;
 
-    private EpochFile(FileStream file, long epoch) => (_file, EpochAtStart) = (file, epoch);
+    private EpochFile(string path) => _path = path;
 
     /// <summary>0 if there was none.</summary>
-    public long EpochAtStart { get; }
+    public long EpochAtStart { get; private set; }
 
-    /// <exception cref="InvalidInputException">The file is in use, damaged or of a later version, or cannot be written.</exception>
+    /// <summary>For the operator, while the last epoch is not on disk.</summary>
+    public string? Warning => _warning;
+
+    /// <exception cref="InvalidInputException">The file is in use, damaged or of a later version, or its path is wrong.</exception>
     public static EpochFile Open(string folder)
     {
-        string path = Path.Combine(folder, Name);
-        FileStream? file = null;
+        var epochs = new EpochFile(Path.Combine(folder, Name));
         try
         {
-            Directory.CreateDirectory(folder);
-            file = new FileStream(path, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None, bufferSize: 0);
-            var opened = new EpochFile(file, file.Length == 0 ? 0 : Read(file, path));
-            file = null;
-            return opened;
+            epochs.Load();
+            return epochs;
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        catch (Exception error) when (DiskFault.Is(error))
         {
-            throw new InvalidInputException($"{path} cannot be used: {error.Message} Each member needs a --data folder of its own.", error);
+            return epochs;
         }
-        finally
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or InvalidInputException)
         {
-            file?.Dispose();
+            epochs.Dispose();
+            throw error as InvalidInputException ?? new InvalidInputException(
+                $"{epochs._path} cannot be used: {error.Message} Each member needs a --data folder of its own.", error);
         }
     }
 
     /// <summary>Writes in place, within one sector, which a disk does whole or not at all.</summary>
     public void Write(long epoch)
     {
-        string text = Invariant($$"""{"version": {{Version}}, "epoch": {{epoch}}}""");
-        _file.Position = 0;
-        _file.Write(Encoding.UTF8.GetBytes(text.PadRight(Math.Max(0, (int)_file.Length - 1)) + "\n"));
-        _file.Flush(flushToDisk: true);
+        try
+        {
+            FileStream file = _file is { CanWrite: true } ? _file : OpenFile(FileAccess.ReadWrite);
+            string text = Invariant($$"""{"version": {{Version}}, "epoch": {{epoch}}}""");
+            file.Position = 0;
+            file.Write(Encoding.UTF8.GetBytes(text.PadRight(Math.Max(0, (int)file.Length - 1)) + "\n"));
+            file.Flush(flushToDisk: true);
+            _warning = null;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            _unsavedEpoch = epoch;
+            _warning = $"{_path} cannot be written: {error.Message.TrimEnd('.')}. This seed still votes, and control goes on.";
+        }
     }
 
-    public void Dispose() => _file.Dispose();
+    public void RetryWrite()
+    {
+        if (_warning is not null)
+        {
+            Write(_unsavedEpoch);
+        }
+    }
+
+    public void Dispose() => _file?.Dispose();
+
+    private void Load()
+    {
+        FileStream file;
+        try
+        {
+            file = OpenFile(FileAccess.ReadWrite);
+        }
+        catch (IOException error) when (DiskFault.Is(error) && File.Exists(_path))
+        {
+            file = OpenFile(FileAccess.Read);
+        }
+
+        EpochAtStart = file.Length == 0 ? 0 : Read(file, _path);
+    }
+
+    private FileStream OpenFile(FileAccess access)
+    {
+        _file?.Dispose();
+        Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(_path))!);
+        FileMode mode = access == FileAccess.Read ? FileMode.Open : FileMode.OpenOrCreate;
+        return _file = new FileStream(_path, mode, access, FileShare.None, bufferSize: 0);
+    }
 
     private static long Read(FileStream file, string path)
     {

@@ -31,23 +31,29 @@ internal sealed class MembershipActor : ReceiveActor, IWithTimers
     private readonly MemberSettings _self;
     private readonly Peers _peers;
     private readonly Action<Expulsion> _expel;
+    private readonly JoinWatchdog _watchdog;
+    private readonly HashSet<string> _connected = [];
     private readonly long _startedAt;
     private ListedMember[] _members = [];
     private int[] _parts = [];
     private string[] _logged = [];
     private long? _askedToJoinAt;
 
-    public MembershipActor(MemberSettings self, Peers peers, IActorRef buses, Action<MemberView[]> show, Action<Expulsion> expel)
+    public MembershipActor(
+        MemberSettings self, Peers peers, IActorRef buses, Action<MemberView[], string?> show, Action<Expulsion> expel)
     {
+        _watchdog = new JoinWatchdog(self.Time);
         (_self, _peers, _expel, _startedAt) = (self, peers, expel, self.Time.GetTimestamp());
         Receive<Tick>(_ =>
         {
             LogNew(Review());
-            show(View());
+            show(View(), _watchdog.Problem);
             SendCard();
             buses.Tell(GetShardRegionStats.Instance);
         });
         Receive<MemberCard>(Hear);
+        Receive<AssociatedEvent>(link => _ = !link.IsInbound && _connected.Add(NameOf(link.RemoteAddress)));
+        Receive<DisassociatedEvent>(link => _ = !link.IsInbound && _connected.Remove(NameOf(link.RemoteAddress)));
         Receive<ShardRegionStats>(stats => _parts = ShardedBuses.PartsIn(stats));
         Receive<ClusterEvent.MemberUp>(up => _log.Info("Member {0} is up.", NameOf(up.Member.Address)));
         Receive<ClusterEvent.MemberRemoved>(
@@ -72,6 +78,8 @@ internal sealed class MembershipActor : ReceiveActor, IWithTimers
             typeof(ClusterEvent.MemberRemoved),
             typeof(ClusterEvent.IReachabilityEvent));
         Context.System.EventStream.Subscribe(Self, typeof(ThisActorSystemQuarantinedEvent));
+        Context.System.EventStream.Subscribe(Self, typeof(AssociatedEvent));
+        Context.System.EventStream.Subscribe(Self, typeof(DisassociatedEvent));
         Timers.StartPeriodicTimer(nameof(Tick), new Tick(), TimeSpan.Zero, TickEvery);
     }
 
@@ -119,7 +127,25 @@ internal sealed class MembershipActor : ReceiveActor, IWithTimers
             _expel(new Expulsion($"This member cannot join. {string.Join(' ', warnings)}", Refused: true));
         }
 
-        return [.. warnings, .. _members.Length == 0 ? TryToJoin() : CheckCluster()];
+        return [.. warnings, .. _members.Length == 0 ? TryToJoin() : CheckCluster(), .. WatchJoining()];
+    }
+
+    private string[] WatchJoining()
+    {
+        _watchdog.Observe(
+            joined: _cluster.State.Members.Any(member => member.Address == _cluster.SelfAddress && member.Status == MemberStatus.Up),
+            connectedToQuorum: _peers.CouldJoin(_connected));
+        if (_watchdog.Problem is not { } problem)
+        {
+            return [];
+        }
+
+        if (_watchdog.MustExit)
+        {
+            _expel(new Expulsion(problem, Refused: false));
+        }
+
+        return [problem];
     }
 
     private string[] TryToJoin()

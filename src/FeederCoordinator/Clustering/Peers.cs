@@ -54,6 +54,10 @@ internal sealed class Peers(MemberSettings self, TimeSpan clockMargin)
     /// <summary>Those whose clocks are further from this one than the margin.</summary>
     public IEnumerable<string> WithSkewedClocks() => Fresh.Where(HasSkewedClock).Select(heard => heard.Card.Name);
 
+    /// <summary>Whether, with connections to these seeds, nothing but a fault keeps this process from joining.</summary>
+    public bool CouldJoin(IEnumerable<string> connected) => self.Seeds.IsQuorum(
+        connected.Except(Fresh.Where(heard => Difference(heard.Card) is not null).Select(heard => heard.Card.Name)).Append(self.Name));
+
     /// <summary>For a process that is not a member yet.</summary>
     public JoinStep NextStep()
     {

@@ -5,7 +5,7 @@ namespace EvAgents.FeederCoordinator.Clustering;
 /// <summary>A seed's part in choosing the coordinator: it backs one candidate at a time, and a new term only in a higher epoch.</summary>
 /// <param name="seed">Its name.</param>
 /// <param name="highestEpoch">The highest that it backed in earlier runs; 0 if none.</param>
-/// <param name="remember">Stores a higher epoch for later runs. If that throws, there is no vote.</param>
+/// <param name="remember">Stores a higher epoch for later runs, if it can.</param>
 /// <param name="time">Only its running time counts, not its date.</param>
 internal sealed class Voter(string seed, long highestEpoch, Action<long> remember, TimeProvider time)
 {

@@ -9,19 +9,20 @@ internal sealed class VoterActor : ReceiveActor
 {
     public const string Name = "voter";
 
-    public VoterActor(Voter voter)
+    public VoterActor(Voter voter, EpochFile epochs)
     {
+        string? logged = null;
         Receive<LeaseRelease>(voter.Release);
         Receive<LeaseRequest>(request =>
         {
-            try
+            Sender.Tell(voter.Vote(request));
+            epochs.RetryWrite();
+            if (epochs.Warning is { } warning && logged is null)
             {
-                Sender.Tell(voter.Vote(request));
+                Context.GetLogger().Warning("{0}", warning);
             }
-            catch (IOException error)
-            {
-                Context.GetLogger().Error("This seed cannot back a coordinator, because it cannot store the epoch: {0}", error.Message);
-            }
+
+            logged = epochs.Warning;
         });
     }
 }

@@ -42,6 +42,28 @@ public sealed class EpochFileTests : IDisposable
         Assert.All([path, cause], part => Assert.Contains(part, message, StringComparison.Ordinal));
     }
 
+    [Theory]
+    [InlineData(false, 0)]
+    [InlineData(true, 7)]
+    public void A_full_or_read_only_disk_is_a_warning_and_gets_the_last_epoch_when_it_is_back(bool readOnly, long stored)
+    {
+        using var disk = new SmallDisk();
+        File.WriteAllText(Path.Combine(disk.Path, EpochFile.Name), stored == 0 ? "" : $$"""{"version": 1, "epoch": {{stored}}}""");
+        (readOnly ? disk.MakeReadOnly : (Action)disk.Fill)();
+        using (var file = EpochFile.Open(disk.Path))
+        {
+            file.Write(8);
+            file.Write(9);
+            Assert.Equal((stored, true), (file.EpochAtStart, file.Warning is not null));
+            disk.Mend();
+            file.RetryWrite();
+            Assert.Null(file.Warning);
+        }
+
+        using var again = EpochFile.Open(disk.Path);
+        Assert.Equal(9, again.EpochAtStart);
+    }
+
     [Fact]
     public void Two_members_cannot_share_a_folder()
     {

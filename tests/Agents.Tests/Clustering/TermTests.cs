@@ -73,15 +73,6 @@ public sealed class TermTests
         Assert.True(Canvass(TermOf(1, epoch: 8), 0, 1, 2));
     }
 
-    [Fact]
-    public void A_seed_that_cannot_store_the_epoch_promises_nothing()
-    {
-        var voter = new Voter("seed", 5, epoch => _ = epoch == 9 ? throw new IOException() : 0, _time);
-
-        Assert.Throws<IOException>(() => voter.Vote(new LeaseRequest("one", 9, 1, Renewal: false)));
-        Assert.Equal(Ballot.Tentative, voter.Vote(new LeaseRequest("other", 6, 1, Renewal: false)).Ballot);
-    }
-
     private Term TermOf(int seed, long epoch) => new(_seeds, _seeds.Names[seed], $"candidate {seed}", epoch, _time);
 
     private bool Canvass(Term term, params int[] voters)
