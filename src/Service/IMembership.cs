@@ -9,6 +9,12 @@ internal interface IMembership
     string Self { get; }
 
     IReadOnlyList<ServiceMember> Members { get; }
+
+    /// <summary>Why this process, having failed to join for too long, should be restarted; otherwise null.</summary>
+    string? JoinProblem => null;
+
+    /// <summary>What the operator should know about this member, if anything.</summary>
+    string? Warning => null;
 }
 
 /// <summary>One process of the service.</summary>

@@ -74,6 +74,8 @@ internal static partial class ServiceHost
         builder.Services
             .AddSingleton<ServiceStatus>()
             .AddSingleton(_ => new Meter(ServiceMetrics.MeterName))
+            .AddSingleton(provider => ActivatorUtilities.CreateInstance<GrantMark>(provider, setup.DataFolder))
+            .AddHostedService(provider => provider.GetRequiredService<GrantMark>())
             .AddHostedService<WarningLog>()
             .AddDashboard()
             .AddOpenTelemetry()
@@ -88,7 +90,11 @@ internal static partial class ServiceHost
             .AddSingleton(new Authenticator(chargers, setup.Service.OperatorToken))
             .AddSingleton(provider => ActivatorUtilities.CreateInstance<ChargerLimiter>(provider, chargers))
             .AddSingleton(provider => new SqlJournal(
-                setup.Journal, setup.IdSeries ?? 0, TimeProvider.System, provider.GetRequiredService<ILogger<SqlJournal>>()))
+                setup.Journal,
+                setup.IdSeries ?? 0,
+                TimeProvider.System,
+                provider.GetRequiredService<ILogger<SqlJournal>>(),
+                new BacklogSettings(setup.DataFolder)))
             .AddSingleton<IJournal>(provider => provider.GetRequiredService<SqlJournal>())
             .AddSingleton<RefusalLog>()
             .AddSingleton<TelemetryHandler>()
@@ -111,7 +117,8 @@ internal static partial class ServiceHost
 
     private static async Task StartAsync(WebApplication app, ServiceSetup setup, CancellationToken stop)
     {
-        bool marked = !setup.Control.ObserveOnly && GrantMark.Leave(setup.DataFolder);
+        GrantMark mark = app.Services.GetRequiredService<GrantMark>();
+        bool marked = !setup.Control.ObserveOnly && mark.Leave();
         try
         {
             await app.StartAsync(stop);
@@ -124,7 +131,7 @@ internal static partial class ServiceHost
             // No charger can have come in, so the next try is still a first run.
             if (marked && setup is { Urls.Count: 1, Service.Mqtt: null })
             {
-                GrantMark.Remove(setup.DataFolder);
+                mark.Remove();
             }
 
             throw new InvalidInputException(

@@ -21,7 +21,10 @@ internal sealed class ServiceMetrics(Meter meter, ServiceStatus status, ServiceS
     public void Publish()
     {
         Own("ready", "1 while this member hears from the coordinator.", () => Number(status.IsReady));
-        Own("journal_up", "1 if the last use of the journal worked.", () => Number(status.JournalWorks));
+        Own("journal_up", "0 from a failure of the journal until a write works.", () => Number(status.JournalWorks));
+        Own("journal_backlog", "Starts and stops that wait to be written to the journal.", () => status.Journal.Backlog);
+        meter.CreateObservableCounter(
+            "evagents_journal_refused", () => status.Journal.Refused, description: "Starts and stops that found the backlog full.");
         Own("mqtt_connected", "1 while this member is connected to the broker.", () => Number(status.MqttConnected));
         Own("members", "Members that are up and within reach.", () =>
             status.Members.Count(member => member is { Status: "up", Reachable: true }));
@@ -44,7 +47,7 @@ internal sealed class ServiceMetrics(Meter meter, ServiceStatus status, ServiceS
         Gauge("max_line_loading_ratio", "The fullest line's load as a share of its limit.", now => now.Buses.Max(bus => bus.Loading));
         Gauge("ev_power_kw", "What all EVs draw together.", now => now.Buses.Sum(bus => bus.EvKw));
         Gauge("ceilings_fit", "1 if the limits hold with every connector drawing the most that it may.", now => Number(now.CeilingsFit));
-        Gauge("warnings", "Warnings that the coordinator has for the operator.", now => now.Warnings.Count);
+        Gauge("warnings", "Warnings that the coordinator and this member have for the operator.", now => status.Warnings(now).Count);
         Gauge("prediction_gap_ratio", "Relative gap between observed and predicted numbers of uncharged EVs.", now => now.PredictionGap);
     }
 

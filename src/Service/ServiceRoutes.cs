@@ -28,7 +28,8 @@ internal static class ServiceRoutes
 
         // A group's check wraps the whole endpoint, so it runs before anything reads the body.
         RouteGroupBuilder anyone = Guarded(app, authenticator.CheckAnyone);
-        anyone.MapGet("/healthz", () => Results.Text("ok\n"));
+        anyone.MapGet("/healthz", () =>
+            status.HealthProblem is { } problem ? new Refusal(StatusCodes.Status503ServiceUnavailable, problem) : Results.Text("ok\n"));
         anyone.MapGet("/readyz", () => status.IsReady ? Results.Text("ready\n") : ApiHandlers.NotReady);
         anyone.MapGet("/api/v1/openapi.json", () => Results.Text(OpenApiJson, "application/json"));
 

@@ -10,7 +10,7 @@ namespace EvAgents.Service;
 
 /// <summary>What this member knows of the feeder and of itself: the source of <c>/api/v1/state</c> and of the metrics.</summary>
 internal sealed class ServiceStatus(
-    IControlLink link, IMembership membership, SqlJournal journal, TimeProvider clock, MqttAdapter? mqtt = null)
+    IControlLink link, IMembership membership, SqlJournal journal, GrantMark mark, TimeProvider clock, MqttAdapter? mqtt = null)
 {
     public static readonly JsonSerializerOptions Json = new(JsonForm.Style) { WriteIndented = false };
 
@@ -22,8 +22,17 @@ internal sealed class ServiceStatus(
 
     public bool JournalWorks => journal.IsWorking;
 
+    public JournalHealth Journal => journal.Health;
+
+    /// <summary>Why this process should be restarted; null while it should not.</summary>
+    public string? HealthProblem => membership.JoinProblem;
+
     /// <summary>Null without a broker.</summary>
     public bool? MqttConnected => mqtt?.IsConnected;
+
+    /// <summary>The coordinator's warnings, then this member's own.</summary>
+    public IReadOnlyList<string> Warnings(FeederSnapshot snapshot) =>
+        [.. snapshot.Warnings, .. Journal.Warnings(), .. new[] { mark.Warning, membership.Warning }.OfType<string>()];
 
     public double AgeSeconds(FeederSnapshot snapshot) => Math.Max(0, (clock.GetUtcNow() - snapshot.TakenAt).TotalSeconds);
 
@@ -38,8 +47,9 @@ internal sealed class ServiceStatus(
         Observing = snapshot.ObserveOnly,
         snapshot.CeilingsFit,
         JournalWorks,
+        JournalBacklog = Journal.Backlog,
         MqttConnected,
-        snapshot.Warnings,
+        Warnings = Warnings(snapshot),
         Buses = snapshot.Buses.Select(Describe),
         Connectors = snapshot.Connectors.Select(Describe),
         Members = Members.Select(member => Describe(member, snapshot)),

@@ -1,8 +1,9 @@
 namespace EvAgents.Chargers.Journal;
 
 /// <summary>
-/// The durable record of charging transactions. A write is on disk when its task completes, so acknowledge only then.
-/// Every call completes within a few seconds, or throws <see cref="JournalUnavailableException"/>; it is then safe to repeat.
+/// The durable record of charging transactions. Acknowledge a write when its task completes: it is then in the database, or in the
+/// <see cref="Backlog"/> for later. Every call completes within 2 s. It throws <see cref="JournalUnavailableException"/> only while the
+/// database is away: for a write if the backlog is full, and for a read if this process remembers nothing. It is then safe to repeat.
 /// </summary>
 internal interface IJournal
 {

@@ -5,10 +5,11 @@ using EvAgents.Model;
 namespace EvAgents.Chargers.Journal;
 
 /// <summary>One connection to a journal, and all of its SQL. For one thread at a time.</summary>
-internal sealed class JournalDatabase : IDisposable
+internal sealed class JournalDatabase : IRecordStore, IDisposable
 {
     public const int FormatVersion = 1;
 
+    private const int ProbeSeries = -1;
     private const string Columns =
         "charger, transaction_id, protocol, connector, id_tag, started_at, start_received_at, meter_start_wh, " +
         "stopped_at, stop_received_at, meter_stop_wh, stop_reason, is_open";
@@ -79,9 +80,12 @@ internal sealed class JournalDatabase : IDisposable
     public IEnumerable<ChargingRecord> OpenAt(string chargerId) =>
         Select("WHERE charger = @p0 AND is_open = 1 ORDER BY start_received_at", chargerId);
 
-    public void CloseAt(string chargerId, int connector) =>
-        Execute(
-            "UPDATE evagents_transactions SET is_open = 0 WHERE charger = @p0 AND is_open = 1 AND connector = @p1", chargerId, connector);
+    public ChargingRecord? LastStartedBy(string chargerId, int? connector, DateTimeOffset receivedAt) => Select(
+        "WHERE charger = @p0 AND connector = @p1 AND start_received_at <= @p2 ORDER BY start_received_at DESC, is_open DESC LIMIT 1",
+        chargerId, connector, receivedAt.UtcDateTime).FirstOrDefault();
+
+    public void Delete(ChargingRecord record) =>
+        Execute("DELETE FROM evagents_transactions WHERE charger = @p0 AND transaction_id = @p1", record.ChargerId, record.TransactionId);
 
     public void Save(ChargingRecord record) => Execute(
         $"""
@@ -100,6 +104,9 @@ internal sealed class JournalDatabase : IDisposable
         ON CONFLICT (series) DO UPDATE SET last_count = evagents_id_series.last_count + 1 RETURNING last_count
         """,
         series, first);
+
+    /// <summary>Changes a counter that nobody uses, since a database that is full or read-only still answers reads.</summary>
+    public void ProveWritable() => NextCount(ProbeSeries, 0);
 
     public void Dispose() => _connection.Dispose();
 

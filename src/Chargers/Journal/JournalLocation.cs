@@ -1,8 +1,10 @@
 using System.Data.Common;
+using System.Net.Sockets;
 using EvAgents.Model;
 using EvAgents.Scenarios.Live;
 using Microsoft.Data.Sqlite;
 using Npgsql;
+using static SQLitePCL.raw;
 
 namespace EvAgents.Chargers.Journal;
 
@@ -41,6 +43,9 @@ internal abstract class JournalLocation
 
     public abstract DbConnection Connect(bool create);
 
+    /// <summary>Whether a failure to open it may pass, as an outage or a full disk does, and a wrong path or password does not.</summary>
+    public abstract bool MayRecoverFrom(Exception error);
+
     private sealed class Sqlite(string path) : JournalLocation
     {
         public override string FormatTableQuery => "SELECT count(*) FROM sqlite_master WHERE name = 'evagents_format'";
@@ -52,15 +57,20 @@ internal abstract class JournalLocation
         // Its transactions begin IMMEDIATE, which takes the lock.
         public override string? AcquireWriteLock => null;
 
+        private string Folder => Path.GetDirectoryName(path)!;
+
+        public override bool MayRecoverFrom(Exception error) => (error as SqliteException)?.SqliteErrorCode switch
+        {
+            SQLITE_BUSY or SQLITE_LOCKED or SQLITE_IOERR or SQLITE_FULL => true,
+            SQLITE_READONLY or SQLITE_CANTOPEN => DataDirectory.HasDiskFault(Folder),
+            _ => DiskFault.Is(error),
+        };
+
         public override DbConnection Connect(bool create)
         {
             if (create)
             {
-                // For its owner alone: the records hold the tags by which drivers authorize charging.
-                string folder = Path.GetDirectoryName(path)!;
-                _ = OperatingSystem.IsWindows()
-                    ? Directory.CreateDirectory(folder)
-                    : Directory.CreateDirectory(folder, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
+                DataDirectory.Create(Folder);
             }
             else if (!File.Exists(path))
             {
@@ -76,6 +86,9 @@ internal abstract class JournalLocation
 
     private sealed class Postgres(NpgsqlConnectionStringBuilder settings) : JournalLocation
     {
+        // Only silence gives away a connection that a firewall or a failover has dropped, and cancelling on it would wait again.
+        private const string ShortTimeouts = "Timeout=3;Command Timeout=3;Cancellation Timeout=-1;";
+
         // Not to_regclass, whose cache misses a table that another member made while this one waited for the lock.
         public override string FormatTableQuery =>
             "SELECT count(*) FROM pg_tables WHERE tablename = 'evagents_format' AND schemaname = current_schema()";
@@ -89,7 +102,13 @@ internal abstract class JournalLocation
             "SET LOCAL synchronous_commit = on; SET LOCAL idle_in_transaction_session_timeout = '2s'; " +
             "SELECT pg_advisory_xact_lock(hashtext('evagents_transactions'))";
 
-        public override DbConnection Connect(bool create) => new NpgsqlConnection(settings.ConnectionString);
+        public override bool MayRecoverFrom(Exception error) =>
+            error is SocketException or DbException { IsTransient: true }
+                or DbException { SqlState: PostgresErrorCodes.ReadOnlySqlTransaction or PostgresErrorCodes.QueryCanceled };
+
+        // An export may take its time. The user's own settings come last, and so stand.
+        public override DbConnection Connect(bool create) =>
+            new NpgsqlConnection((create ? ShortTimeouts : "") + settings.ConnectionString);
 
         public override string ToString() => $"PostgreSQL database '{settings.Database ?? settings.Username}' on {settings.Host}";
     }

@@ -2,102 +2,130 @@ using System.Globalization;
 
 namespace EvAgents.Chargers.Journal;
 
-/// <summary>What a start or a stop does to the records. Runs inside a transaction that holds the write lock.</summary>
+/// <summary>What a start or a stop does to the records. In the database, it runs inside a transaction that holds the write lock.</summary>
 internal static class JournalRules
 {
-    private const int LongestText = 255;
-
-    public static ChargingRecord Start(JournalDatabase database, TransactionStart start, int series, DateTimeOffset now)
+    /// <summary>Writes what has just been heard. Returns its record; none for a report of no car where there was none.</summary>
+    public static ChargingRecord? Write(JournalDatabase database, JournalEntry entry, int series)
     {
-        var record = new ChargingRecord(start.ChargerId, Storable(start.TransactionId) ?? "", start.Protocol)
+        ChargingRecord news = entry.Record;
+        return entry.Kind switch
         {
-            Connector = start.Connector,
-            IdTag = Storable(start.IdTag),
-            Start = End(start.At, now, start.MeterWh),
-            IsOpen = true,
+            EntryKind.UnnumberedStart => FindRepeated(database, news) ?? Upsert(database, Numbered(database, news, series)),
+            EntryKind.Plugged => Running() ?? Upsert(database, Numbered(database, news, series)),
+            EntryKind.Unplugged => Running() is { } open ? Upsert(database, open with { Stop = news.Stop, IsOpen = false }) : null,
+            _ => Upsert(database, news),
         };
 
-        if (start.TransactionId is not null)
-        {
-            return Upsert(database, record);
-        }
-
-        return database.StartedAt(record.ChargerId, record.Start.At).FirstOrDefault(known => Repeats(record, known)) ??
-            Upsert(database, record with { TransactionId = IssueId(database, record.ChargerId, series, now) });
-    }
-
-    public static ChargingRecord Stop(JournalDatabase database, TransactionStop stop, DateTimeOffset now)
-    {
-        // An OCPP 1.6 charger sends -1 or 0 for every transaction whose start went unanswered. Each is a record of its own.
-        string id = stop is { Protocol: JournalProtocols.Ocpp16, TransactionId: "-1" or "0" }
-            ? string.Create(CultureInfo.InvariantCulture, $"none-{stop.At.ToUnixTimeSeconds()}-{stop.MeterWh}")
-            : Storable(stop.TransactionId);
-        return Upsert(database, new ChargingRecord(stop.ChargerId, id, stop.Protocol)
-        {
-            Stop = End(stop.At, now, stop.MeterWh),
-            StopReason = Storable(stop.Reason),
-        });
-    }
-
-    /// <summary>Asks the database each time, since another member that shares it may have heard the last report.</summary>
-    public static ChargingRecord? FollowPlug(
-        JournalDatabase database, TransactionStart reading, bool plugged, int series, DateTimeOffset now)
-    {
-        ChargingRecord? open = database.OpenAt(reading.ChargerId).FirstOrDefault(record => record.Connector == reading.Connector);
-        if (open is null && plugged)
-        {
-            return Start(database, reading with { TransactionId = IssueId(database, reading.ChargerId, series, now) }, series, now);
-        }
-
-        return open is null || plugged
-            ? open
-            : Upsert(database, open with { Stop = End(reading.At, now, reading.MeterWh), IsOpen = false });
+        // Asks the database each time, since another member that shares it may have heard the last report.
+        ChargingRecord? Running() => database.OpenAt(news.ChargerId).FirstOrDefault(record => record.Connector == news.Connector);
     }
 
     /// <summary>
-    /// Text that both databases take as it is. One charger's NUL or half a surrogate pair must not fail everyone's batch.
+    /// Writes an entry of the backlog. Other members may have written later ones meanwhile, and it may itself have been written
+    /// before, by a commit whose answer was lost or just before a crash.
     /// </summary>
-    [return: System.Diagnostics.CodeAnalysis.NotNullIfNotNull(nameof(text))]
-    public static string? Storable(string? text) =>
-        text is null ? null : string.Concat(text.EnumerateRunes().Take(LongestText)).Replace('\0', '\uFFFD');
-
-    private static ChargingRecord Upsert(JournalDatabase database, ChargingRecord news)
+    public static void WriteLate(JournalDatabase database, JournalEntry entry)
     {
-        ChargingRecord? known = database.Find(news.ChargerId, news.TransactionId);
+        switch (entry.Kind)
+        {
+            case EntryKind.UnnumberedStart:
+                WriteLateStart(database, entry.Record);
+                break;
+            case EntryKind.Plugged or EntryKind.Unplugged:
+                WriteLatePlug(database, entry.Record);
+                break;
+            default:
+                Upsert(database, entry.Record, late: true);
+                break;
+        }
+    }
+
+    /// <summary>The record of a start with the same time, connector, tag and meter reading.</summary>
+    public static ChargingRecord? FindRepeated(IRecordStore store, ChargingRecord start) =>
+        store.StartedAt(start.ChargerId, start.Start!.At).FirstOrDefault(known =>
+            (start.Connector, start.IdTag, start.Start.MeterWh) == (known.Connector, known.IdTag, known.Start?.MeterWh));
+
+    /// <summary>Adds news to its record. A connector has one open transaction: the one that was heard of last.</summary>
+    public static ChargingRecord Upsert(IRecordStore store, ChargingRecord news, bool late = false)
+    {
+        ChargingRecord? known = store.Find(news.ChargerId, news.TransactionId);
         ChargingRecord record = known?.CompletedBy(news) ?? news;
         if (record is { IsOpen: true, Connector: { } connector } && known?.Connector is null)
         {
-            database.CloseAt(record.ChargerId, connector);
+            foreach (ChargingRecord rival in store.OpenAt(record.ChargerId).Where(open => open.Connector == connector).ToList())
+            {
+                if (late && rival.Start?.ReceivedAt > record.Start?.ReceivedAt)
+                {
+                    record = record with { IsOpen = false };
+                }
+                else
+                {
+                    store.Save(rival with { IsOpen = false });
+                }
+            }
         }
 
         if (record != known)
         {
-            database.Save(record);
+            store.Save(record);
         }
 
         return record;
     }
 
-    private static bool Repeats(ChargingRecord start, ChargingRecord known) =>
-        (start.Connector, start.IdTag, start.Start?.MeterWh) == (known.Connector, known.IdTag, known.Start?.MeterWh);
+    /// <summary>A start with an id that needs no counter, and that the store does not have for its charger.</summary>
+    public static ChargingRecord NumberedOffline(IRecordStore store, ChargingRecord start) =>
+        WithFreeId(store, start, attempt => TransactionIds.Offline(start, attempt));
 
-    private static string IssueId(JournalDatabase database, string chargerId, int series, DateTimeOffset now)
+    private static ChargingRecord Numbered(JournalDatabase database, ChargingRecord start, int series) => WithFreeId(
+        database, start, _ => TransactionIds.Of(series, database.NextCount(series, TransactionIds.FirstCount(start.Start!.ReceivedAt))));
+
+    // The charger may already have stopped a transaction of that number, which an earlier back end gave it.
+    private static ChargingRecord WithFreeId(IRecordStore store, ChargingRecord start, Func<int, int> idOfAttempt) => start with
     {
-        // The charger may already have stopped a transaction of that number, which an earlier back end gave it.
-        string id;
-        do
+        TransactionId = Enumerable.Range(0, int.MaxValue)
+            .Select(attempt => idOfAttempt(attempt).ToString(CultureInfo.InvariantCulture))
+            .First(id => store.Find(start.ChargerId, id) is null),
+    };
+
+    private static void WriteLateStart(JournalDatabase database, ChargingRecord start)
+    {
+        // The database may have this start under an id that never reached the charger. The charger goes by the last answer.
+        if (FindRepeated(database, start) is { } twin)
         {
-            long count = database.NextCount(series, TransactionIds.FirstCount(now));
-            id = TransactionIds.Of(series, count).ToString(CultureInfo.InvariantCulture);
+            if (twin.TransactionId == start.TransactionId || twin.Stop is not null || twin.Start!.ReceivedAt > start.Start!.ReceivedAt)
+            {
+                return;
+            }
+
+            database.Delete(twin);
+            start = twin with { TransactionId = start.TransactionId };
         }
-        while (database.Find(chargerId, id) is not null);
-        return id;
+
+        // Against all odds the charger has had this id before. Its stop will name it, so the earlier record makes way.
+        if (database.Find(start.ChargerId, start.TransactionId) is { Start: { } began } earlier)
+        {
+            database.Delete(earlier);
+            string id = string.Create(CultureInfo.InvariantCulture, $"{earlier.TransactionId}-{began.ReceivedAt.ToUnixTimeSeconds()}");
+            database.Save(earlier with { TransactionId = id });
+        }
+
+        Upsert(database, start, late: true);
     }
 
-    private static TransactionEnd End(DateTimeOffset at, DateTimeOffset now, double? meterWh) =>
-        new(WholeMilliseconds(at), WholeMilliseconds(now), meterWh is { } wh && double.IsFinite(wh) ? wh : null);
-
-    // PostgreSQL would round the finer digits, and a repeat would then not match.
-    private static DateTimeOffset WholeMilliseconds(DateTimeOffset time) =>
-        DateTimeOffset.FromUnixTimeMilliseconds(time.ToUnixTimeMilliseconds());
+    private static void WriteLatePlug(JournalDatabase database, ChargingRecord news)
+    {
+        DateTimeOffset heardAt = (news.Start ?? news.Stop)!.ReceivedAt;
+        ChargingRecord? last = database.LastStartedBy(news.ChargerId, news.Connector, heardAt);
+        bool recorded = last is not null && (last.IsOpen || last.Start?.ReceivedAt == heardAt || last.Stop?.ReceivedAt > heardAt);
+        if (news.Start is not null && !recorded)
+        {
+            Upsert(database, NumberedOffline(database, news), late: true);
+        }
+        else if (news.Stop is not null && last is { Stop: null })
+        {
+            database.Save(last with { Stop = news.Stop, IsOpen = false });
+        }
+    }
 }

@@ -1,5 +1,3 @@
-using System.Collections.Concurrent;
-using System.Data.Common;
 using EvAgents.Model;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Abstractions;
@@ -9,41 +7,38 @@ namespace EvAgents.Chargers.Journal;
 /// <summary>
 /// The journal in SQLite or PostgreSQL. One thread of its own does all the work, so a slow database holds up nothing else,
 /// and commits whatever is waiting together, so a thousand starts at once cost a few disk flushes.
+/// Once the database fails or misses a deadline, the <see cref="Backlog"/> answers every call, until the thread has written it all.
 /// </summary>
 internal sealed partial class SqlJournal : IJournal, IDisposable
 {
-    private const int MostWaiting = 20_000;
-    private const int LargestBatch = 200;
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan FlushTimeout = TimeSpan.FromSeconds(5);
 
-    private readonly BlockingCollection<Job> _jobs = new(MostWaiting);
+    // Guards the calls, the backlog and the flags, and wakes the thread. Never held while the database or the disk works.
+    private readonly object _monitor = new();
+    private readonly Queue<Call> _calls = [];
+    private readonly Backlog _backlog;
+    private readonly JournalConnection _connection;
+    private readonly TimeSpan _deadline;
     private readonly int _idSeries;
     private readonly TimeProvider _clock;
     private readonly ILogger _log;
     private readonly Thread _worker;
-    private JournalDatabase? _database;
-    private int _failing;
+    private string? _failure;
+    private bool _closed;
 
-    /// <summary>Opens or creates the journal. A server that is only out of reach is tried again at each call.</summary>
+    /// <summary>Opens or creates the journal. A server that is out of reach, or a disk that is full, is tried again and again.</summary>
     /// <exception cref="InvalidInputException">The journal can never work as it is given.</exception>
-    public SqlJournal(JournalLocation location, int idSeries, TimeProvider clock, ILogger? log = null)
+    public SqlJournal(JournalLocation location, int idSeries, TimeProvider clock, ILogger? log = null, BacklogSettings? backlog = null)
     {
         Require.Between(idSeries, 0, TransactionIds.SeriesCount - 1, "The transaction id series");
-        Location = location;
-        _idSeries = idSeries;
-        _clock = clock;
+        backlog ??= BacklogSettings.None;
+        (Location, _idSeries, _clock, _deadline) = (location, idSeries, clock, backlog.Deadline);
         _log = log ?? NullLogger.Instance;
-        try
+        _backlog = new Backlog(backlog, _log);
+        _connection = new JournalConnection(location);
+        if (_connection.Open() is { } error)
         {
-            _database = JournalDatabase.Open(location, forWriting: true);
-        }
-        catch (Exception error) when (error is DbException { IsTransient: true } or System.Net.Sockets.SocketException)
-        {
-            NoteFailure(error.Message);
-        }
-        catch (Exception error) when (error is DbException or IOException or UnauthorizedAccessException)
-        {
-            throw new InvalidInputException($"The journal in {location} cannot be opened: {error.Message}", error);
+            Fail(error.Message);
         }
 
         _worker = new Thread(Work) { IsBackground = true, Name = "journal" };
@@ -52,131 +47,159 @@ internal sealed partial class SqlJournal : IJournal, IDisposable
 
     public JournalLocation Location { get; }
 
-    /// <summary>Whether the last call worked.</summary>
-    public bool IsWorking => Volatile.Read(ref _failing) == 0;
+    /// <summary>False from a failure until a write works.</summary>
+    public bool IsWorking => Health.Failure is null;
 
-    public Task<ChargingRecord> StartAsync(TransactionStart start) =>
-        RunAsync(database => JournalRules.Start(database, start, _idSeries, _clock.GetUtcNow()));
-
-    public Task<ChargingRecord> StopAsync(TransactionStop stop) =>
-        RunAsync(database => JournalRules.Stop(database, stop, _clock.GetUtcNow()));
-
-    /// <summary>For chargers that only say whether a car is there: starts or stops a transaction if that has changed.</summary>
-    public Task FollowPlugAsync(TransactionStart reading, bool plugged) =>
-        RunAsync(database => JournalRules.FollowPlug(database, reading, plugged, _idSeries, _clock.GetUtcNow()));
-
-    public Task<ChargingRecord?> FindAsync(string chargerId, string transactionId) =>
-        RunAsync(database => database.Find(chargerId, JournalRules.Storable(transactionId)));
-
-    public Task<IReadOnlyList<ChargingRecord>> OpenTransactionsAsync(string chargerId) =>
-        RunAsync<IReadOnlyList<ChargingRecord>>(database => [.. database.OpenAt(chargerId)]);
-
-    public void Dispose()
+    public JournalHealth Health
     {
-        _jobs.CompleteAdding();
-        _worker.Join(Patience);
+        get
+        {
+            lock (_monitor)
+            {
+                return new JournalHealth(_failure, _backlog.Count, _backlog.Refused, _backlog.HasOverflowed, _backlog.WhyNotOnDisk);
+            }
+        }
     }
 
-    private async Task<T> RunAsync<T>(Func<JournalDatabase, T> work)
+    private bool UsesBacklog => _failure is not null || _backlog.Count > 0;
+
+    public async Task<ChargingRecord> StartAsync(TransactionStart start) =>
+        (await WriteAsync(JournalEntry.Of(start, _clock.GetUtcNow()))).Records[0];
+
+    public async Task<ChargingRecord> StopAsync(TransactionStop stop) =>
+        (await WriteAsync(JournalEntry.Of(stop, _clock.GetUtcNow()))).Records[0];
+
+    /// <summary>
+    /// For chargers that only say whether a car is there: starts or stops a transaction if that has changed.
+    /// Returns whether the database has it, rather than the backlog.
+    /// </summary>
+    public async Task<bool> FollowPlugAsync(TransactionStart reading, bool plugged) =>
+        (await WriteAsync(JournalEntry.Of(reading, plugged, _clock.GetUtcNow()))).FromDatabase;
+
+    public async Task<ChargingRecord?> FindAsync(string chargerId, string transactionId) =>
+        (await ReadAsync(store => Listed(store.Find(chargerId, JournalEntry.Storable(transactionId))))).Records.FirstOrDefault();
+
+    public async Task<IReadOnlyList<ChargingRecord>> OpenTransactionsAsync(string chargerId) =>
+        (await ReadAsync(store => [.. store.OpenAt(chargerId)])).Records;
+
+    /// <summary>Tries for a few seconds to write what is waiting. The rest stays in the backlog's file.</summary>
+    public void Dispose()
     {
-        T result = default!;
-        var job = new Job(database => result = work(database));
-        try
+        lock (_monitor)
         {
-            if (!_jobs.TryAdd(job))
+            if (_closed)
             {
-                throw new TimeoutException();
+                return;
             }
 
-            // By the real clock, which is the one that the database keeps.
-            await job.Committed.Task.WaitAsync(Patience);
-            return result;
+            _closed = true;
+            Monitor.Pulse(_monitor);
+        }
+
+        if (!_worker.Join(FlushTimeout))
+        {
+            Fail("it does not answer");
+        }
+
+        bool saved = _backlog.Saved.Wait(FlushTimeout);
+        if (Health is { Backlog: > 0 } left)
+        {
+            (saved && left.WhyNotOnDisk is null ? (Action<ILogger, int>)LogLeftOnDisk : LogLost)(_log, left.Backlog);
+        }
+    }
+
+    private static ChargingRecord[] Listed(ChargingRecord? record) => record is null ? [] : [record];
+
+    private async Task<Answer> WriteAsync(JournalEntry entry)
+    {
+        Answer answer = await RunAsync(
+            new Call(entry, database => Listed(JournalRules.Write(database, entry, _idSeries)), () => Listed(_backlog.Add(entry))));
+        if (!answer.FromDatabase && answer.Records.Length > 0)
+        {
+            // A charger forgets what is acknowledged. A grant that answers a plug report acknowledges nothing, and need not wait.
+            await _backlog.Saved.WaitAsync(_deadline).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+
+        return answer;
+    }
+
+    private Task<Answer> ReadAsync(Func<IRecordStore, ChargingRecord[]> query) => RunAsync(new Call(null, query, () =>
+        query(_backlog.Records) is [_, ..] known ? known : throw new JournalUnavailableException("The journal cannot be read just now.")));
+
+    private async Task<Answer> RunAsync(Call call)
+    {
+        lock (_monitor)
+        {
+            if (_closed)
+            {
+                throw new JournalUnavailableException("The journal has been closed.");
+            }
+
+            if (UsesBacklog)
+            {
+                return new Answer(call.InBacklog(), FromDatabase: false);
+            }
+
+            _calls.Enqueue(call);
+            Monitor.Pulse(_monitor);
+        }
+
+        try
+        {
+            return await call.Answered.Task.WaitAsync(_deadline);
         }
         catch (TimeoutException)
         {
-            job.Committed.TrySetCanceled();
-            NoteFailure("it does not answer in time");
-            throw new JournalUnavailableException("The journal does not answer in time.");
-        }
-        catch (InvalidOperationException error)
-        {
-            throw new JournalUnavailableException("The journal has been closed.", error);
+            Fail("it does not answer in time", unlessAnswered: call);
+            return await call.Answered.Task;
         }
     }
 
-    private void Work()
+    /// <summary>Turns to the backlog, which answers the waiting calls in order, also those that the database is working on.</summary>
+    private void Fail(string cause, Call? unlessAnswered = null)
     {
-        foreach (Job first in _jobs.GetConsumingEnumerable())
+        lock (_monitor)
         {
-            List<Job> batch = [first];
-            while (batch.Count < LargestBatch && _jobs.TryTake(out Job? next))
+            if (unlessAnswered?.Answered.Task.IsCompleted == true)
             {
-                batch.Add(next);
+                return;
             }
 
-            // A connection that has lain idle may be dead although the server is well, so its failure earns a second try.
-            bool reused = _database is not null;
-            Exception? error = Commit(batch);
-            error = error is not null && reused ? Commit(batch) : error;
-            Answer(batch, error);
-        }
+            cause = cause.TrimEnd('.');
+            if (_failure is null)
+            {
+                LogFailing(_log, Location, cause);
+            }
 
-        _database?.Dispose();
-    }
-
-    private Exception? Commit(List<Job> batch)
-    {
-        try
-        {
-            JournalDatabase database = _database ??= JournalDatabase.Open(Location, forWriting: true);
-            batch.RemoveAll(job => job.Committed.Task.IsCanceled);
-            database.InTransaction(() => batch.ForEach(job => job.Work(database)));
-            return null;
-        }
-        catch (Exception error)
-        {
-            // Whatever the database throws, it must not end the process that controls the feeder.
-            _database?.Dispose();
-            _database = null;
-            return error;
+            _failure = cause;
+            while (_calls.TryDequeue(out Call? call))
+            {
+                try
+                {
+                    call.Answered.SetResult(new Answer(call.InBacklog(), FromDatabase: false));
+                }
+                catch (JournalUnavailableException refusal)
+                {
+                    call.Answered.SetException(refusal);
+                }
+            }
         }
     }
 
-    private void Answer(List<Job> batch, Exception? error)
-    {
-        if (error is not null)
-        {
-            NoteFailure(error.Message);
-        }
-        else if (Interlocked.Exchange(ref _failing, 0) == 1)
-        {
-            LogRecovered(_log, Location);
-        }
-
-        foreach (Job job in batch)
-        {
-            _ = error is null
-                ? job.Committed.TrySetResult()
-                : job.Committed.TrySetException(new JournalUnavailableException("The journal cannot be used just now.", error));
-        }
-    }
-
-    private void NoteFailure(string cause)
-    {
-        if (Interlocked.Exchange(ref _failing, 1) == 0)
-        {
-            LogFailing(_log, Location, cause);
-        }
-    }
-
-    [LoggerMessage(LogLevel.Error, "The journal in {Journal} is failing: {Cause}. Control goes on; starts and stops are not acknowledged")]
+    [LoggerMessage(LogLevel.Error, "The journal in {Journal} is failing: {Cause}. Control goes on; starts and stops go to its backlog")]
     private static partial void LogFailing(ILogger log, JournalLocation journal, string cause);
 
-    [LoggerMessage(LogLevel.Information, "The journal in {Journal} works again")]
-    private static partial void LogRecovered(ILogger log, JournalLocation journal);
+    [LoggerMessage(LogLevel.Warning, "{Count} starts and stops stay in the journal's backlog, and are written after the next start")]
+    private static partial void LogLeftOnDisk(ILogger log, int count);
 
-    private sealed record Job(Action<JournalDatabase> Work)
+    [LoggerMessage(LogLevel.Error, "Up to {Count} starts and stops are lost: neither the journal nor the data folder takes them")]
+    private static partial void LogLost(ILogger log, int count);
+
+    private sealed record Answer(ChargingRecord[] Records, bool FromDatabase);
+
+    /// <summary>A write of an entry, or a read, with the two ways to answer it.</summary>
+    private sealed record Call(JournalEntry? Entry, Func<JournalDatabase, ChargingRecord[]> InDatabase, Func<ChargingRecord[]> InBacklog)
     {
-        public TaskCompletionSource Committed { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
+        public TaskCompletionSource<Answer> Answered { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
     }
 }

@@ -1,3 +1,8 @@
+using System.Buffers.Binary;
+using System.Security.Cryptography;
+using System.Text;
+using static System.FormattableString;
+
 namespace EvAgents.Chargers.Journal;
 
 /// <summary>
@@ -8,6 +13,7 @@ internal static class TransactionIds
 {
     public const int SeriesCount = 100;
 
+    private const int FirstOffline = 1 << 30;
     private const int LastCount = (int.MaxValue / SeriesCount) - 1;
     private static readonly DateTimeOffset Origin = new(2026, 1, 1, 0, 0, 0, TimeSpan.Zero);
 
@@ -21,4 +27,15 @@ internal static class TransactionIds
         count <= LastCount
             ? (int)((count * SeriesCount) + series)
             : throw new JournalUnavailableException($"Transaction id series {series} is used up. Choose another with --id-series.");
+
+    /// <summary>
+    /// The id for a start that is answered without the database: a hash of the start, in the upper half of the range, which the counters
+    /// reach only after 2045. So every member gives a repeat the same id, also after a restart, and needs no disk for that.
+    /// </summary>
+    public static int Offline(ChargingRecord start, int attempt)
+    {
+        string key = Invariant(
+            $"{start.ChargerId}\n{start.Connector}\n{start.IdTag}\n{start.Start!.MeterWh}\n{start.Start.At.UtcTicks}\n{attempt}");
+        return FirstOffline | (BinaryPrimitives.ReadInt32BigEndian(SHA256.HashData(Encoding.UTF8.GetBytes(key))) & (FirstOffline - 1));
+    }
 }

@@ -14,9 +14,6 @@ internal sealed class TelemetryHandler(IControlLink link, SqlJournal journal, Ti
 {
     public static readonly TimeSpan LargestClockGap = TimeSpan.FromSeconds(30);
 
-    // A grant loses its worth while it waits, and the next report tries the journal again.
-    private static readonly TimeSpan JournalPatience = TimeSpan.FromSeconds(2);
-
     private readonly Dictionary<ConnectorId, DateTimeOffset> _latest = [];
 
     /// <summary>Reads a charger's message, and refuses one whose timestamp shows that it is old, or has been seen before.</summary>
@@ -63,10 +60,9 @@ internal sealed class TelemetryHandler(IControlLink link, SqlJournal journal, Ti
         };
         try
         {
-            await journal.FollowPlugAsync(reading, message.Report.Plugged).WaitAsync(JournalPatience);
-            return true;
+            return await journal.FollowPlugAsync(reading, message.Report.Plugged);
         }
-        catch (Exception error) when (error is JournalUnavailableException or TimeoutException)
+        catch (JournalUnavailableException)
         {
             return false;
         }

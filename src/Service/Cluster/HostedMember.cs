@@ -29,6 +29,10 @@ internal sealed partial class HostedMember(
             new ServiceMember(view.Name, Words.Of(view.Status), view.Reachable, [.. view.Parts.SelectMany(part => _busesOfPart[part])])),
     ];
 
+    public string? JoinProblem => member.JoinProblem;
+
+    public string? Warning => member.Warning;
+
     public static void Add(IServiceCollection services, ServiceSetup setup, MemberSettings settings, Action<Expulsion> onExpulsion)
     {
         LiveSetup live = setup.CreateLiveSetup();

@@ -24,7 +24,6 @@ internal sealed class Frames(
             Ready = status.IsReady,
             membership.Self,
             Members = Members(snapshot?.Coordinator),
-            status.JournalWorks,
             status.MqttConnected,
             Feeder = snapshot is null ? null : Describe(snapshot, query, since),
         };
@@ -78,7 +77,7 @@ internal sealed class Frames(
         AgeS = status.AgeSeconds(snapshot),
         Observing = snapshot.ObserveOnly,
         snapshot.CeilingsFit,
-        snapshot.Warnings,
+        Warnings = status.Warnings(snapshot),
 
         // In columns and rounded, which is a quarter of the size.
         Buses = new

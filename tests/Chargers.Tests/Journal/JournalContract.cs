@@ -7,7 +7,7 @@ using Microsoft.Extensions.Time.Testing;
 namespace EvAgents.Chargers.Tests.Journal;
 
 /// <summary>What a journal does in either database.</summary>
-public abstract class JournalContract
+public abstract partial class JournalContract
 {
     private protected static readonly DateTimeOffset Ten = new(2026, 3, 1, 10, 0, 0, TimeSpan.Zero);
 

@@ -70,10 +70,10 @@ internal sealed class ServiceOptions
         }
 
         string dataFolder = PathOf(parse, _data) ?? DefaultDataFolder;
-        bool ranBefore = GrantMark.ExistsIn(dataFolder);
-        if (parse.GetValue(_firstRun) && ranBefore)
+        string? whyNoFirstRun = parse.GetValue(_firstRun) ? GrantMark.WhyNoFirstRun(dataFolder) : null;
+        if (whyNoFirstRun is not null)
         {
-            warnings.Add($"--first-run is ignored, because the data folder {dataFolder} shows an earlier run. Leave the flag out.");
+            warnings.Add($"--first-run is ignored, because {whyNoFirstRun}.");
         }
 
         return new ServiceSetup
@@ -84,7 +84,7 @@ internal sealed class ServiceOptions
             Urls = urls,
             Https = ReadHttps(parse, urls),
             DataFolder = dataFolder,
-            FirstRun = parse.GetValue(_firstRun) && !ranBefore,
+            FirstRun = parse.GetValue(_firstRun) && whyNoFirstRun is null,
             IdSeries = parse.GetValue(_idSeries),
             SimulationSpeed = ReadSpeed(parse, scenario),
             LogFormat = parse.GetValue(_logFormat) ?? LogFormat.Text,

@@ -45,7 +45,6 @@ export function showSummary(diagram, frame, feeder) {
   const warnings = [
     ...frame.members.filter(member => !member.reachable)
       .map(member => `Member ${member.name} has been out of reach for ${duration(member.silent_s)}.`),
-    ...(frame.journal_works ? [] : ['The journal cannot be written.']),
     ...(frame.mqtt_connected === false ? ['The MQTT broker is out of reach.'] : []),
     ...feeder.warnings,
   ];

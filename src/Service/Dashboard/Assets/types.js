@@ -29,7 +29,6 @@
  * @property {boolean} ready Whether the member hears from a coordinator.
  * @property {string} self
  * @property {Member[]} members
- * @property {boolean} journal_works
  * @property {boolean | null} mqtt_connected
  * @property {Feeder | null} feeder Null until a coordinator has been heard.
  */
