@@ -63,9 +63,19 @@ groups:
       - alert: JournalFailing
         expr: evagents_journal_up == 0
         for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} cannot write its journal, and keeps starts and stops in a backlog."
+      - alert: JournalBacklogLarge
+        expr: evagents_journal_backlog > 50000
         labels: {severity: critical}
         annotations:
-          summary: "{{ $labels.instance }} cannot record starts and stops."
+          summary: "The journal's backlog on {{ $labels.instance }} is over half full."
+      - alert: JournalLosingRecords
+        expr: increase(evagents_journal_refused_total[10m]) > 0
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} refuses starts and stops, because the journal's backlog is full."
       - alert: BrokerUnreachable
         expr: evagents_mqtt_connected == 0
         for: 2m

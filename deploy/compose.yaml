@@ -4,7 +4,7 @@ name: evagents
 x-member: &member
   build: {context: .., dockerfile: deploy/Dockerfile}
   env_file: secrets.env
-  # A member that the cluster has downed exits, and must be started again.
+  # A member that the cluster has downed, or that is stuck outside it, exits, and must be started again.
   restart: unless-stopped
   stop_grace_period: 30s
 

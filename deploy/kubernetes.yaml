@@ -93,8 +93,11 @@ spec:
             httpGet: {path: /healthz, port: http}
             periodSeconds: 2
             failureThreshold: 60
+          # This also fails for a member that is stuck outside the cluster for 60 s, or finds no quorum in 10 minutes.
           livenessProbe:
             httpGet: {path: /healthz, port: http}
+            periodSeconds: 5
+            failureThreshold: 4
             timeoutSeconds: 5
           # Patient enough that a change of coordinator does not take every pod out of the Service.
           readinessProbe:

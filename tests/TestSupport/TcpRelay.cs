@@ -3,7 +3,7 @@ using System.Net.Sockets;
 
 namespace EvAgents.TestSupport;
 
-/// <summary>Passes connections on to a loopback port, and can go silent on those that it has, as a firewall that forgets them does.</summary>
+/// <summary>Passes connections on to a loopback port, and can go silent on them, as a firewall that forgets them does.</summary>
 public sealed class TcpRelay : IDisposable
 {
     private readonly TcpListener _listener = new(IPAddress.Loopback, FreePort.Next());

@@ -23,12 +23,12 @@ public sealed class DiskFaultTests : IDisposable
             await (await RunningService.StartAsync([command, scenario, "--data", data, "--first-run", .. cluster])).ReadyAsync();
 
         await new HttpCharger(service.Http, "A").ChargeAsync();
-        string[] expected = ["The journal cannot be written", "backlog: 1.", "The data folder", .. cluster.Take(1).Select(_ => "epoch.json")];
-        string warnings = Warnings(await service.StateAsync());
-        Assert.All(expected, part => Assert.Contains(part, warnings, StringComparison.Ordinal));
+        string[] ofSeed = command == "node" ? ["epoch.json"] : [];
+        string[] expected = ["The journal cannot be written", "backlog: 1.", "The data folder", .. ofSeed];
+        await service.WaitForStateAsync(state => expected.All(Warnings(state).Contains), "the warnings");
         string metrics = await service.Http.GetStringAsync("/metrics", TestContext.Current.CancellationToken);
-        Assert.Matches(@"(?m)^evagents_journal_backlog 1\b", metrics);
-        Assert.Matches(@"(?m)^evagents_journal_up 0\b", metrics);
+        Assert.Matches(@"(?m)^evagents_journal_backlog(\{\})? 1\b", metrics);
+        Assert.Matches(@"(?m)^evagents_journal_up(\{\})? 0\b", metrics);
 
         // The flag counts only where the next start can see that it was used.
         Assert.Equal(readOnly, service.Process.Log.Contains("--first-run is ignored", StringComparison.Ordinal));
