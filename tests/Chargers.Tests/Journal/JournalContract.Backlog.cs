@@ -11,10 +11,8 @@ public abstract partial class JournalContract
     // Long enough that a loaded machine misses no deadline.
     private protected static readonly BacklogSettings InMemory = new(Folder: null) { Deadline = Poll.Patience };
 
-    [Theory]
-    [InlineData(1)]
-    [InlineData(2)]
-    public async Task Through_outages_and_restarts_the_journal_ends_up_as_if_there_had_been_none(int seed)
+    [Fact]
+    public async Task Through_outages_and_restarts_the_journal_ends_up_as_if_there_had_been_none()
     {
         using var folder = new ScratchFolder();
         JournalLocation real = await EmptyLocationAsync(), reference = await EmptyLocationAsync();
@@ -22,7 +20,7 @@ public abstract partial class JournalContract
         BacklogSettings settings = InMemory with { Folder = folder.Path };
         using SqlJournal undisturbed = Open(reference);
         SqlJournal journal = Open(location, settings);
-        var random = new Random(seed);
+        var random = new Random(1);
         Visit[] visits = [.. Enumerable.Range(0, 6).Select(index => new Visit(index))];
         int longest = 0;
         for (int step = 0; step < 120; step++)

@@ -28,7 +28,11 @@ internal sealed class JournalCommand : ICommandDefinition
             HelpName = "DIR",
         };
         var command = new Command("journal", "Show or export the charging records that the live service has kept.") { scenario, data };
-        command.SetResultAction(invocation => Run(Locations(invocation.Parse.GetValue(scenario), invocation.Parse.GetValue(data) ?? [])));
+        command.SetResultAction(invocation =>
+        {
+            string[] folders = invocation.Parse.GetValue(data) ?? [];
+            return Run(Locations(invocation.Parse.GetValue(scenario), folders), BacklogWarnings(folders));
+        });
         return command;
     }
 
@@ -45,7 +49,14 @@ internal sealed class JournalCommand : ICommandDefinition
 
     private static bool HoldsJournal(string folder) => File.Exists(Path.Combine(folder, JournalLocation.FileName));
 
-    private static Result Run(List<JournalLocation> locations)
+    private static string[] BacklogWarnings(string[] folders) =>
+    [
+        .. from folder in folders.DefaultIfEmpty(ServiceOptions.DefaultDataFolder)
+           where File.Exists(Path.Combine(folder, BacklogFile.Name))
+           select $"{folder} holds a backlog of starts and stops, which may be missing here until a service with that folder writes them.",
+    ];
+
+    private static Result Run(List<JournalLocation> locations, string[] warnings)
     {
         List<Row> rows = JournalExport.Read(locations).ConvertAll(record => new Row(record));
         Table<Row> latest = Table.Of("latest", "Latest transactions", rows.TakeLast(RowsInTerminal))
@@ -59,6 +70,7 @@ internal sealed class JournalCommand : ICommandDefinition
             Tables = [All(rows) with { TerminalRows = 0 }, latest],
             Conclusion = $"Transactions: {rows.Count}, of which open: {rows.Count(row => row.State == "open")}. " +
                 $"Metered energy: {Words.Fixed(rows.Sum(row => row.EnergyKwh), 3)} kWh.",
+            Warnings = warnings,
             Json = new { Format = JournalDatabase.FormatVersion, Transactions = rows },
         };
     }

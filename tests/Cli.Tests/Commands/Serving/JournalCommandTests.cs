@@ -54,6 +54,17 @@ public sealed class JournalCommandTests : IDisposable
         Assert.Contains("Transactions: 0", (await CommandRun.RunAsync("journal", "--data", _scratch.PathOf("empty"))).Succeeded().Output);
     }
 
+    [Fact]
+    public async Task An_export_warns_of_a_backlog_that_it_does_not_show()
+    {
+        Open("data", 0).Dispose();
+        string[] export = ["journal", "--data", _scratch.PathOf("data")];
+        Assert.Empty((await CommandRun.JsonAsync(export)).GetProperty("warnings").EnumerateArray());
+
+        _scratch.Write($"data/{BacklogFile.Name}", "{\"version\":1}\n");
+        Assert.Contains("holds a backlog", (await CommandRun.JsonAsync(export)).GetProperty("warnings")[0].GetString());
+    }
+
     public void Dispose() => _scratch.Dispose();
 
     private SqlJournal Open(string folder, int series) =>
