@@ -1,5 +1,6 @@
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Allocation.Sweeps;
+using EvAgents.Model.Allocation.Unbalanced;
 using EvAgents.Model.Grid;
 using EvAgents.Protocol.Sweeps;
 
@@ -15,12 +16,14 @@ internal sealed class Roster
     private readonly BusReading[] _readings;
     private readonly long[] _revisions;
     private readonly HashSet<int> _staleBuses = [];
+    private readonly PhaseLayout? _phases;
     private long _revision;
 
     public Roster(ChargingNetwork network, long epoch)
     {
         Network = network;
         _epoch = epoch;
+        _phases = network.IsUnbalanced ? new PhaseLayout(network) : null;
         _roles = [.. BusSetup.AllOf(network).Select((setup, bus) =>
             new BusRole(setup, [.. network.Feeder.ChildrenOf(bus)], network.Settings.PowerFlow, network.Settings.Method))];
         _atBus = Array.ConvertAll(_roles, _ => new List<Entry>());
@@ -44,7 +47,7 @@ internal sealed class Roster
             _atBus[bus].Add(entry);
         }
 
-        var ev = new PluggedEv(vehicle.Id, EvDemand.Of(vehicle, Network.BusWeight(bus)));
+        var ev = new PluggedEv(vehicle.Id, EvDemand.Of(vehicle, Network.BusWeight(bus)), _phases?.SocketOf(bus, vehicle) ?? 0);
         if (ev != entry.Ev)
         {
             _staleBuses.Add(bus);
@@ -75,7 +78,8 @@ internal sealed class Roster
     public void SetFeeder(Feeder feeder)
     {
         Network = Network.WithSameTree(feeder);
-        BusSetup[] setups = BusSetup.AllOf(Network);
+        _phases?.SetNetwork(Network);
+        BusSetup[] setups = _phases is null ? BusSetup.AllOf(Network) : [];
         for (int bus = 0; bus < setups.Length; bus++)
         {
             if (setups[bus] != _roles[bus].Setup)
@@ -95,6 +99,16 @@ internal sealed class Roster
     /// <summary>An assignment for each bus that has yet to be told. The caller marks all as untold if any is not confirmed.</summary>
     public AssignBus[] DrainAssignments()
     {
+        foreach ((int bus, PhaseSetup setup) in _phases?.TakeChanged() ?? [])
+        {
+            double[] numbers = PhaseSetupNumbers.Write(setup);
+            if (!numbers.AsSpan().SequenceEqual(_roles[bus].ByPhase))
+            {
+                _roles[bus] = _roles[bus] with { ByPhase = numbers };
+                _staleBuses.Add(bus);
+            }
+        }
+
         _revision++;
         List<AssignBus> assignments = new(_staleBuses.Count);
         foreach (int bus in _staleBuses)

@@ -5,7 +5,7 @@ using EvAgents.Protocol.Sweeps;
 namespace EvAgents.NodeAgent;
 
 /// <summary>
-/// One bus: a shell around a <see cref="BusAgent"/> that talks to its parent, its children and its own EV actors.
+/// One bus: a shell around its <see cref="BusMathematics"/> that talks to its parent, its children and its own EV actors.
 /// It stores nothing. After a restart it breaks the solve that finds it, and is assigned again.
 /// </summary>
 /// <param name="router">Delivers an <see cref="IBusMessage"/> to its bus, wherever that runs.</param>
@@ -16,7 +16,7 @@ internal sealed class BusActor(IActorRef router) : UntypedActor
 
     private readonly PluggedEvs _evs = new();
     private Subtrees _children = new([], router);
-    private BusAgent? _agent;
+    private BusMathematics? _agent;
 
     // EVs join and leave at any time, but a solve keeps the set that it began with.
     private AssignBus? _latest;
@@ -85,9 +85,9 @@ internal sealed class BusActor(IActorRef router) : UntypedActor
             return;
         }
 
-        _agent!.Descend(_command, down.Signal, out Signal signal, out Offer offer, ref _totals);
-        _children.SendDown(_sweep, _command, signal, Self);
-        _evs.Offer(_sweep, _command, offer, Self);
+        (Signal signal, double[]? byPhase) = _agent!.Descend(down, ref _totals);
+        _children.SendDown(_sweep, _command, signal, Self, byPhase);
+        _evs.Offer(_sweep, _command, _agent.Offers, Self);
         AscendOnceAllHaveAnswered();
     }
 
@@ -98,13 +98,12 @@ internal sealed class BusActor(IActorRef router) : UntypedActor
             return;
         }
 
-        Bid evs = _evs.Sum(ref _totals);
-        Reply children = _children.Sum(ref _totals);
-        _agent!.Ascend(_command, evs, children, out Reply reply, ref _totals);
+        _evs.Sum(_agent!.Bids, ref _totals);
+        (Reply reply, double[]? byPhase) = _agent.Ascend(_command, _children, ref _totals);
         Outcomes? outcomes = _command.Pass == Pass.Publish
             ? _children.OutcomesWith(new BusOutcome(_inForce!.Bus, _inForce.Revision, _agent.Read(_command.Alpha), _evs.Rates))
             : null;
-        _parent.Tell(new SweepUp(_inForce!.Bus, _sweep, reply, _totals, outcomes), Self);
+        _parent.Tell(new SweepUp(_inForce!.Bus, _sweep, reply, _totals, outcomes, byPhase), Self);
         _parent = null;
     }
 
@@ -128,10 +127,10 @@ internal sealed class BusActor(IActorRef router) : UntypedActor
             BusRole role = _latest.Role;
             if (_agent is null || (role.PowerFlow, role.Method) != (_inForce?.Role.PowerFlow, _inForce?.Role.Method))
             {
-                _agent = new BusAgent(role.Setup, role.PowerFlow, role.Method);
+                _agent = BusMathematics.For(role);
             }
 
-            _agent.Configure(role.Setup);
+            _agent.Configure(role);
             _children = new Subtrees(role.Children, router);
             _evs.Assign(_latest.Evs, Context);
             _inForce = _latest;

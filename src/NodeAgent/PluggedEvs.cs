@@ -9,6 +9,7 @@ internal sealed class PluggedEvs
 {
     private Dictionary<string, (IActorRef Actor, AssignEv Assignment)> _assigned = [];
     private IActorRef[] _actors = [];
+    private int[] _sockets = [];
     private BidFromEv?[] _bids = [];
     private SweepId _sweep;
     private int _awaited;
@@ -25,6 +26,7 @@ internal sealed class PluggedEvs
         _assigned = new(evs.Count, StringComparer.Ordinal);
         _actors = new IActorRef[evs.Count];
         _bids = new BidFromEv?[evs.Count];
+        _sockets = [.. evs.Select(ev => ev.Socket)];
         for (int slot = 0; slot < evs.Count; slot++)
         {
             var assignment = new AssignEv(slot, evs[slot].Demand);
@@ -48,17 +50,20 @@ internal sealed class PluggedEvs
     public bool Forget(IActorRef actor) =>
         _assigned.FirstOrDefault(ev => ev.Value.Actor.Equals(actor)).Key is { } id && _assigned.Remove(id);
 
-    public void Offer(SweepId sweep, in Command command, in Offer offer, IActorRef self)
+    public void Offer(SweepId sweep, in Command command, ReadOnlySpan<Offer> offers, IActorRef self)
     {
         _sweep = sweep;
         _awaited = command.ReachesEvs ? _actors.Length : 0;
         Array.Clear(_bids);
-        if (_awaited > 0)
+        for (int socket = 0; socket < offers.Length && _awaited > 0; socket++)
         {
-            var message = new OfferToEv(sweep, command, offer);
-            foreach (IActorRef actor in _actors)
+            var message = new OfferToEv(sweep, command, offers[socket]);
+            for (int slot = 0; slot < _actors.Length; slot++)
             {
-                actor.Tell(message, self);
+                if (_sockets[slot] == socket)
+                {
+                    _actors[slot].Tell(message, self);
+                }
             }
         }
     }
@@ -77,18 +82,16 @@ internal sealed class PluggedEvs
     }
 
     /// <summary>Adds the bids up by slot, so that the order in which they came does not change the rounding.</summary>
-    public Bid Sum(ref Totals totals)
+    public void Sum(Span<Bid> sums, ref Totals totals)
     {
-        Bid sum = default;
+        sums.Clear();
         foreach (BidFromEv? bid in _bids)
         {
             if (bid is not null)
             {
-                sum.Add(bid.Bid);
+                sums[_sockets[bid.Slot]].Add(bid.Bid);
                 totals.Add(bid.Totals);
             }
         }
-
-        return sum;
     }
 }

@@ -36,6 +36,8 @@ public sealed class ChargingNetwork
     /// <summary>What is optimized, and how.</summary>
     public AllocationSettings Settings { get; }
 
+    internal bool IsUnbalanced => Settings.PowerFlow == PowerFlowModel.Unbalanced;
+
     /// <summary>A copy with the given parts replaced.</summary>
     public ChargingNetwork With(Feeder? feeder = null, IReadOnlyList<Station>? stations = null, AllocationSettings? settings = null) =>
         new(feeder ?? Feeder, stations ?? Stations, settings ?? Settings);
@@ -61,6 +63,9 @@ public sealed class ChargingNetwork
     /// <summary>The factor on the weight of every EV at a bus: the weighting rule's times the station's.</summary>
     internal double BusWeight(int bus) => _busWeights[bus];
 
+    /// <summary>The most that the EVs at a bus may draw, in per unit; infinite without a limit.</summary>
+    internal double StationLimit(int bus) => PerUnit.FromKilo(_stations[bus]?.LimitKw ?? double.PositiveInfinity);
+
     /// <summary>Whether some limit stops an EV at this bus that has no maximum of its own.</summary>
     internal bool Limits(int bus) => _limited[bus];
 
@@ -73,6 +78,11 @@ public sealed class ChargingNetwork
             int bus = Feeder.IndexOf(vehicle.Bus);
             Require.NonNegative(vehicle.Weight, "The weight");
             Require.NonNegative(vehicle.Count, "The count");
+            if (IsUnbalanced && Feeder.PhaseBuses[bus].Misfit(vehicle.Phases) is { } misfit)
+            {
+                throw new InvalidInputException($"It is on {vehicle.Phases}, but bus {vehicle.Bus} {misfit}.");
+            }
+
             if (!double.IsPositiveInfinity(vehicle.MaxKw))
             {
                 Require.NonNegative(vehicle.MaxKw, "The maximum power");
@@ -126,8 +136,8 @@ public sealed class ChargingNetwork
         for (int bus = 0; bus < byPath.Length; bus++)
         {
             BusParameters line = Feeder.Buses[bus];
-            // Active power through a pure reactance lowers the voltage only in the exact model.
-            bool dropsVoltage = line.R > 0 || (line.X > 0 && Settings.PowerFlow == PowerFlowModel.Ac);
+            // Active power through a pure reactance lowers the voltage only in the exact models.
+            bool dropsVoltage = line.R > 0 || (line.X > 0 && Settings.PowerFlow is PowerFlowModel.Ac or PowerFlowModel.Unbalanced);
             int parent = Feeder.ParentOf(bus);
             byPath[bus] = dropsVoltage || double.IsFinite(line.LineLimit) || (parent != Feeder.NoParent && byPath[parent]);
         }

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using EvAgents.Model.Allocation.Sweeps;
+using EvAgents.Model.Allocation.Unbalanced;
 using EvAgents.Model.Grid;
 
 namespace EvAgents.Model.Allocation;
@@ -13,6 +14,9 @@ public sealed class DirectAllocator : IAllocator
     private readonly BusAgent[] _buses;
     private readonly EvTable _evs;
 
+    // Under the unbalanced model, this takes the place of the buses above and of their messages.
+    private readonly PhaseSweeps? _phases;
+
     // The messages of one sweep. Slot 0 of the signals and replies is the coordinator's, so bus k has slot k + 1.
     private readonly Signal[] _signals;
     private readonly Reply[] _replies;
@@ -24,8 +28,11 @@ public sealed class DirectAllocator : IAllocator
         ArgumentNullException.ThrowIfNull(network);
         Network = network;
         AllocationSettings settings = network.Settings;
-        _buses = Array.ConvertAll(BusSetup.AllOf(network), setup => new BusAgent(setup, settings.PowerFlow, settings.Method));
-        _evs = new EvTable(_buses.Length);
+        _evs = new EvTable(network.Feeder.BusCount);
+        _phases = network.IsUnbalanced ? new PhaseSweeps(network, _evs) : null;
+        _buses = _phases is null
+            ? Array.ConvertAll(BusSetup.AllOf(network), setup => new BusAgent(setup, settings.PowerFlow, settings.Method))
+            : [];
         _signals = new Signal[_buses.Length + 1];
         _replies = new Reply[_buses.Length + 1];
         _bids = new Bid[_buses.Length];
@@ -38,7 +45,7 @@ public sealed class DirectAllocator : IAllocator
     public void Plug(Vehicle vehicle)
     {
         int bus = Network.Locate(vehicle);
-        _evs.Put(vehicle.Id, bus, EvDemand.Of(vehicle, Network.BusWeight(bus)), vehicle.MaxKw);
+        _evs.Put(vehicle.Id, _phases?.RunOf(bus, vehicle) ?? bus, EvDemand.Of(vehicle, Network.BusWeight(bus)), vehicle.MaxKw);
     }
 
     /// <inheritdoc/>
@@ -48,7 +55,8 @@ public sealed class DirectAllocator : IAllocator
     public void SetFeeder(Feeder feeder)
     {
         Network = Network.WithSameTree(feeder);
-        BusSetup[] setups = BusSetup.AllOf(Network);
+        _phases?.SetNetwork(Network);
+        BusSetup[] setups = _phases is null ? BusSetup.AllOf(Network) : [];
         for (int bus = 0; bus < setups.Length; bus++)
         {
             _buses[bus].Configure(setups[bus]);
@@ -59,10 +67,11 @@ public sealed class DirectAllocator : IAllocator
     public SolveReport Solve(bool cold = false)
     {
         _evs.Tidy();
+        _phases?.Prepare();
         var coordinator = new SweepCoordinator(Network.Settings);
         foreach (Command command in coordinator.Run(cold))
         {
-            coordinator.Totals = Sweep(command);
+            coordinator.Totals = _phases is null ? Sweep(command) : _phases.Sweep(command);
         }
 
         return coordinator.Report!;
@@ -72,12 +81,15 @@ public sealed class DirectAllocator : IAllocator
     public double RateKw(string vehicleId) => _evs.RateKw(vehicleId);
 
     /// <inheritdoc/>
-    public BusReading ReadBus(int bus) => _buses[bus].Read(Network.Settings.Alpha);
+    public BusReading ReadBus(int bus) => _phases?.Read(bus) ?? _buses[bus].Read(Network.Settings.Alpha);
 
     /// <summary>Does nothing: this runtime holds only memory.</summary>
     public void Dispose()
     {
     }
+
+    /// <summary>Under the unbalanced model, a vehicle's own price: 0 where no limit holds it back, and infinite if it is blocked.</summary>
+    internal double PriceOf(string vehicleId) => _phases!.PriceOf(_evs.RunOf(vehicleId));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Totals Sweep(in Command command)

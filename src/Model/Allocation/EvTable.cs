@@ -3,35 +3,38 @@ using EvAgents.Model.Allocation.Sweeps;
 namespace EvAgents.Model.Allocation;
 
 /// <summary>
-/// The EV agents of the direct runtime, in one array with a run for each bus. With the runs in tree order a sweep reads memory
+/// The EV agents of the direct runtime, in one array with a run for each bus or socket. With the runs in tree order a sweep reads memory
 /// from end to end, which matters once the agents no longer fit the processor's cache.
 /// </summary>
-internal sealed class EvTable(int busCount)
+internal sealed class EvTable(int runCount)
 {
     private readonly Dictionary<string, Seat> _byId = new(StringComparer.Ordinal);
-    private readonly Run[] _runs = new Run[busCount];
+    private Run[] _runs = new Run[runCount];
     private EvAgent[] _agents = [];
     private Seat[] _seats = [];
     private int _used, _outOfOrder;
 
-    public Span<EvAgent> At(int bus) => _agents.AsSpan(_runs[bus].Start, _runs[bus].Count);
+    public Span<EvAgent> At(int number) => _agents.AsSpan(_runs[number].Start, _runs[number].Count);
+
+    /// <summary>The run that a vehicle is in.</summary>
+    public int RunOf(string id) => _byId[id].Run;
 
     public double RateKw(string id)
     {
         Seat seat = _byId[id];
-        return EvDemand.ToKw(At(seat.Bus)[seat.Place].Granted, seat.MaxKw);
+        return EvDemand.ToKw(At(seat.Run)[seat.Place].Granted, seat.MaxKw);
     }
 
-    public void Put(string id, int bus, in EvDemand demand, double maxKw)
+    public void Put(string id, int number, in EvDemand demand, double maxKw)
     {
-        if (!_byId.TryGetValue(id, out Seat? seat) || seat.Bus != bus)
+        if (!_byId.TryGetValue(id, out Seat? seat) || seat.Run != number)
         {
             Remove(id);
-            _byId[id] = seat = Append(bus);
+            _byId[id] = seat = Append(number);
         }
 
         seat.MaxKw = maxKw;
-        At(bus)[seat.Place].Want(demand);
+        At(number)[seat.Place].Want(demand);
     }
 
     public bool Remove(string id)
@@ -42,7 +45,7 @@ internal sealed class EvTable(int busCount)
         }
 
         // The run's last agent fills the gap.
-        ref Run run = ref _runs[seat.Bus];
+        ref Run run = ref _runs[seat.Run];
         run.Count--;
         int gap = run.Start + seat.Place, last = run.Start + run.Count;
         _agents[gap] = _agents[last];
@@ -69,9 +72,14 @@ internal sealed class EvTable(int busCount)
         _outOfOrder = 0;
     }
 
-    private Seat Append(int bus)
+    private Seat Append(int number)
     {
-        ref Run run = ref _runs[bus];
+        if (number >= _runs.Length)
+        {
+            Array.Resize(ref _runs, 2 * number + 1);
+        }
+
+        ref Run run = ref _runs[number];
         if (run.Count == run.Capacity)
         {
             int capacity = 2 * run.Count + 1;
@@ -87,7 +95,7 @@ internal sealed class EvTable(int busCount)
 
         int index = run.Start + run.Count;
         _agents[index] = default;
-        return _seats[index] = new Seat(bus) { Place = run.Count++ };
+        return _seats[index] = new Seat(number) { Place = run.Count++ };
     }
 
     private void MoveToEnd(ref Run run, int capacity, EvAgent[] agents, Seat[] seats)
@@ -100,10 +108,10 @@ internal sealed class EvTable(int busCount)
 
     private record struct Run(int Start, int Count, int Capacity);
 
-    /// <summary>Where a vehicle's agent is: its bus, and its place in that bus's run.</summary>
-    private sealed class Seat(int bus)
+    /// <summary>Where a vehicle's agent is: its run, and its place in it.</summary>
+    private sealed class Seat(int number)
     {
-        public int Bus { get; } = bus;
+        public int Run { get; } = number;
 
         public int Place { get; set; }
 

@@ -17,6 +17,12 @@ public sealed record Vehicle(string Id, string Bus, double MaxKw = double.Positi
     /// <summary>The phases that it draws on. A balanced model spreads it over all three.</summary>
     public Connection Phases { get; init; }
 
+    /// <summary>
+    /// Whether it may leave any of its phases unloaded, at the same amps on the others, as a car may whose meter has not yet shown them.
+    /// Its rate is still that on all of them.
+    /// </summary>
+    internal bool MayUseFewerPhases { get; init; }
+
     /// <summary>For a class of the fluid model: its power at a given rate, in place of <see cref="Count"/> times the rate.</summary>
     internal IPowerCurve? PowerCurve { get; init; }
 }

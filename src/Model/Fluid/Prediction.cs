@@ -47,6 +47,7 @@ public sealed record BindingLimit(BusLimits Kind, string Bus)
         {
             BusLimits.Voltage => $"the voltage at {NameBuses([.. buses])}",
             BusLimits.Line => $"the line to {NameBuses([.. buses])}",
+            BusLimits.Unbalance => $"the unbalance of the line to {NameBuses([.. buses])}",
             _ => $"the station limit at {NameBuses([.. buses])}",
         }));
 

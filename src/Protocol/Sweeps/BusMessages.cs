@@ -22,18 +22,23 @@ internal interface IBusMessage
 internal sealed record AssignBus(int Bus, long Epoch, long Revision, BusRole Role, IReadOnlyList<PluggedEv> Evs) : IBusMessage;
 
 /// <summary>A bus's place in the feeder and the method that it runs.</summary>
-internal sealed record BusRole(BusSetup Setup, IReadOnlyList<int> Children, PowerFlowModel PowerFlow, AllocationMethod Method);
+internal sealed record BusRole(BusSetup Setup, IReadOnlyList<int> Children, PowerFlowModel PowerFlow, AllocationMethod Method)
+{
+    /// <summary>Under the unbalanced model, its setup: see <see cref="PhaseSetupNumbers"/>.</summary>
+    public double[]? ByPhase { get; init; }
+}
 
-internal readonly record struct PluggedEv(string Id, EvDemand Demand);
+/// <summary>An EV, and which of its bus's offers is for it. A balanced bus has only socket 0.</summary>
+internal readonly record struct PluggedEv(string Id, EvDemand Demand, int Socket = 0);
 
 /// <summary>The answer to <see cref="AssignBus"/>.</summary>
 internal sealed record BusAssigned(int Bus);
 
-/// <summary>A sweep on its way down, from the parent or the coordinator.</summary>
-internal sealed record SweepDown(int Bus, SweepId Sweep, Command Command, Signal Signal) : IBusMessage;
+/// <summary>A sweep on its way down, from the parent or the coordinator. Unbalanced buses send a list of numbers as their signal.</summary>
+internal sealed record SweepDown(int Bus, SweepId Sweep, Command Command, Signal Signal, double[]? ByPhase = null) : IBusMessage;
 
 /// <summary>A subtree's answer, to whoever sent the sweep down. Only the last sweep of a solve carries outcomes.</summary>
-internal sealed record SweepUp(int FromBus, SweepId Sweep, Reply Reply, Totals Totals, Outcomes? Outcomes);
+internal sealed record SweepUp(int FromBus, SweepId Sweep, Reply Reply, Totals Totals, Outcomes? Outcomes, double[]? ByPhase = null);
 
 /// <summary>The answer of a subtree in which an actor has lost its state. The solve must start again.</summary>
 internal sealed record SweepBroken(SweepId Sweep);

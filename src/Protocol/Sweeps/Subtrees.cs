@@ -18,14 +18,14 @@ internal sealed class Subtrees(IReadOnlyList<int> buses, IActorRef router)
 
     public bool AllAnswered => _awaited == 0;
 
-    public void SendDown(SweepId sweep, in Command command, in Signal signal, IActorRef self)
+    public void SendDown(SweepId sweep, in Command command, in Signal signal, IActorRef self, double[]? byPhase = null)
     {
         _sweep = sweep;
         _awaited = _buses.Length;
         for (int i = 0; i < _buses.Length; i++)
         {
             _answers[i] = null;
-            (_actors[i] ?? router).Tell(new SweepDown(_buses[i], sweep, command, signal), self);
+            (_actors[i] ?? router).Tell(new SweepDown(_buses[i], sweep, command, signal, byPhase), self);
         }
     }
 
@@ -55,6 +55,21 @@ internal sealed class Subtrees(IReadOnlyList<int> buses, IActorRef router)
         }
 
         return sum;
+    }
+
+    /// <summary>The same for the replies of unbalanced buses.</summary>
+    public void Sum(Span<double> sum, ref Totals totals)
+    {
+        for (int i = _answers.Length - 1; i >= 0; i--)
+        {
+            double[] reply = _answers[i]!.ByPhase!;
+            for (int number = 0; number < sum.Length; number++)
+            {
+                sum[number] += reply[number];
+            }
+
+            totals.Add(_answers[i]!.Totals);
+        }
     }
 
     public Outcomes OutcomesWith(params BusOutcome[] own) => new(own, [.. _answers.Select(answer => answer!.Outcomes!)]);

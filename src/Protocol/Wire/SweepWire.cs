@@ -21,10 +21,17 @@ internal static class SweepWire
     public static AssignBus Read(V1.AssignBus wire) =>
         new(wire.Bus, wire.Epoch, wire.Revision, Read(wire.Role), [.. wire.Evs.Select(Read)]);
 
-    public static V1.SweepDown Write(SweepDown message) =>
-        new() { Bus = message.Bus, Sweep = Write(message.Sweep), Command = Write(message.Command), Signal = Write(message.Signal) };
+    public static V1.SweepDown Write(SweepDown message) => new()
+    {
+        Bus = message.Bus,
+        Sweep = Write(message.Sweep),
+        Command = Write(message.Command),
+        Signal = Write(message.Signal),
+        ByPhase = Write(message.ByPhase),
+    };
 
-    public static SweepDown Read(V1.SweepDown wire) => new(wire.Bus, Read(wire.Sweep), Read(wire.Command), Read(wire.Signal));
+    public static SweepDown Read(V1.SweepDown wire) =>
+        new(wire.Bus, Read(wire.Sweep), Read(wire.Command), Read(wire.Signal), wire.ByPhase?.Values.ToArray());
 
     public static V1.SweepUp Write(SweepUp message) => new()
     {
@@ -33,6 +40,7 @@ internal static class SweepWire
         Reply = Write(message.Reply),
         Totals = Write(message.Totals),
         Outcomes = { message.Outcomes?.All().Select(Write) ?? [] },
+        ByPhase = Write(message.ByPhase),
     };
 
     public static SweepUp Read(V1.SweepUp wire) => new(
@@ -40,11 +48,14 @@ internal static class SweepWire
         Read(wire.Sweep),
         Read(wire.Reply),
         Read(wire.Totals),
-        wire.Outcomes.Count == 0 ? null : new Outcomes([.. wire.Outcomes.Select(Read)], []));
+        wire.Outcomes.Count == 0 ? null : new Outcomes([.. wire.Outcomes.Select(Read)], []),
+        wire.ByPhase?.Values.ToArray());
 
     public static V1.SweepBroken Write(SweepBroken message) => new() { Sweep = Write(message.Sweep) };
 
     public static SweepBroken Read(V1.SweepBroken wire) => new(Read(wire.Sweep));
+
+    private static V1.Numbers? Write(double[]? numbers) => numbers is null ? null : new() { Values = { numbers } };
 
     private static V1.SweepId Write(SweepId id) => new() { Epoch = id.Epoch, Solve = id.Solve, Number = id.Number };
 
@@ -58,13 +69,17 @@ internal static class SweepWire
         Children = { role.Children },
         PowerFlow = (V1.PowerFlowModel)role.PowerFlow,
         Method = (V1.AllocationMethod)role.Method,
+        ByPhase = Write(role.ByPhase),
     };
 
     private static BusRole Read(V1.BusRole wire) => new(
         new BusSetup(Read(wire.Grid), wire.StationLimit, wire.PathImpedance),
         [.. wire.Children],
         (PowerFlowModel)wire.PowerFlow,
-        (AllocationMethod)wire.Method);
+        (AllocationMethod)wire.Method)
+    {
+        ByPhase = wire.ByPhase?.Values.ToArray(),
+    };
 
     private static V1.BusParameters Write(BusParameters grid) => new()
     {
@@ -83,15 +98,16 @@ internal static class SweepWire
         new(wire.R, wire.X, wire.Tap, wire.LineLimit, wire.MinV, wire.LoadP, wire.LoadQ, wire.ShuntP, wire.ShuntQ);
 
     private static V1.PluggedEv Write(PluggedEv ev) => ev.Demand.Curve is null
-        ? new() { Id = ev.Id, Weight = ev.Demand.Weight, Cap = ev.Demand.Cap, Count = ev.Demand.Count }
+        ? new() { Id = ev.Id, Weight = ev.Demand.Weight, Cap = ev.Demand.Cap, Count = ev.Demand.Count, Socket = ev.Socket }
         : throw new SerializationException("A class of the fluid model has no wire format.");
 
-    private static PluggedEv Read(V1.PluggedEv wire) => new(wire.Id, new EvDemand(wire.Weight, wire.Cap, wire.Count));
+    private static PluggedEv Read(V1.PluggedEv wire) => new(wire.Id, new EvDemand(wire.Weight, wire.Cap, wire.Count), wire.Socket);
 
     private static V1.Command Write(Command command) => new()
     {
         Pass = (V1.Pass)command.Pass,
         Cold = command.Cold,
+        Correcting = command.Correcting,
         Method = (V1.AllocationMethod)command.Method,
         Alpha = command.Alpha,
         LimitWeight = command.LimitWeight,
@@ -104,6 +120,7 @@ internal static class SweepWire
     private static Command Read(V1.Command wire) => new((Pass)wire.Pass)
     {
         Cold = wire.Cold,
+        Correcting = wire.Correcting,
         Method = (AllocationMethod)wire.Method,
         Alpha = wire.Alpha,
         LimitWeight = wire.LimitWeight,
@@ -195,6 +212,27 @@ internal static class SweepWire
         Binding = (V1.BusLimits)outcome.Reading.Binding,
         BrokenByBaseLoad = (V1.BusLimits)outcome.Reading.BrokenByBaseLoad,
         Blocked = outcome.Reading.Blocked,
+        Phases = outcome.Reading.Phases is { } phases ? new() { Each = { phases.Select(Write) } } : null,
+    };
+
+    private static V1.PhaseReading Write(PhaseReading reading) => new()
+    {
+        Phase = (V1.Phase)reading.Phase,
+        VoltagePu = reading.VoltagePu,
+        LowestVoltagePu = reading.LowestVoltagePu,
+        HighestVoltagePu = reading.HighestVoltagePu,
+        CurrentA = reading.CurrentA,
+        Binding = (V1.BusLimits)reading.Binding,
+    };
+
+    private static PhaseReading Read(V1.PhaseReading wire) => new()
+    {
+        Phase = (Phase)wire.Phase,
+        VoltagePu = wire.VoltagePu,
+        LowestVoltagePu = wire.LowestVoltagePu,
+        HighestVoltagePu = wire.HighestVoltagePu,
+        CurrentA = wire.CurrentA,
+        Binding = (BusLimits)wire.Binding,
     };
 
     private static BusOutcome Read(V1.BusOutcome wire) => new(
@@ -209,6 +247,7 @@ internal static class SweepWire
             Binding = (BusLimits)wire.Binding,
             BrokenByBaseLoad = (BusLimits)wire.BrokenByBaseLoad,
             Blocked = wire.Blocked,
+            Phases = wire.Phases?.Each.Select(Read).ToArray(),
         },
         [.. wire.Rates]);
 }

@@ -2,7 +2,10 @@ using Akka.TestKit.Xunit;
 using EvAgents.FeederCoordinator;
 using EvAgents.Model;
 using EvAgents.Model.Allocation;
+using EvAgents.Model.Allocation.Unbalanced;
 using EvAgents.Model.Grid;
+using EvAgents.Model.Grid.Phases;
+using EvAgents.Protocol.Sweeps;
 using EvAgents.TestSupport;
 
 namespace EvAgents.Agents.Tests.Sweeps;
@@ -31,6 +34,47 @@ public sealed class ActorAllocatorTests(ITestOutputHelper output) : TestKit(Quie
         {
             Assert.Equal(direct.ReadBus(bus).VoltagePu, actors.ReadBus(bus).VoltagePu, 1e-10);
             Assert.Equal(direct.ReadBus(bus).Binding, actors.ReadBus(bus).Binding);
+        });
+    }
+
+    [Theory]
+    [InlineData(AllocationMethod.Newton)]
+    [InlineData(AllocationMethod.Admm)]
+    [InlineData(AllocationMethod.Dual)]
+    public void Cars_on_single_phases_get_the_direct_runtimes_rates_as_they_come_and_the_load_changes(AllocationMethod method)
+    {
+        var street = new RandomStreet(1, 10, 14) { Method = method, Conductors = Conductors.Mixed, Ratings = true, Oddities = true };
+        (ChargingNetwork network, Vehicle[] vehicles) = street.Build();
+        using var direct = new DirectAllocator(network);
+        using var actors = new ActorAllocator(network, Sys);
+
+        foreach ((int cars, double loadScale) in new[] { (8, 1), (14, 1), (14, 0.5) })
+        {
+            Array.ForEach<IAllocator>(
+                [direct, actors], each => each.With(vehicles[..cars]).SetFeeder(network.Feeder.WithLoadScale(loadScale)));
+            Allocators.AssertClose(direct.ConvergedRatesKw(vehicles[..cars]), actors.ConvergedRatesKw(vehicles[..cars]), 2e-3);
+        }
+
+        Assert.Equal(direct.ReadBus(9).WorstVoltagePu, actors.ReadBus(9).WorstVoltagePu, 1e-4);
+    }
+
+    [Fact]
+    public void A_bus_learns_all_of_its_unbalanced_setup()
+    {
+        var law = new VoltageResponse(240, 1, 2) { MinPu = 0.9, MaxPu = 1.1, LowPu = 0.5, EdgeExponent = 1 };
+        (ChargingNetwork network, Vehicle[] vehicles) = new RandomStreet(2, 8, 12) { Ratings = true, Oddities = true }.Build();
+        var layout =
+            new PhaseLayout(network.With(network.Feeder.WithLoads([.. network.Feeder.Data.Loads, new("3", 2, 1) { Response = law }])));
+        Array.ForEach(vehicles, vehicle => layout.SocketOf(network.Locate(vehicle), vehicle));
+
+        Assert.All(layout.TakeChanged().Select(each => each.Setup), sent =>
+        {
+            PhaseSetup read = PhaseSetupNumbers.Read(PhaseSetupNumbers.Write(sent));
+            Assert.Equal(sent.Channels, read.Channels);
+            Assert.Equal(sent.Parts, read.Parts);
+            Assert.Equal(sent.Grid.Loads, read.Grid.Loads);
+            Assert.Equal(
+                sent, read with { Channels = sent.Channels, Parts = sent.Parts, Grid = read.Grid with { Loads = sent.Grid.Loads } });
         });
     }
 

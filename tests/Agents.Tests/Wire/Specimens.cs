@@ -29,6 +29,7 @@ internal static class Specimens
         _ when type == typeof(Outcomes) => new Outcomes([(BusOutcome)Make(typeof(BusOutcome), random, gaps)], [Leaf(random, gaps)]),
         _ when IsPacked(type) => MakePacked(type.GetConstructors().Single(), random, gaps),
         { IsEnum: true } => Enum.GetValues(type).GetValue(random.Next(Enum.GetValues(type).Length))!,
+        { IsArray: true } => MakeList(type.GetElementType()!, random, gaps),
         { IsInterface: true } => MakeList(type.GenericTypeArguments[0], random, gaps),
         _ => MakeRecord(type, random, gaps),
     };

@@ -8,10 +8,12 @@ namespace EvAgents.Model.Tests.Allocation;
 /// <summary>Properties on seeded random trees. A failure names the seed, from which the whole case follows.</summary>
 public sealed class RandomTreeTests
 {
-    public static MatrixTheoryData<AllocationMethod, PowerFlowModel> MethodsAndModels =>
-        new(Enum.GetValues<AllocationMethod>(), Enum.GetValues<PowerFlowModel>());
+    private static readonly PowerFlowModel[] Balanced = [PowerFlowModel.Ac, PowerFlowModel.AcZeroAngle, PowerFlowModel.Distflow];
 
-    public static MatrixTheoryData<PowerFlowModel, double> ModelsAndAlphas => new(Enum.GetValues<PowerFlowModel>(), [0.5, 1, 2, 4]);
+    public static MatrixTheoryData<AllocationMethod, PowerFlowModel> MethodsAndModels =>
+        new(Enum.GetValues<AllocationMethod>(), Balanced);
+
+    public static MatrixTheoryData<PowerFlowModel, double> ModelsAndAlphas => new(Balanced, [0.5, 1, 2, 4]);
 
     [Theory]
     [MemberData(nameof(ModelsAndAlphas))]

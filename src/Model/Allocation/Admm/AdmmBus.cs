@@ -4,23 +4,15 @@ using EvAgents.Model.Allocation.Sweeps;
 namespace EvAgents.Model.Allocation.Admm;
 
 /// <summary>
-/// A bus in ADMM. The first block is the network's equations, which the sweep solves. In the second, the bus keeps a copy of
-/// each limit's usage, clips it to the budget, and moves its own multiplier by the penalty times the difference.
+/// A balanced bus in ADMM. The first block is the network's equations, which the sweep solves, and the second the limits.
 /// </summary>
 internal sealed class AdmmBus(BusSite site) : BusMethod(site)
 {
     private const double LeastShareOfMinV = 0.8;
 
-    // Two limits a hair apart trade their multipliers at a rate set by the penalty, so its range must be this wide.
-    private const double SoftestFactor = 1e-6;
-    private const double StiffestFactor = 1e10;
-
-    // After a change other limits may bind, and an extreme penalty would take many rounds to let go.
-    private const double WarmFactorRange = 100;
-
     private BusEquations _equations;
     private Signal _parent;
-    private PerLimit<Consensus> _limits;
+    private PerLimit<PenaltyRule> _limits;
     private double _evLoad, _mismatch;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -70,12 +62,9 @@ internal sealed class AdmmBus(BusSite site) : BusMethod(site)
             double budget = Site.Budget[limit];
             if (budget > 0)
             {
-                ref Consensus own = ref _limits[limit];
                 double usage = Site.Usage(limit, State.Flow, evs.Load);
-                own.Penalty = own.Factor * command.Alpha * Weight(limit, command) / (budget * budget);
-                springs[limit] = new Spring(own.Multiplier + own.Penalty * (usage - own.Copy) - State.Multipliers[limit], own.Penalty);
-                FirstOrderResidual.AddLimit(ref totals, budget, usage, State.Multipliers[limit]);
-                totals.Gap += Fast.Max(0, -State.Multipliers[limit]) * budget;
+                springs[limit] = _limits[limit].Linearize(
+                    State.Multipliers[limit], usage, budget, Weight(limit, command), command.Alpha, ref totals);
             }
         }
 
@@ -98,29 +87,10 @@ internal sealed class AdmmBus(BusSite site) : BusMethod(site)
                 State.Multipliers[limit] = 0;
                 _limits[limit] = default;
             }
-            else if (command.Cold || _limits[limit].Factor == 0)
-            {
-                _limits[limit] = new Consensus { Copy = Site.Budget[limit], Multiplier = State.Multipliers[limit], Factor = 1 };
-            }
             else
             {
-                _limits[limit].Factor = Math.Clamp(_limits[limit].Factor, 1 / WarmFactorRange, WarmFactorRange);
+                _limits[limit].Start(command.Cold, State.Multipliers[limit], Site.Budget[limit]);
             }
-        }
-    }
-
-    /// <summary>The bus's own view of one limit.</summary>
-    private struct Consensus
-    {
-        public double Copy, Multiplier, Penalty, Factor;
-
-        // (A12) A stiff penalty pins a limit that binds, and a soft one frees a limit that does not.
-        public void Update(double usage, double budget, double growth)
-        {
-            double wanted = usage + Multiplier / Penalty;
-            Copy = Fast.Min(wanted, budget);
-            Multiplier = Penalty * (wanted - Copy);
-            Factor = wanted > budget ? Fast.Min(Factor * growth, StiffestFactor) : Fast.Max(Factor / growth, SoftestFactor);
         }
     }
 }

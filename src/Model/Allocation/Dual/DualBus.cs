@@ -4,18 +4,10 @@ using EvAgents.Model.Grid;
 
 namespace EvAgents.Model.Allocation.Dual;
 
-/// <summary>
-/// A bus in dual decomposition. It prices power from its parent's prices and its multipliers, and multiplies each multiplier
-/// by a power of usage/budget, which needs no step size in the units of the feeder.
-/// </summary>
+/// <summary>A balanced bus in dual decomposition. It prices power from its parent's prices and its multipliers.</summary>
 internal sealed class DualBus(BusSite site) : BusMethod(site)
 {
-    // A multiplier that fell to 0 could never grow again. These floors are relative to its limit's weight over its budget.
-    private const double LeastMultiplierShare = 1e-20;
-    private const double LeastWarmShare = 1e-6;
-    private const double MostRatio = 4;
-
-    private PerLimit<double> _lastPlain;
+    private PerLimit<PriceRule> _limits;
     private double _evLoad, _lossPrice, _movement;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -91,15 +83,10 @@ internal sealed class DualBus(BusSite site) : BusMethod(site)
 
         for (int limit = 0; limit < Limit.Count; limit++)
         {
-            double budget = Site.Budget[limit];
-            ref double multiplier = ref State.Multipliers[limit];
-            multiplier = budget > 0 ? Fast.Max(multiplier, LeastWarmShare * Weight(limit, command) / budget) : 0;
+            _limits[limit].Start(ref State.Multipliers[limit], Site.Budget[limit], Weight(limit, command));
         }
-
-        _lastPlain = State.Multipliers;
     }
 
-    // (A14)
     private void UpdateMultipliers(in Command command, ref Totals totals)
     {
         for (int limit = 0; limit < Limit.Count; limit++)
@@ -107,15 +94,8 @@ internal sealed class DualBus(BusSite site) : BusMethod(site)
             double budget = Site.Budget[limit];
             if (budget > 0)
             {
-                double usage = Site.Usage(limit, State.Flow, _evLoad), multiplier = State.Multipliers[limit];
-                FirstOrderResidual.AddLimit(ref totals, budget, usage, multiplier);
-                double ratio = Math.Clamp(usage / budget, 1 / MostRatio, MostRatio);
-                double floor = LeastMultiplierShare * Weight(limit, command) / budget;
-                double plain = Fast.Max(floor, multiplier * Math.Pow(ratio, command.Alpha * command.DualStep));
-                double trend = Math.Clamp(plain / _lastPlain[limit], 1 / MostRatio, MostRatio);
-                totals.GapByDual += (budget - usage) * (plain - _lastPlain[limit]);
-                State.Multipliers[limit] = plain * Math.Pow(trend, command.Factor);
-                _lastPlain[limit] = plain;
+                double usage = Site.Usage(limit, State.Flow, _evLoad);
+                _limits[limit].Update(ref State.Multipliers[limit], usage, budget, Weight(limit, command), command, ref totals);
             }
         }
     }

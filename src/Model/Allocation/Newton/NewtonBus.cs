@@ -3,7 +3,7 @@ using EvAgents.Model.Allocation.Sweeps;
 
 namespace EvAgents.Model.Allocation.Newton;
 
-/// <summary>A bus in the interior-point method. Each of its limits has a slack, which need not match the usage until the end.</summary>
+/// <summary>A balanced bus in the interior-point method.</summary>
 internal sealed class NewtonBus(BusSite site) : BusMethod(site)
 {
     // The line law is far from linear over a large fall in voltage, so a step may take at most half of it.
@@ -12,7 +12,7 @@ internal sealed class NewtonBus(BusSite site) : BusMethod(site)
     private BusEquations _equations;
     private BusState _step;
     private Signal _parent;
-    private PerLimit<double> _slacks, _slackSteps;
+    private PerLimit<BarrierRule> _limits;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Descend(in Command command, in Signal parent, out Signal signal, ref Offer offer)
@@ -22,7 +22,7 @@ internal sealed class NewtonBus(BusSite site) : BusMethod(site)
             _equations.Solve(parent, out _step, out PerLimit<double> usageSteps);
             for (int limit = 0; limit < Limit.Count; limit++)
             {
-                _slackSteps[limit] -= usageSteps[limit];
+                _limits[limit].Follow(usageSteps[limit]);
             }
 
             signal = _step.ToSignal();
@@ -61,13 +61,9 @@ internal sealed class NewtonBus(BusSite site) : BusMethod(site)
         {
             if (Site.Budget[limit] > 0)
             {
-                // (A10) Δslack = mismatch − Δusage, and slack·Δmultiplier + multiplier·Δslack = target − slack·multiplier.
-                double multiplier = State.Multipliers[limit];
-                double perSlack = 1 / _slacks[limit];
-                double room = Site.Budget[limit] - Site.Usage(limit, State.Flow, evs.Load);
-                double target = Fast.Max(command.Barrier * Weight(limit, command), LeastTarget(limit));
-                _slackSteps[limit] = room - _slacks[limit];
-                springs[limit] = new Spring((target - multiplier * room) * perSlack, multiplier * perSlack);
+                double usage = Site.Usage(limit, State.Flow, evs.Load);
+                springs[limit] = _limits[limit].Linearize(
+                    State.Multipliers[limit], usage, Site.Budget[limit], Weight(limit, command), command.Barrier);
             }
         }
 
@@ -80,7 +76,7 @@ internal sealed class NewtonBus(BusSite site) : BusMethod(site)
         State.Advance(_step, command.PrimalStep, command.DualStep);
         for (int limit = 0; limit < Limit.Count; limit++)
         {
-            _slacks[limit] += command.PrimalStep * _slackSteps[limit];
+            _limits[limit].Advance(command.PrimalStep);
         }
     }
 
@@ -89,32 +85,25 @@ internal sealed class NewtonBus(BusSite site) : BusMethod(site)
         if (command.Cold)
         {
             Seed(command, parent);
-            _slacks = Site.Budget;
-            return;
         }
 
         for (int limit = 0; limit < Limit.Count; limit++)
         {
             double budget = Site.Budget[limit];
-            double multiplier = State.Multipliers[limit];
-            if (budget == 0)
+            ref double multiplier = ref State.Multipliers[limit];
+            ref BarrierRule rule = ref _limits[limit];
+            if (command.Cold || budget == 0)
             {
-                _slacks[limit] = 0;
-                State.Multipliers[limit] = 0;
+                rule.Slack = budget;
+                multiplier = budget == 0 ? 0 : multiplier;
                 continue;
             }
 
             // The station's load is not known until its EVs answer, so its last slack stands in.
-            double slack = limit != Limit.Station ? budget - Site.Usage(limit, State.Flow, 0) : multiplier > 0 ? _slacks[limit] : budget;
-            double size = Weight(limit, command) / budget;
-            (slack, multiplier) = Complementarity.Centre(slack / budget - multiplier / size, command.Barrier);
-            _slacks[limit] = slack * budget;
-            State.Multipliers[limit] = multiplier * size;
+            double slack = limit != Limit.Station ? budget - Site.Usage(limit, State.Flow, 0) : multiplier > 0 ? rule.Slack : budget;
+            rule.Resume(ref multiplier, slack, budget, Weight(limit, command), command.Barrier);
         }
     }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double LeastTarget(int limit) => Complementarity.LeastSlack * Site.Budget[limit] * State.Multipliers[limit];
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void MeasureStep(in Command command, ref Totals totals)
@@ -122,19 +111,11 @@ internal sealed class NewtonBus(BusSite site) : BusMethod(site)
         totals.PrimalShrink = Fast.Max(totals.PrimalShrink, -VoltageCaution * _step.Flow.V / State.Flow.V);
         for (int limit = 0; limit < Limit.Count; limit++)
         {
-            if (Site.Budget[limit] == 0)
+            double budget = Site.Budget[limit];
+            if (budget != 0)
             {
-                continue;
-            }
-
-            totals.PrimalShrink = Fast.Max(totals.PrimalShrink, -_slackSteps[limit] / _slacks[limit]);
-            totals.DualShrink = Fast.Max(totals.DualShrink, -_step.Multipliers[limit] / State.Multipliers[limit]);
-
-            // A limit whose target has stopped falling must not hold the barrier up for the others.
-            double weight = Weight(limit, command);
-            if (command.Barrier * weight > LeastTarget(limit))
-            {
-                totals.AddGap(_slacks[limit] / weight, _slackSteps[limit] / weight, State.Multipliers[limit], _step.Multipliers[limit]);
+                _limits[limit].MeasureStep(
+                    State.Multipliers[limit], _step.Multipliers[limit], budget, Weight(limit, command), command.Barrier, ref totals);
             }
         }
     }

@@ -17,6 +17,11 @@ internal sealed class NewtonCoordinator : ICoordinatorMethod
     private const double StalledStep = 1e-6;
     private const int MostStalledRounds = 5;
 
+    // Limits on different phases often hold back the same cars, and trade their multipliers. If the barrier has fallen too far by then,
+    // they throw each other off it. The agents are then centred on this barrier, and it falls more gently.
+    private const double RescueBarrier = 1e-4;
+    private const double GentleReduction = 0.2;
+
     private double _primalStep, _dualStep;
 
     public int DefaultRounds => 200;
@@ -24,8 +29,9 @@ internal sealed class NewtonCoordinator : ICoordinatorMethod
     public IEnumerable<Command> Rounds(SweepCoordinator coordinator, bool cold)
     {
         double barrier = cold ? ColdBarrier : WarmBarrier;
+        double boldest = 0;
         yield return coordinator.Order(Pass.Start) with { Cold = cold, Barrier = barrier };
-        for (int stalledRounds = 0; ;)
+        for (int round = 1, stalledRounds = 0; ; round++)
         {
             coordinator.Spending = coordinator.Totals.Spending;
             yield return coordinator.Order(Pass.NewtonDirection) with { Barrier = barrier };
@@ -40,7 +46,7 @@ internal sealed class NewtonCoordinator : ICoordinatorMethod
 
             double excess = Math.Max(gap / GapTolerance, (1 - step) / StepShortfallTolerance);
             if (coordinator.EndRound(Math.Max(totals.Change, excess * ChangeTolerance), ChangeTolerance)
-                || !coordinator.HasRoundsLeft || (!cold && coordinator.Rounds >= MostWarmRounds))
+                || !coordinator.HasRoundsLeft || (!cold && round >= MostWarmRounds))
             {
                 yield break;
             }
@@ -52,7 +58,14 @@ internal sealed class NewtonCoordinator : ICoordinatorMethod
                 yield break;
             }
 
-            barrier = Math.Min(ColdBarrier, gap * Reduction(step, totals.Change, gap));
+            if (coordinator.IsUnbalanced && boldest == 0 && gap < RescueBarrier / 100 && step < 0.1 && totals.Change > 1)
+            {
+                (barrier, boldest) = (RescueBarrier, GentleReduction);
+                yield return coordinator.Order(Pass.Start) with { Barrier = barrier };
+                continue;
+            }
+
+            barrier = Math.Min(ColdBarrier, gap * Math.Max(boldest, Reduction(step, totals.Change, gap)));
             yield return Finish(coordinator.Order(Pass.NewtonLinearize)) with { Barrier = barrier };
         }
     }

@@ -21,7 +21,7 @@ internal readonly record struct BusSetup(BusParameters Grid, double StationLimit
             int parent = network.Feeder.ParentOf(bus);
             setups[bus] = new BusSetup(
                 grid,
-                PerUnit.FromKilo(network.StationAt(bus)?.LimitKw ?? double.PositiveInfinity),
+                network.StationLimit(bus),
                 Math.Max(grid.R, grid.X / 4) + (parent == Feeder.NoParent ? 0 : setups[parent].PathImpedance));
         }
 

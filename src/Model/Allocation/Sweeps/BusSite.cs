@@ -43,6 +43,9 @@ internal sealed class BusSite
 
     public static bool IsOpen(double headroom) => headroom is > LeastHeadroom and < double.PositiveInfinity;
 
+    /// <summary>The part of an open headroom that the methods may share out.</summary>
+    public static double BudgetOf(double headroom) => headroom * (1 - RelativeMargin) - AbsoluteMargin;
+
     public void Configure(in BusSetup setup, PowerFlowModel model)
     {
         Setup = setup;
@@ -96,7 +99,7 @@ internal sealed class BusSite
 
         for (int limit = 0; limit < Limit.Count; limit++)
         {
-            Budget[limit] = !Idle && IsOpen(Headroom[limit]) ? Headroom[limit] * (1 - RelativeMargin) - AbsoluteMargin : 0;
+            Budget[limit] = !Idle && IsOpen(Headroom[limit]) ? BudgetOf(Headroom[limit]) : 0;
         }
 
         // EVs lower the voltage further down at least as much as here, so a bus below with less headroom speaks for this one.

@@ -44,6 +44,12 @@ internal enum Pass
 
     /// <summary>Tells every EV its final rate.</summary>
     Publish,
+
+    /// <summary>Unbalanced: ends the survey, and gives every limit its headroom and its linear usage.</summary>
+    Appraise,
+
+    /// <summary>Unbalanced: ends a check, and holds every limit against its worst case.</summary>
+    Measure,
 }
 
 /// <summary>The coordinator's part of a sweep, which every agent receives unchanged.</summary>
@@ -51,6 +57,9 @@ internal readonly record struct Command(Pass Pass)
 {
     /// <summary>The agents forget the last solution.</summary>
     public bool Cold { get; init; }
+
+    /// <summary>Census: the limits take the budgets that the last measurement calls for.</summary>
+    public bool Correcting { get; init; }
 
     /// <summary>The method, for the EVs, which keep no settings of their own.</summary>
     public AllocationMethod Method { get; init; }
@@ -64,18 +73,22 @@ internal readonly record struct Command(Pass Pass)
     /// <summary>Newton: the target for slack times multiplier, relative to each limit's weight.</summary>
     public double Barrier { get; init; }
 
-    /// <summary>The share of their step that rates, flows and slacks take.</summary>
+    /// <summary>The share of their step that rates, flows and slacks take. Scale-back: a factor on the rates at fault.</summary>
     public double PrimalStep { get; init; }
 
     /// <summary>The share of their step that prices and multipliers take.</summary>
     public double DualStep { get; init; }
 
-    /// <summary>ADMM: the factor by which penalties change. Dual: the momentum. Scale-back: a factor on every rate.</summary>
+    /// <summary>
+    /// ADMM: the factor by which penalties change. Dual: the momentum. Scale-back: a factor on every rate.
+    /// Appraisal and measurement: how far any voltage is from that at no load.
+    /// </summary>
     public double Factor { get; init; }
 
     /// <summary>Whether the sweep belongs to the method, and not to what all methods do before and after their rounds.</summary>
     public bool IsRound => Pass is >= Pass.Start and <= Pass.DualMultipliers;
 
     /// <summary>Whether the buses must hear from their EVs. The other sweeps run between buses alone.</summary>
-    public bool ReachesEvs => Pass is not (Pass.BeginSurvey or Pass.Survey or Pass.DualMultipliers or Pass.Check or Pass.ScaleBack);
+    public bool ReachesEvs =>
+        Pass is not (Pass.BeginSurvey or Pass.Survey or Pass.DualMultipliers or Pass.Check or Pass.ScaleBack or > Pass.Publish);
 }

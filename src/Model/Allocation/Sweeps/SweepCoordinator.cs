@@ -1,6 +1,7 @@
 using EvAgents.Model.Allocation.Admm;
 using EvAgents.Model.Allocation.Dual;
 using EvAgents.Model.Allocation.Newton;
+using EvAgents.Model.Allocation.Unbalanced;
 using EvAgents.Model.Grid;
 
 namespace EvAgents.Model.Allocation.Sweeps;
@@ -14,9 +15,11 @@ internal sealed class SweepCoordinator(AllocationSettings settings)
     // Scaling behind the broken limits alone is tried first. After that every rate falls, by a growing margin.
     private const int LocalScaleBacks = 3;
     private const int MostScaleBacks = 40;
+    private const int MostCorrections = 20;
 
     private readonly List<double> _residuals = [];
     private int _sweeps;
+    private bool _settled;
 
     /// <summary>The answer to the last sweep.</summary>
     public Totals Totals;
@@ -40,6 +43,10 @@ internal sealed class SweepCoordinator(AllocationSettings settings)
 
     public bool HasRoundsLeft => Rounds < (settings.MaxRounds ?? Method.DefaultRounds);
 
+    public bool IsUnbalanced => settings.PowerFlow == PowerFlowModel.Unbalanced;
+
+    private double FlowTolerance => IsUnbalanced ? CornerFlow.TolerancePu : BusFlow.Tolerance;
+
     private ICoordinatorMethod Method { get; } = settings.Method switch
     {
         AllocationMethod.Admm => new AdmmCoordinator(),
@@ -50,27 +57,42 @@ internal sealed class SweepCoordinator(AllocationSettings settings)
     public IEnumerable<Command> Run(bool cold)
     {
         yield return Order(Pass.Census) with { Cold = cold };
-        if (Totals.Findings.HasFlag(Findings.NeedsSurvey))
-        {
-            yield return Order(Pass.BeginSurvey);
-            for (int sweep = 0; sweep < BusFlow.MostSweeps && Totals.Change > BusFlow.Tolerance; sweep++)
-            {
-                yield return Order(Pass.Survey);
-            }
-
-            yield return Order(Pass.Census) with { Cold = cold };
-        }
-
-        bool baseLoadBreaksLimit = Totals.Findings.HasFlag(Findings.BaseLoadBreaksLimit);
-        bool anyEv = Totals.Spending != 0;
-        foreach (Command command in anyEv ? Optimize(cold) : [])
+        foreach (Command command in Totals.Findings.HasFlag(Findings.NeedsSurvey) ? Survey(cold) : [])
         {
             yield return command;
         }
 
-        // A cold commit tells the buses that they have nothing worth starting from next time.
-        bool forget = !anyEv || Status is SolveStatus.Stalled or SolveStatus.NumericalTrouble;
-        yield return Method.Finish(Order(Pass.Commit)) with { Cold = forget };
+        bool baseLoadBreaksLimit = Totals.Findings.HasFlag(Findings.BaseLoadBreaksLimit);
+        bool anyEv = Totals.Spending != 0;
+        for (int corrections = 0; ; corrections++)
+        {
+            foreach (Command command in anyEv ? Optimize(cold && corrections == 0, corrections > 0) : [])
+            {
+                yield return command;
+            }
+
+            // A cold commit tells the buses that they have nothing worth starting from next time.
+            bool forget = !anyEv || Status is SolveStatus.Stalled or SolveStatus.NumericalTrouble;
+            yield return Method.Finish(Order(Pass.Commit)) with { Cold = forget };
+            foreach (Command command in Check())
+            {
+                yield return command;
+            }
+
+            if (!anyEv || Status != SolveStatus.Converged || !Totals.Findings.HasFlag(Findings.NeedsCorrection))
+            {
+                break;
+            }
+
+            if (corrections == MostCorrections || !HasRoundsLeft)
+            {
+                Status = SolveStatus.OutOfRounds;
+                break;
+            }
+
+            yield return Order(Pass.Census) with { Correcting = true };
+        }
+
         foreach (Command command in EnforceLimits())
         {
             yield return command;
@@ -105,7 +127,23 @@ internal sealed class SweepCoordinator(AllocationSettings settings)
         return Status != SolveStatus.OutOfRounds;
     }
 
-    private IEnumerable<Command> Optimize(bool cold)
+    private IEnumerable<Command> Survey(bool cold)
+    {
+        yield return Order(Pass.BeginSurvey);
+        for (int sweep = 0; sweep < BusFlow.MostSweeps && Totals.Change > FlowTolerance; sweep++)
+        {
+            yield return Order(Pass.Survey);
+        }
+
+        if (IsUnbalanced)
+        {
+            yield return Order(Pass.Appraise) with { Factor = Totals.Overuse, Cold = Totals.Change > FlowTolerance };
+        }
+
+        yield return Order(Pass.Census) with { Cold = cold };
+    }
+
+    private IEnumerable<Command> Optimize(bool cold, bool correcting)
     {
         if (!cold && !Totals.Findings.HasFlag(Findings.NeedsColdStart))
         {
@@ -124,7 +162,7 @@ internal sealed class SweepCoordinator(AllocationSettings settings)
 
         if (!cold)
         {
-            yield return Order(Pass.Census) with { Cold = true };
+            yield return Order(Pass.Census) with { Cold = true, Correcting = correcting };
         }
 
         Spending = Totals.Spending;
@@ -137,28 +175,35 @@ internal sealed class SweepCoordinator(AllocationSettings settings)
         }
     }
 
+    private IEnumerable<Command> Check()
+    {
+        int sweep = 0;
+        do
+        {
+            yield return Order(Pass.Check);
+        }
+        while (Totals.Change > FlowTolerance && ++sweep < BusFlow.MostSweeps);
+
+        _settled = Totals.Change <= FlowTolerance;
+        if (IsUnbalanced)
+        {
+            yield return Order(Pass.Measure) with { Factor = Totals.Overuse, Cold = !_settled };
+        }
+    }
+
     private IEnumerable<Command> EnforceLimits()
     {
-        for (int attempt = 0; attempt <= MostScaleBacks; attempt++)
+        for (int attempt = 0; attempt <= MostScaleBacks && !(_settled && Totals.Overuse == 0); attempt++)
         {
-            int sweep = 0;
-            do
-            {
-                yield return Order(Pass.Check);
-            }
-            while (Totals.Change > BusFlow.Tolerance && ++sweep < BusFlow.MostSweeps);
-
-            bool settled = Totals.Change <= BusFlow.Tolerance;
-            if (settled && Totals.Overuse == 0)
-            {
-                yield break;
-            }
-
             double factor = attempt == MostScaleBacks ? 0
-                : !settled ? 0.5
+                : !_settled ? 0.5
                 : attempt < LocalScaleBacks ? 1
                 : Math.Max(0.5, 1 - Math.ScaleB(1e-9, attempt)) / (1 + Totals.Overuse);
-            yield return Order(Pass.ScaleBack) with { Factor = factor };
+            yield return Order(Pass.ScaleBack) with { Factor = factor, PrimalStep = 1 / (1 + Totals.Overuse) };
+            foreach (Command command in attempt < MostScaleBacks ? Check() : [])
+            {
+                yield return command;
+            }
         }
     }
 }

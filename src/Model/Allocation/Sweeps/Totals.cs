@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace EvAgents.Model.Allocation.Sweeps;
 
-/// <summary>What a census finds that the coordinator must act on.</summary>
+/// <summary>What a census or a measurement finds that the coordinator must act on.</summary>
 [Flags]
 internal enum Findings
 {
@@ -15,6 +15,9 @@ internal enum Findings
     NeedsColdStart = 2,
 
     BaseLoadBreaksLimit = 4,
+
+    /// <summary>A measurement found a limit broken, or room left at one that holds cars back.</summary>
+    NeedsCorrection = 8,
 }
 
 /// <summary>Sums and maxima over all agents, gathered on the way up. They are all that the coordinator ever learns.</summary>
@@ -53,7 +56,9 @@ internal struct Totals
     /// <summary>The largest relative change or mismatch at any agent.</summary>
     public double Change;
 
-    /// <summary>The largest share by which any limit's headroom is overused.</summary>
+    /// <summary>
+    /// The largest share by which any limit's headroom is overused. Unbalanced power flow: the farthest stray of a voltage.
+    /// </summary>
     public double Overuse;
 
     public void Add(in Totals other)

@@ -1,0 +1,167 @@
+using EvAgents.Model.Allocation.Admm;
+using EvAgents.Model.Allocation.Dual;
+using EvAgents.Model.Allocation.Newton;
+using EvAgents.Model.Allocation.Sweeps;
+
+namespace EvAgents.Model.Allocation.Unbalanced;
+
+internal enum PhaseLimitKind
+{
+    Voltage,
+    Current,
+    Unbalance,
+    Power,
+    Station,
+}
+
+/// <summary>
+/// One limit of an unbalanced bus. The methods keep its linear usage within a budget, and the exact power flows move that budget
+/// until the worst case just takes up the headroom.
+/// </summary>
+/// <param name="kind">What it bounds.</param>
+/// <param name="phase">Its conductor; for unbalance, the one with more current.</param>
+/// <param name="other">For unbalance, the conductor with less.</param>
+internal sealed class PhaseLimit(PhaseLimitKind kind, int phase, int other)
+{
+    // A corrected limit aims this far inside its headroom, and stands once it is within the wider share.
+    private const double AimedShortfall = 4e-4;
+    private const double AcceptedShortfall = 1.2e-3;
+    private const double BindingShare = 1 - 2e-3;
+    private const double UsedUpShare = 1 - 2e-4;
+
+    // The power flows are good to about this share of a headroom.
+    private const double RelativeMargin = 2e-8;
+
+    // A smaller excess is within the methods' own tolerance, so it is scaled back and not solved again.
+    private const double LeastCorrectedOveruse = 1e-5;
+
+    // A worst case can jump as the rates change. After it has overshot this often, its budget goes at most halfway to the
+    // last overshoot, and stands once it is this close to that.
+    private const int MostOvershoots = 3;
+    private const double NarrowShare = 0.99;
+
+    public double Multiplier, MultiplierStep, Usage, UsageStep;
+    public Spring Spring;
+    public BarrierRule Barrier;
+    public PenaltyRule Penalty;
+    public PriceRule Price;
+
+    private int _overshoots;
+    private double _share = 1, _nextShare = 1, _tooMuch;
+    private (double Linear, double Exact) _last;
+
+    public PhaseLimitKind Kind => kind;
+
+    public int Phase => phase;
+
+    public int Other => other;
+
+    /// <summary>The probe of its conductor.</summary>
+    public int Probe { get; set; }
+
+    /// <summary>The usage of one unit of drop at <see cref="Probe"/>.</summary>
+    public double ByDrop { get; set; }
+
+    /// <summary>The usage of one unit of each pattern's load; empty if loads count only through the drop.</summary>
+    public double[] ByLoad { get; set; } = [];
+
+    /// <summary>What base load leaves of it.</summary>
+    public double Headroom { get; set; }
+
+    public bool IsBroken { get; set; }
+
+    /// <summary>For unbalance: whether a phase exports, and its current counts as negative, since charging takes it through 0.</summary>
+    public bool IsSigned { get; set; }
+
+    /// <summary>Whether it is likely to bind before its neighbours do. The methods ignore the others until one is found broken.</summary>
+    public bool IsLikely { get; set; }
+
+    /// <summary>Whether it was found broken while the methods ignored it.</summary>
+    public bool IsProven { get; set; }
+
+    /// <summary>Whether its linear usage has been made to cover more than the survey found. That holds until the next solve.</summary>
+    public bool IsWidened { get; set; }
+
+    /// <summary>The linear usage that the methods share out, or 0 if they ignore the limit.</summary>
+    public double Budget { get; private set; }
+
+    /// <summary>The share by which the worst case must fall to be safely inside the limit, or 0 if it is inside.</summary>
+    public double Overuse { get; set; }
+
+    public bool IsBinding { get; private set; }
+
+    public bool IsOnLine => kind is not (PhaseLimitKind.Voltage or PhaseLimitKind.Station);
+
+    public bool IsOpen => BusSite.IsOpen(Headroom);
+
+    public BusLimits Flag => kind switch
+    {
+        PhaseLimitKind.Voltage => BusLimits.Voltage,
+        PhaseLimitKind.Unbalance => BusLimits.Unbalance,
+        PhaseLimitKind.Station => BusLimits.Station,
+        _ => BusLimits.Line,
+    };
+
+    /// <summary>Sets the budget for the next rounds.</summary>
+    public void Enrol(in Command census, bool needed = true)
+    {
+        if (census.Correcting)
+        {
+            _share = _nextShare;
+        }
+        else
+        {
+            (_last, _overshoots) = (default, 0);
+            (_share, IsProven) = census.Cold || IsWidened ? (1, false) : (_share, IsProven);
+            IsWidened = false;
+        }
+
+        _nextShare = _share;
+        Budget = IsOpen && needed && (IsLikely || IsProven) ? _share * BusSite.BudgetOf(Headroom) : 0;
+        Multiplier = Budget > 0 ? Multiplier : 0;
+    }
+
+    /// <summary>
+    /// Takes the usages under the final rates, and returns whether solving again with a corrected budget would help (U6).
+    /// </summary>
+    public bool Measure(double linear, double exact)
+    {
+        if (!IsOpen)
+        {
+            (Overuse, IsBinding) = (0, false);
+            return false;
+        }
+
+        exact = double.IsFinite(exact) ? exact : 2 * Headroom;
+        Overuse = exact <= Headroom * (1 - RelativeMargin) ? 0 : exact / (Headroom * (1 - 2 * RelativeMargin)) - 1;
+        IsBinding = Budget > 0 && exact >= BindingShare * Headroom;
+        if (kind == PhaseLimitKind.Station || !(linear > 0.01 * exact && linear > 0))
+        {
+            return false;
+        }
+
+        double whole = BusSite.BudgetOf(Headroom);
+        double aim = whole - Math.Min(AimedShortfall * Headroom, 0.1 * Math.Abs(exact - linear));
+        _nextShare = Math.Max(linear + (aim - exact) * LinearPerExact(linear, exact), linear / 4) / whole;
+        _last = (linear, exact);
+        if (Overuse > LeastCorrectedOveruse)
+        {
+            (_overshoots, _tooMuch) = (_overshoots + 1, linear);
+            return true;
+        }
+
+        bool wary = _overshoots >= MostOvershoots;
+        bool wasteful = Budget > 0 && linear > UsedUpShare * Budget && exact < (1 - AcceptedShortfall) * Headroom;
+        _nextShare = wary ? Math.Min(_nextShare, (linear + _tooMuch) / 2 / whole) : _nextShare;
+        IsBinding |= wasteful;
+        return wasteful && !(wary && linear > NarrowShare * _tooMuch);
+    }
+
+    // Voltage drops are off by a factor, and currents by an amount. Two measurements near the limit give the slope itself.
+    private double LinearPerExact(double linear, double exact)
+    {
+        double guess = kind == PhaseLimitKind.Voltage && exact > 0 ? Math.Clamp(linear / exact, 0.1, 2) : 1;
+        double secant = (linear - _last.Linear) / (exact - _last.Exact);
+        return _last.Exact > Headroom / 2 && exact > Headroom / 2 && secant > 0 ? Math.Clamp(secant, 0.5 * guess, 1.25 * guess) : guess;
+    }
+}

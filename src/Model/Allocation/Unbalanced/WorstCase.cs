@@ -1,0 +1,255 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+using EvAgents.Model.Grid.Phases;
+
+namespace EvAgents.Model.Allocation.Unbalanced;
+
+/// <summary>What the cars that share an impedance with a probe can do to its voltage, in per unit.</summary>
+internal struct Reach
+{
+    /// <summary>The numbers that one takes in a message.</summary>
+    public static readonly int Length = Unsafe.SizeOf<Reach>() / sizeof(double);
+
+    /// <summary>How much lower and higher than in each corner it can be, when some cars do otherwise.</summary>
+    public Vector512<double> Below, Above;
+
+    /// <summary>The drop that the methods reckon with.</summary>
+    public double Drop;
+}
+
+/// <summary>
+/// The worst that any subset of the cars can do to each limit of a bus. It takes the exact power flow of the nearest corner, and adds a
+/// bound on what the cars can change by starting or stopping.
+/// </summary>
+internal sealed class WorstCase(PhaseSite site)
+{
+    // As other cars start and stop, a car's current turns against its phase's voltage, which changes its part in the magnitude.
+    // For each unit of stray, that is at most about these shares of its reactive amps, as from line to line, and of its active ones.
+    private const double ReactiveDoubt = 0.4;
+    private const double ActiveDoubt = 0.05;
+
+    private readonly Range[] _ranges = new Range[3];
+    private double _strayPu;
+
+    /// <summary>The final load of each pattern, at its channel's index.</summary>
+    public double[] Loads { get; set; } = [];
+
+    public double LowestPu(int probe) => _ranges[probe].LowestPu;
+
+    public double HighestPu(int probe) => _ranges[probe].HighestPu;
+
+    /// <summary>(U7) Adds this bus's branch to the parent's reaches, and bounds its own voltages.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void FollowParent(double strayPu, ReadOnlySpan<double> parentSignal, Span<double> signal)
+    {
+        _strayPu = strayPu;
+        ReadOnlySpan<Reach> parent = MemoryMarshal.Cast<double, Reach>(parentSignal);
+        Span<Reach> own = MemoryMarshal.Cast<double, Reach>(signal);
+        (Channel[] channels, int probes, int patterns) = (site.Setup.Channels, site.Setup.Probes, site.Patterns);
+        for (int probe = 0; probe < probes; probe++)
+        {
+            Reach reach = parent.IsEmpty ? default : parent[channels[probe].Upstream];
+            double scale = channels[probe].Scale, harmFromBelow = 0;
+            (reach.Below, reach.Above, reach.Drop) = (scale * reach.Below, scale * reach.Above, scale * reach.Drop);
+            for (int pattern = 0; pattern < patterns; pattern++)
+            {
+                (Effect path, Effect upstream) =
+                    (site.PathEffects[probe * patterns + pattern], site.UpstreamEffects[probe * patterns + pattern]);
+                double load = Loads[probes + pattern];
+                Vector512<double> charging = CornerPhasor.Charging(channels[probes + pattern].Groups);
+                var harm = Vector512.Create(load * (path.Harm(strayPu) - upstream.Harm(strayPu)));
+                var help = Vector512.Create(load * (path.Help(strayPu) - upstream.Help(strayPu)));
+                reach.Below += Vector512.ConditionalSelect(charging, help, harm);
+                reach.Above += Vector512.ConditionalSelect(charging, harm, help);
+                reach.Drop += load * (path.Cost(site.ExpectedStrayPu) - upstream.Cost(site.ExpectedStrayPu));
+                harmFromBelow += load * path.Harm(strayPu);
+            }
+
+            own[probe] = reach;
+            if (probe < site.Conductors)
+            {
+                Vector512<double> voltages = site.VoltagesPu(probe);
+                _ranges[probe] = new Range(
+                    voltages, Lowest(voltages, reach.Below), -Lowest(-voltages, reach.Above), reach.Drop, reach.Below[0] - harmFromBelow);
+            }
+        }
+    }
+
+    /// <summary>The usage that the methods reckon with.</summary>
+    public double LinearUsage(PhaseLimit limit)
+    {
+        double usage = limit.ByDrop * _ranges[limit.Probe].Drop;
+        for (int pattern = 0; pattern < limit.ByLoad.Length; pattern++)
+        {
+            usage += limit.ByLoad[pattern] * Loads[site.Setup.Probes + pattern];
+        }
+
+        return usage;
+    }
+
+    /// <summary>
+    /// Lays a usage of the line that the methods do not see on the cars that load it and on those that lower its voltage, in equal parts.
+    /// </summary>
+    public void Explain(PhaseLimit limit, double usage)
+    {
+        double[] amps = [.. Enumerable.Range(0, site.Patterns).Select(pattern => site.AmpsOf(pattern, limit.Phase).Magnitude
+            + (limit.Kind == PhaseLimitKind.Unbalance ? site.AmpsOf(pattern, limit.Other).Magnitude : 0))];
+        (double load, double drop) =
+            (amps.Select((each, pattern) => each * Loads[site.Setup.Probes + pattern]).Sum(), _ranges[limit.Probe].Drop);
+        usage /= load > 0 && drop > 0 ? 2 : 1;
+        limit.ByLoad = [.. limit.ByLoad.Select((known, pattern) => known + (load > 0 ? usage * amps[pattern] / load : 0))];
+        limit.ByDrop += drop > 0 ? usage / drop : 0;
+        limit.IsWidened = true;
+    }
+
+    /// <summary>By how much the worst case exceeds a limit of the voltage or the line; negative while it is inside.</summary>
+    public double Excess(PhaseLimit limit) => limit.Kind switch
+    {
+        PhaseLimitKind.Voltage => site.Setup.Grid.MinVoltagePu - LowestPu(limit.Probe),
+        PhaseLimitKind.Current => CurrentExcess(limit.Phase, site.Setup.Grid.LimitA[limit.Phase]),
+        PhaseLimitKind.Unbalance => UnbalanceExcess(limit),
+        _ => PowerExcess(),
+    };
+
+    // The corners with the least reach give the closest bounds. A smooth blend of them keeps the corrections from jumping.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Lowest(Vector512<double> voltages, Vector512<double> reach)
+    {
+        const double Tiny = 1e-12;
+        reach = Vector512.Abs(reach);
+        Vector512<double> weights = Vector512.Create(CornerPhasor.Least(reach) + Tiny) / (reach + Vector512.Create(Tiny));
+        weights *= weights;
+        weights *= weights;
+        weights *= weights;
+        return Math.Min(Vector512.Sum(weights * (voltages - reach)) / Vector512.Sum(weights), CornerPhasor.Least(voltages));
+    }
+
+    private static (double Excess, int Corner) WorstCorner(in CornerPhasor flows, double limit)
+    {
+        (double Excess, int Corner) worst = (double.NegativeInfinity, 0);
+        for (int corner = 0; corner < CornerPhasor.Corners; corner++)
+        {
+            double excess = PhaseSite.Excess(flows[corner], limit);
+            worst = excess <= worst.Excess ? worst : (excess, corner);
+        }
+
+        return worst;
+    }
+
+    private static Complex Direction(Complex value) => Phasors.Squared(value) > 1e-18 ? value / Math.Sqrt(Phasors.Squared(value)) : 1;
+
+    private static double Along(Complex value, Complex direction) => value.Real * direction.Real + value.Imaginary * direction.Imaginary;
+
+    // Active amps count only where they also load the other phase, since a corner then need not have them as the worst case does.
+    private double Doubt(int phase, int? other = null)
+    {
+        double doubt = 0;
+        for (int pattern = 0; pattern < site.Patterns; pattern++)
+        {
+            Complex amps = Loads[site.Setup.Probes + pattern] * site.AmpsOf(pattern, phase);
+            bool shared = other is not null && site.AmpsOf(pattern, other.Value) != 0;
+            doubt += ReactiveDoubt * Math.Abs(amps.Imaginary) + (shared ? ActiveDoubt * Math.Abs(amps.Real) : 0);
+        }
+
+        return _strayPu * doubt;
+    }
+
+    // Constant power draws most at the lowest voltage, and an impedance when the cars elsewhere stop.
+    private double CurrentExcess(int phase, double limitA)
+    {
+        (double excess, int corner) = WorstCorner(site.Flow.AlongVoltage(phase), limitA);
+        Range range = _ranges[site.ProbeOf(phase)];
+        Complex byDrop = site.AmpsByDrop[phase];
+        return excess + Doubt(phase) / 2 + Math.Sqrt(Phasors.Squared(byDrop))
+            * (byDrop.Real > 0 ? range.VoltagesPu[corner] - range.LowestPu : range.DropFromOutside);
+    }
+
+    // A constant current takes more power at a higher voltage, so the worst case has the cars elsewhere stopped.
+    private double PowerExcess()
+    {
+        double excess = WorstCorner(site.Flow.Power(), site.PowerLimit).Excess;
+        for (int probe = 0; probe < site.Conductors; probe++)
+        {
+            double power = Math.Max(0, -site.PowerByDrop.Real) / site.Conductors;
+            for (int pattern = 0; pattern < site.Patterns; pattern++)
+            {
+                int channel = site.Setup.Probes + pattern;
+                Complex amps = site.Setup.Channels[channel].Vector[site.Limits[probe].Phase];
+                power += Loads[channel] * Grid.PerUnit.FromKilo(amps.Magnitude * site.Setup.Grid.NominalV / 1000);
+            }
+
+            excess += power * _ranges[probe].DropFromOutside;
+        }
+
+        return excess;
+    }
+
+    // The two corners in which the fuller phase's cars charge and the emptier one's do not, and what the base load can add.
+    private double UnbalanceExcess(PhaseLimit limit)
+    {
+        (int moreProbe, int lessProbe) = (limit.Probe, site.ProbeOf(limit.Other));
+        (Range more, Range less) = (_ranges[moreProbe], _ranges[lessProbe]);
+        int alone = site.Setup.Channels[moreProbe].Groups, withThird =
+            alone | (CornerPhasor.EveryCar & ~site.Setup.Channels[lessProbe].Groups);
+        (double moreByDrop, double lessByDrop) = (Signed(site.AmpsByDrop[limit.Phase]), Signed(site.AmpsByDrop[limit.Other]));
+        return Math.Max(UnbalanceExcess(limit, alone), UnbalanceExcess(limit, withThird))
+            + Doubt(limit.Phase, limit.Other) + Doubt(limit.Other, limit.Phase)
+            + (Math.Abs(moreByDrop) + Math.Abs(lessByDrop)) * (Math.Min(more.VoltagesPu[alone], more.VoltagesPu[withThird]) - more.LowestPu)
+            + Math.Max(0, lessByDrop - moreByDrop) * (less.HighestPu - Math.Max(less.VoltagesPu[alone], less.VoltagesPu[withThird]))
+            + Math.Max(0, -moreByDrop) * more.DropFromOutside + Math.Max(0, -lessByDrop) * less.DropFromOutside;
+
+        static double Signed(Complex byDrop) => Math.CopySign(byDrop.Magnitude, byDrop.Real);
+    }
+
+    // No current is smaller than its part along any direction, so each direction tried for the emptier phase gives a bound.
+    private double UnbalanceExcess(PhaseLimit limit, int corner)
+    {
+        const int Tries = 3;
+        (Complex more, Complex less) = (site.Flow.AlongVoltage(limit.Phase)[corner], site.Flow.AlongVoltage(limit.Other)[corner]);
+        if (limit.IsSigned)
+        {
+            Complex way = Direction(new Complex(Math.Abs(more.Real), more.Imaginary));
+            (more, less) = Switched(limit, corner, more, less, way, 1);
+            return PhaseSite.SignedDifference(more, less) - site.Setup.Grid.MaxUnbalanceA;
+        }
+
+        (Complex moreWay, Complex lessWay, double bound) = (Direction(more), Direction(less), double.PositiveInfinity);
+        for (int attempt = 0; attempt < Tries; attempt++)
+        {
+            moreWay = Direction(Switched(limit, corner, more, less, moreWay, lessWay).More);
+            (Complex worstMore, Complex worstLess) = Switched(limit, corner, more, less, moreWay, lessWay);
+            bound = Math.Min(bound, worstMore.Magnitude - Along(worstLess, lessWay));
+            lessWay = Direction(lessWay + Direction(worstLess));
+        }
+
+        return bound - site.Setup.Grid.MaxUnbalanceA;
+    }
+
+    /// <summary>
+    /// A corner's two currents, with each pattern started or stopped if that widens their difference along two directions.
+    /// </summary>
+    private (Complex More, Complex Less) Switched(
+        PhaseLimit limit, int corner, Complex more, Complex less, Complex moreWay, Complex lessWay)
+    {
+        for (int pattern = 0; pattern < site.Patterns; pattern++)
+        {
+            int channel = site.Setup.Probes + pattern;
+            double change = (site.Setup.Channels[channel].Groups & corner) != 0 ? -Loads[channel] : Loads[channel];
+            (Complex onMore, Complex onLess) = (change * site.AmpsOf(pattern, limit.Phase), change * site.AmpsOf(pattern, limit.Other));
+            if (Along(onMore, moreWay) > Along(onLess, lessWay))
+            {
+                (more, less) = (more + onMore, less + onLess);
+            }
+        }
+
+        return (more, less);
+    }
+
+    /// <summary>
+    /// A conductor's voltage in each corner and at its extremes, its linear drop, and the most that cars elsewhere take off it.
+    /// </summary>
+    private readonly record struct Range(
+        Vector512<double> VoltagesPu, double LowestPu, double HighestPu, double Drop, double DropFromOutside);
+}
