@@ -1,3 +1,4 @@
+using System.Net.Security;
 using System.Security.Cryptography.X509Certificates;
 using EvAgents.Chargers.Access;
 using Microsoft.AspNetCore.Hosting;
@@ -9,6 +10,24 @@ namespace EvAgents.Service;
 /// <summary>The web server's addresses, TLS and limits.</summary>
 internal static class Listeners
 {
+    /// <summary>The suites that .NET offers on Linux, best first, and then the two with RSA key exchange that OCPP also demands.</summary>
+    private static readonly TlsCipherSuite[] CipherSuites =
+    [
+        TlsCipherSuite.TLS_AES_256_GCM_SHA384,
+        TlsCipherSuite.TLS_CHACHA20_POLY1305_SHA256,
+        TlsCipherSuite.TLS_AES_128_GCM_SHA256,
+        TlsCipherSuite.TLS_ECDHE_ECDSA_WITH_AES_256_GCM_SHA384,
+        TlsCipherSuite.TLS_ECDHE_ECDSA_WITH_AES_128_GCM_SHA256,
+        TlsCipherSuite.TLS_ECDHE_RSA_WITH_AES_256_GCM_SHA384,
+        TlsCipherSuite.TLS_ECDHE_RSA_WITH_AES_128_GCM_SHA256,
+        TlsCipherSuite.TLS_ECDHE_ECDSA_WITH_AES_256_CBC_SHA384,
+        TlsCipherSuite.TLS_ECDHE_ECDSA_WITH_AES_128_CBC_SHA256,
+        TlsCipherSuite.TLS_ECDHE_RSA_WITH_AES_256_CBC_SHA384,
+        TlsCipherSuite.TLS_ECDHE_RSA_WITH_AES_128_CBC_SHA256,
+        TlsCipherSuite.TLS_RSA_WITH_AES_256_GCM_SHA384,
+        TlsCipherSuite.TLS_RSA_WITH_AES_128_GCM_SHA256,
+    ];
+
     /// <summary>Reads the certificate now, so that a bad one is refused before anything starts.</summary>
     public static Action<KestrelServerOptions> For(ServiceSetup setup)
     {
@@ -61,6 +80,10 @@ internal static class Listeners
 #pragma warning disable CA5398 // OCPP forbids anything older, whatever the system would allow.
             SslProtocols = System.Security.Authentication.SslProtocols.Tls12 | System.Security.Authentication.SslProtocols.Tls13,
 #pragma warning restore CA5398
+
+            // Elsewhere the system chooses the suites.
+            OnAuthenticate = (_, options) =>
+                options.CipherSuitesPolicy = OperatingSystem.IsLinux() ? new CipherSuitesPolicy(CipherSuites) : null,
         };
     }
 }
