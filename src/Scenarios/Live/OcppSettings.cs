@@ -20,10 +20,13 @@ internal enum ProfileKind
 /// <summary>An <c>ocpp</c> mapping. At the top of a scenario it holds for every charger; in a charger's entry it overrides that.</summary>
 internal sealed record OcppSettings
 {
+    /// <summary>The tag with which the service starts a car.</summary>
+    public const string RemoteStartTag = "EVAGENTS";
+
     public static readonly IReadOnlyList<string> Keys =
     [
         "id_tags", "security_profile", "heartbeat_s", "meter_interval_s", "configure_meter", "rate_unit", "profile_kind",
-        "single_period", "clear_profiles", "swap_direction", "energy_scale", "assume_ocpp16",
+        "single_period", "clear_profiles", "swap_direction", "energy_scale", "assume_ocpp16", "remote_start",
     ];
 
     /// <summary>The tags that may charge, in any letter case; null to allow all.</summary>
@@ -42,7 +45,8 @@ internal sealed record OcppSettings
     /// <summary>Null to ask the charger.</summary>
     public RateUnit? RateUnit { get; init; }
 
-    public ProfileKind ProfileKind { get; init; }
+    /// <summary>Null for absolute, unless the charger needs relative.</summary>
+    public ProfileKind? ProfileKind { get; init; }
 
     /// <summary>For a charger that takes only one period in a schedule, and does not say so.</summary>
     public bool SinglePeriod { get; init; }
@@ -59,7 +63,11 @@ internal sealed record OcppSettings
     /// <summary>For a charger that names no WebSocket subprotocol.</summary>
     public bool AssumeOcpp16 { get; init; }
 
-    public bool Allows(string idTag) => IdTags?.Contains(idTag) ?? true;
+    /// <summary>Whether a plugged car that waits for the back end is started.</summary>
+    public bool RemoteStart { get; init; }
+
+    public bool Allows(string idTag) =>
+        (IdTags?.Contains(idTag) ?? true) || (RemoteStart && idTag.Equals(RemoteStartTag, StringComparison.OrdinalIgnoreCase));
 
     /// <summary>These settings, overridden by the <c>ocpp</c> mapping of a scenario or of a charger's entry, if it has one.</summary>
     public OcppSettings OverriddenBy(YamlValue? mapping)
@@ -79,13 +87,16 @@ internal sealed record OcppSettings
             RateUnit = ocpp.Optional("rate_unit") is { } unit
                 ? unit.Choice<RateUnit?>(("auto", null), ("amps", Live.RateUnit.Amps), ("watts", Live.RateUnit.Watts))
                 : RateUnit,
-            ProfileKind = ocpp.Optional("profile_kind")?.Choice(("absolute", ProfileKind.Absolute), ("relative", ProfileKind.Relative))
-                ?? ProfileKind,
+            ProfileKind = ocpp.Optional("profile_kind") is { } kind
+                ? kind.Choice<ProfileKind?>(
+                    ("auto", null), ("absolute", Live.ProfileKind.Absolute), ("relative", Live.ProfileKind.Relative))
+                : ProfileKind,
             SinglePeriod = ocpp.Optional("single_period")?.Boolean() ?? SinglePeriod,
             ClearProfiles = ocpp.Optional("clear_profiles")?.Boolean() ?? ClearProfiles,
             SwapDirection = ocpp.Optional("swap_direction")?.Boolean() ?? SwapDirection,
             EnergyScale = ocpp.Optional("energy_scale")?.Between(0.001, 1000) ?? EnergyScale,
             AssumeOcpp16 = ocpp.Optional("assume_ocpp16")?.Boolean() ?? AssumeOcpp16,
+            RemoteStart = ocpp.Optional("remote_start")?.Boolean() ?? RemoteStart,
         };
     }
 }

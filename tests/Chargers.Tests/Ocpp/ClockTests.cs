@@ -1,4 +1,5 @@
 using EvAgents.Control.Connectors;
+using EvAgents.Scenarios.Live;
 using EvAgents.TestSupport;
 
 namespace EvAgents.Chargers.Tests.Ocpp;
@@ -19,6 +20,7 @@ public sealed class ClockTests : SessionBench
     [Fact]
     public async Task Quirk_15_a_clock_in_1970_is_flagged_until_it_is_seen_to_be_set()
     {
+        Settings = Settings with { ProfileKind = ProfileKind.Absolute };
         await ConnectAsync();
         await CallAsync("BootNotification", "{}");
         Lag = Now - DateTimeOffset.UnixEpoch.AddSeconds(1);
@@ -79,13 +81,50 @@ public sealed class ClockTests : SessionBench
         Assert.Equal((16, 6), (LimitIn(0), LimitIn(290)));
     }
 
-    [Fact]
-    public async Task A_fast_clock_is_reported_and_a_grant_ends_on_time_once_it_is_set_right()
+    [Theory]
+    [InlineData("ocpp1.6", -60)]
+    [InlineData("ocpp2.0.1", -7)]
+    [InlineData("ocpp1.6", 120)]
+    public async Task A_clock_that_is_far_off_gets_a_schedule_that_needs_none(string version, int lagMinutes)
     {
+        Speak(version);
+        Lag = TimeSpan.FromMinutes(lagMinutes);
+        await ChargeAt16Async();
+        Assert.Equal((16, 6, ConnectorFault.None, null), (LimitIn(287), LimitIn(288), Last.Fault, Last.Notice));
+        Assert.Equal(16, Last.CurrentA);
+    }
+
+    [Theory]
+    [InlineData(0, false)]
+    [InlineData(0, true)]
+    [InlineData(600, false)]
+    public async Task One_stamp_from_the_future_costs_no_reading_and_no_write(int lagSeconds, bool firstOfAll)
+    {
+        Lag = TimeSpan.FromSeconds(lagSeconds);
+        await ChargeAt16Async();
+        await (firstOfAll ? ConnectAsync() : Task.CompletedTask);
+        int writes = Profiles.Count;
+        Lag = TimeSpan.FromDays(-400);
+        await StatusAsync("Charging");
+        for (int amps = 7; amps < 15; amps++)
+        {
+            Lag = TimeSpan.FromSeconds(lagSeconds + (amps % 2 * 4));
+            await DrawAsync(amps);
+            Assert.Equal((amps, null), (Last.CurrentA, Last.Notice));
+        }
+
+        Assert.Equal(writes, Profiles.Count);
+    }
+
+    [Fact]
+    public async Task A_fast_clock_that_must_be_used_is_named_and_a_grant_ends_on_time_once_it_is_set_right()
+    {
+        Settings = Settings with { ProfileKind = ProfileKind.Absolute };
         Lag = TimeSpan.FromHours(-1);
         await ChargeAsync();
         await GrantAsync(16, 6);
         Assert.True(Log.Has("3600 s ahead"));
+        Assert.Contains("clock", Last.Notice, StringComparison.Ordinal);
         Assert.Equal(6, LimitIn(0));
         Lag = TimeSpan.Zero;
         Assert.Equal((16, 6), (LimitIn(299), LimitIn(300)));

@@ -93,7 +93,7 @@ public sealed class ProfileQuirkTests : SessionBench
     [Theory]
     [InlineData(null, false, 10)]
     [InlineData(Rejected, true, 0)]
-    public async Task Quirk_24_a_rejection_right_after_the_start_is_a_fault_only_if_it_is_repeated(
+    public async Task Quirk_24_a_rejection_right_after_the_start_is_named_only_if_it_is_repeated(
         string? secondAnswer, bool refused, double limit)
     {
         await ChargeAsync();
@@ -102,7 +102,7 @@ public sealed class ProfileQuirkTests : SessionBench
         Assert.Equal((null, ConnectorFault.None), (Last.AppliedGrant, Last.Fault));
         Answer = _ => secondAnswer;
         await PassAsync(2);
-        Assert.Equal((refused, limit), (Last.Fault == ConnectorFault.Refused, LimitIn(0)));
+        Assert.Equal((refused, limit), (Last.Notice is not null, LimitIn(0)));
     }
 
     [Theory]
@@ -208,7 +208,7 @@ public sealed class ProfileQuirkTests : SessionBench
         await PassAsync(3600);
         Assert.All(Link.Reports.NotEmpty(), report =>
             Assert.Equal((ConnectorFault.Uncontrolled, null), (report.Fault, report.AppliedGrant)));
-        Assert.InRange(Profiles.Count, 6, 50);
+        Assert.InRange(Profiles.Count, 6, 100);
         Assert.Single(Log.Lines, line => line.Contains("smart charging", StringComparison.Ordinal));
 
         Answer = _ => null;

@@ -68,11 +68,11 @@ public sealed class ProfileTests : SessionBench
         Answer = _ => Silence;
         Grant grant = await GrantAsync(16, 6);
         SentCall unanswered = Calls[^1];
-        await PassAsync(30);
+        await PassAsync(4);
         await ReplyAsync(unanswered, Accepted);
         Assert.Equal((null, ConnectorFault.None), (Last.AppliedGrant, Last.Fault));
         await ReplyAsync(Calls[^1], Accepted);
-        Assert.Equal((grant.Id, 16, 6), (Last.AppliedGrant, LimitIn(269), LimitIn(270)));
+        Assert.Equal((grant.Id, 16, 6), (Last.AppliedGrant, LimitIn(295), LimitIn(296)));
     }
 
     [Fact]

@@ -27,7 +27,7 @@ public sealed class PromiseTests : SessionBench
         Settings = Settings with { RateUnit = RateUnit.Amps };
         Link.OnReport = Check;
         await BootAsync();
-        for (int step = 0; step < 3000; step++)
+        for (int step = 0; step < 4500; step++)
         {
             await ActAsync(random, random.Next(1, 3));
         }

@@ -45,6 +45,8 @@ public abstract class SessionBench : IDisposable
 
     private protected RecordingLink Link => field ??= new RecordingLink(Charger);
 
+    private protected ChargerMemory Memory { get; set; } = new();
+
     private protected RecordingLog Log { get; } = new();
 
     private protected OcppSession Session { get; private set; } = null!;
@@ -64,6 +66,8 @@ public abstract class SessionBench : IDisposable
     private protected List<SentProfile> Profiles => [.. Calls.Select(call => call.Profile).OfType<SentProfile>()];
 
     private protected List<SentProfile> TxProfiles => [.. Profiles.Where(profile => !profile.IsDefault)];
+
+    private protected int ReadingsAskedFor => Calls.Count(call => call.Has("\"MeterValues\"") || call.Has("\"TransactionEvent\""));
 
     private protected DateTimeOffset Now => Time.GetUtcNow();
 
@@ -104,6 +108,7 @@ public abstract class SessionBench : IDisposable
     {
         Link = Link,
         Journal = Journal,
+        Memory = Memory,
         Time = Time,
         Log = new SessionLog(Log, Charger.Id),
         ObserveOnly = ObserveOnly,
@@ -200,6 +205,26 @@ public abstract class SessionBench : IDisposable
             Time.Advance(TimeSpan.FromSeconds(1));
             await (second % 60 == 0 && !silent ? CallAsync("Heartbeat", "{}") : AdvanceAsync());
         }
+    }
+
+    /// <summary>Lets time pass, with a meter reading every two seconds.</summary>
+    private protected async Task DrawForAsync(int seconds, Func<double> amps)
+    {
+        for (int second = 0; second < seconds; second += 2)
+        {
+            await PassAsync(2);
+            await DrawAsync(amps());
+        }
+    }
+
+    /// <summary>Boots, and charges at 16 A under a grant, with a status that says so.</summary>
+    private protected async Task<string> ChargeAt16Async()
+    {
+        string id = await ChargeAsync();
+        await StatusAsync("Charging");
+        await GrantAsync(16, 6);
+        await DrawForAsync(12, () => 16);
+        return id;
     }
 
     private protected Task ReplyAsync(SentCall call, string answer)

@@ -136,8 +136,10 @@ public sealed class TransactionTests : SessionBench
         await StopAsync();
         Journal = first;
         await ConnectAsync();
+        Link.Reports.Clear();
         await StatusAsync("Available");
-        Assert.False(Last.Plugged);
+        await PassAsync(30);
+        Assert.False(Assert.Single(Link.Reports).Plugged);
     }
 
     [Fact]

@@ -11,7 +11,7 @@ public sealed class OcppSettingsTests
     {
         OcppSettings read = Read(new OcppSettings(), """
             {security_profile: 2, heartbeat_s: 30, meter_interval_s: 5, configure_meter: no, rate_unit: Watts, profile_kind: relative,
-             single_period: true, clear_profiles: true, swap_direction: true, energy_scale: 1000, assume_ocpp16: true}
+             single_period: true, clear_profiles: true, swap_direction: true, energy_scale: 1000, assume_ocpp16: true, remote_start: true}
             """);
         OcppSettings expected = new()
         {
@@ -26,6 +26,7 @@ public sealed class OcppSettingsTests
             SwapDirection = true,
             EnergyScale = 1000,
             AssumeOcpp16 = true,
+            RemoteStart = true,
         };
         Assert.Equal(expected, read);
         Assert.Equal(expected with { RateUnit = null, RequiresTls = false }, Read(read, "{rate_unit: auto, security_profile: 1}"));

@@ -12,15 +12,19 @@ internal abstract record ChargerMessage
 
     public sealed record Authorize(string IdTag) : ChargerMessage;
 
-    public sealed record Status(int Connector, Occupancy Occupancy, DateTimeOffset? Time) : ChargerMessage
+    /// <summary>The status of one plug. It has no occupancy while it is faulted or switched off, which says nothing about a car.</summary>
+    public sealed record Status(int Connector, Occupancy? Occupancy, DateTimeOffset? Time)
     {
-        /// <summary>
-        /// Which of the connector's plugs this is about. OCPP 2.0.1 gives each its own status, though only one can charge.
-        /// </summary>
-        public int? Plug { get; init; }
+        /// <summary>OCPP 2.0.1 gives each plug of a connector its own status, though only one can charge.</summary>
+        public int Plug { get; init; } = 1;
 
         public string? ErrorCode { get; init; }
     }
+
+    public sealed record Statuses(List<Status> Each) : ChargerMessage;
+
+    /// <summary>A car that speaks ISO 15118 waits for a schedule.</summary>
+    public sealed record ChargingNeeds(int Connector) : ChargerMessage;
 
     /// <summary>Meter values outside any transaction.</summary>
     public sealed record Meter(int Connector, IReadOnlyList<MeterSample> Samples) : ChargerMessage;
@@ -43,10 +47,12 @@ internal abstract record ChargerMessage
         public bool Offline { get; init; }
 
         public string? StopReason { get; init; }
+
+        public Occupancy? State { get; init; }
     }
 
     /// <summary>A message that only needs its reply.</summary>
-    public sealed record Notice(JsonObject Reply) : ChargerMessage;
+    public sealed record Notification(JsonObject Reply) : ChargerMessage;
 }
 
 internal enum TransactionStage
@@ -56,20 +62,20 @@ internal enum TransactionStage
     Ended,
 }
 
-/// <summary>What a status says about the car at a connector.</summary>
+/// <summary>What a status says about the car at a connector, from the least to the most.</summary>
 internal enum Occupancy
 {
     Empty,
 
-    /// <summary>A car, and no transaction yet.</summary>
+    /// <summary>The transaction is over, and the car may still be there.</summary>
+    Finishing,
+
+    /// <summary>A car, which has not started.</summary>
     Preparing,
 
     /// <summary>A car, which may have a transaction.</summary>
     Occupied,
-
-    /// <summary>The transaction is over, and the car may still be there.</summary>
-    Finishing,
-
-    /// <summary>Faulted or switched off, which says nothing about a car.</summary>
-    OutOfService,
+    SuspendedByCar,
+    SuspendedByCharger,
+    Charging,
 }

@@ -13,6 +13,7 @@ internal enum ChargerSetting
     TopStackLevel,
     Measurands,
     MeterInterval,
+    ItemsPerMessage,
 }
 
 /// <summary>The messages that we ask a charger to send.</summary>
@@ -21,8 +22,8 @@ internal enum Trigger
     Heartbeat,
     Status,
 
-    /// <summary>Whichever message carries a running transaction's id.</summary>
-    Transaction,
+    /// <summary>A meter reading, with the id of the running transaction where the message can carry it.</summary>
+    Reading,
 }
 
 /// <summary>How one version of OCPP spells things. It holds no state and decides nothing.</summary>
@@ -34,6 +35,12 @@ internal abstract class Dialect
 
     /// <summary>The WebSocket subprotocol, which is also the protocol's name in the journal.</summary>
     public abstract string Name { get; }
+
+    /// <summary>Whether a connector can have several plugs, each with its own status.</summary>
+    public virtual bool HasPlugs => false;
+
+    /// <summary>Whether we must know how many settings the charger gives at a time, before we ask for several.</summary>
+    public virtual bool LimitsItemsPerMessage => false;
 
     /// <summary>The first of the subprotocols that a charger offers which we speak.</summary>
     public static Dialect? Choose(IEnumerable<string> offered) =>
@@ -50,7 +57,7 @@ internal abstract class Dialect
     /// <summary>The reply to news of a transaction. <paramref name="allowed"/> is null if the message named no tag.</summary>
     public abstract JsonObject TransactionReply(TransactionStage stage, string transactionId, bool? allowed);
 
-    public abstract OutgoingCall ReadSettings();
+    public abstract OutgoingCall ReadSettings(IEnumerable<ChargerSetting> settings);
 
     /// <summary>The value of a setting in the reply to <see cref="ReadSettings"/>; null if the charger did not give it.</summary>
     public abstract string? ValueOf(ChargerSetting setting, Payload reply);
@@ -67,15 +74,16 @@ internal abstract class Dialect
     /// <summary>Clears the profiles at a stack level, or with null those that cap the whole charger.</summary>
     public abstract OutgoingCall ClearProfiles(int? stackLevel);
 
-    /// <summary>Asks for a message about one connector, or with null about the whole charger.</summary>
-    public abstract OutgoingCall Request(Trigger trigger, int? connector);
+    /// <summary>The ways to ask for a message about a connector, the likeliest first.</summary>
+    public abstract List<OutgoingCall> Triggers(Trigger trigger, int connector, int plug);
+
+    public abstract OutgoingCall RemoteStart(int connector, int requestId);
 
     public string Error(string id, RpcFault fault, string description) => FrameWriter.Error(id, CodeOf(fault), description);
 
     protected virtual string CodeOf(RpcFault fault) => fault switch
     {
         RpcFault.UnknownAction => "NotImplemented",
-        RpcFault.UnsupportedAction => "NotSupported",
         RpcFault.MissingField => "ProtocolError",
         RpcFault.WrongType => "TypeConstraintViolation",
         RpcFault.BadValue => "PropertyConstraintViolation",
@@ -97,18 +105,20 @@ internal abstract class Dialect
         return result;
     }
 
-    protected static JsonArray EverySetting(Func<ChargerSetting, JsonNode> name) => [.. Enum.GetValues<ChargerSetting>().Select(name)];
-
-    protected static string NameOf(Trigger trigger, string transactionMessage) =>
-        trigger switch { Trigger.Heartbeat => "Heartbeat", Trigger.Status => "StatusNotification", _ => transactionMessage };
-
     protected static JsonObject Verdict(bool allowed) => Fields(("status", allowed ? "Accepted" : "Invalid"));
 
-    protected static ChargerMessage UnknownVendor() => new ChargerMessage.Notice(Fields(("status", "UnknownVendorId")));
+    protected static ChargerMessage AnsweredWith(string status) => new ChargerMessage.Notification(Fields(("status", status)));
 
-    protected static RpcException Unhandled(bool known) => known
-        ? new RpcException(RpcFault.UnsupportedAction, "This central system does not support the action.")
-        : new RpcException(RpcFault.UnknownAction, "There is no such action.");
+    protected static RpcException UnknownAction() => new(RpcFault.UnknownAction, "There is no such action.");
+
+    /// <summary>The states of a car that both versions spell alike.</summary>
+    protected static Occupancy? ActivityOf(string? name) => name switch
+    {
+        "Charging" => Occupancy.Charging,
+        "SuspendedEV" => Occupancy.SuspendedByCar,
+        "SuspendedEVSE" => Occupancy.SuspendedByCharger,
+        _ => null,
+    };
 
     /// <summary>A profile's fields that both versions spell alike, and then those that they do not.</summary>
     protected static JsonObject ProfileFields(ChargingProfile profile, params ReadOnlySpan<(string Name, JsonNode? Value)> rest) => Fields(

@@ -4,6 +4,7 @@ using EvAgents.Chargers.Journal;
 using EvAgents.Chargers.Ocpp.Metering;
 using EvAgents.Chargers.Ocpp.Profiles;
 using EvAgents.Chargers.Ocpp.Rpc;
+using EvAgents.Scenarios.Live;
 
 namespace EvAgents.Chargers.Ocpp.Dialects;
 
@@ -17,11 +18,7 @@ internal sealed class Ocpp16Dialect : Dialect
         "BootNotification" => new ChargerMessage.Boot(payload.Identifier("chargePointVendor"), payload.Identifier("chargePointModel")),
         "Heartbeat" => new ChargerMessage.Heartbeat(),
         "Authorize" => new ChargerMessage.Authorize(payload.RequiredIdentifier("idTag")),
-        "StatusNotification" => new ChargerMessage.Status(
-            payload.RequiredInteger("connectorId"), OccupancyOf(payload), payload.Time("timestamp"))
-        {
-            ErrorCode = payload.Identifier("errorCode") is { } code and not "NoError" ? code : null,
-        },
+        "StatusNotification" => new ChargerMessage.Statuses([ReadStatus(payload)]),
         "MeterValues" => ReadMeterValues(payload),
         "StartTransaction" => new ChargerMessage.Transaction(TransactionStage.Started, null, payload.Time("timestamp"))
         {
@@ -33,12 +30,14 @@ internal sealed class Ocpp16Dialect : Dialect
             TransactionStage.Ended, IdText(payload.RequiredInteger("transactionId")), payload.Time("timestamp"))
         {
             MeterWh = payload.Number("meterStop"),
-            StopReason = payload.Identifier("reason") ?? "Local",
+            IdTag = payload.Identifier("idTag"),
+            StopReason = payload.Identifier("reason"),
         },
-        "DataTransfer" => UnknownVendor(),
+        "DataTransfer" => AnsweredWith("UnknownVendorId"),
+        "SignCertificate" => AnsweredWith("Rejected"),
         "DiagnosticsStatusNotification" or "FirmwareStatusNotification" or "LogStatusNotification" or "SecurityEventNotification"
-            or "SignedFirmwareStatusNotification" => new ChargerMessage.Notice([]),
-        _ => throw Unhandled(known: action == "SignCertificate"),
+            or "SignedFirmwareStatusNotification" => new ChargerMessage.Notification([]),
+        _ => throw UnknownAction(),
     };
 
     public override string? Answer(Frame.Broken frame) =>
@@ -51,8 +50,8 @@ internal sealed class Ocpp16Dialect : Dialect
             ? Fields(("transactionId", IdNumber(transactionId)), ("idTagInfo", Verdict(allowed == true)))
             : [];
 
-    public override OutgoingCall ReadSettings() =>
-        new("GetConfiguration", Fields(("key", EverySetting(setting => KeyOf(setting)))));
+    public override OutgoingCall ReadSettings(IEnumerable<ChargerSetting> settings) =>
+        new("GetConfiguration", Fields(("key", new JsonArray([.. settings.Select(setting => (JsonNode)KeyOf(setting))]))));
 
     public override string? ValueOf(ChargerSetting setting, Payload reply) => reply.Items("configurationKey")
         .FirstOrDefault(entry => KeyOf(setting).Equals(entry.Text("key"), StringComparison.OrdinalIgnoreCase)).Text("value");
@@ -75,12 +74,29 @@ internal sealed class Ocpp16Dialect : Dialect
     public override OutgoingCall ClearProfiles(int? stackLevel) => new("ClearChargingProfile", Fields(
         ("stackLevel", stackLevel), ("chargingProfilePurpose", stackLevel is null ? "ChargePointMaxProfile" : null)));
 
-    public override OutgoingCall Request(Trigger trigger, int? connector) => new("TriggerMessage", Fields(
-        ("requestedMessage", NameOf(trigger, "MeterValues")),
-        ("connectorId", connector)));
+    public override List<OutgoingCall> Triggers(Trigger trigger, int connector, int plug) => trigger switch
+    {
+        Trigger.Heartbeat => [TriggerOf("Heartbeat", null)],
+        Trigger.Status => [TriggerOf("StatusNotification", connector), TriggerOf("StatusNotification", null)],
+        _ => [TriggerOf("MeterValues", connector), TriggerOf("MeterValues", null)],
+    };
+
+    public override OutgoingCall RemoteStart(int connector, int requestId) =>
+        new("RemoteStartTransaction", Fields(("connectorId", connector), ("idTag", OcppSettings.RemoteStartTag)));
 
     protected override string CodeOf(RpcFault fault) =>
         fault is RpcFault.BadSyntax or RpcFault.NotAFrame ? "FormationViolation" : base.CodeOf(fault);
+
+    private static OutgoingCall TriggerOf(string message, int? connector) =>
+        new("TriggerMessage", Fields(("requestedMessage", message), ("connectorId", connector)));
+
+    private static ChargerMessage.Status ReadStatus(Payload payload) =>
+        new(payload.RequiredInteger("connectorId"), OccupancyOf(payload), payload.Time("timestamp"))
+        {
+            ErrorCode = payload.Identifier("errorCode") is { } code and not "NoError" ? code
+                : payload.Text("status") == "Faulted" ? "Faulted"
+                : null,
+        };
 
     private static ChargerMessage ReadMeterValues(Payload payload)
     {
@@ -93,16 +109,16 @@ internal sealed class Ocpp16Dialect : Dialect
             : new ChargerMessage.Meter(connector, samples);
     }
 
-    private static Occupancy OccupancyOf(Payload payload) => payload.Text("status") switch
+    private static Occupancy? OccupancyOf(Payload payload) => payload.Text("status") switch
     {
         "Available" or "Reserved" => Occupancy.Empty,
         "Preparing" => Occupancy.Preparing,
 
         // "Occupied" is from OCPP 1.5, and some firmware never unlearned it.
-        "Charging" or "SuspendedEV" or "SuspendedEVSE" or "Occupied" => Occupancy.Occupied,
+        "Occupied" => Occupancy.Occupied,
         "Finishing" => Occupancy.Finishing,
-        "Unavailable" or "Faulted" => Occupancy.OutOfService,
-        _ => throw payload.Refusal("status", "a status of OCPP 1.6"),
+        "Unavailable" or "Faulted" => null,
+        var name => ActivityOf(name) ?? throw payload.Refusal("status", "a status of OCPP 1.6"),
     };
 
     private static string KeyOf(ChargerSetting setting) => setting switch
@@ -111,7 +127,8 @@ internal sealed class Ocpp16Dialect : Dialect
         ChargerSetting.MostPeriods => "ChargingScheduleMaxPeriods",
         ChargerSetting.TopStackLevel => "ChargeProfileMaxStackLevel",
         ChargerSetting.Measurands => "MeterValuesSampledData",
-        _ => "MeterValueSampleInterval",
+        ChargerSetting.MeterInterval => "MeterValueSampleInterval",
+        _ => "GetConfigurationMaxKeys",
     };
 
     private static string IdText(int id) => id.ToString(CultureInfo.InvariantCulture);

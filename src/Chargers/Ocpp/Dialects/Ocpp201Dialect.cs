@@ -3,6 +3,7 @@ using EvAgents.Chargers.Journal;
 using EvAgents.Chargers.Ocpp.Metering;
 using EvAgents.Chargers.Ocpp.Profiles;
 using EvAgents.Chargers.Ocpp.Rpc;
+using EvAgents.Scenarios.Live;
 
 namespace EvAgents.Chargers.Ocpp.Dialects;
 
@@ -11,27 +12,37 @@ internal sealed class Ocpp201Dialect : Dialect
 {
     public override string Name => JournalProtocols.Ocpp201;
 
+    public override bool HasPlugs => true;
+
+    public override bool LimitsItemsPerMessage => true;
+
     public override ChargerMessage Read(string action, Payload payload) => action switch
     {
         "BootNotification" =>
             new ChargerMessage.Boot(payload["chargingStation"].Identifier("vendorName"), payload["chargingStation"].Identifier("model")),
         "Heartbeat" => new ChargerMessage.Heartbeat(),
         "Authorize" => new ChargerMessage.Authorize(payload["idToken"].RequiredIdentifier("idToken")),
-        "StatusNotification" => new ChargerMessage.Status(
-            payload.RequiredInteger("evseId"), OccupancyOf(payload), payload.Time("timestamp"))
-        {
-            Plug = payload.Integer("connectorId") ?? 1,
-            ErrorCode = payload.Text("connectorStatus") == "Faulted" ? "Faulted" : null,
-        },
+        "StatusNotification" => new ChargerMessage.Statuses(
+        [
+            StatusOf(payload.RequiredInteger("evseId"), payload, payload.Text("connectorStatus"), payload.Time("timestamp"))
+                ?? throw payload.Refusal("connectorStatus", "a status of OCPP 2.0.1"),
+        ]),
+        "NotifyEvent" => new ChargerMessage.Statuses([.. payload.Items("eventData").Select(ReadEvent).OfType<ChargerMessage.Status>()]),
         "MeterValues" => new ChargerMessage.Meter(payload.RequiredInteger("evseId"), MeterSample.ReadAll(payload.Items("meterValue"))),
         "TransactionEvent" => ReadTransactionEvent(payload),
-        "DataTransfer" => UnknownVendor(),
+        "DataTransfer" => AnsweredWith("UnknownVendorId"),
+        "NotifyEVChargingNeeds" => new ChargerMessage.ChargingNeeds(payload.Integer("evseId") ?? 0),
+
+        // Whatever the car plans, the charger holds it to the limit.
+        "NotifyEVChargingSchedule" => AnsweredWith("Accepted"),
+        "SignCertificate" => AnsweredWith("Rejected"),
+        "GetCertificateStatus" => AnsweredWith("Failed"),
+        "Get15118EVCertificate" => new ChargerMessage.Notification(Fields(("status", "Failed"), ("exiResponse", ""))),
         "ClearedChargingLimit" or "FirmwareStatusNotification" or "LogStatusNotification" or "NotifyChargingLimit"
-            or "NotifyCustomerInformation" or "NotifyDisplayMessages" or "NotifyEvent" or "NotifyMonitoringReport" or "NotifyReport"
+            or "NotifyCustomerInformation" or "NotifyDisplayMessages" or "NotifyMonitoringReport" or "NotifyReport"
             or "PublishFirmwareStatusNotification" or "ReportChargingProfiles" or "ReservationStatusUpdate"
-            or "SecurityEventNotification" => new ChargerMessage.Notice([]),
-        _ => throw Unhandled(known: action is "Get15118EVCertificate" or "GetCertificateStatus" or "NotifyEVChargingNeeds"
-            or "NotifyEVChargingSchedule" or "SignCertificate"),
+            or "SecurityEventNotification" => new ChargerMessage.Notification([]),
+        _ => throw UnknownAction(),
     };
 
     public override string? Answer(Frame.Broken frame) =>
@@ -42,8 +53,8 @@ internal sealed class Ocpp201Dialect : Dialect
     public override JsonObject TransactionReply(TransactionStage stage, string transactionId, bool? allowed) =>
         allowed is { } verdict ? AuthorizeReply(verdict) : [];
 
-    public override OutgoingCall ReadSettings() =>
-        new("GetVariables", Fields(("getVariableData", EverySetting(setting => Variable(setting)))));
+    public override OutgoingCall ReadSettings(IEnumerable<ChargerSetting> settings) =>
+        new("GetVariables", Fields(("getVariableData", new JsonArray([.. settings.Select(setting => Variable(setting))]))));
 
     public override string? ValueOf(ChargerSetting setting, Payload reply) => reply.Items("getVariableResult")
         .FirstOrDefault(result => result.Text("attributeStatus") == "Accepted"
@@ -68,9 +79,17 @@ internal sealed class Ocpp201Dialect : Dialect
     public override OutgoingCall ClearProfiles(int? stackLevel) => new("ClearChargingProfile", Fields(("chargingProfileCriteria", Fields(
         ("stackLevel", stackLevel), ("chargingProfilePurpose", stackLevel is null ? "ChargingStationMaxProfile" : null)))));
 
-    public override OutgoingCall Request(Trigger trigger, int? connector) => new("TriggerMessage", Fields(
-        ("requestedMessage", NameOf(trigger, "TransactionEvent")),
-        ("evse", connector is null ? null : Fields(("id", connector), ("connectorId", trigger == Trigger.Status ? 1 : null)))));
+    public override List<OutgoingCall> Triggers(Trigger trigger, int connector, int plug) => trigger switch
+    {
+        Trigger.Heartbeat => [TriggerOf("Heartbeat", null)],
+        Trigger.Status => [TriggerOf("StatusNotification", connector, plug), TriggerOf("StatusNotification", null)],
+        _ => [TriggerOf("TransactionEvent", connector), TriggerOf("MeterValues", connector), TriggerOf("TransactionEvent", null)],
+    };
+
+    public override OutgoingCall RemoteStart(int connector, int requestId) => new("RequestStartTransaction", Fields(
+        ("evseId", connector),
+        ("remoteStartId", requestId),
+        ("idToken", Fields(("idToken", OcppSettings.RemoteStartTag), ("type", "Central")))));
 
     protected override string CodeOf(RpcFault fault) => fault switch
     {
@@ -97,21 +116,41 @@ internal sealed class Ocpp201Dialect : Dialect
             Samples = MeterSample.ReadAll(payload.Items("meterValue")),
             Sequence = payload.Integer("seqNo"),
             Offline = payload.IsTrue("offline"),
-            StopReason = transaction.Identifier("stoppedReason") ?? "Local",
+            StopReason = transaction.Identifier("stoppedReason"),
+            State = transaction.Text("chargingState") is "EVConnected" or "Idle"
+                ? Occupancy.Preparing
+                : ActivityOf(transaction.Text("chargingState")),
         };
     }
 
-    private static Occupancy OccupancyOf(Payload payload) => payload.Text("connectorStatus") switch
+    /// <summary>The standard lets a station give a plug's status as an event.</summary>
+    private static ChargerMessage.Status? ReadEvent(Payload data) =>
+        "Connector".Equals(data["component"].Text("name"), StringComparison.OrdinalIgnoreCase)
+        && "AvailabilityState".Equals(data["variable"].Text("name"), StringComparison.OrdinalIgnoreCase)
+        && data["component"]["evse"].Integer("id") is { } evse
+            ? StatusOf(evse, data["component"]["evse"], data.Text("actualValue"), data.Time("timestamp"))
+            : null;
+
+    private static ChargerMessage.Status? StatusOf(int evse, Payload place, string? name, DateTimeOffset? time)
     {
-        "Available" or "Reserved" => Occupancy.Empty,
-        "Occupied" => Occupancy.Occupied,
-        "Unavailable" or "Faulted" => Occupancy.OutOfService,
-        _ => throw payload.Refusal("connectorStatus", "a status of OCPP 2.0.1"),
-    };
+        ChargerMessage.Status status = new(evse, null, time) { Plug = place.Integer("connectorId") ?? 1 };
+        return name switch
+        {
+            "Available" or "Reserved" => status with { Occupancy = Occupancy.Empty },
+            "Occupied" => status with { Occupancy = Occupancy.Occupied },
+            "Unavailable" => status,
+            "Faulted" => status with { ErrorCode = name },
+            _ => null,
+        };
+    }
+
+    private static OutgoingCall TriggerOf(string message, int? evse, int? plug = null) => new("TriggerMessage", Fields(
+        ("requestedMessage", message), ("evse", evse is null ? null : Fields(("id", evse), ("connectorId", plug)))));
 
     private static JsonObject Variable(ChargerSetting setting, string? value = null) => Fields(
         ("component", Fields(("name", AddressOf(setting).Component))),
-        ("variable", Fields(("name", AddressOf(setting).Variable))),
+        ("variable", Fields(
+            ("name", AddressOf(setting).Variable), ("instance", setting == ChargerSetting.ItemsPerMessage ? "GetVariables" : null))),
         ("attributeValue", value));
 
     private static (string Component, string Variable) AddressOf(ChargerSetting setting) => setting switch
@@ -120,6 +159,7 @@ internal sealed class Ocpp201Dialect : Dialect
         ChargerSetting.MostPeriods => ("SmartChargingCtrlr", "PeriodsPerSchedule"),
         ChargerSetting.TopStackLevel => ("SmartChargingCtrlr", "ProfileStackLevel"),
         ChargerSetting.Measurands => ("SampledDataCtrlr", "TxUpdatedMeasurands"),
-        _ => ("SampledDataCtrlr", "TxUpdatedInterval"),
+        ChargerSetting.MeterInterval => ("SampledDataCtrlr", "TxUpdatedInterval"),
+        _ => ("DeviceDataCtrlr", "ItemsPerMessage"),
     };
 }

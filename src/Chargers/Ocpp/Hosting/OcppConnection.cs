@@ -79,7 +79,7 @@ internal sealed class OcppConnection(WebSocket socket, SessionContext context, C
             foreach (string frame in session.Advance())
             {
                 await socket.SendAsync(Encoding.UTF8.GetBytes(frame), WebSocketMessageType.Text, endOfMessage: true, cancellation)
-                    .WaitAsync(CallChannel.Timeout, context.Time, cancellation);
+                    .WaitAsync(CallChannel.LongestTimeout, context.Time, cancellation);
             }
         }
 

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Diagnostics.Metrics;
 using System.Net.WebSockets;
 using EvAgents.Chargers.Access;
@@ -29,6 +30,7 @@ internal sealed class OcppEndpoint(
     private const string Prefix = "ocpp";
 
     private readonly ConnectionRegistry _registry = new();
+    private readonly ConcurrentDictionary<(string Id, Dialect), ChargerMemory> _memories = [];
 
     private readonly UpDownCounter<int> _connections =
         meter.CreateUpDownCounter<int>("evagents_ocpp_connections", description: "Open OCPP connections to this member.");
@@ -112,6 +114,7 @@ internal sealed class OcppEndpoint(
         {
             Link = link,
             Journal = journal,
+            Memory = _memories.GetOrAdd((id, dialect), _ => new ChargerMemory()),
             Time = time,
             Log = new SessionLog(log, id),
             ObserveOnly = site.ObserveOnly,

@@ -33,19 +33,33 @@ internal sealed class ChargerClock
 
     public bool IsFarBehind => Lag > MostLag;
 
+    public bool IsFarAhead => Lag < -LiveWithin;
+
+    /// <summary>Whether a schedule had better not rest on it.</summary>
+    public bool IsOff => IsFarBehind || IsFarAhead;
+
+    public void Reset() => (_previousAge, _steadySince, _leastAge) = (null, null, null);
+
     /// <summary>Takes in the timestamp of a message that has just arrived, and returns whether the message is live.</summary>
     public bool Observe(DateTimeOffset stamp, DateTimeOffset arrival)
     {
         TimeSpan age = arrival - (stamp < DateTimeOffset.UnixEpoch ? DateTimeOffset.UnixEpoch : stamp);
-        bool catchingUp = _previousAge is null || age < _previousAge - Jitter;
+        bool catchingUp = _leastAge is null || age < _leastAge - Jitter;
+        bool strayAhead = age < -LiveWithin && age < _leastAge - LiveWithin && !(age > _previousAge - LiveWithin);
         _previousAge = age;
+        if (strayAhead)
+        {
+            // One stamp from the future says nothing about the clock, until a second agrees with it.
+            return true;
+        }
 
         if (_steadySince is not { } since || (age - since.Age).Duration() > Jitter)
         {
             _steadySince = since = (arrival, age);
         }
 
-        if (_leastAge is null || age < _leastAge || (arrival - since.Arrival >= Baseline && age > _leastAge + Jitter))
+        bool setRight = IsFarAhead && age.Duration() <= LiveWithin;
+        if (_leastAge is null || age < _leastAge || setRight || (arrival - since.Arrival >= Baseline && age > _leastAge + Jitter))
         {
             _leastAge = age;
         }

@@ -17,20 +17,8 @@ internal sealed record ChargingProfile(int Id, int Connector, RateUnit Unit, IRe
 
     public int? DurationSeconds { get; init; }
 
-    /// <summary>Null for a charger that takes any rate, which may have no phases on its outlet.</summary>
+    /// <summary>Null to leave it unsaid, as for a charger that takes any rate, which may have no phases on its outlet.</summary>
     public int? Phases { get; init; }
 }
 
 internal readonly record struct SchedulePeriod(int StartSeconds, decimal Limit);
-
-/// <summary>What must be known of a charger to write a profile that it takes and follows.</summary>
-/// <param name="Unit">The unit of the limits.</param>
-/// <param name="Kind">From when the schedule counts.</param>
-/// <param name="Phases">Over how many phases the charger spreads a limit.</param>
-internal readonly record struct ProfileForm(RateUnit Unit, ProfileKind Kind, int Phases)
-{
-    public bool SinglePeriod { get; init; }
-
-    /// <summary>See <see cref="ChargerClock.Allowance"/>.</summary>
-    public TimeSpan ClockAllowance { get; init; }
-}

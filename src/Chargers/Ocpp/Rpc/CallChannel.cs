@@ -11,14 +11,26 @@ internal readonly record struct Reply(bool Unanswered, Payload Payload)
 }
 
 /// <summary>A call, and what to do when it has ended.</summary>
-internal sealed record Exchange(OutgoingCall Call, Action<Reply> OnReply);
+internal sealed record Exchange(OutgoingCall Call, Action<Reply> OnReply)
+{
+    /// <summary>How long it may hold up other calls, unless the charger is known to be slower.</summary>
+    public TimeSpan Patience { get; init; } = CallChannel.ShortestTimeout;
+
+    /// <summary>What to do with an answer that comes after the call was given up.</summary>
+    public Action<Reply>? OnLateReply { get; init; }
+}
 
 /// <summary>Our calls on one connection. OCPP allows one at a time, so they reach the charger in order.</summary>
 internal sealed class CallChannel
 {
-    public static readonly TimeSpan Timeout = TimeSpan.FromSeconds(30);
+    public static readonly TimeSpan ShortestTimeout = TimeSpan.FromSeconds(4);
+    public static readonly TimeSpan LongestTimeout = TimeSpan.FromSeconds(30);
 
-    private (string Id, Action<Reply> OnReply, DateTimeOffset Deadline)? _pending;
+    private const int MostGivenUp = 8;
+
+    private readonly List<Sent> _givenUp = [];
+    private Sent? _pending;
+    private TimeSpan _recentDelay;
     private long _count;
 
     public bool IsFree => _pending is null;
@@ -28,16 +40,27 @@ internal sealed class CallChannel
     {
         // Unique across connections too: a charger may deliver an old connection's reply on a new one.
         string id = string.Create(CultureInfo.InvariantCulture, $"{now.ToUnixTimeMilliseconds():x}-{++_count}");
-        _pending = (id, exchange.OnReply, now + Timeout);
+        _pending = new Sent(id, exchange, now);
         return FrameWriter.Call(id, exchange.Call);
     }
 
-    /// <summary>A reply that comes after its call timed out is ignored.</summary>
-    public void Answer(string id, Payload payload)
+    /// <summary>Even an answer that comes too late shows how slow the charger is.</summary>
+    public void Answer(string id, Payload payload, DateTimeOffset now)
     {
-        if (_pending?.Id == id)
+        if ((_pending?.Id == id ? _pending : _givenUp.Find(call => call.Id == id)) is not { } answered)
         {
-            End(new Reply(Unanswered: false, payload));
+            return;
+        }
+
+        _recentDelay = now - answered.At > _recentDelay / 2 ? now - answered.At : _recentDelay / 2;
+        Reply reply = new(Unanswered: false, payload);
+        if (_givenUp.Remove(answered))
+        {
+            answered.Exchange.OnLateReply?.Invoke(reply);
+        }
+        else
+        {
+            End(reply);
         }
     }
 
@@ -52,19 +75,28 @@ internal sealed class CallChannel
 
     public void Expire(DateTimeOffset now)
     {
-        if (now >= _pending?.Deadline)
+        TimeSpan? waited = now - _pending?.At;
+        if (waited >= LongestTimeout || (waited >= _pending?.Exchange.Patience && waited >= 2 * _recentDelay))
         {
+            _givenUp.RemoveRange(0, _givenUp.Count / MostGivenUp);
+            _givenUp.Add(_pending!);
             End(new Reply(Unanswered: true, default));
         }
     }
 
-    /// <summary>Forgets the pending call, which a charger that has just booted will never answer.</summary>
-    public void Abandon() => _pending = null;
+    /// <summary>Forgets the calls so far, which a charger that has just booted will never answer.</summary>
+    public void Abandon()
+    {
+        _pending = null;
+        _givenUp.Clear();
+    }
 
     private void End(Reply reply)
     {
-        Action<Reply> onReply = _pending!.Value.OnReply;
+        Action<Reply> onReply = _pending!.Exchange.OnReply;
         _pending = null;
         onReply(reply);
     }
+
+    private sealed record Sent(string Id, Exchange Exchange, DateTimeOffset At);
 }

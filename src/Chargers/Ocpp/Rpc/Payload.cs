@@ -12,6 +12,9 @@ internal readonly struct Payload(JsonElement element)
     /// <summary>No identifier in either protocol version is longer, and what we keep of a message is bounded by this.</summary>
     public const int MaxIdentifierLength = 255;
 
+    /// <summary>As the payload of an error is.</summary>
+    public bool IsEmpty => element.ValueKind != JsonValueKind.Object;
+
     public Payload this[string name] => new(Field(name));
 
     public string? Text(string name) => Field(name) switch

@@ -6,7 +6,6 @@ internal enum RpcFault
     NotAFrame,
     UnknownFrameType,
     UnknownAction,
-    UnsupportedAction,
     BadSyntax,
     MissingField,
     WrongType,

@@ -1,116 +1,144 @@
 using EvAgents.Chargers.Ocpp.Dialects;
+using EvAgents.Chargers.Ocpp.Profiles;
 using EvAgents.Chargers.Ocpp.Rpc;
 using EvAgents.Control.Connectors;
 
 namespace EvAgents.Chargers.Ocpp.Sessions;
 
-/// <summary>Decides which call a charger gets next, from its connection or boot onwards: a boot starts a new queue.</summary>
+/// <summary>
+/// Decides which call a charger gets next: limits, then remote starts, then questions, then set-up. Each is worked out when the channel
+/// is free, from what is wanted then, so an older limit cannot follow a newer one. A boot starts a new queue.
+/// </summary>
 internal sealed class CallQueue(SessionContext context, ChargePoint chargePoint, bool booted)
 {
-    /// <summary>How long a charger gets to send the statuses that it owes, or has promised.</summary>
-    private static readonly TimeSpan WaitForStatus = TimeSpan.FromSeconds(3);
-
-    private readonly BackgroundCalls _background = new(context);
-    private readonly HashSet<int> _askedForTransaction = [];
-    private Capabilities? _charger;
-    private DateTimeOffset? _statusDue;
-    private bool _askedEachForStatus;
+    private readonly SetUpCalls _setUp = new(context, booted);
+    private readonly Queue<OutgoingCall> _otherForms = [];
+    private DateTimeOffset? _settingsDue;
+    private bool _heartbeatWanted;
     private bool _askedForTime;
+    private bool _askedToSpeak;
 
-    /// <summary>How many profiles in a row have gone unanswered.</summary>
-    public int IgnoredProfiles { get; private set; }
+    /// <summary>How many grants in a row have gone unanswered.</summary>
+    public int IgnoredGrants { get; private set; }
 
-    public void AskForSignOfLife() => _background.Request(Trigger.Heartbeat);
+    public void AskForSignOfLife() => _heartbeatWanted = true;
 
     /// <summary>The next call, which the caller must make.</summary>
-    public Exchange? Next()
+    /// <param name="hasSpoken">Before it has spoken, a charger may be ignoring every call.</param>
+    public Exchange? Next(bool hasSpoken)
     {
-        if (_charger is not { } charger)
+        // A charger that is new to us gets a moment to name its unit, since some accept the wrong one and misread it.
+        _settingsDue ??= context.Now + CallChannel.ShortestTimeout;
+        if (!context.Memory.Capabilities.WereRead && context.Now < _settingsDue && _setUp.Next() is { } reading)
         {
-            return new Exchange(context.Dialect.ReadSettings(), Plan);
+            return hasSpoken ? Watched(reading) : reading;
         }
 
-        AskForWhatIsMissing();
-        return (context.ObserveOnly ? null : NextProfile(charger)) ?? _background.Next();
+        // Any answer to a heartbeat trigger, even a refusal, ends the silence of a charger that has only reconnected.
+        _heartbeatWanted |= !hasSpoken && !_askedToSpeak;
+        _askedToSpeak = true;
+        return hasSpoken
+            ? NextLimit() ?? NextRemoteStart() ?? NextHeartbeat() ?? Watched(NextQuestion() ?? _setUp.Next())
+            : NextHeartbeat();
     }
 
-    private void Plan(Reply settings)
+    /// <summary>A start level that has already failed can wait for the grants. Of those, reductions go first.</summary>
+    private Exchange? NextLimit()
     {
-        _charger = new Capabilities(context, settings.Payload);
-        _background.Request(Trigger.Status, needed: () => !booted && chargePoint.Connectors.Any(connector => !connector.Evidence.HasStatus));
-        if (booted && context.Settings.ClearProfiles && !context.ObserveOnly)
-        {
-            _background.ClearOthersProfiles(_charger);
-        }
-
-        if (context.Settings.ConfigureMeter)
-        {
-            _background.SetUpMeter(_charger);
-        }
-    }
-
-    private Exchange? NextProfile(Capabilities charger)
-    {
-        IEnumerable<ConnectorProfiles> limits = chargePoint.Connectors.Select(connector => connector.Profiles);
-        Exchange? profile = limits.Select(profiles => profiles.NextStartLevel(charger, chargePoint.Clock))
-            .Concat(limits.OrderBy(profiles => profiles.RiseKw).Select(profiles => profiles.NextGrant(charger, chargePoint.Clock)))
-            .FirstOrDefault(exchange => exchange is not null);
-        return profile is null ? null : new Exchange(profile.Call, reply =>
+        List<ConnectorProfiles> all = context.ObserveOnly ? [] : [.. chargePoint.Connectors.Select(connector => connector.Profiles)];
+        Exchange? limit = First(all.Where(one => one.Fault != ConnectorFault.Uncontrolled).Select(one => one.NextStartLevel()))
+            ?? Insisting(First(all.OrderBy(one => one.RiseKw).Select(one => one.NextGrant())))
+            ?? First(all.Select(one => one.NextStartLevel()));
+        if (limit?.Call.Action == "SetChargingProfile")
         {
             context.ProfileWrites?.Add(1);
-            IgnoredProfiles = reply.Unanswered ? IgnoredProfiles + 1 : 0;
-            profile.OnReply(reply);
-        });
-    }
-
-    private void AskForWhatIsMissing()
-    {
-        foreach (ConnectorEvidence evidence in chargePoint.Connectors.Select(connector => connector.Evidence))
-        {
-            if (evidence.NeedsTransactionId && _askedForTransaction.Add(evidence.Number))
-            {
-                _background.Request(Trigger.Transaction, evidence.Number, () => evidence.NeedsTransactionId);
-            }
         }
 
-        if (chargePoint.Clock.IsFarBehind && !_askedForTime)
+        return limit;
+    }
+
+    private static Exchange? First(IEnumerable<Exchange?> due) => due.FirstOrDefault(exchange => exchange is not null);
+
+    /// <summary>Each grant in a row that goes unanswered gets twice the time.</summary>
+    private Exchange? Insisting(Exchange? grant) => grant is null ? null : new Exchange(grant.Call, reply =>
+    {
+        IgnoredGrants = reply.Unanswered ? IgnoredGrants + 1 : 0;
+        grant.OnReply(reply);
+    })
+    {
+        Patience = CallChannel.ShortestTimeout * (1 << IgnoredGrants),
+    };
+
+    private Exchange? NextRemoteStart() => First(chargePoint.Connectors.Select(connector => connector.Start.NextRemoteStart()));
+
+    private Exchange? NextHeartbeat()
+    {
+        if (chargePoint.Clock.IsOff && !_askedForTime)
         {
             // The reply to a heartbeat sets the clock, and the meter values after it show whether that worked.
-            _askedForTime = true;
-            _background.Request(Trigger.Heartbeat, needed: () => chargePoint.Clock.IsFarBehind);
-            _background.Request(Trigger.Transaction, 1, () => chargePoint.Clock.IsFarBehind);
+            _askedForTime = _heartbeatWanted = true;
+            chargePoint.Connectors[0].AskForReading();
         }
 
-        if (_background.IsEmpty && context.Now >= (_statusDue ??= context.Now + WaitForStatus))
-        {
-            ChaseStatuses();
-        }
+        bool wanted = _heartbeatWanted;
+        _heartbeatWanted = false;
+        return wanted ? new Exchange(context.Dialect.Triggers(Trigger.Heartbeat, 0, 0)[0], _ => { }) : null;
     }
 
-    private void ChaseStatuses()
+    /// <summary>Chargers differ in the form of trigger that they take, so a refusal gets the next form.</summary>
+    private Exchange? NextQuestion()
     {
-        foreach (ConnectorEvidence evidence in chargePoint.Connectors.Select(connector => connector.Evidence).Where(evidence => !evidence.HasStatus))
+        while (_otherForms.Count > 0 || AskConnectors())
         {
-            if (!_askedEachForStatus)
+            OutgoingCall call = _otherForms.Dequeue();
+            if (!context.Memory.Ignores(call, context.Now))
             {
-                _background.Request(Trigger.Status, evidence.Number, () => !evidence.HasStatus);
-            }
-            else if (booted || HoldsNoGrant(evidence))
-            {
-                evidence.AssumeEmpty();
-            }
-            else if (!evidence.HasCar)
-            {
-                context.Log.Warn($"does not give the status of connector {evidence.Number}, which counts as offline until it does.");
+                return new Exchange(call, reply =>
+                {
+                    if (reply.IsAccepted)
+                    {
+                        _otherForms.Clear();
+                    }
+                });
             }
         }
 
-        _statusDue = _askedEachForStatus ? DateTimeOffset.MaxValue : null;
-        _askedEachForStatus = true;
+        return null;
     }
 
-    /// <summary>If so, taking the connector for free releases no power, and is safe even if it is wrong.</summary>
-    private bool HoldsNoGrant(ConnectorEvidence evidence) =>
-        context.Link.Snapshot is { } snapshot && context.Now - snapshot.TakenAt < WaitForStatus && snapshot.Connectors.Any(
-            known => known.Id == new ConnectorId(context.Charger.Id, evidence.Number) && known.CeilingKw <= context.Charger.StartKw);
+    private bool AskConnectors()
+    {
+        chargePoint.Connectors.Select(connector => connector.NextQuestion()).FirstOrDefault(forms => forms is not null)
+            ?.ForEach(_otherForms.Enqueue);
+        return _otherForms.Count > 0;
+    }
+
+    /// <summary>A call that hangs holds up limits for a few seconds, so the charger is not soon sent its like again.</summary>
+    private Exchange? Watched(Exchange? exchange)
+    {
+        if (exchange is null)
+        {
+            return null;
+        }
+
+        context.Memory.NoteSent(exchange.Call);
+        return new Exchange(exchange.Call, reply => Finish(reply, exchange.OnReply))
+        {
+            OnLateReply = reply => Finish(reply, exchange.OnLateReply),
+        };
+
+        void Finish(Reply reply, Action<Reply>? onReply)
+        {
+            if (reply.Unanswered)
+            {
+                context.Log.Warn($"does not answer {exchange.Call.Action} in time.");
+            }
+            else
+            {
+                context.Memory.NoteAnswered(exchange.Call);
+            }
+
+            onReply?.Invoke(reply);
+        }
+    }
 }

@@ -1,45 +1,41 @@
 using System.Globalization;
 using EvAgents.Chargers.Ocpp.Dialects;
-using EvAgents.Chargers.Ocpp.Rpc;
 using EvAgents.Scenarios.Live;
 
 namespace EvAgents.Chargers.Ocpp.Sessions;
 
-/// <summary>What a charger says about itself when asked, overruled by the scenario. It may say nothing.</summary>
+/// <summary>What a charger says about itself when asked. It may say nothing, or be wrong.</summary>
 internal sealed class Capabilities
 {
     private const int HighestStackLevel = 32;
 
-    public Capabilities(SessionContext context, Payload reply)
-    {
-        string[] ListOf(ChargerSetting setting) => (context.Dialect.ValueOf(setting, reply) ?? "")
-            .Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
-        int? NumberOf(ChargerSetting setting) =>
-            int.TryParse(context.Dialect.ValueOf(setting, reply), CultureInfo.InvariantCulture, out int number) ? number : null;
+    private readonly Dictionary<ChargerSetting, string> _stated = [];
 
-        // On a DC charger amps would be the battery's.
-        RateUnit[] preferred = context.Charger.TakesAnyRate ? [RateUnit.Watts, RateUnit.Amps] : [RateUnit.Amps, RateUnit.Watts];
-        RateUnit[] stated = [.. preferred.Where(unit => ListOf(ChargerSetting.RateUnits).Any(name => UnitOf(name) == unit))];
-        Units = context.Settings.RateUnit is { } chosen ? [chosen] : stated.Length > 0 ? stated : preferred;
-        SinglePeriod = context.Settings.SinglePeriod || NumberOf(ChargerSetting.MostPeriods) == 1;
-        TopStackLevel = Math.Clamp(NumberOf(ChargerSetting.TopStackLevel) ?? HighestStackLevel, 0, HighestStackLevel);
-        Measurands = ListOf(ChargerSetting.Measurands);
-        MeterIntervalSeconds = NumberOf(ChargerSetting.MeterInterval);
+    /// <summary>Whether it has been asked, with or without success.</summary>
+    public bool WereRead { get; set; }
+
+    public bool SinglePeriod => NumberOf(ChargerSetting.MostPeriods) == 1;
+
+    public int TopStackLevel => Math.Clamp(NumberOf(ChargerSetting.TopStackLevel) ?? HighestStackLevel, 0, HighestStackLevel);
+
+    public IReadOnlyList<string> Measurands => ListOf(ChargerSetting.Measurands);
+
+    public int? MeterIntervalSeconds => NumberOf(ChargerSetting.MeterInterval);
+
+    /// <summary>How many settings it gives in one message.</summary>
+    public int ItemsPerMessage => NumberOf(ChargerSetting.ItemsPerMessage) is > 0 and var most ? most : int.MaxValue;
+
+    public bool Has(ChargerSetting setting) => _stated.ContainsKey(setting);
+
+    public void Record(ChargerSetting setting, string? value)
+    {
+        if (value is not null)
+        {
+            _stated[setting] = value;
+        }
     }
 
-    /// <summary>The units to try, the likeliest first.</summary>
-    public IReadOnlyList<RateUnit> Units { get; private set; }
-
-    public bool SinglePeriod { get; }
-
-    public int TopStackLevel { get; }
-
-    public IReadOnlyList<string> Measurands { get; }
-
-    public int? MeterIntervalSeconds { get; }
-
-    /// <summary>The charger has accepted a profile in this unit, so no other is tried.</summary>
-    public void Settle(RateUnit unit) => Units = [unit];
+    public bool Names(RateUnit unit) => ListOf(ChargerSetting.RateUnits).Any(name => UnitOf(name) == unit);
 
     private static RateUnit? UnitOf(string name) => name.ToUpperInvariant() switch
     {
@@ -47,4 +43,10 @@ internal sealed class Capabilities
         "POWER" or "W" => RateUnit.Watts,
         _ => null,
     };
+
+    private string[] ListOf(ChargerSetting setting) =>
+        _stated.GetValueOrDefault(setting, "").Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+
+    private int? NumberOf(ChargerSetting setting) =>
+        int.TryParse(_stated.GetValueOrDefault(setting), CultureInfo.InvariantCulture, out int number) ? number : null;
 }

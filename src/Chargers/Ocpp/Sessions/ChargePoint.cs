@@ -1,6 +1,4 @@
-using EvAgents.Chargers.Ocpp.Dialects;
 using EvAgents.Chargers.Ocpp.Profiles;
-using EvAgents.Scenarios.Live;
 
 namespace EvAgents.Chargers.Ocpp.Sessions;
 
@@ -12,15 +10,15 @@ internal sealed class ChargePoint
     public ChargePoint(SessionContext context)
     {
         _context = context;
-        Connectors = [.. context.Charger.ConnectorIds.Select(id => new Connector(context, id))];
+        Connectors = [.. context.Charger.ConnectorIds.Select(id => new Connector(context, id, Clock))];
     }
 
     public IReadOnlyList<Connector> Connectors { get; }
 
-    public ChargerClock Clock { get; private set; } = new();
+    public ChargerClock Clock { get; } = new();
 
-    /// <summary>Whether a grant would not end on time.</summary>
-    public bool ClockIsOff => Clock.IsFarBehind && _context.Settings.ProfileKind == ProfileKind.Absolute;
+    /// <summary>What is wrong with the charger as a whole. Its first connector carries this to control.</summary>
+    public string? Notice { get; private set; }
 
     /// <summary>Null for number 0, which is the charger as a whole, and for a connector that the scenario does not list.</summary>
     public Connector? Find(int number)
@@ -30,40 +28,41 @@ internal sealed class ChargePoint
             _context.Log.Warn(
                 $"speaks of connector {number}, but the scenario gives it {Connectors.Count}. That connector is not controlled.",
                 topic: "unknown connector");
+            Notice ??= $"is on a charger that also has a connector {number}, which gets no share. Raise 'connectors' in the scenario.";
         }
 
         return Connectors.ElementAtOrDefault(number - 1);
     }
 
-    public void Boot()
+    public void RecordBoot()
     {
         // The reply to a boot sets the clock.
-        Clock = new ChargerClock();
+        Clock.Reset();
         foreach (Connector connector in Connectors)
         {
-            connector.Evidence.Doubt();
-            connector.Profiles.ForgetProfiles();
+            connector.RecordBoot();
         }
     }
 
-    public void RecordStatus(ChargerMessage.Status status)
+    /// <summary>Returns whether a tag may charge. Without a connector, the driver may be at any of them.</summary>
+    public bool Authorize(string idTag, int? connector)
     {
-        // However old, a status is the charger's last word on the connector.
-        IsLive(status.Time);
-        Find(status.Connector)?.Evidence.RecordStatus(status);
-        if (status.ErrorCode is { } code)
+        bool allowed = _context.Settings.Allows(idTag);
+        foreach (Connector near in Connectors.Where(one => connector is null || one.Number == connector))
         {
-            _context.Log.Warn($"reports '{code}' on connector {status.Connector}.");
+            near.Start.RecordTag(allowed);
         }
+
+        return allowed;
     }
 
     /// <summary>Learns from a timestamp, and returns whether its message is live. One without a timestamp is.</summary>
     public bool IsLive(DateTimeOffset? stamp)
     {
         bool live = stamp is not { } time || Clock.Observe(time, _context.Now);
-        if (Clock.Lag < -ChargerClock.LiveWithin)
+        if (Clock.IsFarAhead)
         {
-            _context.Log.Warn($"has a clock that is {-Clock.Lag.TotalSeconds:F0} s ahead, so its limits may end early.", "fast clock");
+            _context.Log.Warn($"has a clock that is {-Clock.Lag.TotalSeconds:F0} s ahead. Set it to UTC.", "fast clock");
         }
 
         return live;

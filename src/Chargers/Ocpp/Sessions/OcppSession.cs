@@ -1,9 +1,5 @@
-using System.Text.Json.Nodes;
-using EvAgents.Chargers.Journal;
 using EvAgents.Chargers.Ocpp.Dialects;
-using EvAgents.Chargers.Ocpp.Metering;
 using EvAgents.Chargers.Ocpp.Rpc;
-using EvAgents.Control.Connectors;
 using EvAgents.Control.Grants;
 
 namespace EvAgents.Chargers.Ocpp.Sessions;
@@ -19,11 +15,12 @@ internal sealed class OcppSession
     /// </summary>
     private static readonly TimeSpan WaitForFirstFrame = TimeSpan.FromSeconds(5);
 
-    private const int MostIgnoredProfiles = 3;
+    /// <summary>With ever more patience for each, these take a minute and a half.</summary>
+    private const int MostIgnoredGrants = 5;
 
     private readonly SessionContext _context;
     private readonly ChargePoint _chargePoint;
-    private readonly Transactions _transactions;
+    private readonly CallHandler _handler;
     private readonly CallChannel _calls = new();
     private List<string> _outbox = [];
     private CallQueue _queue;
@@ -38,14 +35,14 @@ internal sealed class OcppSession
         _context = context;
         _chargePoint = new ChargePoint(context);
         _lastHeard = context.Now;
-        _transactions = new Transactions(context, _chargePoint);
+        _handler = new CallHandler(context, _chargePoint);
         _queue = new CallQueue(context, _chargePoint, booted: false);
     }
 
     /// <summary>Why the connection should be dropped, so that the charger dials again; null while it is of use.</summary>
     public string? ReasonToDrop =>
-        _queue.IgnoredProfiles >= MostIgnoredProfiles ? "it leaves its profiles unanswered"
-        : Silence > 3 * Heartbeat && Silence > (2 * Heartbeat) + CallChannel.Timeout ? "it has fallen silent"
+        _queue.IgnoredGrants >= MostIgnoredGrants ? "it leaves its profiles unanswered"
+        : Silence > 3 * Heartbeat && Silence > (2 * Heartbeat) + CallChannel.LongestTimeout ? "it has fallen silent"
         : null;
 
     private TimeSpan Heartbeat => TimeSpan.FromSeconds(_context.Settings.HeartbeatSeconds);
@@ -55,7 +52,7 @@ internal sealed class OcppSession
     public static async Task<OcppSession> OpenAsync(SessionContext context)
     {
         OcppSession session = new(context);
-        await session._transactions.RecallAsync();
+        await session._handler.RecallTransactionsAsync();
         return session;
     }
 
@@ -64,19 +61,21 @@ internal sealed class OcppSession
     {
         _reportEverything |= _refreshWanted;
         _lastHeard = _context.Now;
+        Frame frame = FrameReader.Read(message.Span);
+        _context.Memory.NoteHeard(linkWasDown: !_hasSpoken && frame is not Frame.Call { Action: "BootNotification" }, _context.Now);
         _hasSpoken = true;
         _probed = false;
         _refreshWanted = false;
-        switch (FrameReader.Read(message.Span))
+        switch (frame)
         {
             case Frame.Call call:
-                _outbox.Add(await AnswerAsync(call));
+                await AnswerAsync(call);
                 break;
             case Frame.Result result:
-                _calls.Answer(result.Id, result.Payload);
+                _calls.Answer(result.Id, result.Payload, _context.Now);
                 break;
             case Frame.Error error:
-                _calls.Answer(error.Id, default);
+                _calls.Answer(error.Id, default, _context.Now);
                 break;
             case Frame.Broken broken:
                 Refuse(broken);
@@ -86,11 +85,15 @@ internal sealed class OcppSession
 
     public void Apply(int connector, Grant grant) => _chargePoint.Find(connector)?.Offer(grant);
 
-    /// <summary>Every connector is reported once the charger has been heard from again.</summary>
+    /// <summary>Every connector is reported once the charger has been heard from again, and each car is asked for a reading.</summary>
     public void Refresh()
     {
         _refreshWanted = true;
         _queue.AskForSignOfLife();
+        foreach (Connector connector in _chargePoint.Connectors.Where(connector => connector.Evidence.HasCar == true))
+        {
+            connector.AskForReading();
+        }
     }
 
     /// <summary>Does what has become due, and returns the frames to send, in order.</summary>
@@ -104,79 +107,38 @@ internal sealed class OcppSession
             _queue.AskForSignOfLife();
         }
 
-        if (_calls.IsFree && (_hasSpoken || Silence >= WaitForFirstFrame) && ReasonToDrop is null && _queue.Next() is { } exchange)
+        IReadOnlyList<Connector> heardOf = _hasSpoken ? _chargePoint.Connectors : [];
+        foreach (Connector connector in heardOf)
+        {
+            connector.Update();
+        }
+
+        bool mayCall = _calls.IsFree && (_hasSpoken || Silence >= WaitForFirstFrame) && ReasonToDrop is null;
+        if (mayCall && _queue.Next(_hasSpoken) is { } exchange)
         {
             _outbox.Add(_calls.Start(exchange, _context.Now));
         }
 
-        if (_hasSpoken)
+        foreach (Connector connector in heardOf)
         {
-            foreach (Connector connector in _chargePoint.Connectors)
-            {
-                connector.Report(_reportEverything, _chargePoint.ClockIsOff ? ConnectorFault.ClockOff : ConnectorFault.None);
-            }
-
-            _reportEverything = false;
+            connector.Report(_reportEverything, connector.Number == 1 ? _chargePoint.Notice : null);
         }
 
+        _reportEverything = false;
         List<string> frames = _outbox;
         _outbox = [];
         return frames;
     }
 
-    private async Task<string> AnswerAsync(Frame.Call call)
+    private async Task AnswerAsync(Frame.Call call)
     {
-        try
+        (string answer, ChargerMessage? message) = await _handler.AnswerAsync(call);
+        _outbox.Add(answer);
+        _reportEverything |= message is ChargerMessage.Heartbeat;
+        if (message is ChargerMessage.Boot)
         {
-            ChargerMessage message = _context.Dialect.Read(call.Action, call.Payload);
-            JsonObject reply = message is ChargerMessage.Transaction news ? await _transactions.AnswerAsync(news) : Answer(message);
-            return FrameWriter.Result(call.Id, reply);
-        }
-        catch (RpcException refusal)
-        {
-            string action = refusal.Fault == RpcFault.UnknownAction ? "call" : call.Action;
-            _context.Log.Warn($"sent a {action} that was refused. {refusal.Message}");
-            return _context.Dialect.Error(call.Id, refusal.Fault, refusal.Message);
-        }
-        catch (JournalUnavailableException)
-        {
-            return _context.Dialect.Error(call.Id, RpcFault.Internal, "The journal cannot be written just now. Send this again.");
-        }
-    }
-
-    private JsonObject Answer(ChargerMessage message)
-    {
-        switch (message)
-        {
-            case ChargerMessage.Boot boot:
-                _context.Log.Inform($"has booted: {boot.Vendor} {boot.Model}.", topic: "boot");
-                _calls.Abandon();
-                _chargePoint.Boot();
-                _queue = new CallQueue(_context, _chargePoint, booted: true);
-                return new()
-                {
-                    ["status"] = "Accepted",
-                    ["currentTime"] = OcppTime.Format(_context.Now),
-                    ["interval"] = _context.Settings.HeartbeatSeconds,
-                };
-            case ChargerMessage.Heartbeat:
-                _reportEverything = true;
-                return new() { ["currentTime"] = OcppTime.Format(_context.Now) };
-            case ChargerMessage.Authorize authorize:
-                return _context.Dialect.AuthorizeReply(_context.Settings.Allows(authorize.IdTag));
-            case ChargerMessage.Status status:
-                _chargePoint.RecordStatus(status);
-                return [];
-            case ChargerMessage.Meter meter:
-                MeterReading reading = MeterReading.Of(meter.Samples, _context.Charger, _context.Settings);
-                if (_chargePoint.IsLive(reading.Time))
-                {
-                    _chargePoint.Find(meter.Connector)?.RecordReading(reading);
-                }
-
-                return [];
-            default:
-                return ((ChargerMessage.Notice)message).Reply;
+            _calls.Abandon();
+            _queue = new CallQueue(_context, _chargePoint, booted: true);
         }
     }
 

@@ -14,6 +14,8 @@ internal sealed record SessionContext(Charger Charger, OcppSettings Settings, Di
 
     public required IJournal Journal { get; init; }
 
+    public required ChargerMemory Memory { get; init; }
+
     public required TimeProvider Time { get; init; }
 
     public required SessionLog Log { get; init; }

@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text.Json.Nodes;
 using EvAgents.Chargers.Journal;
 using EvAgents.Chargers.Ocpp.Dialects;
+using EvAgents.Chargers.Ocpp.Evidence;
 using EvAgents.Chargers.Ocpp.Metering;
 
 namespace EvAgents.Chargers.Ocpp.Sessions;
@@ -16,6 +17,7 @@ internal sealed class Transactions(SessionContext context, ChargePoint chargePoi
     private static readonly TimeSpan WaitForReplay = TimeSpan.FromSeconds(5);
 
     private readonly Queue<string> _ended = [];
+    private readonly StrayStops _strayStops = new(context, chargePoint);
 
     /// <summary>A charger that reconnects does not say again which transactions it has.</summary>
     public async Task RecallAsync()
@@ -26,7 +28,13 @@ internal sealed class Transactions(SessionContext context, ChargePoint chargePoi
                 && (context.Dialect != Dialect.Ocpp16 || int.TryParse(record.TransactionId, CultureInfo.InvariantCulture, out _));
             if (usable && (record.Connector ?? (chargePoint.Connectors.Count == 1 ? 1 : null)) is { } number)
             {
-                chargePoint.Find(number)?.Evidence.Run(new(record.TransactionId, record.Start?.ReceivedAt ?? context.Now) { IsRecalled = true });
+                RunningTransaction recalled = new(record.TransactionId, record.Start?.ReceivedAt ?? context.Now)
+                {
+                    IsRecalled = true,
+                    HasKnownStart = record.Start is not null,
+                    HasTag = record.IdTag is not null,
+                };
+                chargePoint.Find(number)?.Evidence.RecordTransaction(recalled, live: false, context.Now);
             }
         }
     }
@@ -43,7 +51,20 @@ internal sealed class Transactions(SessionContext context, ChargePoint chargePoi
             TransactionStage.Running => await ContinueAsync(news, reading, live),
             _ => await EndAsync(news, reading),
         };
-        return context.Dialect.TransactionReply(news.Stage, id, news.IdTag is { } tag ? context.Settings.Allows(tag) : null);
+        bool? allowed = news.IdTag is not { } tag ? null
+            : live && Running(id) is { } connector ? chargePoint.Authorize(tag, connector.Number)
+            : context.Settings.Allows(tag);
+        return context.Dialect.TransactionReply(news.Stage, id, allowed);
+    }
+
+    /// <summary>Ends the transaction that a stop with a wrong id was meant for, once a status has shown which that is.</summary>
+    public async Task MatchStrayStopAsync()
+    {
+        if (_strayStops.Confirmed() is var (id, stop))
+        {
+            End(id, byDriver: true);
+            await TryAsync(() => context.Journal.StopAsync(stop with { TransactionId = id }));
+        }
     }
 
     private async Task<string> StartAsync(ChargerMessage.Transaction news, MeterReading reading, bool live)
@@ -60,7 +81,7 @@ internal sealed class Transactions(SessionContext context, ChargePoint chargePoi
         }
         catch (JournalUnavailableException)
         {
-            chargePoint.Find(news.Connector ?? 0)?.Evidence.RunUnnamed();
+            chargePoint.Find(news.Connector ?? 0)?.Evidence.RecordUnnamedStart(news.Connector ?? 0, context.Now);
             throw;
         }
 
@@ -90,14 +111,26 @@ internal sealed class Transactions(SessionContext context, ChargePoint chargePoi
     private async Task<string> EndAsync(ChargerMessage.Transaction news, MeterReading reading)
     {
         string id = news.Id!;
-        Running(id)?.Evidence.EndTransaction();
-        RememberEnded(id);
-        await context.Journal.StopAsync(new TransactionStop(context.Charger.Id, context.Dialect.Name, id, news.Time ?? context.Now)
+        TransactionStop stop = new(context.Charger.Id, context.Dialect.Name, id, news.Time ?? context.Now)
         {
             MeterWh = EnergyWhOf(news, reading),
-            Reason = news.StopReason,
-        });
+            Reason = news.StopReason ?? "Local",
+        };
+        bool isStray = Running(id) is null && context.Dialect == Dialect.Ocpp16;
+        string? meant = isStray ? await TryAsync(() => _strayStops.FindTransactionAsync(stop, news.IdTag)) : null;
+        if (id is not ("0" or "-1"))
+        {
+            End(id, byDriver: news.IdTag is not null || news.StopReason is "Local" or "Remote" or "DeAuthorized" or "EVDisconnected");
+        }
+
+        await context.Journal.StopAsync(stop with { TransactionId = meant ?? id });
         return id;
+    }
+
+    private void End(string id, bool byDriver)
+    {
+        Running(id)?.RecordStop(byDriver);
+        RememberEnded(id);
     }
 
     private void Follow(string id, ChargerMessage.Transaction news, ChargingRecord? record, MeterReading reading, bool live)
@@ -107,29 +140,46 @@ internal sealed class Transactions(SessionContext context, ChargePoint chargePoi
             RememberEnded(id);
         }
 
-        if (_ended.Contains(id) || (Running(id) ?? Place(news, record)) is not { } connector)
+        // An old id does not make a live reading any less true.
+        bool ended = _ended.Contains(id) && Running(id) is null;
+        if ((ended ? chargePoint.Find(news.Connector ?? 0) : Running(id) ?? Place(news, record)) is not { } connector)
         {
             return;
         }
 
-        RunningTransaction? present = connector.Evidence.Transaction;
-        bool outOfDate = present?.Id == id
-            ? news.Sequence < present.LastSequence
-            : !live && news.Stage == TransactionStage.Running && present is { IsRecalled: false };
-        if (outOfDate)
+        RunningTransaction? present = connector.Evidence.Transaction?.Id == id ? connector.Evidence.Transaction : null;
+        if (news.Sequence < present?.LastSequence)
         {
             return;
         }
 
-        RunningTransaction transaction = present?.Id == id ? present : new(id, record?.Start?.ReceivedAt ?? context.Now)
+        bool starts = news.Stage == TransactionStage.Started;
+        RunningTransaction transaction = present ?? new(id, record?.Start?.ReceivedAt ?? context.Now)
         {
-            StampedStart = news.Stage == TransactionStage.Started ? news.Time : null,
+            StartedHere = starts && !(context.Now - record?.Start?.ReceivedAt > WaitForReplay),
+            HasKnownStart = starts ? live : record?.Start is not null,
+            StampedStart = starts ? news.Time : null,
             HoldUntil = live ? default : context.Now + WaitForReplay,
         };
-        connector.Evidence.Run(transaction with { IsRecalled = false, LastSequence = news.Sequence ?? transaction.LastSequence });
+        transaction = transaction with
+        {
+            IsRecalled = false,
+            LastSequence = news.Sequence ?? transaction.LastSequence,
+            HasTag = transaction.HasTag || news.IdTag is not null,
+            State = news.State ?? transaction.State,
+        };
+        if (!ended && (present is not null || starts))
+        {
+            connector.Evidence.RecordTransaction(transaction, live, context.Now);
+        }
+        else if (!ended && (live || connector.Evidence.Transaction is null or { IsRecalled: true }))
+        {
+            connector.Evidence.RecordMention(transaction);
+        }
+
         if (live)
         {
-            connector.RecordReading(reading);
+            connector.RecordReading(reading, ofTransaction: present is not null);
         }
     }
 
@@ -145,7 +195,7 @@ internal sealed class Transactions(SessionContext context, ChargePoint chargePoi
 
         // A transaction that the journal has without a connector was authorized, and has no car yet.
         Connector[] possible =
-            [.. chargePoint.Connectors.Where(connector => connector.Evidence is { Transaction: null, MayHideTransaction: true })];
+            [.. chargePoint.Connectors.Where(one => one.Evidence is { Transaction: null, Status.Stated: not Occupancy.Empty })];
         return record is null && news.Stage == TransactionStage.Running && possible is [{ Evidence.HasCar: true } only] ? only : null;
     }
 
@@ -165,7 +215,11 @@ internal sealed class Transactions(SessionContext context, ChargePoint chargePoi
 
     private void RememberEnded(string id)
     {
-        _ended.Enqueue(id);
+        if (!_ended.Contains(id))
+        {
+            _ended.Enqueue(id);
+        }
+
         if (_ended.Count > MostRemembered)
         {
             _ended.Dequeue();
