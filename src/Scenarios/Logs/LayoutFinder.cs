@@ -42,7 +42,8 @@ internal sealed class LayoutFinder(LogSource source, LogOptions options, ICollec
     }
 
     private static bool HoldsZones(LogColumn column) => ColumnNames.IsZone(column.Name)
-        && column.IsMajority(column.Cells.CountBy(cell => cell).Where(cell => DateWords.Zone(cell.Key) is not null).Sum(cell => cell.Value));
+        && column.IsMajority(column.Cells.CountBy(cell => cell)
+            .Where(cell => DateWords.Zone(cell.Key) is not null).Sum(cell => cell.Value));
 
     private (TimestampColumns Start, TimestampColumns? End) FindTimestamps()
     {

@@ -4,7 +4,6 @@ using System.Text.Json;
 using EvAgents.Cli.Commands.Clustering;
 using EvAgents.Cli.Commands.Serving;
 using EvAgents.FeederCoordinator.Clustering;
-using EvAgents.Reports;
 using EvAgents.Scenarios;
 using EvAgents.Service;
 using EvAgents.Service.Cluster;
