@@ -67,6 +67,18 @@ public sealed class ProfileFormTests : SessionBench
         Assert.Equal(12, AmpsIn(0));
     }
 
+    [Theory]
+    [InlineData(0, 1)]
+    [InlineData(10, 0)]
+    public async Task A_reading_is_asked_for_until_the_meter_has_shown_that_a_form_works(double amps, int asks)
+    {
+        await ChargeAsync();
+        await GrantAsync(10, 6);
+        await DrawForAsync(2, () => amps);
+        await PassAsync(8);
+        Assert.Equal(asks, ReadingsAskedFor);
+    }
+
     [Fact]
     public async Task A_form_on_which_the_charger_hangs_gives_way_too()
     {

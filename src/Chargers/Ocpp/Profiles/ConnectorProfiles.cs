@@ -74,7 +74,8 @@ internal sealed class ConnectorProfiles
 
     public string? Notice =>
         _default.State == DefaultProfile.Refused
-            ? "takes no default profile, so its whole rating is kept free for it. Switch smart charging on, and clear its old profiles."
+            ? "takes no default profile, so its whole rating is kept free for it. Switch smart charging on and clear its old profiles, "
+                + "or set 'start_a' to 6 if it refuses 0 A."
         : _evidence.HasCar != true ? null
         : _car.Refused && _evidence.Transaction is null
             ? "takes no limit before a transaction. If its car does not start, set 'start_a' to 6."
@@ -151,8 +152,6 @@ internal sealed class ConnectorProfiles
             return;
         }
 
-        // Under a form that has raised a car before, one that takes nothing is simply full.
-        bool proven = written.Form.AnyPhases == _context.Memory.ProvenForm;
         _car.Effect = _effect.Judge(Now);
         if (_car.Effect == Effect.Followed && written.TransactionId is not null)
         {
@@ -161,7 +160,8 @@ internal sealed class ConnectorProfiles
             _context.Memory.ProvenForm = written.Form.AnyPhases;
             _car.GotSecondWrite = false;
         }
-        else if (!_search.NothingHasEffect && (_car.Effect == Effect.Exceeded || (_car.Effect == Effect.NotRaised && !proven)))
+        else if (!_search.NothingHasEffect
+            && (_car.Effect == Effect.Exceeded || (_car.Effect == Effect.NotRaised && !IsProven(written.Form))))
         {
             // Some chargers miss one profile and follow the next, and some cars are slow.
             if (_car.GotSecondWrite)
@@ -222,6 +222,9 @@ internal sealed class ConnectorProfiles
         return wanted.Form.AsDefault ? ClearTransactionProfile() : null;
     }
 
+    /// <summary>Under a form that has raised a car before, one that takes nothing is simply full.</summary>
+    private bool IsProven(ProfileForm form) => form.AnyPhases == _context.Memory.ProvenForm;
+
     private WrittenGrant Wanted(Grant grant, ProfileForm form) => new(grant, _evidence.Transaction?.Id, form, _clock.Allowance)
     {
         ClockOff = _clock.IsOff,
@@ -271,7 +274,8 @@ internal sealed class ConnectorProfiles
         double limitKw = accepted.Grant.LimitKw;
         if (_car.MustWrite || limitKw != beforeKw || (accepted.Form, accepted.Phases) != (before?.Form, before?.Phases))
         {
-            _effect.Restart(limitKw, lowered: !(limitKw >= beforeKw) || _evidence.Draw?.Kw > limitKw, Now);
+            bool lowered = !(limitKw >= beforeKw) || _evidence.Draw?.Kw > limitKw;
+            _effect.Restart(limitKw, lowered, proven: accepted.TransactionId is null || IsProven(accepted.Form), Now);
         }
 
         _car.ResumedAt = beforeKw > 0 ? _car.ResumedAt : Now;

@@ -27,23 +27,28 @@ internal sealed class EffectCheck(ConnectorEvidence evidence, double startKw)
     private readonly Queue<DateTimeOffset> _readingsDue = [];
     private double _limitKw;
     private DateTimeOffset _since;
+    private bool _mustRise;
 
     /// <summary>A limit in amps gives a tenth more power at the highest supply voltage.</summary>
     public static bool Exceeds(double drawKw, double limitKw) => drawKw > (1.1 * limitKw) + ConnectorEvidence.DrawingKw;
 
     /// <summary>Gives the car time to follow a new limit, or the same limit written anew.</summary>
-    public void Restart(double limitKw, bool lowered, DateTimeOffset now)
+    public void Restart(double limitKw, bool lowered, bool proven, DateTimeOffset now)
     {
-        (_limitKw, _since) = (limitKw, now);
+        (_limitKw, _since, _mustRise) = (limitKw, now, !proven && Exceeds(limitKw, startKw));
         _readingsDue.Clear();
         if (lowered)
         {
             _readingsDue.Enqueue(now + QuickCar);
+        }
+
+        if (lowered || _mustRise)
+        {
             _readingsDue.Enqueue(now + FollowTime);
         }
     }
 
-    /// <summary>Returns, once, that a reading is due which would free what a reduction gave up.</summary>
+    /// <summary>Returns, once, that a reading is due: to free what a reduction gave up, or to show that a form works.</summary>
     public bool ClaimReading(DateTimeOffset now)
     {
         if (!_readingsDue.TryPeek(out DateTimeOffset due) || now < due)
@@ -52,7 +57,8 @@ internal sealed class EffectCheck(ConnectorEvidence evidence, double startKw)
         }
 
         _readingsDue.Dequeue();
-        return !(evidence.Draw is { } draw && draw.At > _since && !Exceeds(draw.Kw, _limitKw));
+        return !(evidence.Draw is { } draw && draw.At > _since && !Exceeds(draw.Kw, _limitKw)
+            && (!_mustRise || Exceeds(draw.Kw, startKw)));
     }
 
     /// <summary>Null while the meter says nothing either way.</summary>
