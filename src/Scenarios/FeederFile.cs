@@ -21,7 +21,7 @@ public sealed record FeederOptions
 /// <summary>Reads a feeder, whatever it is kept in.</summary>
 internal static class FeederFile
 {
-    /// <summary>Reads a built-in feeder, a MATPOWER case, a pandapower network, a CSV table of lines, or a scenario.</summary>
+    /// <summary>Reads a built-in feeder, a file of OpenDSS, MATPOWER or pandapower, a CSV table of lines, or a scenario.</summary>
     /// <returns>The scenario; for a bare feeder, one with the default settings and no stations.</returns>
     /// <exception cref="InvalidInputException">A file cannot be used. The message names the place and the cause.</exception>
     public static Scenario Load(string source, FeederOptions? options = null)

@@ -18,7 +18,7 @@ public static class ScenarioFile
     }
 
     /// <summary>Reads a scenario in YAML or JSON, or a bare feeder, which gets the default settings and no stations.</summary>
-    /// <param name="path">A scenario, <c>sce47</c>, <c>sce56</c>, a MATPOWER case, a pandapower network or a CSV table of lines.</param>
+    /// <param name="path">A scenario, <c>sce47</c>, <c>sce56</c>, a file of OpenDSS, MATPOWER or pandapower, or a table of lines.</param>
     /// <param name="options">What a bare feeder does not say itself.</param>
     /// <exception cref="InvalidInputException">A file cannot be used. The message names the file, the place and the cause.</exception>
     public static Scenario Load(string path, FeederOptions? options = null) => FeederFile.Load(path, options);

@@ -65,8 +65,8 @@ public sealed class UnbalancedFlow
     /// <summary>The phases that a bus has.</summary>
     public IEnumerable<Phase> PhasesAt(int bus) => Enum.GetValues<Phase>().Where(phase => _buses[bus].Has((int)phase));
 
-    /// <summary>The magnitude of a phase's voltage to ground.</summary>
-    public double Volts(int bus, Phase phase) => _volts[bus].Magnitude((int)phase);
+    /// <summary>The magnitude of a phase's voltage to ground; 0 if the bus lacks it.</summary>
+    public double Volts(int bus, Phase phase) => _buses[bus].Has((int)phase) ? _volts[bus].Magnitude((int)phase) : 0;
 
     /// <summary>The magnitude of a phase's voltage, over the bus's nominal voltage.</summary>
     public double VoltagePu(int bus, Phase phase) => _buses[bus].VoltagePu(_volts[bus], (int)phase);

@@ -8,19 +8,62 @@ using Range = ScottPlot.Range;
 
 namespace EvAgents.Reports.Charts;
 
-/// <summary>Draws a <see cref="FeederMap"/>.</summary>
+/// <summary>Draws a <see cref="FeederMap"/>: to scale if most buses have coordinates, and otherwise as a one-line diagram.</summary>
 internal static class MapDrawing
 {
     /// <summary>A larger feeder would be a smear of points and megabytes of SVG.</summary>
     public const int MostBuses = 5000;
 
+    private const int MostNamed = 40;
     private const float TreeWidth = ChartImage.Width - 130;
     private const float RowHeight = 32;
     private const int LeastHeight = 260;
     private const int MostHeight = 720;
     private const float PixelsPerCharacter = 7.7f;
 
-    public static int Draw(FeederMap map, Plot plot)
+    public static int Draw(FeederMap map, Plot plot) =>
+        2 * map.Feeder.BusIds.Count(map.Feeder.Data.Coordinates.ContainsKey) > map.Feeder.BusCount && Positions(map.Feeder) is var places
+        && places.Distinct().Skip(1).Any()
+            ? DrawToScale(map, plot, places)
+            : DrawAsDiagram(map, plot);
+
+    // A bus without coordinates lies where its parent does, and a substation where its first bus does.
+    private static Coordinates[] Positions(Feeder feeder)
+    {
+        IReadOnlyDictionary<string, (double X, double Y)> given = feeder.Data.Coordinates;
+        var places = new Coordinates[feeder.BusCount];
+        for (int bus = 0; bus < places.Length; bus++)
+        {
+            string id = feeder.ParentOf(bus) == Feeder.NoParent ? feeder.BusIds.Skip(bus).First(given.ContainsKey) : feeder.BusIds[bus];
+            places[bus] = given.TryGetValue(id, out (double X, double Y) place) ? new(place.X, place.Y) : places[feeder.ParentOf(bus)];
+        }
+
+        return places;
+    }
+
+    private static int DrawToScale(FeederMap map, Plot plot, Coordinates[] places)
+    {
+        const float Border = 60;
+        var box = new CoordinateRect(places.Min(at => at.X), places.Max(at => at.X), places.Min(at => at.Y), places.Max(at => at.Y));
+        double unitsPerPixel = 1.1 * Math.Max(box.Width / TreeWidth, box.Height / (MostHeight - Border));
+        int height = (int)Math.Clamp((1.1 * box.Height / unitsPerPixel) + Border, LeastHeight, MostHeight);
+        var scale = new ValueScale([.. Enumerable.Range(0, places.Length).Select(map.ValueAt)]);
+        float size = Math.Clamp(80 / MathF.Sqrt(places.Length), 4, 14);
+        AddLines(plot, map.Feeder, places, cornered: false);
+        AddBuses(plot, map, places, scale, size);
+        if (places.Length <= MostNamed)
+        {
+            AddNames(plot, map.Feeder, places, size, room: 10);
+        }
+
+        plot.HideAxesAndGrid();
+        AddColourBar(plot, scale, map.ValueLabel);
+        (double halfWidth, double halfHeight) = (unitsPerPixel * TreeWidth / 2, unitsPerPixel * (height - Border) / 2);
+        plot.Axes.SetLimits(box.Center.X - halfWidth, box.Center.X + halfWidth, box.Center.Y - halfHeight, box.Center.Y + halfHeight);
+        return height;
+    }
+
+    private static int DrawAsDiagram(FeederMap map, Plot plot)
     {
         var layout = new TreeLayout(map.Feeder);
         int height = (int)Math.Clamp((layout.RowCount + 1) * RowHeight, LeastHeight, MostHeight);
@@ -31,7 +74,7 @@ internal static class MapDrawing
             [.. Enumerable.Range(0, map.Feeder.BusCount).Select(bus => new Coordinates(layout.ColumnOf(bus), -layout.RowOf(bus)))];
         var scale = new ValueScale([.. Enumerable.Range(0, places.Length).Select(map.ValueAt)]);
 
-        AddLines(plot, map.Feeder, places);
+        AddLines(plot, map.Feeder, places, cornered: true);
         AddBuses(plot, map, places, scale, size);
         int room = (int)((columnWidth - size) / PixelsPerCharacter);
         if (rowHeight >= 24 && room >= map.Feeder.BusIds.Max(id => Math.Min(id.Length, 4)))
@@ -45,13 +88,14 @@ internal static class MapDrawing
         return height;
     }
 
-    private static void AddLines(Plot plot, Feeder feeder, Coordinates[] places)
+    private static void AddLines(Plot plot, Feeder feeder, Coordinates[] places, bool cornered)
     {
         for (int bus = 0; bus < places.Length; bus++)
         {
             if (feeder.ParentOf(bus) is int parent and not Feeder.NoParent)
             {
-                Coordinates[] route = [places[parent], new(places[parent].X, places[bus].Y), places[bus]];
+                Coordinates[] route =
+                    cornered ? [places[parent], new(places[parent].X, places[bus].Y), places[bus]] : [places[parent], places[bus]];
                 plot.Add.ScatterLine(route, Color.FromHex(Colours.Muted)).LineWidth = 1.5f;
             }
         }

@@ -1,4 +1,5 @@
 using EvAgents.Scenarios.Feeders.Matpower;
+using EvAgents.Scenarios.Feeders.OpenDss;
 using EvAgents.Scenarios.Feeders.Pandapower;
 using EvAgents.Scenarios.Input;
 
@@ -13,6 +14,7 @@ internal static class FeederSources
         Table,
         Matpower,
         Pandapower,
+        OpenDss,
 
         /// <summary>A network in a format that cannot be read.</summary>
         Foreign,
@@ -21,7 +23,7 @@ internal static class FeederSources
     /// <summary>Whether a name or path stands for a bare feeder, and not for a scenario.</summary>
     public static bool IsFeeder(string source) => BuiltInFeeders.Has(source) || FormatOf(source) != Format.Other;
 
-    public static FeederDraft Read(YamlValue source, ICollection<string> warnings)
+    public static FeederDraft Read(YamlValue source, OperatingPoint point, ICollection<string> warnings)
     {
         if (BuiltInFeeders.Has(source.Text()))
         {
@@ -40,23 +42,27 @@ internal static class FeederSources
             Format.Table => ReadTable(path, warnings),
             Format.Matpower => MatpowerFile.Read(path, warnings),
             Format.Pandapower => PandapowerFile.Read(path, warnings),
-            _ => throw source.Error($"'{path}' is not a MATPOWER case (.m), a pandapower network (.json) or a table of lines (.csv)."),
+            Format.OpenDss => OpenDssFile.Read(path, point, warnings),
+            _ => throw source.Error(
+                $"'{path}' is not a MATPOWER case (.m), a pandapower network (.json), an OpenDSS file (.dss) or a table of lines (.csv)."),
         };
     }
 
     private static Format FormatOf(string path) => Path.GetExtension(path).ToLowerInvariant() switch
     {
+        ".dss" => Format.OpenDss,
+        ".txt" when OpenDssFile.Recognizes(HeadOf(path, InputLimits.TableBytes)) => Format.OpenDss,
         ".csv" or ".tsv" or ".txt" or ".xlsx" or ".xls" or ".ods" => Format.Table,
         ".m" => Format.Matpower,
-        ".mat" or ".p" or ".pkl" or ".dss" or ".raw" or ".glm" or ".xml" => Format.Foreign,
-        ".json" when PandapowerFile.Recognizes(HeadOf(path)) => Format.Pandapower,
+        ".mat" or ".p" or ".pkl" or ".raw" or ".glm" or ".xml" => Format.Foreign,
+        ".json" when PandapowerFile.Recognizes(HeadOf(path, InputLimits.PandapowerBytes)) => Format.Pandapower,
         _ => Format.Other,
     };
 
-    private static string HeadOf(string path)
+    private static string HeadOf(string path, long mostBytes)
     {
-        using var file = TextFile.Open(path, InputLimits.PandapowerBytes, warnings: []);
-        return file.Head(4096);
+        using var file = TextFile.Open(path, mostBytes, warnings: []);
+        return file.Head(1 << 14);
     }
 
     private static FeederDraft ReadTable(string path, ICollection<string> warnings)

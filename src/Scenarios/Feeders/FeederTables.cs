@@ -28,6 +28,11 @@ internal static class FeederTables
             bool open = row.Optional("open")?.Boolean() == true || InTable(row, "in_service")?.Choice(States) == false;
             if (existing[Ends(from, to)].FirstOrDefault(line => !replaced.ContainsKey(line)) is { } old)
             {
+                if (draft.GivenPhases.Count > 0 && Amend(old, row) with { LimitKva = null, LimitA = old.LimitA, MaxUnbalanceA = null } != old)
+                {
+                    throw row.Error("The impedance of an OpenDSS line is changed in its own file, with 'Edit'. Its limits can be set here.");
+                }
+
                 replaced[old] = open ? null : draft.At(row.Place, Amend(old, row));
             }
             else if (!open)

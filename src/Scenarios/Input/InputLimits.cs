@@ -11,6 +11,18 @@ internal static class InputLimits
 
     public const long PandapowerBytes = 256 * Megabyte;
 
+    /// <summary>All the files of one circuit together, each as often as it is read.</summary>
+    public const long OpenDssBytes = 64 * Megabyte;
+
+    public const int OpenDssFiles = 10_000;
+
+    /// <summary>The properties that a script may set, with its solutions counted in.</summary>
+    public const long OpenDssSteps = 10_000_000;
+
+    public const int OpenDssWarnings = 20;
+
+    public const int VariableLength = 10_000;
+
     public const long TableBytes = 1024 * Megabyte;
 
     /// <summary>Levels of lists, mappings or brackets inside one another.</summary>

@@ -1,5 +1,6 @@
 using EvAgents.Model.Grid;
 using EvAgents.Scenarios.Feeders;
+using EvAgents.Scenarios.Feeders.OpenDss;
 using EvAgents.Scenarios.Input;
 
 namespace EvAgents.Scenarios.Sections;
@@ -27,7 +28,14 @@ internal static class FeederSection
             throw section.Error("The feeder needs a 'source' or 'lines'.");
         }
 
-        FeederDraft draft = source is null ? new FeederDraft(section.Place) : FeederSources.Read(source, warnings);
+        var point = new OperatingPoint(
+            section.Optional("load_scale")?.Between(0, HighestScale) ?? 1, section.Optional("root_voltage_pu")?.Between(0.5, 1.5));
+        FeederDraft draft = source is null ? new FeederDraft(section.Place) : FeederSources.Read(source, point, warnings);
+        if (draft.GivenPhases.Count > 0 && section.Optional("base_kv") is { } given && given.Number() != draft.BaseKv)
+        {
+            throw given.Error("An OpenDSS file gives its own voltages. Leave 'base_kv' out.");
+        }
+
         FeederTables.AddLines(draft, Tables.Rows(section.Optional("lines"), TableColumns.OfLines, warnings));
         if (draft.Lines.Count == 0)
         {
@@ -42,7 +50,40 @@ internal static class FeederSection
             "Lines in ohms need the line-to-line voltage: give 'base_kv' in the scenario, or --base-kv with a bare table.");
         double min = section.Optional("min_voltage_pu")?.Between(FeederChecks.LowestVoltageLimitPu, 1.5) ?? DefaultMin(draft, warnings);
         double max = section.Optional("max_voltage_pu")?.Between(min, 2) ?? Math.Max(DefaultMaxVoltagePu, min);
-        return (Scale(draft.Build(baseKv, min, max), draft, section), draft);
+        Feeder feeder = draft.Build(baseKv, min, max);
+        if (draft.GivenPhases.Count > 0 && !feeder.BusIds.All(draft.GivenPhases.ContainsKey))
+        {
+            ReferAddedLines(draft, feeder);
+            feeder = draft.Build(baseKv, min, max);
+        }
+
+        return (Scale(feeder, draft, section), draft);
+    }
+
+    /// <summary>Lines added to an OpenDSS circuit are in ohms and amps at the level of the bus that they hang from.</summary>
+    private static void ReferAddedLines(FeederDraft draft, Feeder feeder)
+    {
+        var levels = new Model.Grid.Phases.PhaseBus[feeder.BusCount];
+        for (int bus = 0; bus < levels.Length; bus++)
+        {
+            if (draft.GivenPhases.TryGetValue(feeder.BusIds[bus], out var given))
+            {
+                levels[bus] = given.Bus;
+                continue;
+            }
+
+            Line line = feeder.LineTo(bus) ?? throw draft.Origin.Error("An OpenDSS circuit is supplied at its source. Leave 'root' out.");
+            levels[bus] = levels[feeder.ParentOf(bus)];
+            double factor = Math.Pow(1000 * feeder.Data.BaseKv / levels[bus].NominalV, 2) / 3;
+            draft.Lines[draft.Lines.LastIndexOf(line)] = draft.At(draft.PlaceOf(line), line with
+            {
+                ResistanceOhm = factor * line.ResistanceOhm,
+                ReactanceOhm = factor * line.ReactanceOhm,
+                ZeroSequenceResistanceOhm = factor * line.ZeroSequenceResistanceOhm,
+                ZeroSequenceReactanceOhm = factor * line.ZeroSequenceReactanceOhm,
+                KvaPerA = levels[bus].KvaPerA,
+            });
+        }
     }
 
     private static void ChooseRoot(FeederDraft draft, YamlSection section, ICollection<string> warnings)

@@ -22,7 +22,9 @@ internal static class StarterScenario
         double minVoltagePu = bare.StatedMinVoltagePu is >= FeederChecks.LowestVoltageLimitPu and < 1 and double stated
             ? stated
             : bare.Network.Feeder.Data.MinVoltagePu;
-        List<(string Bus, double Kw)> stations = PlaceStations(new Feeder(bare.Network.Feeder.Data with { MinVoltagePu = minVoltagePu }));
+        List<(string Bus, double Kw)> stations =
+            PlaceStations(bare.Network.With(new Feeder(bare.Network.Feeder.Data with { MinVoltagePu = minVoltagePu })));
+        string powerFlow = Array.Find(Sections.ControlSection.PowerFlows, model => model.Value == bare.Network.Settings.PowerFlow).Word;
         string firstBus = Scalar(stations[0].Bus);
         return $$$"""
             # yaml-language-server: $schema={{{schemaName}}}
@@ -36,7 +38,7 @@ internal static class StarterScenario
               #   - {bus: {{{firstBus}}}, p_kw: 20, q_kvar: 5}
 
             control:
-              power_flow: ac           # ac | ac-zero-angle | distflow
+              {{{$"power_flow: {powerFlow}",-25}}}# ac | ac-zero-angle | distflow | unbalanced
               method: newton           # newton | admm | dual
               alpha: 1                 # 1 is proportional fairness; higher evens out the rates
               weights: equal           # equal | path-resistance
@@ -71,9 +73,10 @@ internal static class StarterScenario
     }
 
     /// <summary>Buses spread from near to far, with the power that each gets when all of them want their fill.</summary>
-    private static List<(string Bus, double Kw)> PlaceStations(Feeder feeder)
+    private static List<(string Bus, double Kw)> PlaceStations(ChargingNetwork network)
     {
-        using var allocator = new DirectAllocator(new ChargingNetwork(feeder));
+        Feeder feeder = network.Feeder;
+        using var allocator = new DirectAllocator(network);
         allocator.Solve();
 
         // Best are buses where charging is allowed at all, and among those the ones that have customers.

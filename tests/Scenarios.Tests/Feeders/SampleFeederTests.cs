@@ -34,6 +34,21 @@ public sealed class SampleFeederTests
     public void An_allocation_agrees_with_the_power_flow_and_uses_the_feeder_up(string sample) =>
         AssertAllocates(Load(sample).Network.Feeder);
 
+    [Theory]
+    [InlineData(Phase.L1, "vm_a_pu")]
+    [InlineData(Phase.L2, "vm_b_pu")]
+    [InlineData(Phase.L3, "vm_c_pu")]
+    public void Each_phase_has_the_voltage_that_pandapower_gives(Phase phase, string column)
+    {
+        const string European = "pandapower/ieee_european_lv_on_peak_566_balanced.json";
+        var flow = new UnbalancedFlow(Load(European).Network.Feeder);
+
+        Assert.InRange(
+            Column(European, "res_bus_3ph", column).Max(bus => Math.Abs(bus.Value.GetDouble() - flow.VoltagePu(flow.Feeder.IndexOf(bus.Key), phase))),
+            0,
+            1e-4);
+    }
+
     [Fact]
     public void Each_island_of_Schutterwald_can_be_picked_except_the_one_with_a_loop()
     {

@@ -10,6 +10,7 @@ internal sealed class FeederCommand : ICommandDefinition
     [
         "evagents feeder sce47",
         "evagents feeder case33bw.m --report feeder.html",
+        "evagents feeder Master.dss --json",
         "evagents feeder lines.csv --base-kv 11 --loads loads.csv",
     ];
 
@@ -17,7 +18,7 @@ internal sealed class FeederCommand : ICommandDefinition
     {
         var file = new Argument<string>("FILE")
         {
-            Description = "A scenario, a MATPOWER case, a pandapower network, a CSV table of lines, or sce47 or sce56.",
+            Description = "A scenario, an OpenDSS file, a MATPOWER case, a pandapower network, a CSV table of lines, or sce47 or sce56.",
         };
         var command = new Command("feeder", "Check a feeder, and solve it under its base load.") { file };
         var options = new FeederFileOptions(command);

@@ -13,6 +13,8 @@ internal sealed class FeederResult(Scenario scenario)
     private readonly Feeder _feeder = scenario.Network.Feeder;
     private readonly PowerFlow _flow = new(scenario.Network.Feeder, scenario.Network.Settings.PowerFlow);
 
+    private PhaseViews? Phases => field ??= _flow.ByPhase is { } flow ? new PhaseViews(flow) : null;
+
     private IEnumerable<int> Buses => Enumerable.Range(0, _feeder.BusCount);
 
     private IEnumerable<int> FedBuses => Buses.Where(bus => _feeder.LineTo(bus) is not null);
@@ -20,6 +22,7 @@ internal sealed class FeederResult(Scenario scenario)
     public Result Describe()
     {
         IReadOnlyList<LimitViolation> violations = _flow.Converged ? _flow.Violations() : [];
+        HashSet<string> broken = [.. violations.Select(violation => violation.Bus)];
         var result = new Result($"Base load of {ScenarioText.Name(scenario)}")
         {
             Inputs = [ScenarioText.Feeder(_feeder), new Fact("Power flow", Words.Of(scenario.Network.Settings.PowerFlow))],
@@ -35,12 +38,13 @@ internal sealed class FeederResult(Scenario scenario)
             Findings = [.. Findings()],
             Charts =
             [
-                new FeederMap("Voltage at each bus", _feeder, "Voltage (pu)", _flow.VoltagePu)
+                new FeederMap(Phases is null ? "Voltage at each bus" : "Lowest phase at each bus", _feeder, "Voltage (pu)", _flow.VoltagePu)
                 {
-                    IsMarked = bus => LimitViolation.At(_feeder, bus, _flow.VoltagePu(bus), _flow.ApparentKva(bus)).Any(),
+                    IsMarked = bus => broken.Contains(_feeder.BusIds[bus]),
                     Caption = "A square is a substation. A ring marks a bus where a limit is broken.",
                 },
-                BusViews.VoltageChart(_feeder, BusViews.VoltageProfile("Bus", _feeder, _flow.VoltagePu)),
+                BusViews.VoltageChart(_feeder, Phases?.Profiles() ?? [BusViews.VoltageProfile("Bus", _feeder, _flow.VoltagePu)]),
+                .. Phases?.Maps() ?? [],
             ],
         };
     }
@@ -48,19 +52,24 @@ internal sealed class FeederResult(Scenario scenario)
     private IEnumerable<Fact> Findings()
     {
         int[] substations = [.. _feeder.ChildrenOf(Feeder.NoParent)];
-        yield return new Fact("Lowest voltage", ScenarioText.Voltage(_flow.MinVoltagePu, _feeder.BusIds[_flow.WeakestBus]));
+        string onPhase = Phases is null ? "" : $", on {Phases.LowestPhase(_flow.WeakestBus)}";
+        yield return new Fact("Lowest voltage", ScenarioText.Voltage(_flow.MinVoltagePu, _feeder.BusIds[_flow.WeakestBus]) + onPhase);
         yield return new Fact(
             "Supply",
             $"{Words.Quantity(substations.Sum(_flow.ActiveKw), "kW")}, {Words.Quantity(substations.Sum(_flow.ReactiveKvar), "kvar")}");
         yield return new Fact("Losses", Words.Quantity(_flow.LossKw, "kW"));
     }
 
-    private Table WeakestBuses() => Table.Of("buses", "Weakest buses", Buses.OrderBy(_flow.VoltagePu))
-        .Text("id", "Bus", bus => _feeder.BusIds[bus])
-        .Number("voltage_pu", "Voltage", "pu", bus => _flow.VoltagePu(bus), decimals: 4)
-        .Number("margin_pu", "Above minimum", "pu", bus => _flow.VoltagePu(bus) - _feeder.MinVoltagePu(bus), decimals: 4)
-        .Number("path_resistance_ohm", "Resistance from substation", "ohm", bus => _feeder.PathResistanceOhm(bus)) with
-    { TerminalRows = RowsShown };
+    private Table WeakestBuses()
+    {
+        Table<int> table = Table.Of("buses", "Weakest buses", Buses.OrderBy(_flow.VoltagePu))
+            .Text("id", "Bus", bus => _feeder.BusIds[bus])
+            .Number("voltage_pu", Phases is null ? "Voltage" : "Lowest", "pu", bus => _flow.VoltagePu(bus), decimals: 4);
+        return (Phases?.WithVoltages(table) ?? table)
+            .Number("margin_pu", "Above minimum", "pu", bus => _flow.VoltagePu(bus) - _feeder.MinVoltagePu(bus), decimals: 4)
+            .Number("path_resistance_ohm", "Resistance from substation", "ohm", bus => _feeder.PathResistanceOhm(bus)) with
+        { TerminalRows = RowsShown };
+    }
 
     private Table FullestLines()
     {
@@ -68,10 +77,17 @@ internal sealed class FeederResult(Scenario scenario)
             .Text("from", "From", ParentId)
             .Text("to", "To", bus => _feeder.BusIds[bus])
             .Number("p_kw", "Active", "kW", bus => _flow.ActiveKw(bus))
-            .Number("q_kvar", "Reactive", "kvar", bus => _flow.ReactiveKvar(bus))
-            .Number("s_kva", "Apparent", "kVA", bus => _flow.ApparentKva(bus))
-            .Number("limit_kva", "Limit", "kVA", bus => _feeder.LineTo(bus)!.LimitKva)
-            .Percent("loading", "Loading", Loading);
+            .Number("q_kvar", "Reactive", "kvar", bus => _flow.ReactiveKvar(bus));
+        if (Phases is null || FedBuses.Any(bus => _feeder.LineTo(bus) is { LimitKva: not null, RatedByCurrent: false }))
+        {
+            table = table
+                .Number("s_kva", "Apparent", "kVA", bus => _flow.ApparentKva(bus))
+                .Number("limit_kva", "Limit", "kVA", bus => _feeder.LineTo(bus)!.LimitKva);
+        }
+
+        table = Phases?.WithCurrents(table) ?? table;
+        table = FedBuses.Any(bus => LimitA(bus) is not null) ? table.Number("limit_a", "Limit", "A", LimitA) : table;
+        table = table.Percent("loading", "Loading", Loading);
         return table with
         {
             TerminalRows = RowsShown,
@@ -88,6 +104,7 @@ internal sealed class FeederResult(Scenario scenario)
         MinVoltagePu = Solved(_flow.MinVoltagePu),
         Violations = violations,
         Buses = Buses.Select(bus => new { Id = _feeder.BusIds[bus], VoltagePu = Solved(_flow.VoltagePu(bus)) }),
+        Nodes = Phases?.Nodes(),
         Lines = FedBuses.Select(bus => new
         {
             From = ParentId(bus),
@@ -96,13 +113,16 @@ internal sealed class FeederResult(Scenario scenario)
             QKvar = Solved(_flow.ReactiveKvar(bus)),
             SKva = Solved(_flow.ApparentKva(bus)),
             _feeder.LineTo(bus)!.LimitKva,
+            LimitA = LimitA(bus),
             Loading = Solved(Loading(bus)),
         }),
     };
 
     private double? Solved(double? figure) => _flow.Converged ? figure : null;
 
-    private double? Loading(int bus) => _flow.ApparentKva(bus) / _feeder.LimitKva(bus);
+    private double? Loading(int bus) => Phases is null ? _flow.ApparentKva(bus) / _feeder.LimitKva(bus) : Phases.Loading(bus);
+
+    private double? LimitA(int bus) => Phases is null ? _feeder.LineTo(bus)!.LimitA : Phases.LimitA(bus);
 
     private string ParentId(int bus) => _feeder.BusIds[_feeder.ParentOf(bus)];
 }

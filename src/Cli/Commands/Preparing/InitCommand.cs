@@ -18,7 +18,7 @@ internal sealed class InitCommand : ICommandDefinition
 
     private readonly Argument<string> _feeder = new("FEEDER")
     {
-        Description = "sce47, sce56, a MATPOWER case (.m), a pandapower network (.json) or a table of lines (.csv).",
+        Description = "sce47, sce56, an OpenDSS file, a MATPOWER case (.m), a pandapower network (.json) or a table of lines (.csv).",
     };
 
     private readonly Option<string?> _output = OutputPaths.ScenarioOption($"The scenario to write. Default: {DefaultPath}.");

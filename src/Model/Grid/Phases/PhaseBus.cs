@@ -54,6 +54,9 @@ internal sealed record PhaseBus
     /// <summary>The most apparent power that may arrive, on all phases together.</summary>
     public double LimitKva { get; init; } = double.PositiveInfinity;
 
+    /// <summary>What one amp on each conductor carries at nominal voltage.</summary>
+    public double KvaPerA => BitOperations.PopCount((uint)Conductors) * NominalV / 1000;
+
     public bool Has(int phase) => (Conductors >> phase & 1) != 0;
 
     /// <summary>The forward step: this bus's voltages.</summary>
@@ -109,5 +112,5 @@ internal sealed record PhaseBus
     }
 
     private Complex FromMiddle(in Phasors volts, int phase) =>
-        volts[phase] - (volts.L1 + volts.L2 + volts.L3) / BitOperations.PopCount((uint)Conductors);
+        volts[phase] - volts.Dot(new Phasors(Conductors & 1, Conductors >> 1 & 1, Conductors >> 2)) / BitOperations.PopCount((uint)Conductors);
 }

@@ -34,5 +34,17 @@ internal readonly record struct PhaseMatrix(Phasors Row1, Phasors Row2, Phasors 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Phasors TransposeTimes(in Phasors x) => x.L1 * Row1 + x.L2 * Row2 + x.L3 * Row3;
 
+    /// <summary>The inverse over the phases whose bits are set, and 0 elsewhere. It is not finite if there is none.</summary>
+    public PhaseMatrix Inverse(int conductors)
+    {
+        PhaseMatrix self = this;
+        bool Has(int row, int column) => (conductors >> row & conductors >> column & 1) != 0;
+        PhaseMatrix m = From((row, column) => Has(row, column) ? self[row, column] : row == column ? 1 : 0);
+        PhaseMatrix cofactors = From((i, j) =>
+            m[(i + 1) % 3, (j + 1) % 3] * m[(i + 2) % 3, (j + 2) % 3] - m[(i + 1) % 3, (j + 2) % 3] * m[(i + 2) % 3, (j + 1) % 3]);
+        Complex determinant = m.Row1.Dot(cofactors.Row1);
+        return From((row, column) => Has(row, column) ? cofactors[column, row] / determinant : 0);
+    }
+
     public PhaseMatrix Transposed() => new(new(Row1.L1, Row2.L1, Row3.L1), new(Row1.L2, Row2.L2, Row3.L2), new(Row1.L3, Row2.L3, Row3.L3));
 }

@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 
 namespace EvAgents.Model.Grid.Phases;
 
-/// <summary>A voltage or a current for each phase, indexed from 0. It is 0 on a conductor that the bus lacks.</summary>
+/// <summary>A voltage or a current for each phase, indexed from 0. On a conductor that a bus lacks, a voltage means nothing.</summary>
 internal readonly record struct Phasors(Complex L1, Complex L2, Complex L3)
 {
     /// <summary>A balanced set of magnitude 1, with L1 at angle 0.</summary>
