@@ -66,7 +66,9 @@ public sealed record Line(string From, string To, double ResistanceOhm, double R
     /// <summary>For a transformer that passes no zero sequence and grounds its far side: the angle by which that side lags.</summary>
     internal double? DeltaWyeShiftDegrees { get; init; }
 
-    /// <summary>Whether <see cref="LimitKva"/> stands for a current at nominal voltage, which the unbalanced model bounds on each phase.</summary>
+    /// <summary>
+    /// Whether <see cref="LimitKva"/> stands for a current at nominal voltage, which the unbalanced model bounds on each phase.
+    /// </summary>
     internal bool RatedByCurrent { get; init; }
 
     /// <summary>What one amp on each conductor carries at nominal voltage, unless the line has three phases at the base voltage.</summary>

@@ -13,6 +13,8 @@ internal static class FeederTables
         ("0", false), ("open", false), ("false", false), ("no", false), ("off", false), ("inactive", false), ("out of service", false),
     ];
 
+    private static readonly string[] ImpedanceKeys = ["r_ohm", "x_ohm", "r0_ohm", "x0_ohm"];
+
     /// <summary>Adds lines. One between two buses that the draft joins already changes that line, or opens it.</summary>
     public static void AddLines(FeederDraft draft, IEnumerable<FieldSet> rows)
     {
@@ -28,9 +30,9 @@ internal static class FeederTables
             bool open = row.Optional("open")?.Boolean() == true || InTable(row, "in_service")?.Choice(States) == false;
             if (existing[Ends(from, to)].FirstOrDefault(line => !replaced.ContainsKey(line)) is { } old)
             {
-                if (draft.GivenPhases.Count > 0 && Amend(old, row) with { LimitKva = null, LimitA = old.LimitA, MaxUnbalanceA = null } != old)
+                if (draft.GivenPhases.Count > 0 && Array.Exists(ImpedanceKeys, key => Ohms(row, key) is not null))
                 {
-                    throw row.Error("The impedance of an OpenDSS line is changed in its own file, with 'Edit'. Its limits can be set here.");
+                    throw row.Error("Change the impedance of an OpenDSS line in its own file. Its limits can be set here.");
                 }
 
                 replaced[old] = open ? null : draft.At(row.Place, Amend(old, row));
@@ -127,7 +129,8 @@ internal static class FeederTables
         }
 
         string fault = $"a load's 'phases' must be L1, L2 or L3, several of them as L1L2, L1-L2 or 3, but is {Names.Quote(field.Text())}.";
-        draft.OnlyBalanced.Add(row is CsvRow ? new UnsupportedElement(bus, field.Place, fault) : throw field.Error($"At bus {bus}: {fault}"));
+        draft.OnlyBalanced.Add(
+            row is CsvRow ? new UnsupportedElement(bus, field.Place, fault) : throw field.Error($"At bus {bus}: {fault}"));
         return Connection.AllPhases;
     }
 }

@@ -70,7 +70,8 @@ internal sealed class ImportedGrid(FeederDraft draft)
 
     public void AddUnsupported(string bus, string what, Place place) => draft.Unsupported.Add(new UnsupportedElement(bus, place, what));
 
-    public void RefuseIfUnbalanced(string bus, string what, Place place) => draft.OnlyBalanced.Add(new UnsupportedElement(bus, place, what));
+    public void RefuseIfUnbalanced(string bus, string what, Place place) =>
+        draft.OnlyBalanced.Add(new UnsupportedElement(bus, place, what));
 
     public void NoteIfUnbalanced(string note) => draft.UnbalancedNotes.Add(note);
 

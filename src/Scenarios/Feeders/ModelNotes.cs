@@ -5,13 +5,15 @@ using EvAgents.Scenarios.Input;
 
 namespace EvAgents.Scenarios.Feeders;
 
-/// <summary>What there is to say about a feeder under one power-flow model and not under another, which may be chosen after reading.</summary>
+/// <summary>
+/// What there is to say about a feeder under one power-flow model and not under another, which may be chosen after reading.
+/// </summary>
 internal static class ModelNotes
 {
     /// <summary>Follows a sentence that names what is on fewer than three phases.</summary>
     public const string WhatBalanceHides =
-        "A balanced model spreads them over all three, so one phase can be lower, and carry up to three times the current, than is shown. " +
-        "To see and limit each phase, set 'power_flow: unbalanced' under 'control', or pass --power-flow unbalanced.";
+        "A balanced model spreads them over all three, so one phase can be lower, and carry up to three times the current, than " +
+        "is shown. To limit each phase, set 'power_flow: unbalanced' under 'control', or pass --power-flow unbalanced.";
 
     /// <summary>The warnings under a model.</summary>
     /// <exception cref="InvalidInputException">The feeder cannot be used under that model.</exception>

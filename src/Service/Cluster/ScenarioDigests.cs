@@ -61,7 +61,8 @@ internal static class ScenarioDigests
         "lines", .. feeder.Data.Lines.SelectMany(line => Row(
             line.LimitA, line.MaxUnbalanceA, line.ZeroSequenceResistanceOhm, line.ZeroSequenceReactanceOhm, line.DeltaWyeShiftDegrees)),
         "substations", .. feeder.Data.Substations.SelectMany(substation => Values(substation.Impedance)),
-        "loads", .. feeder.Data.Loads.SelectMany(load => Row([load.Phases, load.InDelta, .. Values(load.UnevenKva), .. Values(load.Response)])),
+        "loads",
+            .. feeder.Data.Loads.SelectMany(load => Row([load.Phases, load.InDelta, .. Values(load.UnevenKva), .. Values(load.Response)])),
         "buses", .. feeder.BusIds.Where(feeder.Data.GivenPhases.ContainsKey).Select(id => feeder.Data.GivenPhases[id].Bus)
             .SelectMany(bus => Row([bus.Conductors, bus.NominalV, .. Values(bus.A), .. Values(bus.B), .. Values(bus.Y)])),
     ];

@@ -33,6 +33,37 @@ public sealed class FeederCommandTests : IDisposable
     }
 
     [Fact]
+    public async Task An_OpenDSS_file_gives_each_node_and_a_bus_its_lowest_phase_and_init_keeps_the_model()
+    {
+        string path = _folder.Write("master.txt", """
+            New Circuit.c bus1=s basekv=(3 sqrt) Z1=[0 0]
+            New Line.l s.1.3 a.1.3 phases=2 r1=1 x1=0 r0=1 x0=0 c1=0 c0=0 normamps=200
+            New Load.x phases=1 bus1=a.3 kv=1 kw=47.5 pf=1 vminpu=0.9
+            SetBusXY s 0 0
+            SetBusXY a 3 4
+            """);
+
+        JsonElement json = await CommandRun.JsonAsync("feeder", path);
+        (await CommandRun.RunAsync("init", path, "--output", _folder.PathOf("first.yaml"))).Succeeded();
+
+        Assert.Equal(
+            ["s 1 1000", "s 2 1000", "s 3 1000", "a 1 1000", "a 3 950"],
+            json.ItemsAt("nodes").Select(node => $"{node.TextAt("bus")} {node.NumberAt("node")} {node.NumberAt("volts"):0}"));
+        Assert.Equal(0.95, json.ItemsAt("buses")[1].NumberAt("voltage_pu"), 1e-8);
+        Assert.Equal(0.25, json.ItemsAt("lines")[0].NumberAt("loading"), 1e-8);
+        Assert.Equal("unbalanced", (await CommandRun.JsonAsync("feeder", _folder.PathOf("first.yaml"))).TextAt("power_flow"));
+    }
+
+    [Fact]
+    public async Task Live_control_refuses_the_unbalanced_model()
+    {
+        CommandRun run = await CommandRun.RunAsync("run", OneLine.Scenario(_folder, loadKw: 1), "--power-flow", "unbalanced");
+
+        Assert.Equal(2, run.ExitCode);
+        Assert.Contains("set 'power_flow: ac'", run.Error, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public async Task A_collapse_exits_with_1_and_gives_no_voltages()
     {
         CommandRun run = await CommandRun.RunAsync("feeder", OneLine.Scenario(_folder, loadKw: 26_000), "--json");

@@ -47,7 +47,8 @@ public sealed class OpenDssTests : IDisposable
     [InlineData("wye wye", "1 0 0")]
     public void A_transformer_passes_one_phase_of_its_secondary_to_those_of_its_primary(string windings, string pattern)
     {
-        Feeder feeder = Load($"{Stiff}New Transformer.t buses=[s a] conns=[{windings}] kvs=['3 sqrt' 0.4] kva=300 xhl=4 %loadloss=3 ppm=0\n" +
+        Feeder feeder =
+            Load($"{Stiff}New Transformer.t buses=[s a] conns=[{windings}] kvs=['3 sqrt' 0.4] kva=300 xhl=4 %loadloss=3 ppm=0\n" +
             "New Load.x phases=1 bus1=a.1 kv=(0.4 3 sqrt /) kw=100 pf=1 model=2").Network.Feeder;
         var flow = new UnbalancedFlow(feeder);
 
@@ -98,7 +99,8 @@ public sealed class OpenDssTests : IDisposable
             "New RegControl.r t 2 vreg=100 band=0.2 ptratio=10 ctprim=100 r=5\n" +
             $"New Load.x phases=1 bus1=a.1 kv=1 kw=100 pf=1 model=5 vmaxpu=2\n{then}");
 
-        var scenario = ScenarioFile.Parse(FormattableString.Invariant($"feeder: {{source: c.dss, load_scale: {loadScale}}}"), _folder.PathOf("s.yaml"));
+        var scenario = ScenarioFile.Parse(
+            FormattableString.Invariant($"feeder: {{source: c.dss, load_scale: {loadScale}}}"), _folder.PathOf("s.yaml"));
 
         Assert.Equal(volts, new UnbalancedFlow(scenario.Network.Feeder).Volts(1, Phase.L1), 1e-4);
     }
@@ -119,12 +121,15 @@ public sealed class OpenDssTests : IDisposable
     [Fact]
     public void A_scenario_adds_lines_at_the_level_of_their_bus_and_sets_limits()
     {
-        _folder.Write("c.dss", $"{Stiff}{Line}New Line.m a b\nNew Transformer.t phases=1 buses=[s.2 low.2] kvs=[1 0.1] xhl=1e-9 %loadloss=0");
-        Feeder Amended(string line) => ScenarioFile.Parse($"feeder: {{source: c.dss, lines: [{line}]}}", _folder.PathOf("s.yaml")).Network.Feeder;
+        _folder.Write(
+            "c.dss", $"{Stiff}{Line}New Line.m a b\nNew Transformer.t phases=1 buses=[s.2 low.2] kvs=[1 0.1] xhl=1e-9 %loadloss=0");
+        Feeder Amended(string line) =>
+            ScenarioFile.Parse($"feeder: {{source: c.dss, lines: [{line}]}}", _folder.PathOf("s.yaml")).Network.Feeder;
         Feeder feeder = Amended("{from: LOW, to: garage, r_ohm: 0.1, x_ohm: 0, limit_a: 16}, {from: s, to: a, limit_a: 9}");
         var flow = new UnbalancedFlow(feeder);
 
-        flow.Solve([new EvDraw(feeder.IndexOf("garage"), Connection.AllPhases, 2), new EvDraw(feeder.IndexOf("a"), Connection.AllPhases, 30)]);
+        flow.Solve(
+            [new EvDraw(feeder.IndexOf("garage"), Connection.AllPhases, 2), new EvDraw(feeder.IndexOf("a"), Connection.AllPhases, 30)]);
 
         Assert.Equal(96, flow.Volts(feeder.IndexOf("garage"), Phase.L2), 1e-6);
         Assert.Equal([("a", 9), ("garage", 16)], flow.Violations().Select(broken => (broken.Bus, broken.Limit)));
@@ -144,7 +149,8 @@ public sealed class OpenDssTests : IDisposable
         Assert.Equal(["s", "a", "b"], scenario.Network.Feeder.BusIds);
         Assert.Equal((3, 4), scenario.Network.Feeder.Data.Coordinates["a"]);
         Assert.Equal(PowerFlowModel.Unbalanced, scenario.Network.Settings.PowerFlow);
-        Assert.Collection(scenario.Warnings, first => Assert.Contains("nothing in a file is executed", first), next => Assert.Contains("y, z", next));
+        Assert.Collection(scenario.Warnings, first => Assert.Contains("nothing in a file is executed", first), next =>
+            Assert.Contains("y, z", next));
     }
 
     [Theory]

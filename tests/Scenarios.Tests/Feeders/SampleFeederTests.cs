@@ -44,7 +44,8 @@ public sealed class SampleFeederTests
         var flow = new UnbalancedFlow(Load(European).Network.Feeder);
 
         Assert.InRange(
-            Column(European, "res_bus_3ph", column).Max(bus => Math.Abs(bus.Value.GetDouble() - flow.VoltagePu(flow.Feeder.IndexOf(bus.Key), phase))),
+            Column(European, "res_bus_3ph", column)
+                .Max(bus => Math.Abs(bus.Value.GetDouble() - flow.VoltagePu(flow.Feeder.IndexOf(bus.Key), phase))),
             0,
             1e-4);
     }
@@ -97,7 +98,8 @@ public sealed class SampleFeederTests
     [Fact]
     public void Summed_phases_and_an_unused_voltage_limit_get_a_warning()
     {
-        Assert.Contains("set 'power_flow: unbalanced'", Assert.Single(Load("pandapower/ieee_european_lv_on_peak_566_balanced.json").Warnings));
+        Assert.Contains(
+            "set 'power_flow: unbalanced'", Assert.Single(Load("pandapower/ieee_european_lv_on_peak_566_balanced.json").Warnings));
         Assert.Contains("0.95 pu is not applied", Assert.Single(Load("matpower/case533mt_hi.m").Warnings));
     }
 

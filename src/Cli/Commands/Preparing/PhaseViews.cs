@@ -33,7 +33,9 @@ internal sealed class PhaseViews(UnbalancedFlow flow)
         double[] amps = [.. flow.PhasesAt(bus).Select(phase => flow.CurrentA(bus, phase))];
         (double Value, double Limit)[] uses =
         [
-            (amps.Max(), limits.LimitA.L1), (amps.Max() - amps.Min(), limits.MaxUnbalanceA), (flow.PowerKva(bus).Magnitude, limits.LimitKva),
+            (amps.Max(), limits.LimitA.L1),
+            (amps.Max() - amps.Min(), limits.MaxUnbalanceA),
+            (flow.PowerKva(bus).Magnitude, limits.LimitKva),
         ];
         return uses.Where(use => double.IsFinite(use.Limit)).Max(use => (double?)(use.Value / use.Limit));
     }

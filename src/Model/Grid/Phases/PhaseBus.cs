@@ -112,5 +112,6 @@ internal sealed record PhaseBus
     }
 
     private Complex FromMiddle(in Phasors volts, int phase) =>
-        volts[phase] - volts.Dot(new Phasors(Conductors & 1, Conductors >> 1 & 1, Conductors >> 2)) / BitOperations.PopCount((uint)Conductors);
+        volts[phase] - volts.Dot(new Phasors(Conductors & 1, Conductors >> 1 & 1, Conductors >> 2))
+            / BitOperations.PopCount((uint)Conductors);
 }

@@ -36,7 +36,8 @@ internal static class PhaseForm
 
     /// <summary>The lines whose zero-sequence impedance is assumed.</summary>
     public static IEnumerable<Line> LinesWithoutZeroSequence(FeederData data) => data.Lines.Where(line =>
-        ((line.ZeroSequenceResistanceOhm is null && line.ResistanceOhm > 0) || (line.ZeroSequenceReactanceOhm is null && line.ReactanceOhm > 0))
+        ((line.ZeroSequenceResistanceOhm is null && line.ResistanceOhm > 0)
+            || (line.ZeroSequenceReactanceOhm is null && line.ReactanceOhm > 0))
         && !(data.GivenPhases.ContainsKey(line.From) && data.GivenPhases.ContainsKey(line.To)));
 
     private static PhaseBus? Given(Feeder feeder, int bus)

@@ -24,7 +24,9 @@ internal sealed class CircuitBus(string id)
     /// <summary>The voltages that the ratings of the source and the transformers give.</summary>
     public Phasors Rated { get; set; }
 
-    /// <summary>The conductors and nominal voltages, and after <see cref="CircuitTree.Update"/> the rest but for loads and limits.</summary>
+    /// <summary>
+    /// The conductors and nominal voltages, and after <see cref="CircuitTree.Update"/> the rest but for loads and limits.
+    /// </summary>
     public PhaseBus Phases { get; set; } = null!;
 }
 
@@ -79,8 +81,8 @@ internal sealed class CircuitTree
             TwoPort port = span.ToTwoPort(parent.Phases.Conductors, ideal: false, beyond + attached);
             bus.Phases = bus.Phases with { A = port.A, B = port.B, Y = own + attached + port.ChildY };
             (PhaseMatrix parentOwn, PhaseMatrix parentBeyond) = shunts.GetValueOrDefault(parent);
-            shunts[parent] =
-                (parentOwn + port.ParentY, parentBeyond + port.ParentY + (port.A.Transposed() * (beyond + attached + port.ChildY) * port.A));
+            PhaseMatrix referred = port.A.Transposed() * (beyond + attached + port.ChildY) * port.A;
+            shunts[parent] = (parentOwn + port.ParentY, parentBeyond + port.ParentY + referred);
         }
     }
 
@@ -102,8 +104,8 @@ internal sealed class CircuitTree
     private void Place(Element element)
     {
         // A terminal that lies wholly on the ground is at no bus.
-        CircuitBus[] buses = [.. element.Terminals.Where(nodes => Array.Exists(nodes, node => node.Number > 0)).Select(nodes => nodes[0].Bus)
-            .Distinct().Select(id => _byId.GetValueOrDefault(id) ?? (_byId[id] = new CircuitBus(id)))];
+        CircuitBus[] buses = [.. element.Terminals.Where(nodes => Array.Exists(nodes, node => node.Number > 0))
+            .Select(nodes => nodes[0].Bus).Distinct().Select(id => _byId.GetValueOrDefault(id) ?? (_byId[id] = new CircuitBus(id)))];
         switch (buses)
         {
             case [_] when element is LineSection:
@@ -157,7 +159,14 @@ internal sealed class CircuitTree
         CircuitBus[] sides = [.. ToRoot(one).Except(ToRoot(other)), .. ToRoot(other).Except(ToRoot(one)).Reverse()];
         HashSet<Element> ring = [closing, .. sides.SelectMany(bus => bus.Span!.Elements)];
         return _circuit.InService.Last(ring.Contains).Error(
-            $"it closes a loop through buses {Lists.Some(sides.Select(bus => bus.Id))}. A feeder must be radial: open or disable one line.");
+            $"it closes a loop through buses {Lists.Some(sides.Select(bus => bus.Id))}. A feeder must be radial: open one line.");
+    }
+
+    private double NearestBaseV(double ratedV)
+    {
+        double Mismatch(double baseV) => Math.Abs(1 - (ratedV / baseV));
+        return _circuit.Options.VoltageBasesKv.Select(kv => 1000 * kv / Math.Sqrt(3))
+            .Where(baseV => Mismatch(baseV) < MostBaseMismatch).DefaultIfEmpty(ratedV).MinBy(Mismatch);
     }
 
     private void SetLevel(CircuitBus bus)
@@ -177,13 +186,15 @@ internal sealed class CircuitTree
 
         Phasors rated = bus.Rated = port.A * (bus.Parent?.Rated ?? Phasors.Balanced);
         double ratedV = Enumerable.Range(0, 3).Where(phase => (port.Conductors >> phase & 1) != 0).Min(rated.Magnitude);
-        double nominalV = _circuit.NominalV.GetValueOrDefault(bus.Id, _circuit.Options.VoltageBasesKv.Select(kv => 1000 * kv / Math.Sqrt(3))
-            .Where(volts => Math.Abs(1 - (ratedV / volts)) < MostBaseMismatch).DefaultIfEmpty(ratedV).MinBy(volts => Math.Abs(1 - (ratedV / volts))));
-        bool passesCommonVoltage = (port.A * new Phasors(1, 1, 1)).SquaredNorm() > 0.01 * rated.SquaredNorm() / bus.Parent?.Rated.SquaredNorm();
+        double nominalV = _circuit.NominalV.GetValueOrDefault(bus.Id, NearestBaseV(ratedV));
+        bool passesCommonVoltage =
+            (port.A * new Phasors(1, 1, 1)).SquaredNorm() > 0.01 * rated.SquaredNorm() / bus.Parent?.Rated.SquaredNorm();
         bus.Phases = new PhaseBus
         {
             Conductors = port.Conductors,
-            NominalV = ratedV > 1 ? nominalV : throw (bus.Span?.Elements[0] ?? Source).Error($"it leaves a phase of bus {bus.Id} without voltage."),
+            NominalV = ratedV > 1
+                ? nominalV
+                : throw (bus.Span?.Elements[0] ?? Source).Error($"it leaves a phase of bus {bus.Id} without voltage."),
             Nominal = Phasors.From(phase => (port.Conductors >> phase & 1) != 0 ? rated[phase] * (nominalV / ratedV) : 0),
             Ungrounded = !BitOperations.IsPow2(port.Conductors) && (port.Floats || (passesCommonVoltage && bus.Parent!.Phases.Ungrounded)),
             A = bus.Parent is null ? nominalV / ratedV * port.A : port.A,

@@ -40,7 +40,8 @@ internal static partial class OpenDssFile
 
         if (circuit.Options.VoltageBasesKv.Length == 0 && tree.Buses.Exists(bus => bus.Span?.Elements[0] is Transformer))
         {
-            warnings.Add(origin.Prefix("The file sets no 'VoltageBases', so 1 pu is the rated voltage of the transformer that feeds a bus."));
+            warnings.Add(
+                origin.Prefix("The file sets no 'VoltageBases', so 1 pu is the rated voltage of the transformer that feeds a bus."));
         }
 
         return draft;
@@ -69,7 +70,8 @@ internal static partial class OpenDssFile
             }
 
             VoltageAt volts = Solve(draft, point) ?? throw controls[0].Error("it cannot settle, since the base load has no power flow.");
-            var wishes = controls.Select(control => (Control: control, Wish: control.Sample(volts))).Where(each => each.Wish is not null).ToList();
+            var wishes =
+                controls.Select(control => (Control: control, Wish: control.Sample(volts))).Where(each => each.Wish is not null).ToList();
             if (wishes.Count == 0)
             {
                 return draft;
@@ -83,12 +85,13 @@ internal static partial class OpenDssFile
 
     private static VoltageAt? Solve(FeederDraft draft, OperatingPoint point)
     {
-        draft.Substations[0] = draft.At(
-            draft.PlaceOf(draft.Substations[0]), draft.Substations[0] with { VoltagePu = point.RootVoltagePu ?? draft.Substations[0].VoltagePu });
+        Substation root = draft.Substations[0];
+        draft.Substations[0] = draft.At(draft.PlaceOf(root), root with { VoltagePu = point.RootVoltagePu ?? root.VoltagePu });
         Feeder feeder = draft.Build(draft.BaseKv!.Value, minVoltagePu: 1, maxVoltagePu: 1).WithLoadScale(point.LoadScale);
         var flow = new UnbalancedFlow(feeder);
         return !flow.Converged ? null : node =>
-            node.Number > 0 && feeder.Contains(node.Bus) && feeder.IndexOf(node.Bus) is int bus && feeder.PhaseBuses[bus].Has(node.Number - 1)
+            node.Number > 0 && feeder.Contains(node.Bus) && feeder.IndexOf(node.Bus) is int bus
+                && feeder.PhaseBuses[bus].Has(node.Number - 1)
                 ? flow.Voltages[bus][node.Number - 1]
                 : Complex.Zero;
     }

@@ -70,7 +70,8 @@ internal sealed class Span(string parent, string child)
         {
             PhaseMatrix own = Block(Terms([element], ideal: true), child, child);
             int[] phases = [.. Enumerable.Range(0, 3).Where(phase => own[phase, phase] != 0)];
-            return element.RatedA(phases.Length * nominalV) * phases.Min(phase => (double?)(all[phase, phase] / own[phase, phase]).Magnitude);
+            return element.RatedA(phases.Length * nominalV)
+                * phases.Min(phase => (double?)(all[phase, phase] / own[phase, phase]).Magnitude);
         });
     }
 
@@ -108,7 +109,8 @@ internal sealed class Span(string parent, string child)
     private TwoPort Reduce(int supplied, bool ideal, PhaseMatrix beyond)
     {
         List<Admittance> terms = Terms(Elements, ideal);
-        (PhaseMatrix ypp, PhaseMatrix ypc, PhaseMatrix ycc) = (Block(terms, parent, parent), Block(terms, parent, child), Block(terms, child, child));
+        (PhaseMatrix ypp, PhaseMatrix ypc, PhaseMatrix ycc) =
+            (Block(terms, parent, parent), Block(terms, parent, child), Block(terms, child, child));
         if ((ConductorsOf(ypp) & ~supplied) != 0)
         {
             throw Elements[0].Error($"it is on a phase that bus {parent} does not have.");

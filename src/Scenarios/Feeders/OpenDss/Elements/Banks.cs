@@ -54,7 +54,8 @@ internal abstract class Bank : Element
 /// <summary>A capacitor bank, in steps that a <see cref="CapControl"/> may switch.</summary>
 internal sealed class Capacitor : Bank
 {
-    private static readonly string[] All = ("bus1 bus2 phases kvar kv conn cmatrix cuf r xl harm numsteps states" + BranchProperties).Split(' ');
+    private static readonly string[] All = (
+        "bus1 bus2 phases kvar kv conn cmatrix cuf r xl harm numsteps states" + BranchProperties).Split(' ');
 
     private double[] _sizes = [1200];
     private bool _inMicrofarads;

@@ -6,8 +6,9 @@ namespace EvAgents.Scenarios.Feeders.OpenDss.Elements;
 /// <summary>Switches a capacitor by the current, voltage, reactive power or power factor at a terminal of some element.</summary>
 internal sealed class CapControl : Controller
 {
-    private static readonly string[] All = ("element terminal capacitor type ptratio ctratio onsetting offsetting delay voltoverride vmax " +
-        "vmin delayoff deadtime ctphase ptphase vbus eventlog usermodel userdata pctminkvar reset controlsignal basefreq enabled like").Split(' ');
+    private static readonly string[] All = (
+        "element terminal capacitor type ptratio ctratio onsetting offsetting delay voltoverride vmax vmin delayoff deadtime ctphase " +
+        "ptphase vbus eventlog usermodel userdata pctminkvar reset controlsignal basefreq enabled like").Split(' ');
 
     private Element? _monitored;
     private int _terminal = 1;
@@ -34,7 +35,8 @@ internal sealed class CapControl : Controller
         }
 
         Complex Into(int at) => monitored.Enabled && !monitored.IsOpen ? Current(monitored, nodes[at], volts) : 0;
-        Complex Other(int at) => capacitor.IsDelta && _phase.Voltage?.Word() is null or [<= '9'] ? volts(nodes[(at + 1) % nodes.Length]) : 0;
+        Complex Other(int at) =>
+            capacitor.IsDelta && _phase.Voltage?.Word() is null or [<= '9'] ? volts(nodes[(at + 1) % nodes.Length]) : 0;
         double measuredV = Measure(_phase.Voltage, monitored.Phases, at => (volts(nodes[at]) - Other(at)).Magnitude) / _ratio.Voltage;
         double measuredA = Measure(_phase.Current, monitored.Phases, at => Into(at).Magnitude) / _ratio.Current;
         Complex kva = Enumerable.Range(0, monitored.Phases)

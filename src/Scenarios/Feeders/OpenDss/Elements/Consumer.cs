@@ -7,9 +7,10 @@ namespace EvAgents.Scenarios.Feeders.OpenDss.Elements;
 /// <summary>A load.</summary>
 internal sealed class Consumer() : PowerElement(minPu: 0.95, maxPu: 1.05)
 {
-    private static readonly string[] All = ("phases bus1 kv kw pf model yearly daily duty growth conn kvar rneut xneut status class vminpu " +
-        "vmaxpu vminnorm vminemerg xfkva allocationfactor kva %mean %stddev cvrwatts cvrvars kwh kwhdays cfactor cvrcurve numcust zipv " +
-        "%seriesrl relweight vlowpu puxharm xrharm" + DeviceProperties).Split(' ');
+    private static readonly string[] All = (
+        "phases bus1 kv kw pf model yearly daily duty growth conn kvar rneut xneut status class vminpu vmaxpu vminnorm vminemerg xfkva " +
+        "allocationfactor kva %mean %stddev cvrwatts cvrvars kwh kwhdays cfactor cvrcurve numcust zipv %seriesrl relweight vlowpu " +
+        "puxharm xrharm" + DeviceProperties).Split(' ');
 
     private double _kw = 10;
     private double _kvar;

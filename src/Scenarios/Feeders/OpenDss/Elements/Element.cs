@@ -69,9 +69,10 @@ internal abstract class Element
         EndEdit();
     }
 
-    public virtual void Switch(bool open, Argument? conductor) => IsOpen = conductor is null || Phases == 1 || conductor.Integer() == 0 || (!open && !IsOpen)
-        ? open
-        : throw conductor.Error($"Switching one conductor of {this} is not modelled.");
+    public virtual void Switch(bool open, Argument? conductor) =>
+        IsOpen = conductor is null || Phases == 1 || conductor.Integer() == 0 || (!open && !IsOpen)
+            ? open
+            : throw conductor.Error($"Switching one conductor of {this} is not modelled.");
 
     /// <summary>Refuses what is not modelled. That waits until the element is known to be in service.</summary>
     public virtual void Check()

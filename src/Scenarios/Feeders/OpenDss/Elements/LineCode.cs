@@ -44,7 +44,8 @@ internal sealed record LineConstants
     public LineConstants WithoutGrounded(int conductor, int order)
     {
         int Old(int index) => index < conductor ? index : index + 1;
-        Complex Reduced(int i, int j) => Ohms(Old(i), Old(j)) - (Ohms(Old(i), conductor) * Ohms(conductor, Old(j)) / Ohms(conductor, conductor));
+        Complex Reduced(int i, int j) =>
+            Ohms(Old(i), Old(j)) - (Ohms(Old(i), conductor) * Ohms(conductor, Old(j)) / Ohms(conductor, conductor));
         return this with
         {
             Matrices = (
@@ -84,8 +85,9 @@ internal sealed class LineCode : Element
 {
     public const int MostConductors = 16;
 
-    private static readonly string[] All = ("nphases r1 x1 r0 x0 c1 c0 units rmatrix xmatrix cmatrix basefreq normamps emergamps faultrate " +
-        "pctperm repair kron rg xg rho neutral b1 b0 seasons ratings linetype like").Split(' ');
+    private static readonly string[] All = (
+        "nphases r1 x1 r0 x0 c1 c0 units rmatrix xmatrix cmatrix basefreq normamps emergamps faultrate pctperm repair kron rg xg rho " +
+        "neutral b1 b0 seasons ratings linetype like").Split(' ');
 
     private int? _neutral;
 

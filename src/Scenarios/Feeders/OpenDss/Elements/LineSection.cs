@@ -9,8 +9,9 @@ internal sealed class LineSection : Element
 {
     private const double MetresPerKilofoot = 304.8;
 
-    private static readonly string[] All = ("bus1 bus2 linecode length phases r1 x1 r0 x0 c1 c0 rmatrix xmatrix cmatrix switch rg xg rho " +
-        "geometry units spacing wires earthmodel cncables tscables b1 b0 seasons ratings linetype" + BranchProperties).Split(' ');
+    private static readonly string[] All = (
+        "bus1 bus2 linecode length phases r1 x1 r0 x0 c1 c0 rmatrix xmatrix cmatrix switch rg xg rho geometry units spacing wires " +
+        "earthmodel cncables tscables b1 b0 seasons ratings linetype" + BranchProperties).Split(' ');
 
     private readonly Argument?[] _buses = new Argument?[2];
     private LineConstants _constants = new();
@@ -54,7 +55,8 @@ internal sealed class LineSection : Element
         double hz = Circuit.Options.BaseHz;
         double ratio = hz / BaseHz;
         double earthX = line.Earth.Imaginary * Math.Log(ratio) / (2 * Math.Log(658.5 * Math.Sqrt(line.EarthOhmMetres / BaseHz)));
-        Complex Ohms(Complex given) => length * new Complex(given.Real + (line.Earth.Real * (ratio - 1)), (given.Imaginary - earthX) * ratio);
+        Complex Ohms(Complex given) =>
+            length * new Complex(given.Real + (line.Earth.Real * (ratio - 1)), (given.Imaginary - earthX) * ratio);
         var siemensPerNanofarad = new Complex(0, Math.PI * hz * 1e-9 * capacitance * length);
         return (
             [.. from],

@@ -5,8 +5,9 @@ namespace EvAgents.Scenarios.Feeders.OpenDss.Elements;
 /// <summary>A load shape. A snapshot does not follow it, but one in actual kW sets its loads to its peak.</summary>
 internal sealed class LoadShape : Element
 {
-    private static readonly string[] All = ("npts interval mult hour mean stddev csvfile sngfile dblfile action qmult useactual pmax qmax " +
-        "sinterval minterval pbase qbase pmult pqcsvfile memorymapping interpolation like").Split(' ');
+    private static readonly string[] All = (
+        "npts interval mult hour mean stddev csvfile sngfile dblfile action qmult useactual pmax qmax sinterval minterval pbase qbase " +
+        "pmult pqcsvfile memorymapping interpolation like").Split(' ');
 
     private Argument? _values;
     private Argument? _unread;

@@ -44,7 +44,8 @@ internal abstract class PowerElement(double minPu, double maxPu) : Element
     }
 
     /// <summary>The reactive power that goes with a power factor, which is negative where the two powers differ in sign.</summary>
-    protected static double KvarOf(double kw, double powerFactor) => kw * Math.Sqrt((1 / (powerFactor * powerFactor)) - 1) * Math.Sign(powerFactor);
+    protected static double KvarOf(double kw, double powerFactor) =>
+        kw * Math.Sqrt((1 / (powerFactor * powerFactor)) - 1) * Math.Sign(powerFactor);
 
     protected static double PowerFactorOf(double kw, double kvar, double otherwise) =>
         kw == 0 ? otherwise : Math.Abs(kw) / double.Hypot(kw, kvar) * (kw * kvar < 0 ? -1 : 1);

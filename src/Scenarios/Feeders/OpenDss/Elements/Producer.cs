@@ -7,13 +7,15 @@ namespace EvAgents.Scenarios.Feeders.OpenDss.Elements;
 /// <summary>A generator or a solar plant at a fixed output.</summary>
 internal sealed class Producer() : PowerElement(minPu: 0.9, maxPu: 1.1)
 {
-    private static readonly string[] OfGenerator = ("phases bus1 kv kw pf kvar model vminpu vmaxpu yearly daily duty dispmode dispvalue conn " +
-        "status class vpu maxkvar minkvar pvfactor forceon kva mva xd xdp xdpp h d usermodel userdata shaftmodel shaftdata dutystart " +
-        "debugtrace balanced xrdp usefuel fuelkwh %fuel %reserve refuel dynamiceq dynout" + DeviceProperties).Split(' ');
+    private static readonly string[] OfGenerator = (
+        "phases bus1 kv kw pf kvar model vminpu vmaxpu yearly daily duty dispmode dispvalue conn status class vpu maxkvar minkvar " +
+        "pvfactor forceon kva mva xd xdp xdpp h d usermodel userdata shaftmodel shaftdata dutystart debugtrace balanced xrdp usefuel " +
+        "fuelkwh %fuel %reserve refuel dynamiceq dynout" + DeviceProperties).Split(' ');
 
-    private static readonly string[] OfSolar = ("phases bus1 kv irradiance pmpp %pmpp temperature pf conn kvar kva %cutin %cutout effcurve " +
-        "p-tcurve %r %x model vminpu vmaxpu balanced limitcurrent yearly daily duty tyearly tdaily tduty class usermodel userdata debugtrace " +
-        "varfollowinverter dutystart wattpriority pfpriority %pminnovars %pminkvarmax kvarmax kvarmaxabs" + DeviceProperties).Split(' ');
+    private static readonly string[] OfSolar = (
+        "phases bus1 kv irradiance pmpp %pmpp temperature pf conn kvar kva %cutin %cutout effcurve p-tcurve %r %x model vminpu vmaxpu " +
+        "balanced limitcurrent yearly daily duty tyearly tdaily tduty class usermodel userdata debugtrace varfollowinverter dutystart " +
+        "wattpriority pfpriority %pminnovars %pminkvarmax kvarmax kvarmaxabs" + DeviceProperties).Split(' ');
 
     private double? _kw;
     private double? _kvar;

@@ -9,9 +9,10 @@ internal sealed class RegControl : Controller
     // Like OpenDSS in a snapshot, it goes this share of the way at a time, which decides where in the band it stops.
     private const double ShareOfTheWay = 0.7;
 
-    private static readonly string[] All = ("transformer winding vreg band ptratio ctprim r x bus delay reversible revvreg revband revr revx " +
-        "tapdelay debugtrace maxtapchange inversetime tapwinding vlimit ptphase revthreshold revdelay revneutral eventlog remoteptratio " +
-        "tapnum reset ldc_z rev_z cogen basefreq enabled like").Split(' ');
+    private static readonly string[] All = (
+        "transformer winding vreg band ptratio ctprim r x bus delay reversible revvreg revband revr revx tapdelay debugtrace " +
+        "maxtapchange inversetime tapwinding vlimit ptphase revthreshold revdelay revneutral eventlog remoteptratio tapnum reset ldc_z " +
+        "rev_z cogen basefreq enabled like").Split(' ');
 
     private Transformer? _transformer;
     private (int Measured, int Tapped) _winding;
@@ -89,7 +90,8 @@ internal sealed class RegControl : Controller
             case "reversible" or "cogen": _reverses |= value.YesOrNo(); break;
             case "revthreshold": _reverseKw = value.Number(); break;
             case "tapnum" when Controlled.Windings[_winding.Tapped] is { Steps: > 0 } winding:
-                winding.Tap = ((winding.MinTap + winding.MaxTap) / 2) + (value.Integer(-winding.Steps / 2, winding.Steps / 2) * winding.TapStep);
+                winding.Tap =
+                    ((winding.MinTap + winding.MaxTap) / 2) + (value.Integer(-winding.Steps / 2, winding.Steps / 2) * winding.TapStep);
                 break;
             case "ldc_z" when value.Number() != 0: Unmodelled(value); break;
         }

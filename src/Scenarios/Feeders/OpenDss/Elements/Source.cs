@@ -7,8 +7,9 @@ namespace EvAgents.Scenarios.Feeders.OpenDss.Elements;
 /// <summary>The circuit's voltage source, behind its short-circuit impedance.</summary>
 internal sealed class Source : Element
 {
-    private static readonly string[] All = ("bus1 basekv pu angle frequency phases mvasc3 mvasc1 x1r1 x0r0 isc3 isc1 r1 x1 r0 x0 scantype " +
-        "sequence bus2 z1 z0 z2 puz1 puz0 puz2 basemva yearly daily duty model puzideal" + DeviceProperties).Split(' ');
+    private static readonly string[] All = (
+        "bus1 basekv pu angle frequency phases mvasc3 mvasc1 x1r1 x0r0 isc3 isc1 r1 x1 r0 x0 scantype sequence bus2 z1 z0 z2 puz1 puz0 " +
+        "puz2 basemva yearly daily duty model puzideal" + DeviceProperties).Split(' ');
 
     private Argument? _bus;
     private double _kv = 115;
@@ -57,7 +58,8 @@ internal sealed class Source : Element
         }
 
         var wiring = PhaseMatrix.From((row, column) => column < Phases && nodes[column] == row ? 1 : 0);
-        PhaseMatrix ohms = PhaseMatrix.FromSequences(AtFrequency(_positive), AtFrequency(Phases == 1 && _basis == Basis.Impedance ? _positive : _zero));
+        PhaseMatrix ohms =
+            PhaseMatrix.FromSequences(AtFrequency(_positive), AtFrequency(Phases == 1 && _basis == Basis.Impedance ? _positive : _zero));
         return (
             nodes.Sum(node => 1 << node),
             Complex.FromPolarCoordinates(RatedV, double.DegreesToRadians(_degrees)) * wiring,

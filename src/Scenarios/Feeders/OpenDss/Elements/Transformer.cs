@@ -25,14 +25,17 @@ internal sealed class Winding
     public double TapStep => (MaxTap - MinTap) / Steps;
 }
 
-/// <summary>A transformer of two or three windings, or a code for one. A regulator is one whose tap a <see cref="RegControl"/> moves.</summary>
+/// <summary>
+/// A transformer of two or three windings, or a code for one. A regulator is one whose tap a <see cref="RegControl"/> moves.
+/// </summary>
 internal sealed class Transformer : Element
 {
     private const double DefaultKva = 1000;
 
-    private static readonly string[] All = ("phases windings wdg bus conn kv kva tap %r rneut xneut buses conns kvs kvas taps xhl xht xlt " +
-        "xscarray thermal n m flrise hsrise %loadloss %noloadloss normhkva emerghkva sub maxtap mintap numtaps subname %imag " +
-        "ppm_antifloat %rs bank xfmrcode xrconst x12 x13 x23 leadlag wdgcurrents core rdcohms seasons ratings" + BranchProperties).Split(' ');
+    private static readonly string[] All = (
+        "phases windings wdg bus conn kv kva tap %r rneut xneut buses conns kvs kvas taps xhl xht xlt xscarray thermal n m flrise " +
+        "hsrise %loadloss %noloadloss normhkva emerghkva sub maxtap mintap numtaps subname %imag ppm_antifloat %rs bank xfmrcode " +
+        "xrconst x12 x13 x23 leadlag wdgcurrents core rdcohms seasons ratings" + BranchProperties).Split(' ');
 
     private static readonly string[] OfCode = [.. All.Except(["bus", "buses", "sub", "subname", "bank", "xfmrcode"])];
 
@@ -105,7 +108,8 @@ internal sealed class Transformer : Element
             case "windings": (Windings, _active) = ([.. Enumerable.Range(0, value.Integer(2, 16)).Select(_ => new Winding())], 0); break;
             case "wdg": _active = value.Integer(1, Windings.Length) - 1; break;
             case "kva":
-                Array.ForEach(_active == 0 || Windings.Length == 2 ? Windings : [Windings[_active]], winding => winding.Kva = value.Positive());
+                Array.ForEach(_active == 0 || Windings.Length == 2 ? Windings : [Windings[_active]], winding =>
+                    winding.Kva = value.Positive());
                 break;
             case "buses" or "conns" or "kvs" or "kvas" or "taps" or "%rs":
                 foreach ((int winding, Argument item) in value.Items().Take(Windings.Length).Index())
@@ -158,7 +162,8 @@ internal sealed class Transformer : Element
     private PhaseMatrix WindingAdmittancesPu(bool ideal)
     {
         int count = Windings.Length;
-        Complex Between(int i, int j) => i == j ? 0 : new Complex(Windings[i].ResistancePu + Windings[j].ResistancePu, _reactancesPu[i + j - 1]);
+        Complex Between(int i, int j) =>
+            i == j ? 0 : new Complex(Windings[i].ResistancePu + Windings[j].ResistancePu, _reactancesPu[i + j - 1]);
 
         // The impedances as seen from the other windings while the first is shorted.
         PhaseMatrix shorted = PhaseMatrix.From((i, j) => i < count && j < count ? (Between(0, i) + Between(0, j) - Between(i, j)) / 2 : 0);

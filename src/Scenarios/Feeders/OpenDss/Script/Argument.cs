@@ -98,7 +98,8 @@ internal sealed class Argument(Place place, string name, string text) : Field(pl
     }
 
     /// <summary>The name that this word spells out, or else the first that it abbreviates.</summary>
-    public static int Find(string word, string[] names) => Array.FindIndex(names, name => name.Equals(word, StringComparison.OrdinalIgnoreCase))
+    public static int Find(string word, string[] names) =>
+        Array.FindIndex(names, name => name.Equals(word, StringComparison.OrdinalIgnoreCase))
         is >= 0 and int exact ? exact : Array.FindIndex(names, name => name.StartsWith(word, StringComparison.OrdinalIgnoreCase));
 
     private static bool TryPlain(string word, out double value) =>

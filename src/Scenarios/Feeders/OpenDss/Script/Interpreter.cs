@@ -10,14 +10,15 @@ namespace EvAgents.Scenarios.Feeders.OpenDss.Script;
 internal sealed class Interpreter(Action<Circuit> settle, ICollection<string> warnings)
 {
     // In OpenDSS's order, which decides what an abbreviation stands for.
-    private static readonly string[] Commands = ("new edit more m ~ select save show solve enable disable plot reset compile set dump open " +
-        "close redirect help quit ? next panel sample clear about calcvoltagebases setkvbase buildy get init export fileedit voltages " +
-        "currents powers seqvoltages seqcurrents seqpowers losses phaselosses cktlosses allocateloads formedit totals capacity classes " +
-        "userclasses zsc zsc10 zscrefresh ysc puvoltages varvalues varnames buscoords makebuslist makeposseq reduce interpolate alignfile " +
-        "top rotate vdiff summary distribute di_plot comparecases yearlycurves cd visualize closedi doscmd estimate reconductor " +
-        "addbusmarker uuids guids setloadandgenkv cvrtloadshapes nodediff rephase setbusxy updatestorage obfuscate latlongcoords batchedit " +
-        "pstcalc variable reprocessbuses clearbusmarkers relcalc var cleanup finishtimestep nodelist remove calcincmatrix calcincmatrix_o " +
-        "calclaplacian exportoverloads exportvviolations zsc012 allpceatbus allpdeatbus totalpowers giscoords clearall wait solveall").Split(' ');
+    private static readonly string[] Commands = (
+        "new edit more m ~ select save show solve enable disable plot reset compile set dump open close redirect help quit ? next panel " +
+        "sample clear about calcvoltagebases setkvbase buildy get init export fileedit voltages currents powers seqvoltages seqcurrents " +
+        "seqpowers losses phaselosses cktlosses allocateloads formedit totals capacity classes userclasses zsc zsc10 zscrefresh ysc " +
+        "puvoltages varvalues varnames buscoords makebuslist makeposseq reduce interpolate alignfile top rotate vdiff summary " +
+        "distribute di_plot comparecases yearlycurves cd visualize closedi doscmd estimate reconductor addbusmarker uuids guids " +
+        "setloadandgenkv cvrtloadshapes nodediff rephase setbusxy updatestorage obfuscate latlongcoords batchedit pstcalc variable " +
+        "reprocessbuses clearbusmarkers relcalc var cleanup finishtimestep nodelist remove calcincmatrix calcincmatrix_o calclaplacian " +
+        "exportoverloads exportvviolations zsc012 allpceatbus allpdeatbus totalpowers giscoords clearall wait solveall").Split(' ');
 
     private readonly ScriptFiles _files = new(warnings);
     private readonly Dictionary<string, string> _variables = new(StringComparer.OrdinalIgnoreCase);
@@ -99,7 +100,8 @@ internal sealed class Interpreter(Action<Circuit> settle, ICollection<string> wa
                 Current.Options.Set(Subject().Named("datapath"));
                 break;
             case "clear" or "clearall":
-                _circuit = new Circuit(_files, warnings) { Options = { BaseHz = Current.Options.DefaultHz, DefaultHz = Current.Options.DefaultHz } };
+                double hz = Current.Options.DefaultHz;
+                _circuit = new Circuit(_files, warnings) { Options = { BaseHz = hz, DefaultHz = hz } };
                 _active = null;
                 break;
             case "var":
@@ -112,14 +114,16 @@ internal sealed class Interpreter(Action<Circuit> settle, ICollection<string> wa
                 Current.Coordinates[bus.Word()] = x.Name is "y" or "Y" ? (y.Number(), x.Number()) : (x.Number(), y.Number());
                 break;
             case "setkvbase" when rest is [var bus, var kv]:
-                Current.NominalV[bus.Word()] = 1000 * kv.Positive() / (kv.Name.Equals("kvln", StringComparison.OrdinalIgnoreCase) ? 1 : Math.Sqrt(3));
+                Current.NominalV[bus.Word()] =
+                    1000 * kv.Positive() / (kv.Name.Equals("kvln", StringComparison.OrdinalIgnoreCase) ? 1 : Math.Sqrt(3));
                 break;
             case "doscmd":
                 warnings.Add(verb.Place.Prefix("DOScmd is passed over: nothing in a file is executed."));
                 break;
             case "allocateloads" or "capacity" or "makeposseq" or "reduce" or "distribute" or "estimate" or "reconductor"
                 or "setloadandgenkv" or "rephase" or "obfuscate" or "remove":
-                throw verb.Error($"The command {Names.Quote(verb.Text())} changes the circuit in a way that is not modelled. {Circuit.SaveAdvice}");
+                throw verb.Error(
+                    $"The command {Names.Quote(verb.Text())} changes the circuit in a way that is not modelled. {Circuit.SaveAdvice}");
         }
     }
 
@@ -170,7 +174,8 @@ internal sealed class Interpreter(Action<Circuit> settle, ICollection<string> wa
     private Argument Substitute(Argument word)
     {
         string name = word.Text()[..(word.Text().IndexOfAny(['.', '^']) is > 0 and int end ? end : ^0)];
-        return _variables.TryGetValue(name, out string? value) && value.Length + word.Text().Length - name.Length < InputLimits.VariableLength
+        return _variables.TryGetValue(name, out string? value)
+            && value.Length + word.Text().Length - name.Length < InputLimits.VariableLength
             ? new Argument(word.Place, word.Name, value + word.Text()[name.Length..])
             : word;
     }

@@ -7,14 +7,15 @@ namespace EvAgents.Scenarios.Feeders.OpenDss.Script;
 internal sealed class Options(Circuit circuit)
 {
     // In OpenDSS's order, which decides what an abbreviation stands for. Those about markers on plots are known by their names.
-    private static readonly string[] Known = ("hour sec year frequency stepsize mode random number time editor tolerance maxiterations h " +
-        "loadmodel loadmult normvminpu normvmaxpu emergvminpu emergvmaxpu %mean %stddev ldcurve %growth genkw genpf capkvar addtype " +
-        "allowduplicates zonelock ueweight lossweight ueregs lossregs voltagebases algorithm trapezoidal autobuslist controlmode " +
-        "tracecontrol genmult defaultdaily defaultyearly allocationfactors cktmodel pricesignal pricecurve terminal basefrequency harmonics " +
-        "maxcontroliter bus datapath keeplist reduceoption demandinterval %normal diverbose casename nodewidth log recorder overloadreport " +
-        "voltexceptionreport cfactors showexport numallociterations defaultbasefrequency daisysize loadshapeclass earthmodel querylog " +
-        "neglectloady registryupdate sampleenergymeters miniterations dssvisualizationtool opendssviewer keepload zmag seasonrating " +
-        "seasonsignal eventlogdefault longlinecorrection showreports cpu parallel concatenatereports allowforms allowprogressbar").Split(' ');
+    private static readonly string[] Known = (
+        "hour sec year frequency stepsize mode random number time editor tolerance maxiterations h loadmodel loadmult normvminpu " +
+        "normvmaxpu emergvminpu emergvmaxpu %mean %stddev ldcurve %growth genkw genpf capkvar addtype allowduplicates zonelock ueweight " +
+        "lossweight ueregs lossregs voltagebases algorithm trapezoidal autobuslist controlmode tracecontrol genmult defaultdaily " +
+        "defaultyearly allocationfactors cktmodel pricesignal pricecurve terminal basefrequency harmonics maxcontroliter bus datapath " +
+        "keeplist reduceoption demandinterval %normal diverbose casename nodewidth log recorder overloadreport voltexceptionreport " +
+        "cfactors showexport numallociterations defaultbasefrequency daisysize loadshapeclass earthmodel querylog neglectloady " +
+        "registryupdate sampleenergymeters miniterations dssvisualizationtool opendssviewer keepload zmag seasonrating seasonsignal " +
+        "eventlogdefault longlinecorrection showreports cpu parallel concatenatereports allowforms allowprogressbar").Split(' ');
 
     /// <summary>The base frequency that outlasts a <c>Clear</c>.</summary>
     public double DefaultHz { get; set; } = 60;

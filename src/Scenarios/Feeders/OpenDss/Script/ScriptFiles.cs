@@ -20,8 +20,9 @@ internal sealed class ScriptFiles(ICollection<string> warnings)
         string full = Path.GetFullPath(path);
         if (_open.Contains(full) || _open.Count >= InputLimits.Nesting)
         {
+            IEnumerable<string?> cycle = _open.SkipWhile(open => open != full).Append(full).Select(Path.GetFileName);
             throw from.Error(_open.Contains(full)
-                ? $"This Redirect makes a cycle: {string.Join(" → ", _open.SkipWhile(open => open != full).Append(full).Select(Path.GetFileName))}."
+                ? $"This Redirect makes a cycle: {string.Join(" → ", cycle)}."
                 : $"Redirects are nested more than {InputLimits.Nesting} deep, the limit. Do they form a cycle?");
         }
 

@@ -2,7 +2,9 @@ using EvAgents.Scenarios.Input;
 
 namespace EvAgents.Scenarios.Feeders.OpenDss.Script;
 
-/// <summary>Splits a line of OpenDSS into its words. Spaces and commas part them; quotes and brackets, which do not nest, join them.</summary>
+/// <summary>
+/// Splits a line of OpenDSS into its words. Spaces and commas part them; quotes and brackets, which do not nest, join them.
+/// </summary>
 internal static class Statement
 {
     private const string Openers = "\"'([{";
