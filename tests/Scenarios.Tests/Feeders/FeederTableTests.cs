@@ -65,7 +65,7 @@ public sealed class FeederTableTests : IDisposable
         Refusal.Says(() => Load("from,to,R,X\n1,2,1,1"), "'r_ohm' is missing", "must give its unit");
         Refusal.Says(() => Load("from,to,r_ohm,x_ohm\n,,mohm,mohm\n1,2,1,1"), "'r_ohm' is missing", "'r_ohm (mohm)'");
         Refusal.Says(() => Load("from,to,R (ohm/km),X (ohm/km)\n1,2,1,1"), "length_km");
-        Refusal.Says(() => ScenarioFile.Load(_folder.Write("master.dss", "Clear")), "is not a MATPOWER case");
+        Refusal.Says(() => ScenarioFile.Load(_folder.Write("master.glm", "Clear")), "is not a MATPOWER case");
     }
 
     [Theory]

@@ -29,9 +29,10 @@ internal static class ZeroSequence
 
         double vk = Number(row, "vk0_percent") is > 0 and double given ? given : row["vk_percent"];
         double vkr = Math.Min(vk, Number(row, "vkr0_percent") is > 0 and double resistive ? resistive : row["vkr_percent"]);
+        Complex leakage = new Complex(vkr, Math.Sqrt((vk * vk) - (vkr * vkr))) * (branch.Impedance.Magnitude / row["vk_percent"]);
         return branch with
         {
-            ZeroImpedance = new Complex(vkr, Math.Sqrt((vk * vk) - (vkr * vkr))) * (branch.Impedance.Magnitude / row["vk_percent"]),
+            ZeroImpedance = group == "DYN" ? BesideMagnetizing(row, leakage) : leakage,
             DeltaWyeShiftDegrees = group == "YNYN" ? null : ShiftDegrees(row, group),
         };
     }
@@ -49,6 +50,19 @@ internal static class ZeroSequence
         Complex zero = new Complex(Number(row, "r0x0_max") ?? rx, 1) * (x * (Number(row, "x0x_max") ?? 1));
         var negative = new Complex(rx * x, x);
         return PhaseMatrix.From((i, j) => (zero + (negative * Complex.Conjugate(Phasors.Balanced[i]) * Phasors.Balanced[j])) / 3);
+    }
+
+    // The delta shorts the high side's arm of a T. Despite its name, mag0_percent is the middle arm as a multiple of the leakage.
+    private static Complex BesideMagnetizing(Element row, Complex leakage)
+    {
+        if (Number(row, "mag0_percent") is not (> 0 and double ratio))
+        {
+            return leakage;
+        }
+
+        Complex magnetizing = Complex.FromPolarCoordinates(ratio * leakage.Magnitude, Math.Atan2(1, Number(row, "mag0_rx") ?? 0));
+        Complex highArm = Math.Min(Number(row, "si0_hv_partial") ?? 0.5, 1) * leakage;
+        return leakage - highArm + (highArm * magnetizing / (highArm + magnetizing));
     }
 
     // Dyn and Yzn windings shift by an odd multiple of 30°, also where the file leaves the angle at 0.
