@@ -1,7 +1,6 @@
 using EvAgents.Model;
 using EvAgents.Model.Grid;
 using EvAgents.Model.Grid.Phases;
-using EvAgents.Scenarios.Input;
 
 namespace EvAgents.Scenarios.Feeders;
 
