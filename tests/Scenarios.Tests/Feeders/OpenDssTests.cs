@@ -87,6 +87,17 @@ public sealed class OpenDssTests : IDisposable
         Refusal.Says(() => Load(Delta + "New Load.y phases=1 bus1=b.1"), "c.dss:5", "has no neutral");
     }
 
+    [Fact]
+    public void Regulators_in_open_delta_raise_two_line_voltages_and_are_rated_at_the_line_voltage()
+    {
+        Feeder feeder = Load($"{Stiff}New Transformer.ab phases=1 buses=[s.1.2 a.1.2] conns=[d d] kvs=[1.7 1.7] kva=300 taps=[1 1.1]\n" +
+            "New Transformer.cb like=ab buses=[s.3.2 a.3.2]\nNew Line.jumper s.2 a.2 phases=1 r1=0.001").Network.Feeder;
+
+        // L2 stays, and L1 moves away from it by a tenth of the line voltage, at 30° to itself.
+        Assert.Equal(1000 * Math.Sqrt(1 + 0.03 + 0.3), new UnbalancedFlow(feeder).Volts(1, Phase.L1), 1e-3);
+        Assert.Equal(300 / Math.Sqrt(3), feeder.LineTo(1)!.LimitA!.Value, 1e-6);
+    }
+
     [Theory]
     [InlineData("", 1, 1050)]
     [InlineData("Solve\nSet ControlMode=Off\nLoad.x.kw=0", 1, 1050)]
@@ -176,6 +187,11 @@ public sealed class OpenDssTests : IDisposable
         Refusal.Says(() => Load(Stiff + Line + script), parts);
 
     [Fact]
+    public void A_text_file_is_known_for_a_script_whatever_its_line_ends() =>
+        Assert.Equal(
+            2, ScenarioFile.Load(_folder.Write("master.txt", $"! study\n{Stiff}{Line}".Replace('\n', '\r'))).Network.Feeder.BusCount);
+
+    [Fact]
     public void Files_that_are_too_large_or_multiply_are_refused()
     {
         for (int level = 0; level < 20; level++)
@@ -190,6 +206,29 @@ public sealed class OpenDssTests : IDisposable
 
         Refusal.Says(() => Load("Redirect 0.dss"), "more than 10000 times");
         Refusal.Says(() => Load("Redirect large.dss"), "large.dss", "larger than 64 MB");
+    }
+
+    [Fact]
+    public void A_damaged_script_is_read_or_refused_and_never_crashes()
+    {
+        string[] words = ($"{Stiff}{Line}New LineCode.k nphases=2 rmatrix=[2|1,2] units=km\nNew Line.m a.1.3 b.1.3 k 0.1 normamps=9\n" +
+            "New Transformer.t phases=1 windings=3 buses=[b.1,c.1.0,c.0.2] kvs=[1,.12,.12]\nNew RegControl.r t 2 ptratio=1 ptphase=max\n" +
+            "New Capacitor.k a numsteps=2 kvar=[5,9] kv=1.7\nNew CapControl.c Line.l 1 k kvar\nNew Reactor.r a d x=1\n" +
+            "New Load.x 2 c.1.2 0.208 4 model=8 zipv=[1,0,0,1,0,0,0]\nNew Generator.g 3 d 1.7 5\nSet VoltageBases=[1.7,.208]\nSolve")
+            .Replace("\n", " \n ", StringComparison.Ordinal).Split(' ');
+        string[] values = ["0", "-1", "1", "2", "4", "1e300", "1e-300", "[]", "[,]", "[|]", "a", "a.0", "s.2.2", ".", "y", "delta"];
+        var random = new Random(1);
+        Assert.Equal(5, Load(string.Join(' ', words)).Network.Feeder.BusCount);
+        for (int trial = 0; trial < 500; trial++)
+        {
+            string[] damaged = [.. words];
+            int at = random.Next(words.Length);
+            damaged[at] = random.Next(3) == 0
+                ? words[random.Next(words.Length)]
+                : words[at][..(words[at].IndexOf('=', StringComparison.Ordinal) + 1)] + values[random.Next(values.Length)];
+            Exception? error = Record.Exception(() => Load(string.Join(' ', damaged)));
+            Assert.True(error is null or Model.InvalidInputException, $"'{damaged[at]}' for '{words[at]}': {error}");
+        }
     }
 
     private Scenario Load(string script) => ScenarioFile.Load(_folder.Write("c.dss", script));

@@ -13,6 +13,7 @@ internal readonly record struct EvAmps(PerPhase Wye, PerPhase Delta)
     public static EvAmps operator *(double factor, in EvAmps a) => new(factor * a.Wye, factor * a.Delta);
 
     /// <summary>The current in each conductor at these voltages.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Phasors Current(in Phasors volts)
     {
         Complex l12 = Along(volts.L1 - volts.L2, Delta.L1);

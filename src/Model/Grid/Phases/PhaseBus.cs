@@ -68,6 +68,7 @@ internal sealed record PhaseBus
     public Phasors Sent(in Phasors amps) => _transforms ? _a.TransposeTimes(amps) : amps;
 
     /// <summary>What the base load and the shunts draw.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Phasors BaseCurrent(in Phasors volts)
     {
         Phasors amps = _hasShunt ? _y * volts : default;

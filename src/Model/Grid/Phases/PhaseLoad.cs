@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace EvAgents.Model.Grid.Phases;
 
@@ -11,6 +12,7 @@ internal readonly record struct PhaseLoad(int From, int To, Complex PowerVa, Vol
 {
     public const int Neutral = -1;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Phasors Current(in Phasors volts)
     {
         Complex across = To == Neutral ? volts[From] : volts[From] - volts[To];
@@ -37,6 +39,7 @@ internal sealed record VoltageResponse(double RatedV, double ActiveExponent, dou
     /// <summary>The exponent that gives the power at the band's edges, from which the curves outside it start.</summary>
     public double EdgeExponent { get; init; }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Complex Power(Complex ratedVa, double volts)
     {
         double u = volts / RatedV;

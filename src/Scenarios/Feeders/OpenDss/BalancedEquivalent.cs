@@ -55,7 +55,7 @@ internal static class BalancedEquivalent
         return new Line(parent.Id, bus.Id, Math.Max(0, ohms.Real), Math.Max(0, ohms.Imaginary))
         {
             TapRatio = Math.Round(1 / ratio, 12),
-            LimitA = span.LimitA(phases.Conductors, phases.NominalV),
+            LimitA = span.LimitA(phases),
             KvaPerA = phases.KvaPerA,
         };
     }

@@ -20,6 +20,8 @@ internal sealed class Circuit
 
     public Options Options { get; }
 
+    public int Count => _elements.Count;
+
     public Source? Source { get; private set; }
 
     public Dictionary<string, (double X, double Y)> Coordinates { get; } = [];

@@ -20,7 +20,7 @@ internal static partial class OpenDssFile
     private const int StepsPerBus = 10;
 
     /// <summary>Whether the start of a text file is that of a script.</summary>
-    public static bool Recognizes(string head) => Command().IsMatch(head);
+    public static bool Recognizes(string head) => Command().IsMatch(head.ReplaceLineEndings("\n"));
 
     public static FeederDraft Read(string path, OperatingPoint point, ICollection<string> warnings)
     {

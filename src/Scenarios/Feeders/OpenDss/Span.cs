@@ -58,11 +58,11 @@ internal sealed class Span(string parent, string child)
     }
 
     /// <summary>The current on a conductor at which the first element is full; null if none has a rating.</summary>
-    public double? LimitA(int conductors, double nominalV)
+    public double? LimitA(PhaseBus bus)
     {
         if (Elements is [Element only])
         {
-            return only.RatedA(BitOperations.PopCount((uint)conductors) * nominalV);
+            return RatedA(only, bus.Conductors, bus);
         }
 
         PhaseMatrix all = Block(Terms(Elements, ideal: true), child, child);
@@ -70,10 +70,16 @@ internal sealed class Span(string parent, string child)
         {
             PhaseMatrix own = Block(Terms([element], ideal: true), child, child);
             int[] phases = [.. Enumerable.Range(0, 3).Where(phase => own[phase, phase] != 0)];
-            return element.RatedA(phases.Length * nominalV)
+            return RatedA(element, ConductorsOf(own), bus)
                 * phases.Min(phase => (double?)(all[phase, phase] / own[phase, phase]).Magnitude);
         });
     }
+
+    // A single-phase element on two conductors carries its current at the voltage between them.
+    private static double? RatedA(Element element, int conductors, PhaseBus bus) => element.RatedA(
+        element.Phases == 1 && BitOperations.PopCount((uint)conductors) == 2
+            ? (bus.Nominal[BitOperations.TrailingZeroCount(conductors)] - bus.Nominal[BitOperations.Log2((uint)conductors)]).Magnitude
+            : BitOperations.PopCount((uint)conductors) * bus.NominalV);
 
     private static List<Admittance> Terms(List<Element> elements, bool ideal)
     {

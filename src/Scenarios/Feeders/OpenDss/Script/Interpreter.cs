@@ -60,6 +60,9 @@ internal sealed class Interpreter(Action<Circuit> settle, ICollection<string> wa
     {
         Argument Subject() => rest.Count > 0 ? rest[0] : throw verb.Error($"{Names.Quote(verb.Text())} needs a name after it.");
 
+        // These look through all the elements.
+        Current.Spend(
+            verb.Place, command is "batchedit" or "enable" or "disable" or "set" or "solve" or "solveall" ? Current.Count / 100 : 0);
         switch (command)
         {
             case "new" or "edit" or "select":
