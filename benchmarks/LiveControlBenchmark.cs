@@ -1,8 +1,10 @@
 using System.Diagnostics;
 using EvAgents.Control;
 using EvAgents.Control.Connectors;
+using EvAgents.Control.Gateways;
 using EvAgents.Control.Grants;
 using EvAgents.Control.Sharing;
+using EvAgents.Control.Takeover;
 using EvAgents.FeederCoordinator;
 using EvAgents.Model.Allocation;
 using EvAgents.TestSupport;
@@ -63,6 +65,7 @@ internal sealed class LiveControlBenchmark : IBenchmark
     {
         private readonly Controller _controller;
         private readonly GrantRelay _relay;
+        private readonly List<GrantOffer> _offers = [];
         private readonly ShareSolver _solver;
         private DateTimeOffset _now = DateTimeOffset.UnixEpoch.AddYears(60);
 
@@ -71,8 +74,9 @@ internal sealed class LiveControlBenchmark : IBenchmark
             (ChargingNetwork network, Vehicle[] vehicles) = problem.Build();
             Charger[] chargers = [.. vehicles.Select(vehicle => new Charger(vehicle.Id, vehicle.Bus) { MinA = minA })];
             var site = new LiveSite(network, chargers, new ControlSettings());
-            _controller = new Controller(site, epoch: 1, firstEver: true, _now);
-            (_relay, _solver) = (new GrantRelay("gateway", site.Connectors), new ShareSolver(allocator(network), site.Connectors));
+            _controller = new Controller(site, epoch: 1, Succession.None, _now, (_, message) => _offers.AddRange(message is GrantOffer one ? [one] : []));
+            _relay = new GrantRelay("gateway", site.Connectors, new GatewayMemory());
+            _solver = new ShareSolver(allocator(network), site.Connectors);
             _relay.Meet(1);
         }
 
@@ -89,7 +93,7 @@ internal sealed class LiveControlBenchmark : IBenchmark
             }
 
             Cycle();
-            _controller.Take(_solver.Solve(_controller.Problem));
+            _controller.UseShares(_solver.Solve(_controller.Problem));
             for (bool granted = true; granted;)
             {
                 granted = Cycle();
@@ -99,9 +103,11 @@ internal sealed class LiveControlBenchmark : IBenchmark
         public bool Cycle()
         {
             Worked.Start();
-            _controller.Hear("gateway", _now = _now.AddSeconds(0.02));
-            List<Dispatch> offers = _controller.Advance(_now);
-            foreach ((_, GrantOffer offer) in offers)
+            _offers.Clear();
+            _controller.Receive(new Hello("gateway"), _now = _now.AddSeconds(0.02));
+            _controller.Advance(_now);
+            List<GrantOffer> offers = [.. _offers];
+            foreach (GrantOffer offer in offers)
             {
                 if (_relay.Accept(offer, out Grant? grant) && grant is not null)
                 {
@@ -116,6 +122,6 @@ internal sealed class LiveControlBenchmark : IBenchmark
         public void Dispose() => _solver.Dispose();
 
         private void Report(ConnectorReport report) =>
-            _controller.Take(_relay.Observe(report with { Supervised = true }, polled: false, subscribed: true, _now), _now);
+            _controller.Receive(_relay.Observe(report with { Supervised = true }, polled: false, subscribed: true, _now), _now);
     }
 }

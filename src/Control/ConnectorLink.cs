@@ -1,4 +1,5 @@
 using EvAgents.Control.Connectors;
+using EvAgents.Control.Gateways;
 using EvAgents.Control.Grants;
 
 namespace EvAgents.Control;
@@ -50,10 +51,10 @@ internal sealed class ConnectorLink(Charger charger, ControlSettings settings)
         return Supervised || (silence < settings.GrantTime + settings.ClockMargin && (silence < settings.StaleAfter || silence < Patience));
     }
 
-    /// <summary>Takes an update, and returns whether it is news from a reachable charger.</summary>
+    /// <summary>Records an update, and returns whether it is news from a reachable charger.</summary>
     /// <param name="update">Perhaps a late or repeated one.</param>
     /// <param name="carLeft">Whether it proves that the car has left since any report that a grant may have answered.</param>
-    public bool Take(ConnectorUpdate update, out bool carLeft)
+    public bool Record(ConnectorUpdate update, out bool carLeft)
     {
         ConnectorReport report = update.Report;
         bool sameGateway = update.Gateway == Last?.Gateway;

@@ -25,6 +25,9 @@ internal sealed record ControlSettings
 
     public TimeSpan Turn => TurnTime ?? GrantTime;
 
+    /// <summary>For how long a connector's comings and goings count towards flapping.</summary>
+    public TimeSpan FlapMemory => TimeSpan.FromSeconds(Math.Min(60, Turn.TotalSeconds / 5));
+
     /// <summary>For how long an earlier coordinator's grant can keep a car above its fallback level, with both clocks off.</summary>
     public TimeSpan LongestHold => GrantTime + 2 * ClockMargin + SettleTime;
 

@@ -2,15 +2,14 @@ using EvAgents.Control.Connectors;
 using EvAgents.Control.Estimation;
 using EvAgents.Control.Grants;
 using EvAgents.Control.Sharing;
+using EvAgents.Control.Takeover;
+using EvAgents.Model;
 using EvAgents.Model.Grid;
 
 namespace EvAgents.Control;
 
-/// <summary>An offer, and the gateway to send it to.</summary>
-internal readonly record struct Dispatch(string Gateway, GrantOffer Offer);
-
 /// <summary>
-/// The live coordinator as a plain state transition. Reports come in and are answered; <see cref="Problem"/> says what to solve;
+/// The live coordinator as a plain state machine. Reports come in and are answered; <see cref="Problem"/> says what to solve;
 /// <see cref="Advance"/> turns the fair rates into targets, and the targets into grants through the ledger.
 /// </summary>
 internal sealed class Controller
@@ -19,34 +18,42 @@ internal sealed class Controller
     public static readonly TimeSpan GatewayTimeout = TimeSpan.FromSeconds(10);
 
     private static readonly TimeSpan OfferAgainAfter = TimeSpan.FromSeconds(2);
-    private static readonly TimeSpan RollCall = TimeSpan.FromSeconds(30);
     private static readonly TimeSpan PlanAgainAfter = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan NotesAtLeastEvery = TimeSpan.FromSeconds(10);
 
     private readonly LiveConnector[] _connectors;
     private readonly ProblemBuilder _problems;
+    private readonly TargetPlanner _planner;
+    private readonly Action<string, object> _send;
     private readonly Dictionary<string, DateTimeOffset> _gateways = [];
-    private readonly DateTimeOffset _rollCallEnds;
     private Feeder? _checkedFeeder;
     private double[] _unavoidableKw = [];
     private DateTimeOffset _plannedAt;
+    private (DateTimeOffset At, long Grants, Feeder? Feeder) _noted;
     private bool _newShares;
-    private bool _planForGuesses;
+    private bool _guessesFit;
 
     /// <param name="site">What to control.</param>
     /// <param name="epoch">Higher than that of every earlier coordinator.</param>
-    /// <param name="firstEver">Whether it is certain that no grant was ever issued.</param>
+    /// <param name="predecessor">
+    /// The highest epoch in which a grant can have been issued: <see cref="Succession.None"/> if none ever was, null if that is not certain.
+    /// </param>
     /// <param name="now">No earlier coordinator may issue a grant after this time.</param>
-    public Controller(LiveSite site, long epoch, bool firstEver, DateTimeOffset now)
+    /// <param name="send">Sends a message to the gateway of that name, without waiting.</param>
+    public Controller(LiveSite site, long epoch, long? predecessor, DateTimeOffset now, Action<string, object> send)
     {
         Site = site;
         Epoch = epoch;
-        _rollCallEnds = now + RollCall;
-        EarlierLimitsEndAt = now + site.Settings.LongestHold;
+        _send = send;
         ConnectorTable table = site.Connectors;
-        Ledger = new GrantLedger(table, site.FallbacksKw, site.Settings, firstEver || site.Settings.ObserveOnly ? null : now);
+        bool noPast = predecessor == Succession.None || site.Settings.ObserveOnly;
+        Ledger = new GrantLedger(table, site.FallbacksKw, site.Settings, noPast ? null : now);
         Estimate = new FeederEstimate(site.Network.Feeder, table, site.Settings.StaleAfter);
         _connectors = table.Map(index => new LiveConnector(index, table.ChargerOf(index), Ledger[index], site.Settings));
+        Succession = new Succession(site, _connectors, Estimate, predecessor, now);
         _problems = new ProblemBuilder(site.Network, table);
+        _planner = new TargetPlanner(site.Settings.Turn);
+        _noted = (now, 0, Estimate.Feeder);
         Check = Review(now);
     }
 
@@ -54,16 +61,18 @@ internal sealed class Controller
 
     public long Epoch { get; }
 
-    /// <summary>When the last grant of an earlier coordinator has run out.</summary>
-    public DateTimeOffset EarlierLimitsEndAt { get; }
-
     public GrantLedger Ledger { get; }
+
+    public Succession Succession { get; }
 
     public FeederEstimate Estimate { get; }
 
     public LimitCheck Check { get; private set; }
 
     public IReadOnlyList<LiveConnector> Connectors => _connectors;
+
+    /// <summary>The names of those in reach.</summary>
+    public IReadOnlyCollection<string> Gateways => _gateways.Keys;
 
     /// <summary>What should be solved. It needs a solve unless it is the problem of <see cref="Shares"/>.</summary>
     public SharingProblem Problem => _problems.Problem!;
@@ -73,76 +82,71 @@ internal sealed class Controller
     /// <summary>Whether the last solve failed. The last fair rates then stay in use, as far as they still fit.</summary>
     public bool SolverFailing { get; set; }
 
-    /// <summary>Notes that a gateway is alive.</summary>
-    public void Hear(string gateway, DateTimeOffset now) => _gateways[gateway] = now;
-
-    public bool IsInReach(string gateway, DateTimeOffset now) => now - _gateways.GetValueOrDefault(gateway) < GatewayTimeout;
-
-    /// <summary>Takes a report, and returns its answer; null if that waits for <see cref="Advance"/>, or if it gets none.</summary>
-    public GrantOffer? Take(ConnectorUpdate update, DateTimeOffset now)
+    /// <summary>Acts on a message from a gateway.</summary>
+    /// <exception cref="InvalidInputException">It reports a connector that this site does not have.</exception>
+    public void Receive(object message, DateTimeOffset now)
     {
-        if (update.Epoch != Epoch)
+        switch (message)
         {
-            return null;
+            case Hello hello:
+                _gateways[hello.Gateway] = now;
+                _send(hello.Gateway, new Welcome(Epoch));
+                break;
+            case ConnectorUpdate update when update.Epoch == Epoch:
+                _gateways[update.Gateway] = now;
+                Answer(update, now);
+                break;
+            case LoadMeasurement load:
+                Estimate.BaseLoads.Record(load, now);
+                break;
+            case Handover page when page.Epoch < Epoch:
+                Succession.Read(page);
+                break;
         }
-
-        Hear(update.Gateway, now);
-        LiveConnector connector = _connectors[Site.Connectors.IndexOf(update.Report.Connector)];
-        if (connector.Take(update, now))
-        {
-            if (update is { Current: true, Report.VoltageV: { } voltageV })
-            {
-                Estimate.Voltages.Take(connector.Index, voltageV);
-            }
-
-            // A charger that polls can be given a grant only now, so the answer waits if one is on its way.
-            connector.Review(gatewayInReach: true, _planForGuesses, now);
-            connector.AwaitsAnswer = !update.Report.Supervised && !Site.Settings.ObserveOnly;
-            connector.AwaitsAnswer =
-                connector.AwaitsAnswer && (connector.AwaitsSolve(now) || connector.NextRequest(_problems.SharesChangedAt, now) is not null);
-        }
-
-        return connector.AwaitsAnswer && connector.Link.Last!.At == update.At
-            ? null
-            : new GrantOffer(update.Report.Connector, Epoch, update.At, connector.Account.Latest);
     }
 
-    public void Take(FairShares shares)
+    public void UseShares(FairShares shares)
     {
         Shares = shares;
         _newShares = true;
         SolverFailing = false;
     }
 
-    /// <summary>Does what is due, and returns the offers to send. Call it several times a second.</summary>
-    public List<Dispatch> Advance(DateTimeOffset now)
+    /// <summary>Does what is due. Call it several times a second.</summary>
+    public void Advance(DateTimeOffset now)
     {
-        Feeder before = Estimate.Feeder;
         Check = Review(now);
-
-        // What the chargers held at the start was safe, so no car is lowered for one that is only unheard of. That changes once
-        // there is room even with those at their rating, which should be shared fairly, or once the feeder is no longer the same.
-        _planForGuesses = _planForGuesses || (Estimate.Feeder != before && now > _rollCallEnds) || Check.Fits(Ledger.CeilingsKw(now));
         Plan(now);
         if (Site.Settings.ObserveOnly)
         {
-            return [];
+            return;
         }
 
-        List<GrantRequest> requests = [.. _connectors.Select(connector => connector.NextRequest(_problems.SharesChangedAt, now)).OfType<GrantRequest>()];
-        Ledger.Commit(requests, Check, now).ForEach(index => _connectors[index].NoteIssued(now));
+        List<GrantRequest> requests = [];
+        foreach (LiveConnector connector in _connectors)
+        {
+            if (connector.NextRequest(_problems.SharesChangedAt, now) is { } request)
+            {
+                requests.Add(request);
+            }
+        }
 
-        List<Dispatch> offers = [];
+        Ledger.Commit(requests, Check, () => Succession.DoubtForGrants(now), now).ForEach(index => _connectors[index].NoteIssued(now));
         foreach (LiveConnector connector in _connectors.Where(connector => NeedsOffer(connector, now)))
         {
             connector.AwaitsAnswer = false;
             connector.OfferedAt = now;
-            ConnectorUpdate last = connector.Link.Last!;
-            offers.Add(new Dispatch(last.Gateway, new GrantOffer(last.Report.Connector, Epoch, last.At, connector.Account.Latest)));
+            Offer(connector, connector.Link.Last!);
         }
 
-        return offers;
+        if (AreNotesDue(now))
+        {
+            LeaveNotes(final: false, now);
+        }
     }
+
+    /// <summary>Leaves its last word with the gateways, and returns it. The controller must not be used again.</summary>
+    public IReadOnlyList<object> HandOver(DateTimeOffset now) => Site.Settings.ObserveOnly ? [] : LeaveNotes(final: true, now);
 
     private static bool NeedsOffer(LiveConnector connector, DateTimeOffset now) =>
         connector.AwaitsAnswer
@@ -150,25 +154,58 @@ internal sealed class Controller
             : connector is { Online: true, Link.Last.Subscribed: true, Account: { Latest: not null, LatestConfirmed: false } }
                 && (connector.OfferedAt == default || (connector.Link.Supervised && now - connector.OfferedAt >= OfferAgainAfter));
 
+    private void Answer(ConnectorUpdate update, DateTimeOffset now)
+    {
+        LiveConnector connector = _connectors[Site.Connectors.IndexOf(update.Report.Connector)];
+        Succession.Verify(connector, update);
+        if (connector.Record(update, now))
+        {
+            if (update is { Current: true, Report.VoltageV: { } voltageV })
+            {
+                Estimate.Voltages.Record(connector.Index, voltageV);
+            }
+
+            // A charger that polls can be given a grant only now, so the answer waits if one is on its way.
+            connector.Review(gatewayInReach: true, _guessesFit, now);
+            connector.AwaitsAnswer = !update.Report.Supervised && !Site.Settings.ObserveOnly;
+            connector.AwaitsAnswer = connector.AwaitsAnswer
+                && (connector.AwaitsSolve(now) || connector.NextRequest(_problems.SharesChangedAt, now) is not null);
+        }
+
+        if (!connector.AwaitsAnswer || connector.Link.Last!.At != update.At)
+        {
+            Offer(connector, update);
+        }
+    }
+
+    private void Offer(LiveConnector connector, ConnectorUpdate answered) =>
+        _send(answered.Gateway, new GrantOffer(answered.Report.Connector, Epoch, answered.At, connector.Account.Latest));
+
     private LimitCheck Review(DateTimeOffset now)
     {
-        foreach (string gateway in _gateways.Keys.Where(gateway => !IsInReach(gateway, now)).ToList())
+        foreach ((string gateway, DateTimeOffset heardAt) in _gateways)
         {
-            _gateways.Remove(gateway);
+            if (now - heardAt >= GatewayTimeout)
+            {
+                _gateways.Remove(gateway);
+            }
         }
 
         foreach (LiveConnector connector in _connectors)
         {
-            connector.Review(connector.Link.Last is { } last && _gateways.ContainsKey(last.Gateway), _planForGuesses, now);
+            connector.Review(connector.Link.Last is { } last && _gateways.ContainsKey(last.Gateway), _guessesFit, now);
         }
 
-        Estimate.Review(index => _connectors[index].DrawKw(now), now);
+        Estimate.Review(index => _connectors[index].PresentDrawKw(now), now);
         _problems.Review(_connectors, Estimate.Feeder, now);
         double[] unavoidableKw = Site.Connectors.Map(index => _connectors[index].UnavoidableKw);
         bool same = Estimate.Feeder == _checkedFeeder && unavoidableKw.AsSpan().SequenceEqual(_unavoidableKw);
         _checkedFeeder = Estimate.Feeder;
         _unavoidableKw = unavoidableKw;
-        return same ? Check : new LimitCheck(Site.Network, Estimate.Feeder, Site.Connectors, unavoidableKw);
+        LimitCheck check = same ? Check : new LimitCheck(Site.Network, Estimate.Feeder, Site.Connectors, unavoidableKw);
+        _guessesFit = Array.Exists(_connectors, connector => connector.MayRunOnEarlierLimit(now))
+            && !Succession.DoubtsBaseLoad(now) && check.Fits(Ledger.CeilingsKw(now));
+        return check;
     }
 
     // While a solve is under way, planning with the old rates would only make changes that the new ones undo.
@@ -177,20 +214,40 @@ internal sealed class Controller
         bool solved = Shares?.Problem == Problem;
         bool unrated = solved && Array.Exists(_connectors, connector => connector is { Sharing: true, FairKw: null });
         bool due = now - _plannedAt >= PlanAgainAfter && (solved || SolverFailing);
-        if (Shares is null || !(_newShares || unrated || due))
+        if (!(_newShares || unrated || due))
         {
             return;
         }
 
         foreach (LiveConnector connector in _connectors)
         {
-            bool rated = connector.Sharing && (solved || Shares.Problem.Claims[connector.Index] != default);
-            connector.FairKw = rated ? Shares.RatesKw[connector.Index] : null;
-            connector.TargetKw = null;
+            bool rated = connector.Sharing && Shares is not null && (solved || connector.IsDormant || Shares.Problem.Claims[connector.Index] != default);
+            connector.FairKw = rated ? Shares!.RatesKw[connector.Index] : null;
         }
 
-        TargetPlanner.Plan(_connectors, Check, Site.Settings.Turn, unsettled: now - _problems.SharesChangedAt < PlanAgainAfter, now);
+        bool unsettled = now - _problems.SharesChangedAt < PlanAgainAfter;
+        _planner.Plan(_connectors, Check, Succession.DoubtForTargets(now), Succession.MayDisplace(now), unsettled, now);
         _plannedAt = now;
         _newShares = false;
+    }
+
+    // At most a page a second. None while the base load is in doubt, since a page tells the next coordinator that it is not.
+    private bool AreNotesDue(DateTimeOffset now)
+    {
+        TimeSpan pause = TimeSpan.FromSeconds(1 + _connectors.Length / Handover.ConnectorsOnAPage);
+        bool changed = _noted.Grants != Ledger.GrantsIssued || _noted.Feeder != Estimate.Feeder;
+        return now - _noted.At >= pause && (changed || now - _noted.At >= NotesAtLeastEvery) && !Succession.DoubtsBaseLoad(now);
+    }
+
+    private List<object> LeaveNotes(bool final, DateTimeOffset now)
+    {
+        _noted = (now, Ledger.GrantsIssued, Estimate.Feeder);
+        List<object> notes = [.. Estimate.BaseLoads.Measurements, .. Succession.Write(Epoch, final, now)];
+        foreach (string gateway in _gateways.Keys)
+        {
+            notes.ForEach(note => _send(gateway, note));
+        }
+
+        return notes;
     }
 }

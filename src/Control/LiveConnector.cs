@@ -1,5 +1,7 @@
 using EvAgents.Control.Connectors;
 using EvAgents.Control.Grants;
+using EvAgents.Control.Sharing;
+using EvAgents.Control.Takeover;
 
 namespace EvAgents.Control;
 
@@ -7,15 +9,16 @@ namespace EvAgents.Control;
 internal sealed class LiveConnector(int index, Charger charger, GrantAccount account, ControlSettings settings)
 {
     private const double DeadBandShare = 0.02;
-    private const double DeadBandA = 1.5;
 
     // Shorter than a gateway waits, so that a poll gets a real answer even if the solver is slow.
     private static readonly TimeSpan LongestWaitForSolve = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan WaitForWholeRaise = TimeSpan.FromSeconds(3);
 
+    private readonly FlapDamper _claim = new(settings.FlapMemory);
+    private readonly FlapDamper _disobedience = new(settings.FlapMemory);
     private DateTimeOffset _pluggedAt;
     private DateTimeOffset? _raiseWantedAt;
-    private bool _heardThisEpoch;
+    private DateTimeOffset? _firstHeardAt;
     private bool _resend;
 
     public int Index => index;
@@ -28,15 +31,33 @@ internal sealed class LiveConnector(int index, Charger charger, GrantAccount acc
 
     public DemandEstimate Demand { get; private set; } = new(charger, settings);
 
-    public TurnRecord Turns { get; private set; } = new(settings.Turn);
+    public TurnRecord Turns { get; private set; } = new(settings.Turn, switchedAt: default);
 
     public bool Online { get; private set; }
 
     /// <summary>Whether its latest grant has gone unconfirmed for too long.</summary>
     public bool Unresponsive { get; private set; }
 
+    /// <summary>Whether it <see cref="MayRunOnEarlierLimit"/>, and any safe grant would cut that.</summary>
+    public bool LeftAlone { get; private set; }
+
     /// <summary>Whether it takes part in the allocation. Otherwise it is a fixed load.</summary>
     public bool Sharing { get; private set; }
+
+    /// <summary>Whether it keeps changing what it asks for, so that its room is held for it.</summary>
+    public bool IsFlapping => _claim.IsFlapping || _disobedience.IsFlapping;
+
+    /// <summary>See <see cref="DemandEstimate.IsDormant"/>. It then has no claim to a fair rate.</summary>
+    public bool IsDormant { get; private set; }
+
+    /// <summary>The most that it can use.</summary>
+    public double WantKw { get; private set; }
+
+    /// <summary>That of its car, or of the last one.</summary>
+    public double Weight { get; private set; } = charger.Weight;
+
+    /// <summary>Whether its car was there when this coordinator first heard from it.</summary>
+    public bool HasInheritedCar { get; private set; }
 
     /// <summary>From the last solve; null if the present car was not in it.</summary>
     public double? FairKw { get; set; }
@@ -50,7 +71,7 @@ internal sealed class LiveConnector(int index, Charger charger, GrantAccount acc
     /// <summary>When its latest grant was last sent; the default if it never was.</summary>
     public DateTimeOffset OfferedAt { get; set; }
 
-    /// <summary>What it cannot be made to give up, and so what to plan around.</summary>
+    /// <summary>What it is known to hold and cannot be made to give up, and so what to plan around.</summary>
     public double ReservedKw { get; private set; }
 
     public bool Disobeys => account.Disobeys;
@@ -60,50 +81,42 @@ internal sealed class LiveConnector(int index, Charger charger, GrantAccount acc
 
     public double LimitKw(DateTimeOffset now) => settings.ObserveOnly ? TargetKw ?? charger.StartKw : account.LimitKw(now);
 
+    /// <summary>Whether its car takes nothing although it may.</summary>
+    public bool IsIdle(DateTimeOffset now) => !_claim.IsFlapping && (Link.Last?.Report.AwaitingStart == true || Demand.IsIdle(now));
+
     /// <summary>Its draw as well as it is known. A reading far above the rating is a faulty one.</summary>
     public double DrawKw(DateTimeOffset now) =>
         Link.Reading(now)?.LoadKw is { } kw ? Math.Clamp(kw, 0, 1.2 * charger.MaxKw)
-        : !Link.Plugged ? 0
+        : !Link.Plugged || Link.Last!.Report.AwaitingStart ? 0
         : Disobeys || settings.ObserveOnly ? charger.MaxKw
         : LimitKw(now);
 
-    /// <summary>The most that it can use.</summary>
-    public double WantKw(DateTimeOffset now)
-    {
-        double demandKw = Link.Last?.Report is { AwaitingStart: true } ? charger.ToKw(6)
-            : Link.Last?.Report.DemandKw ?? double.PositiveInfinity;
-        double carKw = demandKw > 0 ? Math.Max(charger.MinKw, Math.Min(demandKw, Demand.CapKw(now))) : 0;
-        return Math.Min(carKw, Link.Fault == ConnectorFault.ClockOff ? account.FallbackKw : charger.LevelWithin(charger.MaxKw));
-    }
+    /// <summary>As <see cref="DrawKw"/>, but a car that was just raised counts at its limit, since its meter may be behind.</summary>
+    public double PresentDrawKw(DateTimeOffset now) => Math.Max(DrawKw(now), account.IsRising(now) ? LimitKw(now) : 0);
 
-    /// <summary>Takes an update, and returns whether it was news.</summary>
-    public bool Take(ConnectorUpdate update, DateTimeOffset now)
+    /// <summary>Records an update, and returns whether it was news.</summary>
+    public bool Record(ConnectorUpdate update, DateTimeOffset now)
     {
-        bool wasPlugged = Link.Plugged;
+        ConnectorReport? before = Link.Last?.Report;
         bool wasOverdrawing = account.Overdrawing;
-        ConnectorFault oldFault = Link.Fault;
-        if (!Link.Take(update, out bool carLeft))
+        if (!Link.Record(update, out bool carLeft))
         {
             return false;
         }
 
-        if (Link.Plugged != wasPlugged)
+        if (Link.Plugged != (before?.Plugged ?? false) || (before?.AwaitingStart == true && !update.Report.AwaitingStart))
         {
-            Demand = new DemandEstimate(charger, settings);
-            Turns = new TurnRecord(settings.Turn);
-            FairKw = null;
-            TargetKw = null;
-            _pluggedAt = now;
-            _raiseWantedAt = null;
+            NoteNewCar(firstReport: before is null, now);
         }
 
-        _heardThisEpoch |= update.Current;
+        Weight = Link.Plugged ? charger.Weight * update.Report.Weight : Weight;
+        _firstHeardAt ??= update.Current ? now : null;
         if (!settings.ObserveOnly)
         {
             account.Record(update, carLeft, now);
 
             // Some chargers miss the first limit after a pause, and follow it when it is sent again. So may one that has recovered.
-            bool recovered = Disobeys && oldFault != ConnectorFault.None && Link.Fault == ConnectorFault.None;
+            bool recovered = Disobeys && before is { Fault: not ConnectorFault.None } && Link.Fault == ConnectorFault.None;
             _resend |= recovered || (account.Overdrawing && !wasOverdrawing);
         }
 
@@ -115,24 +128,52 @@ internal sealed class LiveConnector(int index, Charger charger, GrantAccount acc
         return true;
     }
 
+    public void Inherit(HandedOver note, bool vouchedFor, DateTimeOffset now)
+    {
+        account.Past.Read(note, vouchedFor);
+        Demand.Resume(note.TakesKw, now);
+    }
+
+    public HandedOver HandOver(ConnectorId id, DateTimeOffset now) => new(
+        id,
+        account.Envelope(now),
+        account.KnownKw(now),
+        account.ExpectedKw(now),
+        account.Latest ?? (account.Past.Bound is null ? null : account.Past.Note?.Latest),
+        Demand.TakesKw(now));
+
     /// <summary>Brings what depends on time up to date.</summary>
     /// <param name="gatewayInReach">Whether the gateway that it last used is.</param>
-    /// <param name="planForGuess">Whether to plan around the rating of a charger that may hold an earlier coordinator's grant.</param>
+    /// <param name="guessesFit">Whether the feeder has room for whatever earlier coordinators may have granted.</param>
     /// <param name="now">The coordinator's time.</param>
-    public void Review(bool gatewayInReach, bool planForGuess, DateTimeOffset now)
+    public void Review(bool gatewayInReach, bool guessesFit, DateTimeOffset now)
     {
         Online = gatewayInReach && Link.IsOnline(now);
         Unresponsive = Confirms(now) && now - account.UnconfirmedSince > Link.Patience;
-        Sharing = Online && Link.Plugged && !Unresponsive && !Disobeys;
-        ReservedKw = Disobeys ? charger.MaxKw
-            : Sharing ? (Confirms(now) ? charger.StartKw : account.LastingKw)
-            : account.IsGuessed(now) ? (planForGuess ? charger.MaxKw : account.GrantedKw(now))
-            : Math.Max(account.GrantedKw(now), account.LastingKw);
+        LeftAlone = !guessesFit && MayRunOnEarlierLimit(now);
+        bool answers = Online && Link.Plugged && !Unresponsive && !LeftAlone;
+        bool atRating = _disobedience.Steady(Disobeys ? charger.MaxKw : 0, now) > 0;
+        WantKw = _claim.Steady(answers ? AskedKw(now) : 0, now);
+        IsDormant = !_claim.IsFlapping && Demand.IsDormant(now);
+        Sharing = !atRating && (answers || WantKw > 0);
+        ReservedKw = atRating ? charger.MaxKw
+            : !answers ? account.GrantedKw(now)
+            : Confirms(now) ? charger.StartKw
+            : account.LastingKw;
         if (Link.Plugged)
         {
-            Turns.Accrue(FairKw ?? 0, LimitKw(now), on: (account.Latest?.LimitKw ?? LimitKw(now)) > 0, now);
+            bool on = (account.Latest?.LimitKw ?? LimitKw(now)) > 0 || (_claim.IsFlapping && TargetKw > 0);
+            Turns.Accrue(FairKw ?? 0, LimitKw(now), on, now);
         }
     }
+
+    /// <summary>
+    /// Whether its car may be running on an earlier coordinator's limit that it has not shown. It gets time to show its draw, and all
+    /// the time that the limit lasts if it was last seen charging. A charger that polls gets none, since it must be answered.
+    /// </summary>
+    public bool MayRunOnEarlierLimit(DateTimeOffset now) =>
+        account is { Latest: null, Past.IsShown: false } && Link is { Supervised: true, Plugged: true } && account.IsGuessed(now)
+        && (!(now - _firstHeardAt >= Succession.RollCall) || account.Past.Note?.Latest?.LimitAt(now) > charger.StartKw);
 
     /// <summary>Whether its car has just come, so that a first grant is better put off until the solve is done.</summary>
     public bool AwaitsSolve(DateTimeOffset now) => Link.Plugged && TargetKw is null && now - _pluggedAt < LongestWaitForSolve;
@@ -142,14 +183,13 @@ internal sealed class LiveConnector(int index, Charger charger, GrantAccount acc
     /// <param name="now">The coordinator's time.</param>
     public GrantRequest? NextRequest(DateTimeOffset sharesChangedAt, DateTimeOffset now)
     {
-        if (!Online || !Link.Plugged || AwaitsSolve(now) || (account.PastUnknown && !_heardThisEpoch))
+        if (!Online || !Link.Plugged || LeftAlone || AwaitsSolve(now) || (account.Past.Bound is not null && _firstHeardAt is null))
         {
             return null;
         }
 
         double limitKw = account.LimitKw(now);
-        double heldKw = account.Latest is null && account.PastUnknown ? Math.Max(limitKw, charger.LevelWithin(account.ShownKw)) : limitKw;
-        double wantedKw = Sharing ? TargetKw ?? heldKw : limitKw;
+        double wantedKw = WantedLimitKw(limitKw);
         bool paused = Link.Supervised && account.LatestConfirmed && limitKw == charger.StartKw && wantedKw == limitKw;
         bool renew = (Link.Supervised || AwaitsAnswer) && (_resend || (IsDue(now) && !paused));
         bool smallRaise = !IsWellBelow(wantedKw, now) && account.IssuedAt > sharesChangedAt + WaitForWholeRaise;
@@ -171,7 +211,7 @@ internal sealed class LiveConnector(int index, Charger charger, GrantAccount acc
 
     /// <summary>Whether its limit is short of a level by more than the dead band. A smaller raise waits for the next renewal.</summary>
     public bool IsWellBelow(double levelKw, DateTimeOffset now) =>
-        levelKw - LimitKw(now) > (charger.TakesAnyRate ? DeadBandShare * LimitKw(now) : charger.ToKw(DeadBandA));
+        levelKw - LimitKw(now) > (charger.TakesAnyRate ? DeadBandShare * LimitKw(now) : 0);
 
     public void NoteIssued(DateTimeOffset now)
     {
@@ -180,12 +220,44 @@ internal sealed class LiveConnector(int index, Charger charger, GrantAccount acc
         _raiseWantedAt = _raiseWantedAt is null ? null : now;
     }
 
+    private void NoteNewCar(bool firstReport, DateTimeOffset now)
+    {
+        _pluggedAt = now;
+        _raiseWantedAt = null;
+        HasInheritedCar = firstReport && Link.Plugged;
+        Demand = HasInheritedCar ? Demand : new DemandEstimate(charger, settings);
+        if (!_claim.IsFlapping)
+        {
+            // Its past turns are not known, so a car that was waiting waits on, and a takeover does not reshuffle them.
+            Turns = new TurnRecord(settings.Turn, switchedAt: HasInheritedCar ? now : default);
+            FairKw = null;
+            TargetKw = null;
+        }
+    }
+
+    private double AskedKw(DateTimeOffset now)
+    {
+        ConnectorReport report = Link.Last!.Report;
+        double demandKw = report.AwaitingStart ? charger.ToKw(Charger.LeastCarA) : report.DemandKw ?? double.PositiveInfinity;
+        return Math.Min(demandKw > 0 ? Math.Max(charger.MinKw, Math.Min(demandKw, Demand.CapKw(now))) : 0, HighestLimitKw());
+    }
+
+    private double HighestLimitKw() => Link.Fault == ConnectorFault.ClockOff ? account.FallbackKw : charger.LevelWithin(charger.MaxKw);
+
+    // What is reserved for a car, it may use. But a higher limit would only excuse one that draws more than it is told.
+    private double WantedLimitKw(double limitKw) =>
+        Unresponsive && !Disobeys ? limitKw
+        : Sharing ? Math.Max(charger.StartKw, Math.Min(TargetKw ?? limitKw, HighestLimitKw()))
+        : account.Overdrawing ? limitKw
+        : HighestLimitKw();
+
     // One that names an earlier coordinator's grant will confirm ours too.
     private bool Confirms(DateTimeOffset now) =>
         Link.Supervised || now - account.ConfirmedAt < settings.GrantTime
-        || (account.IsGuessed(now) && Link.Last?.Report.AppliedGrant > Grant.StartLevelId);
+        || (now < account.Past.Bound?.ExpiresAt && Link.Last?.Report.AppliedGrant > Grant.StartLevelId);
 
     // An unconfirmed grant is left to run out, or a charger that does not answer would keep its power for ever.
+    // One that counts at its rating keeps that anyway.
     private bool IsDue(DateTimeOffset now)
     {
         if (account.Latest is not { } latest || now >= latest.ExpiresAt)
@@ -194,7 +266,7 @@ internal sealed class LiveConnector(int index, Charger charger, GrantAccount acc
         }
 
         return Confirms(now)
-            ? account.LatestConfirmed && latest.ValidFor(now) <= settings.GrantTime / 2
+            ? (account.LatestConfirmed || Disobeys) && latest.ValidFor(now) <= settings.GrantTime / 2
             : latest.ValidFor(now) <= now - account.IssuedAt;
     }
 }

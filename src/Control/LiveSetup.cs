@@ -1,4 +1,5 @@
 using EvAgents.Control.Connectors;
+using EvAgents.Control.Gateways;
 using EvAgents.Control.Simulated;
 using EvAgents.Model;
 using EvAgents.Model.Allocation;
@@ -59,6 +60,9 @@ internal sealed class LiveSetup
 
     /// <summary>Those that hold for as long as the member runs.</summary>
     public IReadOnlyList<string> Warnings { get; } = [];
+
+    /// <summary>What this member keeps for the next coordinator.</summary>
+    public GatewayMemory Memory { get; init; } = new();
 
     public TimeProvider Time { get; init; } = TimeProvider.System;
 }

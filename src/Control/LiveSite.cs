@@ -2,6 +2,7 @@ using EvAgents.Control.Connectors;
 using EvAgents.Control.Grants;
 using EvAgents.Model;
 using EvAgents.Model.Allocation;
+using EvAgents.Model.Grid;
 
 namespace EvAgents.Control;
 
@@ -15,6 +16,11 @@ internal sealed class LiveSite
     public LiveSite(ChargingNetwork network, IReadOnlyList<Charger> chargers, ControlSettings settings)
     {
         settings.Check();
+        if (network.Settings.PowerFlow == PowerFlowModel.Unbalanced)
+        {
+            throw new InvalidInputException("Live control needs a balanced model, so it cannot use 'power_flow: unbalanced'.");
+        }
+
         Network = network;
         Settings = settings;
         Connectors = new ConnectorTable(network.Feeder, chargers);

@@ -1,7 +1,7 @@
 using EvAgents.Chargers.Access;
 using EvAgents.Chargers.Journal;
 using EvAgents.Chargers.Telemetry;
-using EvAgents.Protocol.Live;
+using EvAgents.Control.Gateways;
 using EvAgents.Scenarios.Live;
 using Microsoft.AspNetCore.Http;
 

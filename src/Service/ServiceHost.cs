@@ -5,9 +5,9 @@ using EvAgents.Chargers.Journal;
 using EvAgents.Chargers.Mqtt;
 using EvAgents.Chargers.Ocpp.Hosting;
 using EvAgents.Chargers.Telemetry;
+using EvAgents.Control.Gateways;
 using EvAgents.FeederCoordinator;
 using EvAgents.Model;
-using EvAgents.Protocol.Live;
 using EvAgents.Scenarios.Live;
 using EvAgents.Service.Dashboard;
 using Microsoft.AspNetCore.Builder;
@@ -38,10 +38,13 @@ internal static partial class ServiceHost
 
         // A journal that can never work is refused before any actor starts.
         JournalLocation journal = app.Services.GetRequiredService<SqlJournal>().Location;
+
+        // What the last run left is read before control starts, too.
+        long? predecessor = app.Services.GetRequiredService<HandoverFile>().Predecessor;
         ServiceRoutes.Map(app);
         await StartAsync(app, setup, stop);
         LogJournal(log, journal);
-        if (setup is { FirstRun: false, Control.ObserveOnly: false, Scenario.Live.Chargers.Count: > 0 })
+        if (predecessor is null && setup is { FirstRun: false, Control.ObserveOnly: false, Scenario.Live.Chargers.Count: > 0 })
         {
             LogCautiousStart(log, setup.Control.LongestHold.TotalSeconds);
         }

@@ -1,16 +1,22 @@
 using System.Text.Json;
 using EvAgents.Chargers.Journal;
 using EvAgents.Chargers.Mqtt;
+using EvAgents.Control.Gateways;
 using EvAgents.Control.Snapshots;
 using EvAgents.Model.Allocation;
-using EvAgents.Protocol.Live;
 using EvAgents.Reports;
 
 namespace EvAgents.Service;
 
 /// <summary>What this member knows of the feeder and of itself: the source of <c>/api/v1/state</c> and of the metrics.</summary>
 internal sealed class ServiceStatus(
-    IControlLink link, IMembership membership, SqlJournal journal, GrantMark mark, TimeProvider clock, MqttAdapter? mqtt = null)
+    IControlLink link,
+    IMembership membership,
+    SqlJournal journal,
+    GrantMark mark,
+    HandoverFile handover,
+    TimeProvider clock,
+    MqttAdapter? mqtt = null)
 {
     public static readonly JsonSerializerOptions Json = new(JsonForm.Style) { WriteIndented = false };
 
@@ -32,7 +38,7 @@ internal sealed class ServiceStatus(
 
     /// <summary>The coordinator's warnings, then this member's own.</summary>
     public IReadOnlyList<string> Warnings(FeederSnapshot snapshot) =>
-        [.. snapshot.Warnings, .. Journal.Warnings(), .. new[] { mark.Warning, membership.Warning }.OfType<string>()];
+        [.. snapshot.Warnings, .. Journal.Warnings(), .. new[] { mark.Warning, handover.Warning, membership.Warning }.OfType<string>()];
 
     public double AgeSeconds(FeederSnapshot snapshot) => Math.Max(0, (clock.GetUtcNow() - snapshot.TakenAt).TotalSeconds);
 

@@ -1,10 +1,12 @@
 using Akka.Actor;
 using Akka.Hosting;
 using EvAgents.Control;
+using EvAgents.Control.Gateways;
+using EvAgents.Control.Takeover;
 using EvAgents.FeederCoordinator;
 using EvAgents.FeederCoordinator.Live;
 using EvAgents.Model.Grid;
-using EvAgents.Protocol.Live;
+using EvAgents.NodeAgent.Live;
 using Microsoft.Extensions.DependencyInjection;
 
 namespace EvAgents.Service;
@@ -21,12 +23,19 @@ internal sealed class SoleMember(Feeder feeder) : IMembership
     public static void Add(IServiceCollection services, ServiceSetup setup)
     {
         LiveSetup live = setup.CreateLiveSetup();
+        HandoverFile.Add(services, live.Memory, inCluster: false);
         services
             .AddAkka("evagents", ServiceLogging.ConfigureActors)
-            .AddSingleton(provider => StartControl(provider.GetRequiredService<ActorSystem>(), live, setup.FirstRun))
+            .AddSingleton(provider => StartControl(
+                provider.GetRequiredService<ActorSystem>(),
+                live,
+                setup.FirstRun ? Succession.None : provider.GetRequiredService<HandoverFile>().Predecessor))
             .AddSingleton<IMembership>(new SoleMember(setup.Network.Feeder));
     }
 
-    private static IControlLink StartControl(ActorSystem system, LiveSetup live, bool firstEver) => system.StartLiveControl(
-        live, new ControlHosting(Name, (network, _) => new ActorAllocator(network, system)) { FirstEver = firstEver });
+    private static IControlLink StartControl(ActorSystem system, LiveSetup live, long? predecessor)
+    {
+        var hosting = new ControlHosting(Name, (network, _) => new ActorAllocator(network, system)) { Predecessor = predecessor };
+        return GatewayActor.Start(system, system.ActorOf(ControlActor.PropsFor(live, hosting), "control"), live);
+    }
 }

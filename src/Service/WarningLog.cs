@@ -1,5 +1,5 @@
 using System.Text.RegularExpressions;
-using EvAgents.Protocol.Live;
+using EvAgents.Control.Gateways;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 

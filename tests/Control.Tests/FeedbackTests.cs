@@ -1,4 +1,3 @@
-using EvAgents.Control.Estimation;
 using EvAgents.Control.Tests.Virtual;
 using EvAgents.Model.Grid;
 
@@ -20,7 +19,7 @@ public class FeedbackTests(ITestOutputHelper output)
         World world = new World(Sites.Site(feeder, ["1", "1"])).PlugIn().Run(20);
         Assert.Equal([10, 10], world.LimitsA);
 
-        world.Coordinator.Controller.Estimate.BaseLoads.Take(new LoadMeasurement("1", measuredA * Sites.KwPerA, 0, world.Coordinator.Now));
+        world.ReportLoad("1", measuredA * Sites.KwPerA);
 
         Assert.Equal([freshA, freshA], world.Run(2).LimitsA);
         Assert.Equal([staleA, staleA], world.Run(90).LimitsA);
@@ -36,7 +35,7 @@ public class FeedbackTests(ITestOutputHelper output)
     public void On_a_feeder_30_percent_weaker_than_its_data_the_voltage_settles_within_its_limit(double minA, double noisePu, int seed)
     {
         var world = new World(Sites.WeakCable(charger => charger with { MinA = minA }), seed: seed, impedanceFactor: 1.3);
-        foreach (VirtualCharger charger in world.Chargers)
+        foreach (TestCharger charger in world.Chargers)
         {
             (charger.ReportEvery, charger.Reaction) = (world.Between(8, 12), world.Between(1, 5));
             charger.VoltageMeter = pu => pu + world.Between(-noisePu, noisePu);

@@ -1,4 +1,5 @@
 using EvAgents.Control.Connectors;
+using EvAgents.Control.Gateways;
 using EvAgents.Control.Grants;
 using EvAgents.Control.Tests.Virtual;
 
@@ -15,7 +16,7 @@ public class GrantRelayTests
 
     public GrantRelayTests()
     {
-        _relay = new GrantRelay("gateway", _table);
+        _relay = new GrantRelay("gateway", _table, new GatewayMemory());
         _relay.Meet(1);
     }
 

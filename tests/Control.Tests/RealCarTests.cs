@@ -1,4 +1,4 @@
-using EvAgents.Control.Estimation;
+using EvAgents.Control.Sharing;
 using EvAgents.Control.Snapshots;
 using EvAgents.Control.Tests.Virtual;
 using EvAgents.Model.Grid;
@@ -20,6 +20,7 @@ public class RealCarTests(ITestOutputHelper output)
         world.PlugIn();
 
         List<int[]> samples = [.. Enumerable.Range(0, 5 * 360).Select(_ => world.Run(10).LimitsA)];
+        IEnumerable<ConnectorSnapshot> nextTurns = Enumerable.Range(0, 20).SelectMany(_ => world.Run(60).Snapshot.Connectors);
 
         foreach ((int car, double weight) in weights.Index())
         {
@@ -31,7 +32,7 @@ public class RealCarTests(ITestOutputHelper output)
                 Assert.True(Math.Abs(amps - Math.Round(amps)) < 1e-9 && amps is 0 or > 5.99, $"{amps} A"));
         }
 
-        Assert.Contains(world.Snapshot.Connectors, connector => connector.Why == "waiting for its turn" || weights.Length == 3);
+        Assert.Contains(nextTurns, connector => connector is { LimitKw: 0, Why: "waiting for its turn" });
         Assert.Null(world.Violation);
     }
 
@@ -42,7 +43,7 @@ public class RealCarTests(ITestOutputHelper output)
         for (int reading = 0; reading < 1800; reading++)
         {
             double baseKw = world.Between(9, 11) * Sites.KwPerA;
-            world.Coordinator.Controller.Estimate.BaseLoads.Take(new LoadMeasurement("1", baseKw, 0, world.Coordinator.Now));
+            world.ReportLoad("1", baseKw);
             world.Run(2);
         }
 
@@ -59,13 +60,29 @@ public class RealCarTests(ITestOutputHelper output)
         World world = new World(Sites.BehindLine(36.5, 3)).PlugIn().Run(10);
         world.Chargers[0].CarKw = takesA * Sites.KwPerA;
 
-        Assert.Equal([cappedA, othersA, othersA], world.Run(40).LimitsA);
+        Assert.Equal([cappedA, othersA, 36 - cappedA - othersA], world.Run(40).LimitsA.Order());
         Assert.Equal("the car takes no more", world.Snapshot.Connectors[0].Why);
-        Assert.All(Enumerable.Range(0, 60), _ => Assert.Equal(cappedA, world.Run(20).LimitsA[0]));
+        Assert.All(Enumerable.Range(0, 25), _ => Assert.Equal(cappedA, world.Run(20).LimitsA[0]));
 
         world.Chargers[0].CarKw = double.PositiveInfinity;
         Assert.Equal([12, 12, 12], world.Run(10).LimitsA);
         Assert.Null(world.Violation);
+    }
+
+    [Theory]
+    [InlineData(18.5, 0)]
+    [InlineData(22.5, 6)]
+    public void Cars_that_have_long_been_full_keep_only_room_that_nobody_can_use_and_are_tried_again(double limitA, int keptA)
+    {
+        var world = new World(Sites.BehindLine(limitA, 3));
+        Array.ForEach(world.Chargers[1..], charger => charger.CarKw = 0);
+
+        Assert.Equal([(int)limitA - 12, 6, 6], world.PlugIn().Run(500).LimitsA);
+        Assert.Equal([0, keptA, 16], world.Run(200).LimitsA.Order());
+        Assert.InRange(Enumerable.Range(0, 720).Average(_ => world.Run(10).LimitsA[0]), 15, 16);
+
+        Array.ForEach(world.Chargers, charger => charger.CarKw = double.PositiveInfinity);
+        Assert.All(world.Run(3 * 300 + 60).Chargers, charger => Assert.InRange(charger.DrawKw, 6 * Sites.KwPerA, 8 * Sites.KwPerA));
     }
 
     [Fact]
@@ -90,15 +107,15 @@ public class RealCarTests(ITestOutputHelper output)
     public void A_car_that_draws_an_amp_short_at_low_voltage_is_not_taken_for_a_tapering_one(int limitA)
     {
         LiveSite site = Sites.BehindLine(100, 1, change: charger => charger with { MaxA = limitA });
-        var appetite = new DemandEstimate(site.Connectors.ChargerOf(0), site.Settings);
+        var demand = new DemandEstimate(site.Connectors.ChargerOf(0), site.Settings);
         DateTimeOffset now = DateTimeOffset.UnixEpoch;
 
         for (int reading = 0; reading < 20; reading++)
         {
-            appetite.Read(0.9 * (limitA - 1) * Sites.KwPerA, limitA * Sites.KwPerA, now = now.AddSeconds(10));
+            demand.Read(0.9 * (limitA - 1) * Sites.KwPerA, limitA * Sites.KwPerA, now = now.AddSeconds(10));
         }
 
-        Assert.Equal(double.PositiveInfinity, appetite.CapKw(now));
+        Assert.Equal(double.PositiveInfinity, demand.CapKw(now));
     }
 
     [Fact]
@@ -118,7 +135,7 @@ public class RealCarTests(ITestOutputHelper output)
     }
 
     // The lengths of its completed spells on and off, from the first time that it was on.
-    private static IEnumerable<double> Spells(VirtualCharger charger)
+    private static IEnumerable<double> Spells(TestCharger charger)
     {
         bool on = false;
         List<double> switches = [.. charger.Writes.Where(write => on != (on = write.Grant.LimitKw > 0)).Select(write => write.Time)];

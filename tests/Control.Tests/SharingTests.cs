@@ -1,5 +1,4 @@
 using EvAgents.Control.Connectors;
-using EvAgents.Control.Estimation;
 using EvAgents.Control.Snapshots;
 using EvAgents.Control.Tests.Virtual;
 using EvAgents.Model.Allocation;
@@ -153,10 +152,10 @@ public class SharingTests
         Assert.Equal([10, 10, 0], world.PlugIn(2).Run(8).LimitsA);
         Assert.Equal([10, 10, 0], world.Run(292).LimitsA);
         Assert.Matches("^Until 00:05:19 UTC, these may hold a limit .*: CP2/1.$", Assert.Single(world.Snapshot.Warnings));
-        Assert.StartsWith("limit of the line to bus 1, and waiting for chargers to confirm", world.Snapshot.Connectors[0].Why);
+        Assert.StartsWith("room is kept for chargers that have not been heard, and waiting for", world.Snapshot.Connectors[0].Why);
         Assert.Equal([15, 15, 0], world.Run(22).LimitsA);
         Assert.Matches("fallback levels are kept free: CP2/1.$", Assert.Single(world.Snapshot.Warnings));
-        Assert.Equal("limit of the line to bus 1", world.Snapshot.Connectors[0].Why);
+        Assert.Equal("room is kept for chargers that have not been heard", world.Snapshot.Connectors[0].Why);
     }
 
     [Theory]
@@ -243,7 +242,7 @@ public class SharingTests
         world.Chargers[2].SetPlugged(true);
         Assert.Equal([15, 15, 0], world.Run(400).LimitsA);
 
-        world.Coordinator.Controller.Estimate.BaseLoads.Take(new LoadMeasurement("1", 10 * Sites.KwPerA, 0, world.Coordinator.Now));
+        world.ReportLoad("1", 10 * Sites.KwPerA);
 
         Assert.Equal([10, 10, 0], world.Run(3).LimitsA);
         Assert.Contains(world.Snapshot.Warnings, warning => warning.Contains("not answering", StringComparison.Ordinal));

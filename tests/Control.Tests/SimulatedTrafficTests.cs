@@ -3,6 +3,7 @@ using EvAgents.Control.Grants;
 using EvAgents.Control.Sharing;
 using EvAgents.Control.Simulated;
 using EvAgents.Control.Snapshots;
+using EvAgents.Control.Takeover;
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Demand;
 using EvAgents.Model.Grid;
@@ -58,14 +59,15 @@ public class SimulatedTrafficTests(ITestOutputHelper output)
     {
         DateTimeOffset now = DateTimeOffset.UnixEpoch.AddYears(60);
         var fleet = new SimulatedFleet(setup.Simulated!, setup.Predictions, setup.Speed, new Random(1));
-        var controller = new Controller(setup.Site, epoch: 1, firstEver: true, now);
+        List<GrantOffer> offers = [];
+        var controller = new Controller(setup.Site, epoch: 1, Succession.None, now, (_, sent) => offers.AddRange(sent is GrantOffer one ? [one] : []));
         using var solver = new ShareSolver(new DirectAllocator(setup.Site.Network), setup.Site.Connectors);
         (SnapshotBuilder snapshots, PredictionTracker tracker) = (new(controller), new(setup.Site, setup.Predictions));
         List<StationComparison> comparisons = [];
         for (int second = 0; second < seconds; second++)
         {
             fleet.Advance(now = now.AddSeconds(1));
-            controller.Hear("gateway", now);
+            controller.Receive(new Hello("gateway"), now);
 
             // Report, solve and lower, then raise.
             for (int turn = 0; turn < 4; turn++)
@@ -74,17 +76,19 @@ public class SimulatedTrafficTests(ITestOutputHelper output)
                 var reports = fleet.Connectors.Values.Select(one => one.Report(setup.Site.Settings.StaleAfter, now));
                 foreach (ConnectorReport report in reports.OfType<ConnectorReport>())
                 {
-                    controller.Take(new ConnectorUpdate("gateway", 1, now, report) { Current = true, Subscribed = true }, now);
+                    controller.Receive(new ConnectorUpdate("gateway", 1, now, report) { Current = true, Subscribed = true }, now);
                 }
 
-                controller.Advance(now).ForEach(sent => fleet.Connectors[sent.Offer.Connector].Apply(sent.Offer.Grant!));
+                offers.Clear();
+                controller.Advance(now);
+                offers.ForEach(offer => fleet.Connectors[offer.Connector].Apply(offer.Grant!));
                 if (controller.Problem != controller.Shares?.Problem)
                 {
-                    controller.Take(solver.Solve(controller.Problem));
+                    controller.UseShares(solver.Solve(controller.Problem));
                 }
             }
 
-            comparisons = tracker.Observe(snapshots.Take(now).Connectors, 1);
+            comparisons = tracker.Observe(snapshots.Build(now).Connectors, 1);
         }
 
         return comparisons;

@@ -3,8 +3,8 @@ using System.Collections.Frozen;
 using EvAgents.Chargers.Access;
 using EvAgents.Chargers.Journal;
 using EvAgents.Chargers.Telemetry;
+using EvAgents.Control.Gateways;
 using EvAgents.Model;
-using EvAgents.Protocol.Live;
 using EvAgents.Scenarios.Live;
 using MQTTnet;
 

@@ -3,8 +3,8 @@ using System.Runtime.CompilerServices;
 using System.Threading.Channels;
 using EvAgents.Chargers.Telemetry;
 using EvAgents.Control.Connectors;
+using EvAgents.Control.Gateways;
 using EvAgents.Control.Grants;
-using EvAgents.Protocol.Live;
 
 namespace EvAgents.Chargers.Mqtt;
 

@@ -1,8 +1,8 @@
 using EvAgents.Chargers.Journal;
 using EvAgents.Control.Connectors;
+using EvAgents.Control.Gateways;
 using EvAgents.Control.Grants;
 using EvAgents.Model;
-using EvAgents.Protocol.Live;
 
 namespace EvAgents.Chargers.Telemetry;
 

@@ -29,9 +29,9 @@ internal sealed class SimulationOptions
 
     public bool AnyGiven(ParseResult parse) => parse.GetValue(_hours) is not null || parse.GetValue(_seed) is not null;
 
-    public SimulationSettings Read(ParseResult parse, Scenario scenario) => new()
+    public SimulationSettings Read(ParseResult parse, Scenario scenario, double defaultHours = DefaultHours) => new()
     {
-        Hours = parse.GetValue(_hours) ?? DefaultHours,
+        Hours = parse.GetValue(_hours) ?? defaultHours,
         Seed = parse.GetValue(_seed) ?? DefaultSeed,
         ControlIntervalSeconds = scenario.Interval.TotalSeconds,
     };

@@ -10,6 +10,9 @@ internal sealed record Charger(string Id, string Bus)
 
     public const int MostConnectors = 10_000;
 
+    /// <summary>The least current at which a car on AC charges, by IEC 61851.</summary>
+    public const double LeastCarA = 6;
+
     // Keeps 16 A from becoming 15 A on its way through kW.
     private const double RoundingA = 1e-6;
 
@@ -24,7 +27,7 @@ internal sealed record Charger(string Id, string Bus)
     public double NominalV { get; init; } = 230;
 
     /// <summary>The least current at which a car charges. At 0 the charger takes any rate, and limits are not whole amps.</summary>
-    public double MinA { get; init; } = 6;
+    public double MinA { get; init; } = LeastCarA;
 
     /// <summary>What a connector may draw without a grant. It is reserved at all times.</summary>
     public double StartA { get; init; }

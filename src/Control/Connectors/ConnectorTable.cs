@@ -48,6 +48,8 @@ internal sealed class ConnectorTable
 
     public int BusOf(int connector) => _rows[connector].Bus;
 
+    public bool Contains(ConnectorId id) => _indices.ContainsKey(id);
+
     /// <exception cref="InvalidInputException">There is no such connector.</exception>
     public int IndexOf(ConnectorId id) =>
         _indices.TryGetValue(id, out int connector)

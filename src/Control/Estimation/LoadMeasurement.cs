@@ -5,4 +5,7 @@ internal sealed record LoadMeasurement(string Bus, double ActiveKw, double React
 {
     /// <summary>How long a stale measurement is remembered, in case it was above the plan.</summary>
     public static readonly TimeSpan Memory = TimeSpan.FromHours(1);
+
+    /// <summary>The load that a coordinator last worked with at this bus, its margin included; null if none has said.</summary>
+    public double? InUseKw { get; init; }
 }

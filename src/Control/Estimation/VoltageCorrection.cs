@@ -48,7 +48,8 @@ internal sealed class VoltageCorrection(Feeder planned, ConnectorTable connector
                 $"{connectors.IdOf(bus.Value.Meter)} measures a lower voltage than the model gives, so the impedance to bus ") +
                 Invariant($"{planned.BusIds[bus.Key]} is taken {bus.Value.Factor - 1:0%} higher. Check the data and that meter.")));
 
-    public void Take(int connector, double voltageV) => _readingsPu[connector] = voltageV / connectors.ChargerOf(connector).NominalV;
+    public void Record(int connector, double voltageV) =>
+        _readingsPu[connector] = voltageV / connectors.ChargerOf(connector).NominalV;
 
     /// <summary>Compares the readings taken since the last call with the uncorrected model under the present load.</summary>
     public void Compare(PowerFlow model, DateTimeOffset now)

@@ -1,4 +1,5 @@
 using EvAgents.Control.Connectors;
+using EvAgents.Control.Takeover;
 
 namespace EvAgents.Control.Grants;
 
@@ -6,35 +7,30 @@ namespace EvAgents.Control.Grants;
 /// Every grant that one connector may still be following, and from them its ceiling: the most that it may be drawing now,
 /// or may come to draw without hearing from the coordinator again.
 /// </summary>
-internal sealed class GrantAccount(Charger charger, double fallbackKw, ControlSettings settings)
+/// <param name="charger">Its charger.</param>
+/// <param name="fallbackKw">The level to which its grants fall.</param>
+/// <param name="settings">The same as any earlier coordinator's.</param>
+/// <param name="takeOverAt">The time up to which another coordinator may have issued grants; null if none ever did.</param>
+internal sealed class GrantAccount(Charger charger, double fallbackKw, ControlSettings settings, DateTimeOffset? takeOverAt)
 {
-    private const long UnknownGrantId = -1;
     private const int IdsRemembered = 8;
-
-    private const double MeterResolutionKw = 0.05;
-
-    // A limit in amps gives a tenth more power at the highest supply voltage.
-    private const double VoltageRise = 0.1;
-
-    private static readonly TimeSpan LeastGrace = TimeSpan.FromSeconds(5);
-    private static readonly TimeSpan Probation = TimeSpan.FromSeconds(60);
 
     private readonly List<Grant> _open = [];
     private readonly Queue<long> _recentIds = [];
+    private DrawWatch _draw = new(charger, settings);
     private long _lastId;
     private long _confirmedId;
-    private double _settlingKw;
-    private DateTimeOffset _settledAt;
-    private (double Kw, DateTimeOffset FreshUntil) _reading;
-    private DateTimeOffset? _graceEnds;
-    private DateTimeOffset? _overdrewAt;
+    private double _confirmedKw;
     private bool _refusing;
     private bool _clockOff;
     private bool _namesGrants;
 
     public double FallbackKw => fallbackKw;
 
-    /// <summary>The last grant issued to the present car.</summary>
+    public Inheritance Past { get; } = new(
+        charger, takeOverAt is { } at ? new Grant(0, charger.MaxKw, at + settings.GrantTime + settings.ClockMargin, fallbackKw) : null);
+
+    /// <summary>The last grant that this coordinator issued to the present car.</summary>
     public Grant? Latest { get; private set; }
 
     public DateTimeOffset IssuedAt { get; private set; }
@@ -47,35 +43,67 @@ internal sealed class GrantAccount(Charger charger, double fallbackKw, ControlSe
     /// <summary>When it last named a new grant as applied.</summary>
     public DateTimeOffset ConfirmedAt { get; private set; }
 
-    /// <summary>Whether it may be following a grant of an earlier coordinator.</summary>
-    public bool PastUnknown => _open is [{ Id: UnknownGrantId }, ..];
-
-    /// <summary>Whether such a grant may not even have run out yet, so that it counts at its rating.</summary>
-    public bool IsGuessed(DateTimeOffset now) => PastUnknown && Lagged(now) < _open[0].ExpiresAt;
-
-    public bool Overdrawing => _overdrewAt is not null;
+    public bool Overdrawing => _draw.Overdrawing;
 
     /// <summary>Whether it refuses or exceeds its limits, and so counts at its rating.</summary>
     public bool Disobeys => _refusing || Overdrawing;
 
-    /// <summary>A level that it has shown to be following. Granting that much adds no load, whatever its past.</summary>
+    /// <summary>A level that it has shown to be following. Granting that much adds no load.</summary>
     public double ShownKw { get; private set; }
 
-    /// <summary>The level below which no silence brings it.</summary>
-    public double LastingKw => Highest(DateTimeOffset.MaxValue, withUnknown: true);
+    /// <summary>The level below which no silence brings it, as far as that is known.</summary>
+    public double LastingKw => GrantedKw(DateTimeOffset.MaxValue);
+
+    /// <summary>Whether an earlier coordinator's grant may not have run out, and may allow more than is known.</summary>
+    public bool IsGuessed(DateTimeOffset now) =>
+        Past.Bound is { } bound && Lagged(now) < bound.ExpiresAt && bound.LimitKw > Past.ShareKw;
+
+    public bool IsRising(DateTimeOffset now) => _draw.IsRising(now);
 
     /// <summary>The limit of the latest grant.</summary>
-    public double LimitKw(DateTimeOffset now) => Latest?.LimitAt(now) ?? charger.StartKw;
+    public double LimitKw(DateTimeOffset now) => Latest?.LimitAt(now) ?? Math.Max(charger.StartKw, Past.LimitKw(now));
 
-    /// <summary>The highest limit that it may be following among this coordinator's own grants.</summary>
-    public double GrantedKw(DateTimeOffset now) => Highest(now, withUnknown: false);
+    /// <summary>The highest limit that it is known to have been granted, and may still be following.</summary>
+    public double GrantedKw(DateTimeOffset now)
+    {
+        DateTimeOffset lagged = Lagged(now);
+        double highestKw = Math.Max(charger.StartKw, Past.KnownKw(lagged));
+        foreach (Grant grant in _open)
+        {
+            highestKw = Math.Max(highestKw, grant.LimitAt(lagged));
+        }
 
-    public double CeilingKw(DateTimeOffset now) =>
-        Disobeys ? charger.MaxKw : Math.Max(Highest(now, withUnknown: true), SettlingKw(now));
+        return highestKw;
+    }
 
-    /// <summary>Assumes the worst of a coordinator that ran until now: a grant of the whole rating, just issued.</summary>
-    public void ForgetPast(DateTimeOffset now) =>
-        _open.Insert(0, new Grant(UnknownGrantId, charger.MaxKw, now + settings.GrantTime + settings.ClockMargin, fallbackKw));
+    /// <summary>Its ceiling without the guess at what an earlier coordinator granted.</summary>
+    public double KnownKw(DateTimeOffset now) =>
+        Disobeys ? charger.MaxKw : Math.Max(GrantedKw(now), _draw.Settling(AllowedKw(now), now).KnownKw);
+
+    /// <summary>Its ceiling with a hint in place of that guess.</summary>
+    public double ExpectedKw(DateTimeOffset now) => Math.Max(KnownKw(now), Past.ExpectedKw(Lagged(now)));
+
+    public double CeilingKw(DateTimeOffset now)
+    {
+        double allowedKw = AllowedKw(now);
+        return Disobeys ? charger.MaxKw : Math.Max(allowedKw, _draw.Settling(allowedKw, now).MostKw);
+    }
+
+    /// <summary>One grant that allows at least as much as all that it may be following, by the next coordinator's clock too.</summary>
+    public Grant Envelope(DateTimeOffset now)
+    {
+        double ceilingKw = CeilingKw(now);
+        double lastingKw = AllowedKw(DateTimeOffset.MaxValue);
+        DateTimeOffset endsAt = ceilingKw <= lastingKw ? DateTimeOffset.UnixEpoch
+            : Disobeys ? now + settings.GrantTime
+            : _open.Append(Past.Bound).Max(grant => grant?.LimitKw > lastingKw && grant.ExpiresAt > now ? grant.ExpiresAt : now);
+        return new Grant(0, ceilingKw, endsAt + settings.ClockMargin, lastingKw);
+    }
+
+    /// <summary>Whether a report shows more than the last word of the coordinator before, and all grants since, allow.</summary>
+    public bool Contradicts(ConnectorUpdate update) =>
+        update.Current && Past is { IsVouchedFor: true, Bound: { } bound } && Latest is null
+        && DrawWatch.Exceeds(update.Report.LoadKw(charger) ?? 0, Math.Max(bound.LimitKw, charger.ToKw(1)));
 
     /// <summary>Records a new grant. Only the ledger may call this.</summary>
     public void Issue(double limitKw, double thenKw, TimeSpan lease, long leastId, DateTimeOffset now)
@@ -83,7 +111,8 @@ internal sealed class GrantAccount(Charger charger, double fallbackKw, ControlSe
         _lastId = Math.Max(_lastId + 1, leastId);
         var grant = new Grant(_lastId, limitKw, now + lease, thenKw);
         DateTimeOffset lagged = Lagged(now);
-        _open.RemoveAll(old => old.Id != UnknownGrantId && Covers(grant, old, lagged));
+        _confirmedKw = Latest is null ? LimitKw(now) : _confirmedKw;
+        _open.RemoveAll(old => Covers(grant, old, lagged));
         _open.Add(grant);
         _recentIds.Enqueue(grant.Id);
         if (_recentIds.Count > IdsRemembered)
@@ -104,9 +133,12 @@ internal sealed class GrantAccount(Charger charger, double fallbackKw, ControlSe
         _clockOff = report.Fault == ConnectorFault.ClockOff;
         if (carLeft)
         {
-            _open.Clear();
-            _recentIds.Clear();
-            (Latest, UnconfirmedSince, _settlingKw, _graceEnds, _overdrewAt, _refusing) = (null, null, 0, null, null, false);
+            ForgetCar();
+        }
+
+        if (update.Current && report.Plugged && Latest is null)
+        {
+            Past.Learn(update);
         }
 
         if (report.Fault is ConnectorFault.Refused or ConnectorFault.Uncontrolled)
@@ -120,21 +152,22 @@ internal sealed class GrantAccount(Charger charger, double fallbackKw, ControlSe
 
         // A charger that names no grants was never given one that falls to its fallback level, so its past ends with the wait.
         _namesGrants |= report.Supervised || report.AppliedGrant is not null;
-        if (update.Current && !_namesGrants && PastUnknown && !IsGuessed(now))
+        if (update.Current && !_namesGrants && Lagged(now) >= Past.Bound?.ExpiresAt)
         {
-            _open.RemoveAt(0);
+            Past.End();
         }
 
         if (report.Plugged)
         {
-            _graceEnds ??= now + (settings.SettleTime > LeastGrace ? settings.SettleTime : LeastGrace);
+            _draw.NoteCar(now);
         }
 
         ShownKw = update.Current && report.Plugged ? Math.Max(update.HeldKw, report.LoadKw(charger) ?? 0) : 0;
         if (report.LoadKw(charger) is { } powerKw && update.Current && !carLeft)
         {
+            DateTimeOffset at = update.At < now ? update.At : now;
             bool afterConfirmation = report.AppliedGrant == _confirmedId || !_recentIds.Contains(_confirmedId);
-            Meter(powerKw, afterConfirmation, update.At < now ? update.At : now, now);
+            _draw.Read(powerKw, AllowedKw(at), afterConfirmation, at, now);
         }
     }
 
@@ -142,7 +175,14 @@ internal sealed class GrantAccount(Charger charger, double fallbackKw, ControlSe
         old.LimitAt(from) <= later.ThenKw
         || (old.LimitKw <= later.LimitKw && old.ExpiresAt <= later.ExpiresAt && old.ThenKw <= later.ThenKw);
 
-    private static bool Exceeds(double powerKw, double limitKw, double share) => powerKw > limitKw * (1 + share) + MeterResolutionKw;
+    private void ForgetCar()
+    {
+        _open.Clear();
+        _recentIds.Clear();
+        Past.End();
+        _draw = new DrawWatch(charger, settings);
+        (Latest, UnconfirmedSince, _refusing) = (null, null, false);
+    }
 
     // Grants reach a charger in order, so the ones before a confirmed one are gone. The car still needs time to follow.
     private void Confirm(long id, DateTimeOffset now)
@@ -153,64 +193,25 @@ internal sealed class GrantAccount(Charger charger, double fallbackKw, ControlSe
             return;
         }
 
-        double beforeKw = _refusing ? charger.MaxKw : Highest(now, withUnknown: true);
+        (double beforeKw, double knownKw) = _refusing ? (charger.MaxKw, charger.MaxKw) : (AllowedKw(now), GrantedKw(now));
+        if (_open.Exists(grant => grant.LimitKw > _confirmedKw))
+        {
+            _draw.NoteRaise(now);
+        }
+
         _open.RemoveAll(grant => grant.Id < id);
+        Past.End();
         _refusing &= !relents;
+        _confirmedKw = _open.Find(grant => grant.Id == id)?.LimitKw ?? _confirmedKw;
         (_confirmedId, ConfirmedAt, UnconfirmedSince) = (id, now, id == Latest?.Id ? null : now);
-        if (beforeKw > Highest(now, withUnknown: true))
+        if (beforeKw > AllowedKw(now))
         {
-            Settle(beforeKw, now + settings.SettleTime, now);
+            _draw.Settle(beforeKw, knownKw, now + settings.SettleTime);
         }
     }
 
-    private void Meter(double powerKw, bool afterConfirmation, DateTimeOffset at, DateTimeOffset now)
-    {
-        double allowedKw = Highest(at, withUnknown: true);
-        _reading = (powerKw, at + settings.StaleAfter);
-        if (!Exceeds(powerKw, allowedKw, VoltageRise))
-        {
-            _overdrewAt = now - _overdrewAt >= Probation ? null : _overdrewAt;
-
-            // A car that has come down this far counts at its reading.
-            _settlingKw = afterConfirmation ? Math.Min(_settlingKw, powerKw) : _settlingKw;
-        }
-        else if (at >= _settledAt || Exceeds(powerKw, _settlingKw, VoltageRise))
-        {
-            // A car that was charging before it came under control is not at fault, until it has had time to follow.
-            if (at < _graceEnds)
-            {
-                Settle(charger.MaxKw, _graceEnds.Value, now);
-            }
-            else
-            {
-                _overdrewAt = now;
-            }
-        }
-    }
-
-    private void Settle(double fromKw, DateTimeOffset until, DateTimeOffset now) =>
-        (_settlingKw, _settledAt) = (Math.Max(fromKw, SettlingKw(now)), until > _settledAt ? until : _settledAt);
-
-    // Where there is a meter, time alone does not settle a reduction while the last reading says otherwise.
-    private double SettlingKw(DateTimeOffset now)
-    {
-        bool settling = _settlingKw > 0
-            && (now < _settledAt || (now < _reading.FreshUntil && Exceeds(_reading.Kw, Highest(now, withUnknown: true), share: 0)));
-        return _settlingKw = settling ? _settlingKw : 0;
-    }
+    private double AllowedKw(DateTimeOffset now) => Math.Max(GrantedKw(now), Past.BoundKw(Lagged(now)));
 
     // A grant counts for as long as a slow clock and a slow car can stretch it.
     private DateTimeOffset Lagged(DateTimeOffset now) => _clockOff ? default : now - settings.ClockMargin - settings.SettleTime;
-
-    private double Highest(DateTimeOffset now, bool withUnknown)
-    {
-        DateTimeOffset lagged = Lagged(now);
-        double highestKw = charger.StartKw;
-        foreach (Grant grant in _open)
-        {
-            highestKw = withUnknown || grant.Id != UnknownGrantId ? Math.Max(highestKw, grant.LimitAt(lagged)) : highestKw;
-        }
-
-        return highestKw;
-    }
 }

@@ -1,4 +1,5 @@
 using EvAgents.Control.Connectors;
+using EvAgents.Control.Takeover;
 
 namespace EvAgents.Control.Grants;
 
@@ -40,11 +41,7 @@ internal sealed class GrantLedger
     public GrantLedger(ConnectorTable connectors, double[] fallbacksKw, ControlSettings settings, DateTimeOffset? takeOverAt)
     {
         _connectors = connectors;
-        _accounts = connectors.Map(connector => new GrantAccount(connectors.ChargerOf(connector), fallbacksKw[connector], settings));
-        if (takeOverAt is { } now)
-        {
-            Array.ForEach(_accounts, account => account.ForgetPast(now));
-        }
+        _accounts = connectors.Map(index => new GrantAccount(connectors.ChargerOf(index), fallbacksKw[index], settings, takeOverAt));
     }
 
     public long GrantsIssued { get; private set; }
@@ -54,10 +51,14 @@ internal sealed class GrantLedger
     public double[] CeilingsKw(DateTimeOffset now) => _connectors.Map(connector => _accounts[connector].CeilingKw(now));
 
     /// <summary>Grants as much of each request as is safe, and returns the connectors that got a new grant.</summary>
-    public List<int> Commit(IReadOnlyList<GrantRequest> requests, LimitCheck check, DateTimeOffset now)
+    /// <param name="requests">At most one for each connector.</param>
+    /// <param name="check">For the feeder as it is now.</param>
+    /// <param name="doubt">Gives what connectors may hold beyond what is known of them.</param>
+    /// <param name="now">The coordinator's time.</param>
+    public List<int> Commit(IReadOnlyList<GrantRequest> requests, LimitCheck check, Func<Doubt?> doubt, DateTimeOffset now)
     {
         double[]? safeKw = requests.Any(request => !request.Later && request.LimitKw > _accounts[request.Connector].GrantedKw(now))
-            ? SafeLevelsKw(requests, check, now)
+            ? SafeLevelsKw(requests, check, doubt(), now)
             : null;
         List<int> issued = [];
         foreach (GrantRequest request in requests.Where(request => !request.Later))
@@ -80,28 +81,28 @@ internal sealed class GrantLedger
     private static long LeastId(int connector, DateTimeOffset now) =>
         (now - DateTimeOffset.UnixEpoch).Ticks / TimeSpan.TicksPerMicrosecond + connector % 1000;
 
-    private double[] SafeLevelsKw(IReadOnlyList<GrantRequest> requests, LimitCheck check, DateTimeOffset now)
+    private double[] SafeLevelsKw(IReadOnlyList<GrantRequest> requests, LimitCheck check, Doubt? doubt, DateTimeOffset now)
     {
         double[] grantedKw = _connectors.Map(connector => _accounts[connector].GrantedKw(now));
-        double[] ceilingsKw = CeilingsKw(now);
+        double[] knownKw = _connectors.Map(connector => _accounts[connector].KnownKw(now));
 
-        // A ceiling above the connector's own grants is a guess. If the guesses do not fit, the truth may be anywhere below them,
-        // so such a connector gets no more than it has shown to be following.
-        bool ceilingsFit = check.Fits(ceilingsKw);
-        double MostKw(int connector) => ceilingsFit || ceilingsKw[connector] <= grantedKw[connector]
+        // A car that is still slowing down, or whose charger disobeys, counts above its grants, and may be drawing anything below that.
+        // If the counts do not fit, it gets no more than it has shown to be drawing.
+        bool anyAboveGrants = !knownKw.AsSpan().SequenceEqual(grantedKw);
+        bool countsFit = !anyAboveGrants || check.Fits(knownKw, doubt);
+        double MostKw(int connector) => countsFit || knownKw[connector] <= grantedKw[connector]
             ? double.PositiveInfinity
-            : _connectors.ChargerOf(connector).LevelWithin(Math.Min(_accounts[connector].ShownKw, ceilingsKw[connector]));
+            : _connectors.ChargerOf(connector).LevelWithin(Math.Min(_accounts[connector].ShownKw, knownKw[connector]));
 
         List<Step> steps = [.. StepsOf(requests).Select(step => step with { ToKw = Math.Min(step.ToKw, MostKw(step.Connector)) })];
-        bool guessed = !ceilingsKw.AsSpan().SequenceEqual(grantedKw);
-        check.Raise(ceilingsKw, steps);
-        if (!guessed)
+        check.Raise(knownKw, steps, doubt);
+        if (!anyAboveGrants)
         {
-            return ceilingsKw;
+            return knownKw;
         }
 
         // The limits handed out must also fit by themselves, for the chargers that go on to obey them.
-        check.Raise(grantedKw, steps.Where(step => step.ToKw <= ceilingsKw[step.Connector]));
+        check.Raise(grantedKw, steps.Where(step => step.ToKw <= knownKw[step.Connector]));
         return grantedKw;
     }
 

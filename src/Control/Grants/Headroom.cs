@@ -38,36 +38,36 @@ internal sealed class Headroom
         }
     }
 
-    /// <summary>Takes room for a load if there is enough.</summary>
-    public bool TryTake(int bus, double kw)
+    /// <summary>Reserves room for a load if there is enough.</summary>
+    public bool TryReserve(int bus, double kw)
     {
-        if (kw < _refusedKw[bus] && Walk(bus, kw, take: false))
+        if (kw < _refusedKw[bus] && Walk(bus, kw, reserve: false))
         {
-            return Walk(bus, kw, take: true);
+            return Walk(bus, kw, reserve: true);
         }
 
         _refusedKw[bus] = Math.Min(_refusedKw[bus], kw);
         return false;
     }
 
-    /// <summary>Takes room for a load in any case, and returns whether there was enough.</summary>
-    public bool Take(int bus, double kw) => Walk(bus, kw, take: true);
+    /// <summary>Reserves room for a load in any case, and returns whether there was enough.</summary>
+    public bool Reserve(int bus, double kw) => Walk(bus, kw, reserve: true);
 
     private static double Square(double value) => value * value;
 
-    private bool Walk(int start, double kw, bool take)
+    private bool Walk(int start, double kw, bool reserve)
     {
         ReadOnlySpan<int> parents = _feeder.Parents;
         ReadOnlySpan<BusParameters> buses = _feeder.Buses;
         bool fits = kw <= _stationKw[start];
-        _stationKw[start] -= take ? kw : 0;
+        _stationKw[start] -= reserve ? kw : 0;
         (double left, double dropPerR) = (double.PositiveInfinity, 2 * PerUnit.FromKilo(kw));
         for (int bus = start; bus != Feeder.NoParent; bus = parents[bus])
         {
             (double slack, double drop) = (Math.Min(_slack[bus], left), _drop[bus] + dropPerR * buses[bus].R);
             fits &= kw <= _lineKw[bus];
             left = slack - drop;
-            if (take)
+            if (reserve)
             {
                 (_slack[bus], _drop[bus], _lineKw[bus]) = (slack, drop, _lineKw[bus] - kw);
             }

@@ -1,4 +1,5 @@
 using EvAgents.Control.Connectors;
+using EvAgents.Control.Takeover;
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Grid;
 
@@ -37,10 +38,11 @@ internal sealed class LimitCheck
     public BusLimits BrokenAt(int bus) => _unavoidable?.BrokenAt(bus) ?? BusLimits.Voltage;
 
     /// <summary>Whether these levels keep every limit that the unavoidable load keeps.</summary>
-    public bool Fits(double[] levelsKw) => _unavoidable is not null && Holds(_unavoidable, levelsKw);
+    public bool Fits(double[] levelsKw, Doubt? doubt = null) =>
+        _unavoidable is not null && Holds(_unavoidable, levelsKw) && (doubt?.Allows(levelsKw) ?? true);
 
     /// <summary>Raises levels by those of the steps that fit, earlier steps first.</summary>
-    public void Raise(double[] levelsKw, IEnumerable<Step> steps)
+    public void Raise(double[] levelsKw, IEnumerable<Step> steps, Doubt? doubt = null)
     {
         if (_unavoidable is null)
         {
@@ -56,7 +58,9 @@ internal sealed class LimitCheck
         }
 
         var bounds = new LimitBounds(_network, _flow, busKw, _unavoidable);
-        if (Holds(bounds, After(levelsKw, pending, pending.Count)))
+        double[]? excess = doubt?.Excess(levelsKw);
+        bool IsSafe(double[] trialKw) => Holds(bounds, trialKw) && (doubt?.Allows(trialKw, excess) ?? true);
+        if (IsSafe(After(levelsKw, pending, pending.Count)))
         {
             After(levelsKw, pending, pending.Count).CopyTo(levelsKw, 0);
             return;
@@ -66,11 +70,12 @@ internal sealed class LimitCheck
         int passes = CautiousPasses + Math.Clamp(10_000 / _connectors.BusCount, 4, 100);
         for (int pass = 0; pass < passes && pending.Count > 0; pass++)
         {
-            pending = RaiseSome(levelsKw, pending, bounds, pass < CautiousPasses ? CautiousShare : 1);
+            pending = RaiseSome(levelsKw, pending, bounds, pass < CautiousPasses ? CautiousShare : 1, IsSafe);
         }
     }
 
-    private static double[] After(double[] levelsKw, List<Step> steps, int count)
+    /// <summary>The levels after the first so many steps.</summary>
+    public static double[] After(double[] levelsKw, List<Step> steps, int count)
     {
         double[] after = [.. levelsKw];
         for (int i = 0; i < count; i++)
@@ -82,13 +87,13 @@ internal sealed class LimitCheck
     }
 
     // Takes the longest run of likely steps that the exact flow confirms, and returns the steps that are still worth trying.
-    private List<Step> RaiseSome(double[] levelsKw, List<Step> pending, LimitBounds bounds, double share)
+    private List<Step> RaiseSome(double[] levelsKw, List<Step> pending, LimitBounds bounds, double share, Func<double[], bool> isSafe)
     {
         List<Step> likely = LikelySteps(levelsKw, pending, bounds, share);
         (int fitting, int failing) = (0, likely.Count + 1);
         for (int count = likely.Count; count > fitting; count = (fitting + failing) / 2)
         {
-            (fitting, failing) = Holds(bounds, After(levelsKw, likely, count)) ? (count, failing) : (fitting, count);
+            (fitting, failing) = isSafe(After(levelsKw, likely, count)) ? (count, failing) : (fitting, count);
         }
 
         After(levelsKw, likely, fitting).CopyTo(levelsKw, 0);
@@ -114,11 +119,11 @@ internal sealed class LimitCheck
         foreach (Step step in pending)
         {
             (int bus, double kw) = (_connectors.BusOf(step.Connector), step.ToKw - trialKw[step.Connector]);
-            if (kw > 0 && whole.TryTake(bus, kw))
+            if (kw > 0 && whole.TryReserve(bus, kw))
             {
                 // A step that must wait for a later pass still takes its room, so that later steps do not overtake it.
                 trialKw[step.Connector] = step.ToKw;
-                if (part?.Take(bus, kw) ?? true)
+                if (part?.Reserve(bus, kw) ?? true)
                 {
                     likely.Add(step);
                 }

@@ -1,6 +1,15 @@
 using EvAgents.Control.Connectors;
+using EvAgents.Control.Gateways;
 
 namespace EvAgents.Control.Grants;
+
+// Between gateways and the coordinator, together with LoadMeasurement and Handover. Any may be lost.
+
+/// <summary>A gateway is alive. The coordinator answers with <see cref="Welcome"/>.</summary>
+internal sealed record Hello(string Gateway);
+
+/// <summary>A coordinator is alive.</summary>
+internal sealed record Welcome(long Epoch);
 
 /// <summary>A report on its way from a gateway to the coordinator. It is sent again until a <see cref="GrantOffer"/> answers it.</summary>
 /// <param name="Gateway">Names one run of one member.</param>
@@ -15,7 +24,7 @@ internal sealed record ConnectorUpdate(string Gateway, long Epoch, DateTimeOffse
     /// <summary>Whether the gateway can pass on a grant at any time, and not just as an answer.</summary>
     public bool Subscribed { get; init; }
 
-    /// <summary>The limit of the grant that the charger names as applied, if this gateway passed it on; otherwise 0.</summary>
+    /// <summary>The limit of the grant that the charger names as applied, if this gateway knows that grant; otherwise 0.</summary>
     public double HeldKw { get; init; }
 }
 

@@ -21,8 +21,8 @@ internal sealed class ProblemBuilder(ChargingNetwork network, ConnectorTable tab
     public void Review(LiveConnector[] connectors, Feeder feeder, DateTimeOffset now)
     {
         double[] fixedKw = table.SumByBus(table.Map(index => connectors[index].Sharing ? 0 : connectors[index].ReservedKw));
-        Claim[] claims = table.Map(index => connectors[index] is { Sharing: true } connector
-            ? new Claim(connector.WantKw(now), connector.Charger.Weight * connector.Link.Last!.Report.Weight)
+        Claim[] claims = table.Map(index => connectors[index] is { Sharing: true, IsDormant: false } connector
+            ? new Claim(connector.WantKw, connector.Weight)
             : default);
         bool sameFixed = fixedKw.AsSpan().SequenceEqual(_fixedKw);
         bool sameShares = sameFixed && claims.AsSpan().SequenceEqual(_claims);

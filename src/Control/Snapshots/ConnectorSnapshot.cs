@@ -42,6 +42,7 @@ internal enum LimitReason
     Overdrawing,
     ClockOff,
     WaitingForReport,
+    KeptForUnheard,
 }
 
 /// <summary>One connector as the coordinator sees it.</summary>
@@ -96,6 +97,7 @@ internal sealed record ConnectorSnapshot(ConnectorId Id, string Bus)
         LimitReason.WaitingForTurn => "waiting for its turn",
         LimitReason.WaitingForOthers => "waiting for others to lower",
         LimitReason.WaitingForReport => "gets more with its next report",
+        LimitReason.KeptForUnheard => "room is kept for chargers that have not been heard",
         LimitReason.CarTakesLess => "the car takes no more",
         LimitReason.NotResponding => "not responding",
         LimitReason.Refused => "refused its limit",

@@ -19,7 +19,7 @@ internal sealed class Explanations
 
     private readonly bool _anyToLower;
     private readonly bool _anyGuessed;
-    private readonly bool _plannedAroundGuess;
+    private readonly bool _anyUnheard;
 
     public Explanations(Feeder feeder, BusReading[] buses, IReadOnlyList<LiveConnector> connectors, DateTimeOffset now)
     {
@@ -27,7 +27,7 @@ internal sealed class Explanations
         _buses = buses;
         _anyToLower = connectors.Any(one => one.Account.CeilingKw(now) > Math.Max(one.TargetKw ?? 0, one.ReservedKw));
         _anyGuessed = connectors.Any(one => one.Account.IsGuessed(now));
-        _plannedAroundGuess = connectors.Any(one => one.Account.IsGuessed(now) && !one.Sharing && one.ReservedKw >= one.Charger.MaxKw);
+        _anyUnheard = connectors.Any(one => !one.Sharing && one.Account.CeilingKw(now) > one.Account.KnownKw(now));
         _fullLine = [.. buses.Select((reading, bus) => reading.Binding.HasFlag(BusLimits.Line) ? bus : None)];
         _lowVoltage = [.. buses.Select((reading, bus) => reading.Binding.HasFlag(BusLimits.Voltage) ? bus : None)];
         for (int bus = buses.Length - 1; bus >= 0; bus--)
@@ -54,7 +54,7 @@ internal sealed class Explanations
         : connector.Disobeys ? ConnectorState.Uncontrolled
         : !connector.Link.Plugged ? ConnectorState.Available
         : connector.Link.Last!.Report.DemandKw == 0 || connector.Demand.IsIdle(now) ? ConnectorState.Full
-        : connector.LimitKw(now) > 0 ? ConnectorState.Charging
+        : (connector.LimitKw(now) > 0 || connector.LeftAlone) && !connector.Link.Last.Report.AwaitingStart ? ConnectorState.Charging
         : ConnectorState.Waiting;
 
     /// <param name="connector">Whom to explain.</param>
@@ -68,7 +68,7 @@ internal sealed class Explanations
             return (own, null);
         }
 
-        bool cappedByStation = claim?.MaxKw < connector.WantKw(now) && connector.FairKw >= 0.999 * claim?.MaxKw;
+        bool cappedByStation = claim?.MaxKw < connector.WantKw && connector.FairKw >= 0.999 * claim?.MaxKw;
         return _buses[bus].Blocked ? (LimitReason.BaseLoad, null)
             : _buses[bus].Binding.HasFlag(BusLimits.Station) || cappedByStation ? (LimitReason.Station, _feeder.BusIds[bus])
             : _fullLine[bus] != None ? (LimitReason.Line, _feeder.BusIds[_fullLine[bus]])
@@ -77,12 +77,7 @@ internal sealed class Explanations
     }
 
     /// <summary>Whether a connector with this reason may be short of power because of an earlier coordinator's grants.</summary>
-    public bool IsHeldBack(LimitReason reason) => reason switch
-    {
-        LimitReason.WaitingForOthers => _anyGuessed,
-        LimitReason.Voltage or LimitReason.Line or LimitReason.Station or LimitReason.WaitingForTurn => _plannedAroundGuess,
-        _ => false,
-    };
+    public bool IsHeldBack(LimitReason reason) => _anyGuessed && reason is (LimitReason.WaitingForOthers or LimitReason.KeptForUnheard);
 
     private LimitReason? OwnReason(LiveConnector connector, DateTimeOffset now)
     {
@@ -93,13 +88,15 @@ internal sealed class Explanations
             : connector.Account.Overdrawing && connector.Link.Fault != ConnectorFault.Refused ? LimitReason.Overdrawing
             : connector.Disobeys ? LimitReason.Refused
             : !connector.Link.Plugged ? LimitReason.NoCar
+            : connector.LeftAlone ? LimitReason.WaitingForOthers
             : connector.Unresponsive ? LimitReason.NotResponding
             : connector.Link.Fault == ConnectorFault.ClockOff ? LimitReason.ClockOff
             : limitKw >= charger.LevelWithin(charger.MaxKw) ? LimitReason.Rating
-            : limitKw >= charger.LevelWithin(connector.WantKw(now)) || connector.Demand.IsIdle(now) ? LimitReason.CarTakesLess
+            : limitKw >= charger.LevelWithin(connector.WantKw) || connector.IsIdle(now) ? LimitReason.CarTakesLess
             : connector.TargetKw is not { } targetKw ? LimitReason.WaitingForOthers
             : connector.IsWellBelow(targetKw, now)
                 ? (_anyToLower || connector.Link.Last!.Subscribed ? LimitReason.WaitingForOthers : LimitReason.WaitingForReport)
+            : _anyUnheard && connector.IsWellBelow(charger.LevelWithin(connector.FairKw ?? 0), now) ? LimitReason.KeptForUnheard
             : limitKw == 0 && connector.FairKw > 0 && !charger.TakesAnyRate ? LimitReason.WaitingForTurn
             : null;
     }

@@ -13,7 +13,7 @@ internal sealed class SnapshotBuilder(Controller controller)
 
     private PowerFlow _flow = new(controller.Estimate.Feeder);
 
-    public FeederSnapshot Take(DateTimeOffset now)
+    public FeederSnapshot Build(DateTimeOffset now)
     {
         Feeder feeder = controller.Estimate.Feeder;
         ConnectorTable table = controller.Site.Connectors;
@@ -87,7 +87,7 @@ internal sealed class SnapshotBuilder(Controller controller)
             Reason = reason,
             ReasonBus = reasonBus,
             Notice = connector.Link.Last?.Report.Notice,
-            HeldBackUntil = explanations.IsHeldBack(reason) ? controller.EarlierLimitsEndAt : null,
+            HeldBackUntil = explanations.IsHeldBack(reason) ? controller.Succession.EarlierLimitsEndAt : null,
         };
     }
 
@@ -116,12 +116,29 @@ internal sealed class SnapshotBuilder(Controller controller)
             .Select(connector => $"{connector.Id} is not responding. What it may be drawing is kept free.");
         yield return AboutAll(
             connectors.Where((_, index) => controller.Ledger[index].IsGuessed(now)),
-            $"Until {ConnectorSnapshot.TimeOfDay(controller.EarlierLimitsEndAt)}, these may hold a limit from an earlier run, " +
+            $"Until {ConnectorSnapshot.TimeOfDay(controller.Succession.EarlierLimitsEndAt)}, these may hold a limit from an earlier run, " +
             "and count at their rating unless they confirm a new one or report no car");
         yield return AboutAll(
             connectors.Where((connector, index) => controller.Connectors[index].Link.Last is null
                 && !controller.Ledger[index].IsGuessed(now) && connector.CeilingKw > controller.Connectors[index].Charger.StartKw),
             "These have not reported since control started, so their fallback levels are kept free");
+        yield return AboutAll(
+            connectors.Where((_, index) => controller.Connectors[index].IsFlapping),
+            "These keep changing their status, so their room is held for them. If that lasts, check the plug and the connection");
+        if (controller.Succession.DoubtsBaseLoad(now))
+        {
+            yield return
+            [
+                "The base load that the last run worked with is not known, so cars share only what they had then, " +
+                $"until a load is reported or {ConnectorSnapshot.TimeOfDay(controller.Succession.BaseLoadDoubtEndsAt)}.",
+            ];
+        }
+
+        if (controller.Succession.Contradicted && now < controller.Succession.EarlierLimitsEndAt)
+        {
+            yield return ["A charger draws more than the last clean stop left it, so the record of that stop is not relied on."];
+        }
+
         yield return controller.Estimate.BaseLoads.StaleBuses
             .Select(bus => $"The measured base load of bus {bus} is stale. The larger of it and the planned load is in use.");
         yield return controller.Estimate.Voltages.Warnings;

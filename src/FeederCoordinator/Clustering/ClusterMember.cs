@@ -7,11 +7,12 @@ using Akka.Cluster.Tools.Singleton;
 using Akka.Event;
 using Akka.Remote;
 using EvAgents.Control;
+using EvAgents.Control.Gateways;
 using EvAgents.FeederCoordinator.Live;
 using EvAgents.Model;
 using EvAgents.NodeAgent.Live;
 using EvAgents.NodeAgent.Sharding;
-using EvAgents.Protocol.Live;
+using EvAgents.Protocol.Clustering;
 using EvAgents.Protocol.Wire;
 using Microsoft.Extensions.Logging;
 
@@ -136,22 +137,23 @@ internal sealed class ClusterMember : IAsyncDisposable
     private void StartSeed(EpochFile epochs)
     {
         // Unless this is a first run, an earlier term is assumed even where no file remembers one.
-        var voter = new Voter(_settings.Name, Math.Max(epochs.EpochAtStart, _settings.FirstRun ? 0 : 1), epochs.Write, _settings.Time);
+        long highestEpoch = Math.Max(epochs.EpochAtStart, _settings.FirstRun ? 0 : LeaseVote.ForgottenEpoch);
+        var voter = new Voter(_settings.Name, highestEpoch, epochs.Write, _settings.Time);
         _system.ActorOf(Props.Create(() => new VoterActor(voter, epochs)), VoterActor.Name);
 
-        Func<Term, bool, Props> controlFor = ControlFor;
+        Func<Term, long?, Props> controlFor = ControlFor;
         ClusterSingletonManagerSettings singleton = ClusterSingletonManagerSettings.Create(_system).WithRole(MemberSettings.SeedRole);
         _system.ActorOf(
             ClusterSingletonManager.Props(Props.Create(() => new TermKeeper(_settings, controlFor)), PoisonPill.Instance, singleton),
             SingletonName);
     }
 
-    private Props ControlFor(Term term, bool firstEver) => ControlActor.PropsFor(
+    private Props ControlFor(Term term, long? predecessor) => ControlActor.PropsFor(
         _live,
         new ControlHosting(_settings.Name, (network, epoch) => new ActorAllocator(network, _system, _buses, epoch))
         {
             NextEpoch = () => term.Epoch,
             MayGrant = () => term.IsHeld,
-            FirstEver = firstEver,
+            Predecessor = predecessor,
         });
 }

@@ -1,3 +1,4 @@
+using EvAgents.Control.Takeover;
 using EvAgents.Protocol.Clustering;
 
 namespace EvAgents.FeederCoordinator.Clustering;
@@ -22,8 +23,11 @@ internal sealed class Term(Seeds seeds, string ownSeed, string candidate, long e
 
     public long Epoch => epoch;
 
-    /// <summary>Whether it was won from seeds that had never backed another candidate.</summary>
-    public bool FirstEver { get; private set; }
+    /// <summary>
+    /// The highest epoch of another candidate that can have been won before it, since two quorums share a seed.
+    /// <see cref="Succession.None"/> if its seeds had never backed another, and null if one of them does not know.
+    /// </summary>
+    public long? Predecessor { get; private set; }
 
     /// <summary>The highest epoch that a seed has named in refusing this term before it was won; null if none stands in its way.</summary>
     public long? OutbidBy { get; private set; }
@@ -72,7 +76,7 @@ internal sealed class Term(Seeds seeds, string ownSeed, string candidate, long e
             round.YesVotes[vote.Seed] = vote;
             if (Suffice(round.YesVotes) && !HasLapsed(round))
             {
-                FirstEver |= !IsWon && round.YesVotes.Values.All(yes => yes.FirstEver);
+                Predecessor = IsWon ? Predecessor : PredecessorBy(round.YesVotes.Values);
                 (_lastWon, OutbidBy) = (round, null);
                 _open.RemoveAll(open => open.Number <= round.Number);
             }
@@ -86,6 +90,11 @@ internal sealed class Term(Seeds seeds, string ownSeed, string candidate, long e
             _over = true;
         }
     }
+
+    private static long? PredecessorBy(ICollection<LeaseVote> yesVotes) =>
+        yesVotes.All(yes => yes.FirstEver) ? Succession.None
+        : yesVotes.All(yes => yes.EarlierEpoch > LeaseVote.ForgottenEpoch) ? yesVotes.Max(yes => yes.EarlierEpoch)
+        : null;
 
     private bool Suffice(Dictionary<string, LeaseVote> yesVotes) =>
         yesVotes.ContainsKey(ownSeed)

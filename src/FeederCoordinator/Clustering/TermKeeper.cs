@@ -14,14 +14,14 @@ internal sealed class TermKeeper : ReceiveActor, IWithTimers
     private readonly Cluster _cluster = Cluster.Get(Context.System);
     private readonly string _candidate = Guid.NewGuid().ToString("N");
     private readonly MemberSettings _member;
-    private readonly Func<Term, bool, Props> _controlFor;
+    private readonly Func<Term, long?, Props> _controlFor;
     private Term _term;
     private IActorRef? _control;
-    private bool _hasServed;
+    private long _lastServed;
 
     /// <param name="member">This member.</param>
-    /// <param name="controlFor">Makes the control actor for a term, given whether no coordinator ever came before it.</param>
-    public TermKeeper(MemberSettings member, Func<Term, bool, Props> controlFor)
+    /// <param name="controlFor">Makes the control actor for a term, given the epoch of the coordinator before it.</param>
+    public TermKeeper(MemberSettings member, Func<Term, long?, Props> controlFor)
     {
         (_member, _controlFor) = (member, controlFor);
         _term = TermAfter(0);
@@ -63,8 +63,9 @@ internal sealed class TermKeeper : ReceiveActor, IWithTimers
         if (_control is null && _term.IsWon)
         {
             _log.Info("This member is the coordinator, in epoch {0}.", _term.Epoch);
-            _control = Context.Watch(Context.ActorOf(_controlFor(_term, _term.FirstEver && !_hasServed), $"control-{_term.Epoch}"));
-            _hasServed = true;
+            long? predecessor = _term.Predecessor is { } other ? Math.Max(other, _lastServed) : null;
+            _control = Context.Watch(Context.ActorOf(_controlFor(_term, predecessor), $"control-{_term.Epoch}"));
+            _lastServed = _term.Epoch;
         }
     }
 

@@ -15,7 +15,7 @@ internal sealed class Voter(string seed, long highestEpoch, Action<long> remembe
     private readonly long _startedAt = time.GetTimestamp();
     private long _highestEpoch = highestEpoch;
     private (string Candidate, long Epoch, long At)? _promise;
-    private string? _onlyCandidateEver;
+    private (string? Candidate, long EarlierEpoch) _backing;
 
     public LeaseVote Vote(LeaseRequest request)
     {
@@ -28,7 +28,10 @@ internal sealed class Voter(string seed, long highestEpoch, Action<long> remembe
             ballot = time.GetElapsedTime(_startedAt) >= Lease ? Ballot.Firm : Ballot.Tentative;
         }
 
-        return new LeaseVote(seed, request.Epoch, request.Round, ballot, _highestEpoch, _onlyCandidateEver == request.Candidate);
+        return new LeaseVote(seed, request.Epoch, request.Round, ballot, _highestEpoch, FirstEver: _backing == (request.Candidate, 0))
+        {
+            EarlierEpoch = _backing.EarlierEpoch,
+        };
     }
 
     public void Release(LeaseRelease release) => _promise = _promise?.Candidate == release.Candidate ? null : _promise;
@@ -40,7 +43,7 @@ internal sealed class Voter(string seed, long highestEpoch, Action<long> remembe
             remember(request.Epoch);
         }
 
-        _onlyCandidateEver = _highestEpoch == 0 || _onlyCandidateEver == request.Candidate ? request.Candidate : null;
+        _backing = _backing.Candidate == request.Candidate ? _backing : (request.Candidate, _highestEpoch);
         _highestEpoch = Math.Max(_highestEpoch, request.Epoch);
         _promise = (request.Candidate, request.Epoch, time.GetTimestamp());
     }

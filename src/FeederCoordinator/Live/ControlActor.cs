@@ -5,6 +5,7 @@ using EvAgents.Control;
 using EvAgents.Control.Estimation;
 using EvAgents.Control.Grants;
 using EvAgents.Control.Snapshots;
+using EvAgents.Control.Takeover;
 using EvAgents.Model;
 using EvAgents.NodeAgent.Live;
 using EvAgents.Protocol.Live;
@@ -34,18 +35,23 @@ internal sealed class ControlActor : ReceiveActor, IWithTimers
         _setup = setup;
         _hosting = hosting;
         long epoch = hosting.NextEpoch?.Invoke() ?? Now.ToUnixTimeMilliseconds();
-        _controller = new Controller(setup.Site, epoch, hosting.TakeFirstEver(), Now);
+        _controller = new Controller(setup.Site, epoch, hosting.UsePredecessor(), Now, Send);
         _solver = new BackgroundSolver(() => hosting.CreateAllocator(setup.Site.Network, epoch), setup.Site.Connectors, setup.Time);
         _snapshots = new SnapshotPublisher(_controller, setup, hosting.Member);
         _cycles = new Pace(setup.Time, TimeSpan.FromMilliseconds(5), restPerWork: 4);
         _traffic = setup.Simulated is { } site ? Context.ActorOf(Props.Create(() => new TrafficActor(setup, site)), "traffic") : null;
 
         Receive<Tick>(_ => Cycle());
-        Receive<Hello>(Greet);
-        Receive<ConnectorUpdate>(Take);
-        Receive<LoadMeasurement>(Take);
-        Receive<Solved>(Take);
-        Receive<SolveFailed>(Take);
+        Receive<Hello>(hello => Hear(hello, isNews: _gateways.TryAdd(hello.Gateway, Sender)));
+        Receive<ConnectorUpdate>(update =>
+        {
+            _gateways.TryAdd(update.Gateway, Sender);
+            Hear(update);
+        });
+        Receive<LoadMeasurement>(load => Hear(load));
+        Receive<Handover>(page => Hear(page));
+        Receive<Solved>(UseSolution);
+        Receive<SolveFailed>(RetrySolve);
         Receive<TrafficCommand>(command => _traffic?.Tell(command));
         Receive<TrafficSnapshot>(traffic => _snapshots.Traffic = traffic);
     }
@@ -58,45 +64,37 @@ internal sealed class ControlActor : ReceiveActor, IWithTimers
 
     protected override void PreStart() => Self.Tell(new Tick());
 
-    protected override void PostStop() => _solver.Dispose();
-
-    private void Greet(Hello hello)
+    protected override void PostStop()
     {
-        _controller.Hear(hello.Gateway, Now);
-        Send(Sender, new Welcome(_controller.Epoch));
-        if (_gateways.TryAdd(hello.Gateway, Sender))
+        // This member's gateway may be stopping too, so its memory gets the last word directly.
+        foreach (object note in _controller.HandOver(Now))
         {
-            Hasten();
+            _setup.Memory.Keep(note);
         }
+
+        _solver.Dispose();
     }
 
-    private void Take(ConnectorUpdate update)
+    private void Hear(object message, bool isNews = true)
     {
-        _gateways.TryAdd(update.Gateway, Sender);
         try
         {
-            if (_controller.Take(update, Now) is { } answer)
-            {
-                Send(Sender, answer);
-            }
+            _controller.Receive(message, Now);
         }
         catch (InvalidInputException error)
         {
             _log.Warning("Ignored a report from a member with another scenario: {0}", error.Message);
         }
 
-        Hasten();
+        if (isNews)
+        {
+            Hasten();
+        }
     }
 
-    private void Take(LoadMeasurement load)
+    private void UseSolution(Solved solved)
     {
-        _controller.Estimate.BaseLoads.Take(load);
-        Hasten();
-    }
-
-    private void Take(Solved solved)
-    {
-        _controller.Take(solved.Shares);
+        _controller.UseShares(solved.Shares);
         _snapshots.NoteSolve(new SolveSnapshot(solved.Shares.Report, Now, solved.Duration));
 
         // Leaves the agents idle for as long as they worked.
@@ -104,7 +102,7 @@ internal sealed class ControlActor : ReceiveActor, IWithTimers
         Hasten();
     }
 
-    private void Take(SolveFailed failed)
+    private void RetrySolve(SolveFailed failed)
     {
         Exception? unexpected = failed.Error is TimeoutException ? null : failed.Error;
         _log.Warning(unexpected, "A solve failed, and will be tried again: {0}", failed.Error.Message);
@@ -125,14 +123,7 @@ internal sealed class ControlActor : ReceiveActor, IWithTimers
 
     private void Cycle()
     {
-        _cycles.Run(() =>
-        {
-            foreach (Dispatch dispatch in _controller.Advance(Now))
-            {
-                Send(_gateways.GetValueOrDefault(dispatch.Gateway), dispatch.Offer);
-            }
-        });
-
+        _cycles.Run(() => _controller.Advance(Now));
         if (_controller.Problem != _controller.Shares?.Problem && Now >= _nextSolveAt)
         {
             _nextSolveAt = DateTimeOffset.MaxValue;
@@ -147,7 +138,7 @@ internal sealed class ControlActor : ReceiveActor, IWithTimers
 
     private void ForgetGatewaysOutOfReach()
     {
-        foreach (string gateway in _gateways.Keys.Where(gateway => !_controller.IsInReach(gateway, Now)).ToList())
+        foreach (string gateway in _gateways.Keys.Except(_controller.Gateways).ToList())
         {
             _gateways.Remove(gateway);
         }
@@ -155,17 +146,18 @@ internal sealed class ControlActor : ReceiveActor, IWithTimers
 
     private void SendToAll(SnapshotPage page)
     {
-        foreach (IActorRef gateway in _gateways.Values)
+        foreach (string gateway in _gateways.Keys)
         {
             Send(gateway, page);
         }
     }
 
-    private void Send(IActorRef? gateway, object message)
+    // A final handover grants nothing, and is true whenever it arrives.
+    private void Send(string gateway, object message)
     {
-        if (_hosting.MayGrant())
+        if (_hosting.MayGrant() || message is Handover { Final: true })
         {
-            gateway?.Tell(message);
+            _gateways.GetValueOrDefault(gateway)?.Tell(message);
         }
     }
 

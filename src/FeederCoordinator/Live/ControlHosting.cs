@@ -7,7 +7,7 @@ namespace EvAgents.FeederCoordinator.Live;
 /// <param name="createAllocator">Called off the actor's thread, with the actor's epoch. The actor disposes of what it gets.</param>
 internal sealed class ControlHosting(string member, Func<ChargingNetwork, long, IAllocator> createAllocator)
 {
-    private bool _firstEver;
+    private long? _predecessor;
 
     public string Member => member;
 
@@ -20,10 +20,16 @@ internal sealed class ControlHosting(string member, Func<ChargingNetwork, long, 
     /// </summary>
     public Func<bool> MayGrant { get; init; } = () => true;
 
-    /// <summary>Whether it is certain that these chargers were never issued a grant. That holds for the first start only.</summary>
-    public bool FirstEver { init => _firstEver = value; }
+    /// <summary>The highest epoch in which these chargers can have been issued a grant, if that is certain.</summary>
+    public long? Predecessor { init => _predecessor = value; }
 
     public IAllocator CreateAllocator(ChargingNetwork network, long epoch) => createAllocator(network, epoch);
 
-    public bool TakeFirstEver() => Interlocked.Exchange(ref _firstEver, false);
+    /// <summary>Gives <see cref="Predecessor"/> to the first start of the actor. A restart after a fault assumes the worst.</summary>
+    public long? UsePredecessor()
+    {
+        long? predecessor = _predecessor;
+        _predecessor = null;
+        return predecessor;
+    }
 }

@@ -32,13 +32,13 @@ internal sealed class SnapshotPublisher(Controller controller, LiveSetup setup, 
         if (_pace.TimeLeft == TimeSpan.Zero && (_changed || _pace.Rested >= AtLeastEvery))
         {
             _changed = false;
-            _pace.Run(() => Array.ForEach(SnapshotPage.Split(Take(setup.Time.GetUtcNow())), send));
+            _pace.Run(() => Array.ForEach(SnapshotPage.Split(Build(setup.Time.GetUtcNow())), send));
         }
     }
 
-    private FeederSnapshot Take(DateTimeOffset now)
+    private FeederSnapshot Build(DateTimeOffset now)
     {
-        FeederSnapshot snapshot = _builder.Take(now);
+        FeederSnapshot snapshot = _builder.Build(now);
 
         // Means are over the traffic's own time, which stands still while it is paused.
         double seconds = Traffic?.SimulatedHours * 3600 ?? (now - DateTimeOffset.UnixEpoch).TotalSeconds;

@@ -1,5 +1,6 @@
 using Akka.Actor;
 using EvAgents.Control;
+using EvAgents.Control.Gateways;
 using EvAgents.Control.Grants;
 using EvAgents.Protocol.Live;
 
@@ -8,14 +9,15 @@ namespace EvAgents.NodeAgent.Live;
 /// <summary>A gateway's address, at which it hears from the coordinator, and its timer.</summary>
 internal sealed class GatewayActor : ReceiveActor, IWithTimers
 {
-    private static readonly TimeSpan TickEvery = TimeSpan.FromSeconds(0.5);
+    private readonly Gateway _gateway;
+    private readonly List<SnapshotPage> _pages = [];
 
     public GatewayActor(Gateway gateway)
     {
+        _gateway = gateway;
         Receive<Tick>(_ => gateway.Tick());
-        Receive<Welcome>(gateway.Take);
-        Receive<GrantOffer>(gateway.Take);
-        Receive<SnapshotPage>(gateway.Take);
+        Receive<SnapshotPage>(Collect);
+        ReceiveAny(gateway.Receive);
     }
 
     public ITimerScheduler Timers { get; set; } = null!;
@@ -29,7 +31,7 @@ internal sealed class GatewayActor : ReceiveActor, IWithTimers
     {
         IActorRef? actor = null;
         void Send(object message) => coordinator.Tell(message, actor);
-        var gateway = new Gateway(Guid.NewGuid().ToString("N"), setup.Site, setup.Time, Send)
+        var gateway = new Gateway(Guid.NewGuid().ToString("N"), setup.Site, setup.Memory, setup.Time.GetUtcNow, Send)
         {
             Traffic = setup.Simulated is { } simulated ? new TrafficHandle(simulated.Buses, Send) : null,
         };
@@ -38,7 +40,25 @@ internal sealed class GatewayActor : ReceiveActor, IWithTimers
         return gateway;
     }
 
-    protected override void PreStart() => Timers.StartPeriodicTimer(nameof(Tick), new Tick(), TickEvery);
+    protected override void PreStart() => Timers.StartPeriodicTimer(nameof(Tick), new Tick(), Gateway.TickEvery);
+
+    // Pages come in order. If one is lost, so is its snapshot.
+    private void Collect(SnapshotPage page)
+    {
+        if (page.Index != _pages.Count || (page.Index > 0 && page.Part.TakenAt != _pages[0].Part.TakenAt))
+        {
+            _pages.Clear();
+        }
+
+        if (page.Index == _pages.Count && page.Part.Epoch == _gateway.Epoch)
+        {
+            _pages.Add(page);
+            if (_pages.Count == page.Count)
+            {
+                _gateway.Snapshot = SnapshotPage.Join(_pages);
+            }
+        }
+    }
 
     private sealed record Tick : INoSerializationVerificationNeeded;
 }

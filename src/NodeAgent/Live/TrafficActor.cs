@@ -1,6 +1,7 @@
 using Akka.Actor;
 using EvAgents.Control;
 using EvAgents.Control.Connectors;
+using EvAgents.Control.Gateways;
 using EvAgents.Control.Grants;
 using EvAgents.Control.Simulated;
 using EvAgents.Protocol.Live;

@@ -1,3 +1,4 @@
+using EvAgents.Control.Gateways;
 using EvAgents.Model;
 using EvAgents.Protocol.Live;
 

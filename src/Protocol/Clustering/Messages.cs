@@ -49,7 +49,14 @@ internal enum Ballot
 /// <param name="Ballot">The answer.</param>
 /// <param name="HighestEpoch">The highest that the seed has ever backed.</param>
 /// <param name="FirstEver">Whether the seed has never backed another candidate.</param>
-internal sealed record LeaseVote(string Seed, long Epoch, long Round, Ballot Ballot, long HighestEpoch, bool FirstEver);
+internal sealed record LeaseVote(string Seed, long Epoch, long Round, Ballot Ballot, long HighestEpoch, bool FirstEver)
+{
+    /// <summary>Stands for an epoch that a seed may have backed, and does not remember.</summary>
+    public const long ForgottenEpoch = 1;
+
+    /// <summary>The highest epoch that the seed backed before this candidate; at most <see cref="ForgottenEpoch"/> if unknown.</summary>
+    public long EarlierEpoch { get; init; }
+}
 
 /// <summary>A candidate has stopped for good, so the seeds need not wait for its lease to run out.</summary>
 internal sealed record LeaseRelease(string Candidate);

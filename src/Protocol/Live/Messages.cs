@@ -2,14 +2,6 @@ using EvAgents.Control.Snapshots;
 
 namespace EvAgents.Protocol.Live;
 
-// Between gateways and the coordinator, together with ConnectorUpdate, GrantOffer and LoadMeasurement. Any may be lost.
-
-/// <summary>A gateway is alive. The coordinator answers its sender with <see cref="Welcome"/>.</summary>
-internal sealed record Hello(string Gateway);
-
-/// <summary>A coordinator is alive.</summary>
-internal sealed record Welcome(long Epoch);
-
 internal enum TrafficAction
 {
     Pause,

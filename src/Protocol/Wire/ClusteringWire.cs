@@ -38,8 +38,9 @@ internal static class ClusteringWire
         Ballot = (V1.Ballot)vote.Ballot,
         HighestEpoch = vote.HighestEpoch,
         FirstEver = vote.FirstEver,
+        EarlierEpoch = vote.EarlierEpoch,
     };
 
     public static LeaseVote Read(V1.LeaseVote wire) =>
-        new(wire.Seed, wire.Epoch, wire.Round, (Ballot)wire.Ballot, wire.HighestEpoch, wire.FirstEver);
+        new(wire.Seed, wire.Epoch, wire.Round, (Ballot)wire.Ballot, wire.HighestEpoch, wire.FirstEver) { EarlierEpoch = wire.EarlierEpoch };
 }

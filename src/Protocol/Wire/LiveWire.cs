@@ -1,6 +1,8 @@
 using EvAgents.Control.Connectors;
 using EvAgents.Control.Estimation;
+using EvAgents.Control.Gateways;
 using EvAgents.Control.Grants;
+using EvAgents.Control.Takeover;
 using EvAgents.Protocol.Live;
 
 namespace EvAgents.Protocol.Wire;
@@ -37,10 +39,29 @@ internal static class LiveWire
     public static GrantOffer Read(V1.GrantOffer wire) =>
         new(Read(wire.Connector), wire.Epoch, WireTime.Read(wire.InReplyTo), wire.Grant is { } grant ? Read(grant) : null);
 
-    public static V1.LoadMeasurement Write(LoadMeasurement load) =>
-        new() { Bus = load.Bus, ActiveKw = load.ActiveKw, ReactiveKvar = load.ReactiveKvar, At = WireTime.Write(load.At) };
+    public static V1.LoadMeasurement Write(LoadMeasurement load) => new()
+    {
+        Bus = load.Bus,
+        ActiveKw = load.ActiveKw,
+        ReactiveKvar = load.ReactiveKvar,
+        At = WireTime.Write(load.At),
+        InUseKw = load.InUseKw,
+    };
 
-    public static LoadMeasurement Read(V1.LoadMeasurement wire) => new(wire.Bus, wire.ActiveKw, wire.ReactiveKvar, WireTime.Read(wire.At));
+    public static LoadMeasurement Read(V1.LoadMeasurement wire) =>
+        new(wire.Bus, wire.ActiveKw, wire.ReactiveKvar, WireTime.Read(wire.At)) { InUseKw = wire.InUseKw };
+
+    public static V1.Handover Write(Handover page) => new()
+    {
+        Epoch = page.Epoch,
+        At = WireTime.Write(page.At),
+        Page = page.Page,
+        Connectors = { page.Connectors.Select(Write) },
+        Final = page.Final,
+    };
+
+    public static Handover Read(V1.Handover wire) =>
+        new(wire.Epoch, WireTime.Read(wire.At), wire.Page, [.. wire.Connectors.Select(Read)]) { Final = wire.Final };
 
     public static V1.TrafficCommand Write(TrafficCommand command) =>
         new() { Action = (V1.TrafficAction)command.Action, Amount = command.Amount, Bus = command.Bus };
@@ -50,6 +71,19 @@ internal static class LiveWire
     public static V1.ConnectorId Write(ConnectorId id) => new() { Charger = id.Charger, Number = id.Number };
 
     public static ConnectorId Read(V1.ConnectorId wire) => new(wire.Charger, wire.Number);
+
+    private static V1.HandedOver Write(HandedOver note) => new()
+    {
+        Connector = Write(note.Connector),
+        Ceiling = Write(note.Ceiling),
+        KnownKw = note.KnownKw,
+        ExpectedKw = note.ExpectedKw,
+        Latest = note.Latest is { } latest ? Write(latest) : null,
+        TakesKw = note.TakesKw,
+    };
+
+    private static HandedOver Read(V1.HandedOver wire) => new(
+        Read(wire.Connector), Read(wire.Ceiling), wire.KnownKw, wire.ExpectedKw, wire.Latest is null ? null : Read(wire.Latest), wire.TakesKw);
 
     private static V1.Grant Write(Grant grant) =>
         new() { Id = grant.Id, LimitKw = grant.LimitKw, ExpiresAt = WireTime.Write(grant.ExpiresAt), ThenKw = grant.ThenKw };

@@ -1,7 +1,9 @@
 using System.Collections.Frozen;
 using System.Runtime.Serialization;
 using EvAgents.Control.Estimation;
+using EvAgents.Control.Gateways;
 using EvAgents.Control.Grants;
+using EvAgents.Control.Takeover;
 using EvAgents.Protocol.Clustering;
 using EvAgents.Protocol.Live;
 using EvAgents.Protocol.Sweeps;
@@ -27,6 +29,7 @@ internal static class WireFormat
         Codec.Of<ConnectorUpdate, V1.ConnectorUpdate>(LiveWire.Write, LiveWire.Read),
         Codec.Of<GrantOffer, V1.GrantOffer>(LiveWire.Write, LiveWire.Read),
         Codec.Of<LoadMeasurement, V1.LoadMeasurement>(LiveWire.Write, LiveWire.Read),
+        Codec.Of<Handover, V1.Handover>(LiveWire.Write, LiveWire.Read),
         Codec.Of<TrafficCommand, V1.TrafficCommand>(LiveWire.Write, LiveWire.Read),
         Codec.Of<SnapshotPage, V1.SnapshotPage>(SnapshotWire.Write, SnapshotWire.Read),
         Codec.Of<MemberCard, V1.MemberCard>(ClusteringWire.Write, ClusteringWire.Read),

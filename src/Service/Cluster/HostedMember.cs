@@ -36,6 +36,7 @@ internal sealed partial class HostedMember(
     public static void Add(IServiceCollection services, ServiceSetup setup, MemberSettings settings, Action<Expulsion> onExpulsion)
     {
         LiveSetup live = setup.CreateLiveSetup();
+        HandoverFile.Add(services, live.Memory, inCluster: true);
         services
             .AddSingleton(provider => new ClusterMember(settings, live, provider.GetRequiredService<ILogger<ClusterMember>>()))
             .AddSingleton(provider => provider.GetRequiredService<ClusterMember>().Link)

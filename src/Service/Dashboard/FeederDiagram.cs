@@ -1,8 +1,8 @@
 using System.Security.Cryptography;
 using System.Text.Json;
+using EvAgents.Control.Gateways;
 using EvAgents.Control.Simulated;
 using EvAgents.Model.Grid;
-using EvAgents.Protocol.Live;
 using EvAgents.Reports.Charts;
 
 namespace EvAgents.Service.Dashboard;

@@ -1,6 +1,6 @@
 using EvAgents.Chargers.Access;
 using EvAgents.Chargers.Telemetry;
-using EvAgents.Protocol.Live;
+using EvAgents.Control.Gateways;
 using Microsoft.AspNetCore.Http;
 
 namespace EvAgents.Service.Dashboard;

@@ -1,3 +1,4 @@
+using EvAgents.Control.Takeover;
 using EvAgents.FeederCoordinator.Clustering;
 using EvAgents.Protocol.Clustering;
 using Microsoft.Extensions.Time.Testing;
@@ -19,7 +20,7 @@ public sealed class TermTests
 
         Assert.False(Canvass(term, 0, 1));
         Assert.True(Canvass(term, 0, 1, 2));
-        Assert.True(term.FirstEver);
+        Assert.Equal(Succession.None, term.Predecessor);
     }
 
     [Fact]
@@ -36,7 +37,7 @@ public sealed class TermTests
     [Fact]
     public void A_frozen_holder_has_lost_its_term_before_a_successor_wins_and_never_regains_it()
     {
-        (Term first, Term second) = (TermOf(0, epoch: 1), TermOf(1, epoch: 2));
+        (Term first, Term second) = (TermOf(0, epoch: 5), TermOf(1, epoch: 6));
         Canvass(first, 0, 1, 2);
 
         _time.Advance(0.95 * Voter.Lease);
@@ -44,7 +45,7 @@ public sealed class TermTests
         Assert.False(first.IsHeld);
         _time.Advance(0.05 * Voter.Lease);
         Assert.True(Canvass(second, 1, 2));
-        Assert.False(second.FirstEver);
+        Assert.Equal(first.Epoch, second.Predecessor);
         _time.Advance(Voter.Lease);
         Assert.False(Canvass(first, 0, 1, 2));
     }

@@ -3,9 +3,10 @@ using Akka.Actor;
 using Akka.TestKit.Xunit;
 using EvAgents.Control;
 using EvAgents.Control.Connectors;
-using EvAgents.Control.Estimation;
+using EvAgents.Control.Gateways;
 using EvAgents.Control.Grants;
 using EvAgents.Control.Snapshots;
+using EvAgents.Control.Takeover;
 using EvAgents.FeederCoordinator;
 using EvAgents.FeederCoordinator.Live;
 using EvAgents.Model;
@@ -28,12 +29,14 @@ public class LiveControlTests : TestKit
         new(new Feeder(new FeederData { BaseKv = 0.4, Lines = [new Line("0", "1", 0, 0) { LimitKva = 16.9 }] }));
 
     private static readonly Charger[] Chargers = [new("A", "1"), new("B", "1")];
-    private static readonly LiveSetup Setup = new(Network, Chargers, new ControlSettings());
+    
+    private LiveSetup Setup { get; } = new(Network, Chargers, new ControlSettings());
 
     [Fact]
     public async Task A_subscriber_and_a_poller_share_the_line_and_follow_the_base_load()
     {
-        IControlLink link = await StartAsync(Setup, new("one", (network, _) => new ActorAllocator(network, Sys)) { FirstEver = true });
+        ControlHosting hosting = new("one", (network, _) => new ActorAllocator(network, Sys)) { Predecessor = Succession.None };
+        IControlLink link = await StartAsync(Setup, hosting);
         using var charger = new ObedientCharger(link, A);
         await charger.UntilAmpsAsync(16);
 
@@ -72,7 +75,7 @@ public class LiveControlTests : TestKit
         await Poll.UntilAsync(() => link.IsReady, "readiness");
         FeederSnapshot before = link.Snapshot!;
 
-        control.Tell(new LoadMeasurement("no such bus", 1, 0, DateTimeOffset.UtcNow));
+        control.Tell(new Handover(Epoch: 1, DateTimeOffset.UtcNow, Page: 7, Connectors: null!));
         await Poll.UntilAsync(() => link.Snapshot is { GrantsIssued: > 0 } now && now.Epoch > before.Epoch, "a new coordinator's grant");
 
         Assert.Equal((0, 11.04), (before.Connectors[1].CeilingKw, link.Snapshot!.Connectors[1].CeilingKw));
@@ -81,9 +84,9 @@ public class LiveControlTests : TestKit
     [Fact]
     public async Task A_coordinator_that_may_not_grant_is_silent_and_a_poll_gets_the_start_level()
     {
-        IControlLink link = Sys.StartLiveControl(Setup, new ControlHosting("one", (network, _) => new DirectAllocator(network))
+        IControlLink link = Start(Setup, new ControlHosting("one", (network, _) => new DirectAllocator(network))
         {
-            FirstEver = true,
+            Predecessor = Succession.None,
             MayGrant = () => false,
         });
 
@@ -98,7 +101,7 @@ public class LiveControlTests : TestKit
     {
         int attempts = 0;
         IAllocator Create(ChargingNetwork network, long _) => attempts++ == 0 ? throw new TimeoutException() : new DirectAllocator(network);
-        var hosting = new ControlHosting("one", Create) { FirstEver = true };
+        var hosting = new ControlHosting("one", Create) { Predecessor = Succession.None };
 
         using var charger = new ObedientCharger(await StartAsync(Setup, hosting), A);
 
@@ -164,7 +167,8 @@ public class LiveControlTests : TestKit
         Assert.Equal(report.Residuals, joined.LastSolve!.Report.Residuals);
     }
 
-    private static ControlHosting Direct() => new("one", (network, _) => new DirectAllocator(network)) { FirstEver = true };
+    private static ControlHosting Direct() =>
+        new("one", (network, _) => new DirectAllocator(network)) { Predecessor = Succession.None };
 
     private static Task PollUntilAsync(IControlLink link, int amps)
     {
@@ -178,9 +182,12 @@ public class LiveControlTests : TestKit
             () => $"{amps} A, with {grant}");
     }
 
+    private IControlLink Start(LiveSetup setup, ControlHosting hosting) =>
+        GatewayActor.Start(Sys, Sys.ActorOf(ControlActor.PropsFor(setup, hosting)), setup);
+
     private async Task<IControlLink> StartAsync(LiveSetup setup, ControlHosting hosting)
     {
-        IControlLink link = Sys.StartLiveControl(setup, hosting);
+        IControlLink link = Start(setup, hosting);
         await Poll.UntilAsync(() => link.IsReady, "readiness");
         return link;
     }

@@ -4,7 +4,7 @@ using Akka.Actor;
 using Akka.Serialization;
 using Akka.TestKit.Xunit;
 using EvAgents.Agents.Tests.Sweeps;
-using EvAgents.Protocol.Live;
+using EvAgents.Control.Grants;
 using EvAgents.Protocol.Sweeps;
 using EvAgents.Protocol.Wire;
 using EvAgents.TestSupport;

@@ -8,7 +8,7 @@ using EvAgents.Chargers.Access;
 using EvAgents.Chargers.Journal;
 using EvAgents.Chargers.Ocpp.Hosting;
 using EvAgents.Control.Connectors;
-using EvAgents.Protocol.Live;
+using EvAgents.Control.Gateways;
 using EvAgents.Scenarios.Live;
 using EvAgents.TestSupport;
 using Microsoft.AspNetCore.Builder;

@@ -1,8 +1,8 @@
 using System.Collections.Concurrent;
 using EvAgents.Control.Connectors;
+using EvAgents.Control.Gateways;
 using EvAgents.Control.Grants;
 using EvAgents.Control.Snapshots;
-using EvAgents.Protocol.Live;
 using Microsoft.Extensions.Logging;
 
 namespace EvAgents.Chargers.Tests.Ocpp;

@@ -28,6 +28,24 @@ public sealed class SimulateCommandTests : IDisposable
     }
 
     [Fact]
+    public async Task Live_control_keeps_the_limit_and_says_how_well_it_did()
+    {
+        string scenario = _folder.PathOf("busy.yaml");
+        File.WriteAllText(scenario, """
+            feeder: {base_kv: 0.4, lines: [{from: grid, to: yard, r_ohm: 0.01, x_ohm: 0, limit_kva: 15}]}
+            ev_types: {van: {max_kw: 11, energy_kwh: 30, parking_hours: 1}}
+            stations: [{bus: yard, spaces: 6, arrivals_per_hour: {van: 6}}]
+            """);
+
+        JsonElement json = await CommandRun.JsonAsync("simulate", scenario, "--live", "--hours", "2");
+
+        Assert.Equal((0, 1), (json.NumberAt("hours_overloaded"), json.ItemsAt("classes").Length));
+        Assert.InRange(json.NumberAt("used_share"), 0.9, 21 * 0.69 / 15);
+        Assert.InRange(json.NumberAt("pauses"), 1, 3 * 24);
+        Assert.InRange(json.NumberAt("profile_writes"), 2 * json.NumberAt("pauses"), 6 * 2 * 60);
+    }
+
+    [Fact]
     public async Task The_intervals_of_the_two_bus_example_cover_the_exact_chain()
     {
         JsonElement json = await CommandRun.JsonAsync("simulate", TwoBus, "--hours", "2000", "--runtime", "direct");

@@ -21,10 +21,10 @@ internal sealed class PhasorFlow(FeederData data, IReadOnlyList<Station> station
     public double VoltagePu(string bus) => _volts[_buses[bus]].Magnitude / _phaseVolts;
 
     /// <summary>Solves for these EV loads, and names a limit that they break, if any.</summary>
-    public string? Solve(IReadOnlyList<(string Bus, double Kw)> evs)
+    public string? Solve(IReadOnlyList<(string Bus, double Kw)> evs, IReadOnlyList<Load>? baseLoads = null)
     {
         var phaseVa = new Complex[_volts.Length];
-        foreach (Load load in data.Loads.Concat(evs.Select(ev => new Load(ev.Bus, ev.Kw, 0))))
+        foreach (Load load in (baseLoads ?? data.Loads).Concat(evs.Select(ev => new Load(ev.Bus, ev.Kw, 0))))
         {
             phaseVa[_buses[load.Bus]] += new Complex(load.ActiveKw, load.ReactiveKvar) * 1000 / 3;
         }

@@ -1,52 +1,54 @@
-using EvAgents.Control.Grants;
+using EvAgents.Control.Estimation;
+using EvAgents.Control.Gateways;
 using EvAgents.Control.Snapshots;
+using EvAgents.Control.Takeover;
+using EvAgents.Model.Grid;
+using EvAgents.Simulation.Live;
 
 namespace EvAgents.Control.Tests.Virtual;
 
-/// <summary>
-/// The real controller and relays in virtual time, joined by a network that can be made to fail, with chargers that obey them.
-/// After every step an observer solves the true feeder at the limits in force.
-/// </summary>
+/// <summary>How the whole service stops, and what the next run finds.</summary>
+internal enum Stop
+{
+    Clean,
+    Killed,
+    KilledAndDiskLost,
+}
+
+/// <summary>A <see cref="FaultyLoop"/> with an observer, who solves the true feeder at the limits in force after every change.</summary>
 internal sealed class World
 {
-    private static readonly DateTimeOffset Origin = new(2030, 1, 1, 0, 0, 0, TimeSpan.Zero);
-
-    private readonly PriorityQueue<Action, (double Time, long Order)> _events = new();
     private readonly double[] _observedKw;
-    private long _scheduled;
-    private long _epoch;
 
     public World(LiveSite site, ChargerKind kind = ChargerKind.Ocpp, bool firstEver = true, int seed = 0, double impedanceFactor = 1)
     {
-        (Site, Random) = (site, new Random(seed));
+        Loop = new FaultyLoop(site, firstEver ? Succession.None : null, seed);
         Feeder = new PhasorFlow(site.Network.Feeder.Data, site.Network.Stations, impedanceFactor);
         Feeder.Solve([]);
-        _observedKw = new double[site.Connectors.Count];
-        Members = [.. Enumerable.Range(0, 3).Select(_ => new VirtualMember(this))];
-        Chargers = site.Connectors.Map(index => new VirtualCharger(this, index) { Kind = kind });
-        StartCoordinator(firstEver);
+        BaseLoads = site.Network.Feeder.Data.Loads;
+        Chargers = [.. Loop.Connectors.Select(connector => new TestCharger(this, connector) { Kind = kind })];
+        _observedKw = [.. Chargers.Select(charger => charger.LimitKw)];
+        Loop.Changed += Observe;
     }
 
-    public LiveSite Site { get; }
+    public FaultyLoop Loop { get; }
 
-    public Random Random { get; }
+    public LiveSite Site => Loop.Site;
 
     public PhasorFlow Feeder { get; }
 
-    public VirtualMember[] Members { get; }
+    public TestCharger[] Chargers { get; }
 
-    public VirtualCharger[] Chargers { get; }
-
-    public VirtualCoordinator Coordinator { get; private set; } = null!;
+    public VirtualCoordinator Coordinator => Loop.Coordinator;
 
     /// <summary>In seconds.</summary>
-    public double Time { get; private set; }
+    public double Time => Loop.Time.Seconds;
 
-    /// <summary>The chance that a message between members is lost, and the chance that it is late, and that it comes twice.</summary>
-    public double Unreliability { get; set; }
+    /// <summary>The true ones.</summary>
+    public IReadOnlyList<Load> BaseLoads { get; set; }
 
-    /// <summary>Switches lower-before-raise off: each grant is taken as followed the moment that it is sent.</summary>
-    public bool TakesGrantsAsFollowed { get; init; }
+    /// <summary>A rise in the base load is corrected after the fact, so the observer looks away until then.</summary>
+    public double ExcusedUntil { get; set; }
 
     /// <summary>The first broken limit that the observer saw.</summary>
     public string? Violation { get; private set; }
@@ -55,88 +57,79 @@ internal sealed class World
 
     public int[] LimitsA => [.. Chargers.Select(charger => charger.Charger.ToWholeAmps(charger.LimitKw))];
 
-    public FeederSnapshot Snapshot => new SnapshotBuilder(Coordinator.Controller).Take(Coordinator.Now);
+    public FeederSnapshot Snapshot => new SnapshotBuilder(Coordinator.Controller).Build(Coordinator.Now);
 
-    public DateTimeOffset Clock(double offsetSeconds) => Origin.AddTicks((long)((Time + offsetSeconds) * TimeSpan.TicksPerSecond));
+    public double Between(double lowest, double highest) => Loop.Between(lowest, highest);
 
-    public double Between(double lowest, double highest) => lowest + Random.NextDouble() * (highest - lowest);
+    public void After(double seconds, Action action) => Loop.Time.After(seconds, action);
 
-    public void After(double seconds, Action action) => _events.Enqueue(action, (Time + seconds, _scheduled++));
+    public void StartCoordinator(long? predecessor = null) => Loop.StartCoordinator(predecessor);
 
-    public void Every(double seconds, Func<bool> action) => After(seconds, () =>
+    public void ReportLoad(string bus, double kw, double kvar = 0)
     {
-        if (action())
-        {
-            Every(seconds, action);
-        }
-    });
-
-    public void StartCoordinator(bool firstEver = false, double clockOffset = 0) =>
-        Coordinator = new VirtualCoordinator(this, ++_epoch, firstEver, clockOffset);
-
-    /// <summary>Carries a message between a member and a coordinator.</summary>
-    public void Carry(VirtualMember member, Action arrive)
-    {
-        for (int copies = Chance() ? 2 : 1; copies > 0; copies--)
-        {
-            if (!Chance() && Time >= member.CutOffUntil)
-            {
-                After(Chance() ? 60 * Math.Pow(Random.NextDouble(), 3) : Between(0.001, 0.02), arrive);
-            }
-        }
-    }
-
-    public void Offer(string gateway, GrantOffer offer, VirtualCoordinator sender)
-    {
-        // A deposed coordinator that runs on is heard by the members that know its successor, which must refuse it.
-        if (Array.Find(Members, member => member.Name == gateway) is { } member && (!sender.Deposed || member.Epoch > offer.Epoch))
-        {
-            Carry(member, () => member.Take(gateway, offer));
-        }
+        (VirtualMember member, Gateway gateway) = (Loop.Members[0], Loop.Members[0].Gateway);
+        member.Handle(gateway, () => gateway.ReportBaseLoad(bus, kw, kvar));
     }
 
     /// <summary>Plugs cars in at the first connectors, or at all.</summary>
     public World PlugIn(int? cars = null)
     {
-        foreach ((int index, VirtualCharger charger) in Chargers.Index())
+        foreach ((int index, TestCharger charger) in Chargers.Index())
         {
             charger.SetPlugged(index < (cars ?? Chargers.Length));
-            charger.Connect(Members[0]);
+            charger.Connect(Loop.Members[0]);
         }
 
         return this;
+    }
+
+    /// <summary>Stops the coordinator and every member, and starts them again after a while. Chargers come back one by one.</summary>
+    public World Restart(Stop stop, double downSeconds = 2)
+    {
+        long epoch = Coordinator.Controller.Epoch;
+        IReadOnlyList<object> lastWord = stop == Stop.Clean ? Coordinator.Controller.HandOver(Coordinator.Now) : [];
+        Coordinator.Dead = true;
+        foreach (TestCharger charger in Chargers)
+        {
+            charger.SilentUntil = Math.Max(charger.SilentUntil, Time + downSeconds + Between(0.1, 3));
+            Loop.Time.At(charger.SilentUntil, () => charger.Connector.Report());
+        }
+
+        foreach (VirtualMember member in Loop.Members)
+        {
+            lastWord.ToList().ForEach(member.Memory.Keep);
+            After(downSeconds, () => member.Start(stop == Stop.KilledAndDiskLost ? new GatewayMemory() : member.Memory));
+        }
+
+        After(downSeconds, () => StartCoordinator(stop == Stop.Clean ? epoch : null));
+        return Run(downSeconds);
     }
 
     public World Run(double seconds)
     {
-        double end = Time + seconds;
-        while (_events.TryPeek(out _, out (double Time, long) next) && next.Time <= end)
-        {
-            Time = next.Time;
-            _events.Dequeue()();
-            Observe();
-        }
-
-        Time = end;
+        Loop.Time.RunUntil(Time + seconds);
         return this;
     }
 
-    private bool Chance() => Unreliability > 0 && Random.NextDouble() < Unreliability;
+    /// <summary>Names a limit that these levels break, if any.</summary>
+    public string? Broken(IEnumerable<double> levelsKw, IReadOnlyList<Load>? baseLoads = null) =>
+        Feeder.Solve([.. Chargers.Zip(levelsKw, (charger, kw) => (charger.Charger.Bus, kw))], baseLoads ?? BaseLoads);
 
-    private void Observe()
+    public void Judge()
     {
-        bool changed = false;
-        for (int i = 0; i < Chargers.Length; i++)
-        {
-            Chargers[i].FollowLimit();
-            double kw = Math.Max(Chargers[i].LimitKw, Chargers[i].DrawKw);
-            changed |= kw != _observedKw[i];
-            _observedKw[i] = kw;
-        }
-
-        if (changed && Feeder.Solve([.. Chargers.Select((charger, i) => (charger.Charger.Bus, _observedKw[i]))]) is { } broken)
+        if (Broken(_observedKw) is { } broken && Time >= ExcusedUntil)
         {
             Violation ??= $"{broken} at {Time:0.000} s with {string.Join(", ", _observedKw)} kW";
+        }
+    }
+
+    private void Observe(VirtualConnector connector)
+    {
+        double kw = Math.Max(connector.LimitKw, connector.DrawKw);
+        if (kw != _observedKw[connector.Index])
+        {
+            _observedKw[connector.Index] = kw;
+            Judge();
         }
     }
 }

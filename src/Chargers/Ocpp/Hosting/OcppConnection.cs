@@ -7,8 +7,8 @@ using EvAgents.Chargers.Access;
 using EvAgents.Chargers.Ocpp.Rpc;
 using EvAgents.Chargers.Ocpp.Sessions;
 using EvAgents.Control.Connectors;
+using EvAgents.Control.Gateways;
 using EvAgents.Control.Grants;
-using EvAgents.Protocol.Live;
 
 namespace EvAgents.Chargers.Ocpp.Hosting;
 

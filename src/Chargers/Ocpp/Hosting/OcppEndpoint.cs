@@ -5,7 +5,7 @@ using EvAgents.Chargers.Access;
 using EvAgents.Chargers.Journal;
 using EvAgents.Chargers.Ocpp.Dialects;
 using EvAgents.Chargers.Ocpp.Sessions;
-using EvAgents.Protocol.Live;
+using EvAgents.Control.Gateways;
 using EvAgents.Scenarios.Live;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;

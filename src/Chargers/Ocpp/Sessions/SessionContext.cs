@@ -2,7 +2,7 @@ using System.Diagnostics.Metrics;
 using EvAgents.Chargers.Journal;
 using EvAgents.Chargers.Ocpp.Dialects;
 using EvAgents.Control.Connectors;
-using EvAgents.Protocol.Live;
+using EvAgents.Control.Gateways;
 using EvAgents.Scenarios.Live;
 
 namespace EvAgents.Chargers.Ocpp.Sessions;

@@ -2,9 +2,9 @@ using System.CommandLine;
 using System.Net;
 using System.Net.Sockets;
 using EvAgents.Cli.Shell;
+using EvAgents.Control.Gateways;
 using EvAgents.Model;
 using EvAgents.Model.Allocation;
-using EvAgents.Protocol.Live;
 using EvAgents.Reports;
 using EvAgents.Scenarios;
 

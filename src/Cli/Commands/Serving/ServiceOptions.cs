@@ -1,8 +1,8 @@
 using System.CommandLine;
 using EvAgents.Chargers.Journal;
 using EvAgents.Cli.Shell;
+using EvAgents.Control.Gateways;
 using EvAgents.Model;
-using EvAgents.Protocol.Live;
 using EvAgents.Scenarios;
 using EvAgents.Scenarios.Live;
 using EvAgents.Service;

@@ -4,6 +4,7 @@ using EvAgents.Model.Grid;
 using EvAgents.Reports;
 using EvAgents.Scenarios;
 using EvAgents.Simulation;
+using EvAgents.Simulation.Live;
 using EvAgents.Simulation.Policies;
 
 namespace EvAgents.Cli.Commands.Simulating;
@@ -11,37 +12,42 @@ namespace EvAgents.Cli.Commands.Simulating;
 /// <summary>A simulation in which the agents set every rate, with what is said of it whatever the traffic.</summary>
 internal sealed class AgentRun
 {
-    private AgentRun(Scenario scenario, Runtime runtime, SimulationResult outcome, WatchedPolicy policy, double wallSeconds)
+    private AgentRun(Scenario scenario, SimulationResult outcome, long startedAt)
     {
         Scenario = scenario;
-        Runtime = runtime;
         Outcome = outcome;
-        WallSeconds = wallSeconds;
-        Solves = policy.Agents.Solves;
-        Rounds = policy.Agents.Rounds;
-        ModelMinVoltagePu = Solves > 0 ? policy.MinVoltagePu : new PowerFlow(scenario.Network.Feeder, Model).MinVoltagePu;
+        WallSeconds = Stopwatch.GetElapsedTime(startedAt).TotalSeconds;
     }
 
     public Scenario Scenario { get; }
 
-    public Runtime Runtime { get; }
+    public Runtime Runtime { get; private init; } = Runtime.Direct;
 
     public SimulationResult Outcome { get; }
 
+    /// <summary>Null unless the live controller set the rates.</summary>
+    public LiveOutcome? Live { get; private init; }
+
     public double WallSeconds { get; }
 
-    public long Solves { get; }
+    public long Solves { get; private init; }
 
-    public long Rounds { get; }
+    public long Rounds { get; private init; }
 
     /// <summary>The lowest voltage that the agents saw, under their own power-flow model.</summary>
-    public double ModelMinVoltagePu { get; }
+    public double ModelMinVoltagePu
+    {
+        get => Solves > 0 ? field : new PowerFlow(Scenario.Network.Feeder, Model).MinVoltagePu;
+        private init;
+    }
 
     public Fact[] Inputs =>
     [
         ScenarioText.Control(Scenario.Network.Settings),
-        new("Runtime", $"{Runtime.Describe()}, allocating " +
-            (Scenario.Interval > TimeSpan.Zero ? $"every {Scenario.Interval.TotalSeconds} s" : "at every event")),
+        new("Runtime", Live is not null
+            ? $"the live controller in virtual time, with {Words.Count(Live.Connectors, "connector")}"
+            : $"{Runtime.Describe()}, allocating " +
+                (Scenario.Interval > TimeSpan.Zero ? $"every {Scenario.Interval.TotalSeconds} s" : "at every event")),
     ];
 
     public Fact[] Findings =>
@@ -52,6 +58,7 @@ internal sealed class AgentRun
         new("Lowest voltage, agents' model", $"{ModelMinVoltagePu:0.0000} pu"),
         new("Events", $"{Outcome.Events:N0} in {Timing.Describe(WallSeconds)}"),
         new("Solves", Solves > 0 ? $"{Solves:N0}, of {(double)Rounds / Solves:0.0} rounds on average" : "none"),
+        .. Live is null ? [] : LiveFindings(Live),
     ];
 
     /// <summary>A sentence on whether the feeder stayed within its limits.</summary>
@@ -75,7 +82,26 @@ internal sealed class AgentRun
         using IAllocator allocator = runtime.Start(scenario.Network);
         var policy = new WatchedPolicy(new FairPolicy(allocator, poolAlikeEvs: runtime == Runtime.Direct), allocator);
         SimulationResult outcome = simulate(policy);
-        return new AgentRun(scenario, runtime, outcome, policy, Stopwatch.GetElapsedTime(start).TotalSeconds);
+        return new AgentRun(scenario, outcome, start)
+        {
+            Runtime = runtime,
+            Solves = policy.Agents.Solves,
+            Rounds = policy.Agents.Rounds,
+            ModelMinVoltagePu = policy.MinVoltagePu,
+        };
+    }
+
+    public static AgentRun MeasureLive(Scenario scenario, Func<(SimulationResult, LiveOutcome)> simulate)
+    {
+        long start = Stopwatch.GetTimestamp();
+        (SimulationResult outcome, LiveOutcome live) = simulate();
+        return new AgentRun(scenario, outcome, start)
+        {
+            Live = live,
+            Solves = live.Solves,
+            Rounds = live.Rounds,
+            ModelMinVoltagePu = live.ModelMinVoltagePu,
+        };
     }
 
     /// <summary>The JSON document, around the parts that depend on the kind of traffic.</summary>
@@ -99,10 +125,21 @@ internal sealed class AgentRun
         Outcome.HoursBelowVoltageLimit,
         Outcome.HoursOverloaded,
         Outcome.Total.SuccessProbability,
+        Live?.UsedShare,
+        Live?.Pauses,
+        Live?.ProfileWrites,
         Total = total,
         Stations = stations,
         Classes = classes,
     };
+
+    private Fact[] LiveFindings(LiveOutcome live) =>
+    [
+        new("Room used", live.UsedShare is null ? "no EV wanted any" : $"{Words.Percent(live.UsedShare)} of what ideal control would give"),
+        new("Over a limit", $"{3600 * Outcome.HoursOverloaded:N0} s overloaded, {3600 * Outcome.HoursBelowVoltageLimit:N0} s below the voltage"),
+        new("Pauses", $"{live.Pauses:N0}"),
+        new("Profile writes", $"{live.ProfileWrites:N0}, or {live.ProfileWrites / Outcome.Hours / live.Connectors:0.0} a connector-hour"),
+    ];
 
     private string ShareOfTime(double hours) => $"{Words.Quantity(100 * hours / Outcome.Hours, "%")} of the time";
 

@@ -1,15 +1,30 @@
 using System.CommandLine;
 using EvAgents.Cli.Shell;
 using EvAgents.Model;
+using EvAgents.Model.Demand;
 using EvAgents.Reports;
 using EvAgents.Scenarios;
+using EvAgents.Scenarios.Live;
 using EvAgents.Scenarios.Logs;
 using EvAgents.Simulation;
+using EvAgents.Simulation.Live;
 
 namespace EvAgents.Cli.Commands.Simulating;
 
 internal sealed class SimulateCommand : ICommandDefinition
 {
+    private const double LiveHours = 24;
+
+    private readonly Option<bool> _live = new("--live")
+    {
+        Description = "Run the live controller and its grants, with cars that ramp, taper and need 6 A, and meters that report late. " +
+            $"The default for --hours is then {LiveHours}.",
+        Arity = ArgumentArity.Zero,
+    };
+
+    private readonly Option<double?> _loadMeter =
+        Options.Positive("--load-meter-s", "S", "With --live, meters report each bus's base load this often. Default: no meters.");
+
     private readonly Option<Runtime?> _runtime = Runtimes.Option();
     private readonly Option<string?> _replay =
         new("--replay") { Description = "Play a charging log instead of random traffic.", HelpName = "LOG" };
@@ -19,6 +34,7 @@ internal sealed class SimulateCommand : ICommandDefinition
         "evagents simulate examples/sce47.yaml",
         "evagents simulate examples/two-bus.yaml --hours 5000 --runtime direct",
         "evagents simulate examples/street.yaml --replay examples/street-log.csv",
+        "evagents simulate examples/street.yaml --live --load-meter-s 10",
     ];
 
     public Command Create()
@@ -27,14 +43,17 @@ internal sealed class SimulateCommand : ICommandDefinition
         var random = new SimulationOptions(command);
         command.Options.Add(_runtime);
         var source = new TrafficScenario(command);
+        command.Options.Add(_live);
+        command.Options.Add(_loadMeter);
         command.Options.Add(_replay);
         var log = new LogArguments(command);
         command.SetResultAction(run =>
         {
+            RefuseMisfits(run.Parse);
             if (run.Parse.GetValue(_replay) is not { } path)
             {
                 log.RefuseAny(run.Parse, _replay.Name);
-                return source.Use(run.Parse, scenario => Simulate(run, scenario, random.Read(run.Parse, scenario)));
+                return source.Use(run.Parse, scenario => Simulate(run, scenario, random));
             }
 
             return random.AnyGiven(run.Parse)
@@ -44,10 +63,29 @@ internal sealed class SimulateCommand : ICommandDefinition
         return command;
     }
 
-    private Result Simulate(Invocation run, Scenario scenario, SimulationSettings settings)
+    private void RefuseMisfits(ParseResult parse)
     {
-        AgentRun agents = Control(run, scenario, (policy, progress) =>
-            Simulator.Run(scenario.Network, scenario.Traffic, policy, settings, progress, run.Cancellation));
+        string? misfit = (parse.GetValue(_live), parse.GetValue(_loadMeter), parse.GetValue(_runtime)) switch
+        {
+            (false, not null, _) => "--load-meter-s needs --live.",
+            (true, < LiveSimulator.StepSeconds, _) => $"--load-meter-s must be at least {LiveSimulator.StepSeconds}.",
+            (true, _, Runtime.Actors) => "--live runs in virtual time, without actors. Leave --runtime out.",
+            _ => null,
+        };
+        if (misfit is not null)
+        {
+            throw new InvalidInputException(misfit);
+        }
+    }
+
+    private Result Simulate(Invocation run, Scenario scenario, SimulationOptions random)
+    {
+        SimulationSettings settings = run.Parse.GetValue(_live) ? random.Read(run.Parse, scenario, LiveHours) : random.Read(run.Parse, scenario);
+        AgentRun agents = Control(
+            run,
+            scenario,
+            (policy, progress) => Simulator.Run(scenario.Network, scenario.Traffic, policy, settings, progress, run.Cancellation),
+            (live, progress) => LiveSimulator.Run(scenario.Network, scenario.Traffic, live, settings, progress, run.Cancellation));
         return new RandomTrafficResult(scenario, agents).Describe(settings.Seed);
     }
 
@@ -55,20 +93,31 @@ internal sealed class SimulateCommand : ICommandDefinition
     {
         LogFit fit = log.Fit(run.Parse, path);
         PlacedLog placed = log.Place(run.Parse, fit, scenario.Network);
-        AgentRun agents = Control(run, scenario, (policy, progress) => Simulator.Replay(
-            scenario.Network,
-            placed.Arrivals,
-            policy,
-            scenario.Interval.TotalSeconds,
-            scenario.Traffic.BaseLoadProfile,
-            progress,
-            run.Cancellation));
+        DailyProfile? baseLoad = scenario.Traffic.BaseLoadProfile;
+        AgentRun agents = Control(
+            run,
+            scenario,
+            (policy, progress) => Simulator.Replay(
+                scenario.Network, placed.Arrivals, policy, scenario.Interval.TotalSeconds, baseLoad, progress, run.Cancellation),
+            (live, progress) => LiveSimulator.Replay(scenario.Network, placed.Arrivals, baseLoad, live, progress, run.Cancellation));
         return ReplayResult.Describe(scenario, agents, fit.Log, placed);
     }
 
-    private AgentRun Control(Invocation run, Scenario scenario, Func<IChargingPolicy, Action<double>?, SimulationResult> simulate) =>
-        run.WithProgress("Simulating", progress => AgentRun.Measure(
-            scenario,
-            run.Parse.GetValue(_runtime) ?? Runtime.Actors,
-            policy => simulate(policy, progress is null ? null : progress.Report)));
+    private AgentRun Control(
+        Invocation run,
+        Scenario scenario,
+        Func<IChargingPolicy, Action<double>?, SimulationResult> ideal,
+        Func<LiveSettings, Action<double>?, (SimulationResult, LiveOutcome)> live) => run.WithProgress("Simulating", bar =>
+    {
+        Action<double>? progress = bar is null ? null : bar.Report;
+        return run.Parse.GetValue(_live)
+            ? AgentRun.MeasureLive(scenario, () => live(ReadLiveSettings(run.Parse, scenario), progress))
+            : AgentRun.Measure(scenario, run.Parse.GetValue(_runtime) ?? Runtime.Actors, policy => ideal(policy, progress));
+    });
+
+    private LiveSettings ReadLiveSettings(ParseResult parse, Scenario scenario) => new(scenario.Live.Chargers, scenario.Live.Control)
+    {
+        Polling = scenario.Live.Access.Where(charger => charger.Protocol == ChargerProtocol.Http).Select(charger => charger.Id).ToHashSet(),
+        LoadMeterSeconds = parse.GetValue(_loadMeter),
+    };
 }

@@ -1,6 +1,6 @@
 using EvAgents.Control.Connectors;
 
-namespace EvAgents.Control;
+namespace EvAgents.Control.Sharing;
 
 /// <summary>
 /// Learns from the meter how much a car takes. One that stays well under its limit is capped some way above its draw,
@@ -14,20 +14,43 @@ internal sealed class DemandEstimate(Charger charger, ControlSettings settings)
     private const double NoiseShare = 0.03;
     private const double NoiseA = 0.5;
     private const int TurnsBetweenProbes = 3;
+    private const int TurnsUntilDormant = 2;
 
     private static readonly TimeSpan ShortestWatch = TimeSpan.FromSeconds(10);
 
     private (DateTimeOffset Since, double PeakKw)? _under;
     private double? _takesKw;
     private DateTimeOffset _seenAt;
+    private DateTimeOffset? _idleSince;
 
     private bool TakesNothing => _takesKw < charger.ToKw(NoiseA);
 
-    /// <summary>The most that the car is thought to want. Without fresh readings, everything.</summary>
-    public double CapKw(DateTimeOffset now) => _takesKw is { } kw && IsFresh(now) ? CapFor(kw) : double.PositiveInfinity;
+    /// <summary>
+    /// The most that the car is thought to want. Without fresh readings that is everything, but a car that was
+    /// last seen idle is tried at its minimum.
+    /// </summary>
+    public double CapKw(DateTimeOffset now) =>
+        TakesKw(now) is { } kw ? CapFor(kw) : _idleSince is not null ? CapFor(0) : double.PositiveInfinity;
 
     /// <summary>Whether it takes nothing although it may.</summary>
     public bool IsIdle(DateTimeOffset now) => TakesNothing && IsFresh(now);
+
+    /// <summary>Whether it has been idle for so long that its battery is most likely full.</summary>
+    public bool IsDormant(DateTimeOffset now) => IsIdle(now) && now - _idleSince >= TurnsUntilDormant * settings.Turn;
+
+    /// <summary>What the car was seen to take, while that is fresh and less than it may.</summary>
+    public double? TakesKw(DateTimeOffset now) => IsFresh(now) ? _takesKw : null;
+
+    /// <summary>Starts from what an earlier coordinator learnt, unless the meter has spoken already.</summary>
+    public void Resume(double? takesKw, DateTimeOffset now)
+    {
+        if (_seenAt == default)
+        {
+            _takesKw = takesKw;
+            _idleSince = TakesNothing ? now : null;
+            _seenAt = now;
+        }
+    }
 
     public void Read(double drawKw, double limitKw, DateTimeOffset now)
     {
@@ -44,6 +67,7 @@ internal sealed class DemandEstimate(Charger charger, ControlSettings settings)
         }
 
         _seenAt = now;
+        _idleSince = drawKw < charger.ToKw(NoiseA) ? _idleSince : null;
         if (CapFor(drawKw) >= limitKw && drawKw >= charger.ToKw(NoiseA))
         {
             _under = null;
@@ -57,6 +81,7 @@ internal sealed class DemandEstimate(Charger charger, ControlSettings settings)
         if (now - since >= ShortestWatch && now - since >= 2 * settings.SettleTime && peakKw < limitKw * (1 - MarginShare))
         {
             _takesKw = peakKw;
+            _idleSince ??= TakesNothing ? now : null;
             _under = null;
         }
     }

@@ -1,7 +1,7 @@
-namespace EvAgents.Control;
+namespace EvAgents.Control.Sharing;
 
 /// <summary>How one car has fared against its fair rate, and since when it has been on or off.</summary>
-internal sealed class TurnRecord(TimeSpan turn)
+internal sealed class TurnRecord(TimeSpan turn, DateTimeOffset switchedAt)
 {
     // Long enough to even out many turns, and short enough that a long stay does not drown the present.
     private const double TurnsRemembered = 24;
@@ -9,7 +9,7 @@ internal sealed class TurnRecord(TimeSpan turn)
     private double _fairKws;
     private double _givenKws;
     private DateTimeOffset? _accruedAt;
-    private DateTimeOffset _switchedAt;
+    private DateTimeOffset _switchedAt = switchedAt;
 
     public bool On { get; private set; }
 

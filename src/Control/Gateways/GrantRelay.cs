@@ -1,14 +1,15 @@
 using EvAgents.Control.Connectors;
+using EvAgents.Control.Grants;
 using EvAgents.Model;
 
-namespace EvAgents.Control.Grants;
+namespace EvAgents.Control.Gateways;
 
 /// <summary>
 /// A gateway's part in the safety argument: a charger never gets a grant after a later one. Within one connection, or one poll,
 /// grants pass in order of epoch and id. And only those pass that answer a report from that connection, so they were the latest
 /// at some moment after the charger had left its previous one.
 /// </summary>
-internal sealed class GrantRelay(string gateway, ConnectorTable connectors)
+internal sealed class GrantRelay(string gateway, ConnectorTable connectors, GatewayMemory memory)
 {
     /// <summary>A longer pause of the process is noticed. After a shorter one, a report may be this much older than its stamp.</summary>
     public static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(3);
@@ -142,8 +143,11 @@ internal sealed class GrantRelay(string gateway, ConnectorTable connectors)
         return due;
     }
 
-    private static Grant? Held(Slot slot, ConnectorReport report) =>
-        report.Plugged && slot.Passed is { } passed && passed.Id == report.AppliedGrant ? passed : null;
+    // An id always names the same grant, so a memory that is out of date cannot mislead here.
+    private Grant? Held(Slot slot, ConnectorReport report) =>
+        !report.Plugged || report.AppliedGrant is not { } id ? null
+        : slot.Passed?.Id == id ? slot.Passed
+        : memory.FindGrant(report.Connector, id);
 
     private bool WasPaused(DateTimeOffset now) => now - _lastTick > LongestPause;
 

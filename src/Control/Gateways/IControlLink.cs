@@ -3,7 +3,7 @@ using EvAgents.Control.Grants;
 using EvAgents.Control.Snapshots;
 using EvAgents.Model;
 
-namespace EvAgents.Protocol.Live;
+namespace EvAgents.Control.Gateways;
 
 /// <summary>
 /// A member's way to the coordinator, wherever that runs. It is safe on any thread, never blocks, and repeats what the network loses.

@@ -1,0 +1,117 @@
+using EvAgents.Control.Estimation;
+using EvAgents.Control.Grants;
+
+namespace EvAgents.Control.Takeover;
+
+/// <summary>A coordinator's place in the line: what it takes from those before it, what stays in doubt, and what it leaves.</summary>
+/// <param name="site">What is under control.</param>
+/// <param name="connectors">All of them.</param>
+/// <param name="estimate">The feeder and its base load.</param>
+/// <param name="predecessor">See <see cref="Controller(LiveSite, long, long?, DateTimeOffset, Action{string, object})"/>.</param>
+/// <param name="startedAt">When this coordinator started.</param>
+internal sealed class Succession(
+    LiveSite site, IReadOnlyList<LiveConnector> connectors, FeederEstimate estimate, long? predecessor, DateTimeOffset startedAt)
+{
+    /// <summary>The predecessor of the first coordinator ever.</summary>
+    public const long None = 0;
+
+    /// <summary>The time that chargers get to connect again and show what they draw.</summary>
+    public static readonly TimeSpan RollCall = TimeSpan.FromSeconds(30);
+
+    private readonly Dictionary<int, Handover> _pagesRead = [];
+    private bool _trusted;
+
+    /// <summary>When the last grant of an earlier coordinator has run out.</summary>
+    public DateTimeOffset EarlierLimitsEndAt => startedAt + site.Settings.LongestHold;
+
+    public DateTimeOffset BaseLoadDoubtEndsAt => startedAt + site.Settings.StaleAfter;
+
+    /// <summary>Whether a charger has shown that a final handover was not the last word.</summary>
+    public bool Contradicted { get; private set; }
+
+    public void Read(Handover page)
+    {
+        if (_pagesRead.TryGetValue(page.Page, out Handover? old) && !page.Replaces(old))
+        {
+            return;
+        }
+
+        _pagesRead[page.Page] = page;
+        bool vouchedFor = page.Final && page.Epoch == predecessor && !Contradicted && (startedAt - page.At).Duration() < Handover.TrustedFor;
+        _trusted |= vouchedFor;
+        foreach (HandedOver note in page.Connectors.Where(note => site.Connectors.Contains(note.Connector)))
+        {
+            connectors[site.Connectors.IndexOf(note.Connector)].Inherit(note, vouchedFor, startedAt);
+        }
+    }
+
+    /// <summary>Stops trusting a final handover, as one from a restored backup, if a connector holds more than it says.</summary>
+    public void Verify(LiveConnector connector, ConnectorUpdate update)
+    {
+        if (connector.Account.Contradicts(update))
+        {
+            Contradicted = true;
+            _trusted = false;
+            foreach (LiveConnector each in connectors)
+            {
+                each.Account.Past.Distrust();
+            }
+        }
+    }
+
+    /// <summary>
+    /// Whether cars may have been held down by a measured load that is lost, or out of date. Until a meter has had time to report,
+    /// they then share only what they had.
+    /// </summary>
+    public bool DoubtsBaseLoad(DateTimeOffset now) =>
+        now < BaseLoadDoubtEndsAt && !_trusted
+        && ((_pagesRead.Count == 0 && !estimate.BaseLoads.AnyMeasured) || estimate.BaseLoads.StaleBuses.Any())
+        && connectors.Any(connector => connector.Account.Past.ShareKw > connector.Charger.StartKw);
+
+    /// <summary>What every raise must pass; null if nothing is in doubt.</summary>
+    public Doubt? DoubtForGrants(DateTimeOffset now) =>
+        DoubtAbout(one => one.Account.CeilingKw(now), one => one.Account.Past.ShareKw, now);
+
+    /// <summary>
+    /// What targets are planned with. A guess at a charger's rating is no reason to lower a car, so a hint stands in for it.
+    /// Chargers that take part will soon have confirmed a grant, and one that disobeys most likely counted at its rating before.
+    /// </summary>
+    public Doubt? DoubtForTargets(DateTimeOffset now) => DoubtAbout(
+        one => one.Sharing ? 0 : one.Account.IsGuessed(now) ? one.Account.ExpectedKw(now) : one.Account.CeilingKw(now),
+        one => Math.Max(one.Account.Past.ShareKw, now < EarlierLimitsEndAt ? one.UnavoidableKw : 0),
+        now);
+
+    /// <summary>Null unless running cars may be unheard. Then only a car that has come since may take room from those that are heard.</summary>
+    public Predicate<LiveConnector>? MayDisplace(DateTimeOffset now)
+    {
+        bool rollCall = now - startedAt < RollCall;
+        bool IsAwaited(LiveConnector one) =>
+            !one.Sharing && (one.Account.IsGuessed(now) || (rollCall && one.Account.Past.KnownKw(now) > one.Charger.StartKw));
+        return DoubtsBaseLoad(now) || connectors.Any(IsAwaited)
+            ? one => !one.HasInheritedCar || (one.Account.Past.Note is { } note ? note.Latest is null : !rollCall)
+            : null;
+    }
+
+    public Handover[] Write(long epoch, bool final, DateTimeOffset now) =>
+    [
+        .. connectors.Select(connector => connector.HandOver(site.Connectors.IdOf(connector.Index), now))
+            .Chunk(Handover.ConnectorsOnAPage)
+            .Select((notes, page) => new Handover(epoch, now, page, notes) { Final = final }),
+    ];
+
+    private Doubt? DoubtAbout(Func<LiveConnector, double> guessKw, Func<LiveConnector, double> shareKw, DateTimeOffset now)
+    {
+        bool ofBaseLoad = DoubtsBaseLoad(now);
+        double[] guessesKw = [.. connectors.Select(one => guessKw(one) is var kw && kw > one.Account.KnownKw(now) ? kw : 0)];
+        if (!ofBaseLoad && !guessesKw.AsSpan().ContainsAnyExcept(0))
+        {
+            return null;
+        }
+
+        double[] sharesKw = [.. connectors.Select(shareKw)];
+        return new Doubt(site.Network, estimate.Feeder, site.Connectors, guessesKw, sharesKw, estimate.BaseLoads.EarlierLoads)
+        {
+            OfBaseLoad = ofBaseLoad,
+        };
+    }
+}

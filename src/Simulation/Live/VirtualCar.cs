@@ -1,0 +1,18 @@
+namespace EvAgents.Simulation.Live;
+
+/// <summary>How a car follows the limit that it is offered.</summary>
+internal sealed class VirtualCar
+{
+    public const double UsualRampAPerSecond = 4;
+
+    /// <summary>The most that it takes now.</summary>
+    public double AcceptsKw { get; set; } = double.PositiveInfinity;
+
+    public double Weight { get; init; } = 1;
+
+    /// <summary>How long it takes to begin to follow a change.</summary>
+    public double ReactionSeconds { get; init; } = 1;
+
+    /// <summary>It slows down twice as fast.</summary>
+    public double RampAPerSecond { get; init; } = UsualRampAPerSecond;
+}
