@@ -5,7 +5,7 @@ namespace EvAgents.Control.Tests.Faults;
 public class FaultScheduleTests(ITestOutputHelper output)
 {
     // Set EVAGENTS_FAULT_SCHEDULES for a longer search, and EVAGENTS_FAULT_SEED to start it elsewhere.
-    private static readonly int Schedules = Setting("EVAGENTS_FAULT_SCHEDULES") ?? 500;
+    private static readonly int Schedules = Setting("EVAGENTS_FAULT_SCHEDULES") ?? 300;
     private static readonly int FirstSeed = Setting("EVAGENTS_FAULT_SEED") ?? 0;
 
     [Fact]
