@@ -1,8 +1,10 @@
 using EvAgents.Control;
 using EvAgents.Control.Connectors;
+using EvAgents.Control.Estimation;
 using EvAgents.Model.Allocation;
 using EvAgents.Scenarios.Feeders;
 using EvAgents.Scenarios.Input;
+using EvAgents.Scenarios.Meters;
 
 namespace EvAgents.Scenarios.Live;
 
@@ -10,7 +12,7 @@ namespace EvAgents.Scenarios.Live;
 internal sealed record LiveSection
 {
     /// <summary>The keys that this adds to the scenario's top level.</summary>
-    public static readonly string[] TopLevelKeys = ["chargers", "service", "ocpp"];
+    public static readonly string[] TopLevelKeys = ["chargers", "meters", "service", "ocpp"];
 
     /// <summary>The keys that this adds to <c>control</c>.</summary>
     public static readonly string[] ControlKeys = ["grant_s", "settle_s", "turn_s", "stale_s", "clock_margin_s"];
@@ -34,6 +36,11 @@ internal sealed record LiveSection
     /// <summary>Each charger's, by its id.</summary>
     public required IReadOnlyDictionary<string, OcppSettings> Ocpp { get; init; }
 
+    public IReadOnlyList<GridMeter> Meters => [.. MeterSettings.Select(settings => settings.Meter)];
+
+    /// <summary>How each meter is read, in the same order.</summary>
+    public required IReadOnlyList<MeterSettings> MeterSettings { get; init; }
+
     public required ControlSettings Control { get; init; }
 
     public required ServiceSettings Service { get; init; }
@@ -49,6 +56,7 @@ internal sealed record LiveSection
             Chargers = chargers,
             Access = [.. chargerKeys.Zip(chargers, (keys, charger) => ReadAccess(keys, charger, service))],
             Ocpp = chargerKeys.Zip(chargers).ToDictionary(pair => pair.Second.Id, pair => ocpp.OverriddenBy(pair.First.Optional("ocpp"))),
+            MeterSettings = MetersSection.Read(top.Items("meters"), network, service.Mqtt),
             Control = ReadControl(control),
             Service = service,
         };

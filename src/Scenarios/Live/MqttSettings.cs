@@ -7,7 +7,9 @@ internal sealed record MqttSettings(string Host, int Port)
 {
     public const string DefaultTopicPrefix = "evagents";
 
-    public static readonly string[] Keys = ["broker", "username", .. SecretKeys.Of("password"), "ca_file", "topic_prefix"];
+    public static readonly string[] BrokerKeys = ["broker", "username", .. SecretKeys.Of("password"), "ca_file"];
+
+    public static readonly string[] Keys = [.. BrokerKeys, "topic_prefix"];
 
     public bool UsesTls { get; init; }
 
@@ -23,6 +25,15 @@ internal sealed record MqttSettings(string Host, int Port)
     public string Url => $"{(UsesTls ? "mqtts" : "mqtt")}://{Host}:{Port}";
 
     public static MqttSettings Read(YamlSection section)
+    {
+        string prefix = section.Optional("topic_prefix")?.Id().TrimEnd('/') ?? DefaultTopicPrefix;
+        return prefix is "" or ['$', ..] || prefix.AsSpan().ContainsAny('+', '#')
+            ? throw section.Required("topic_prefix").Error("'topic_prefix' must be a topic without + or #, and not start with $.")
+            : ReadBroker(section) with { TopicPrefix = prefix };
+    }
+
+    /// <summary>Reads the <see cref="BrokerKeys"/>.</summary>
+    public static MqttSettings ReadBroker(YamlSection section)
     {
         // The text is never quoted, since people put passwords in URLs.
         YamlValue broker = section.Required("broker");
@@ -40,15 +51,12 @@ internal sealed record MqttSettings(string Host, int Port)
             Username = section.Optional("username")?.Text(),
             Password = SecretKeys.Read(section, "password"),
             AuthorityPath = section.Optional("ca_file")?.FilePath(),
-            TopicPrefix = section.Optional("topic_prefix")?.Id().TrimEnd('/') ?? DefaultTopicPrefix,
         };
         return settings switch
         {
             { UsesTls: false, AuthorityPath: not null } =>
                 throw broker.Error("'ca_file' is for TLS, so 'broker' must start with mqtts://."),
             { Username: null, Password: not null } => throw section.Error("A password for the broker needs a 'username'."),
-            _ when settings.TopicPrefix is "" or ['$', ..] || settings.TopicPrefix.AsSpan().ContainsAny('+', '#') =>
-                throw section.Required("topic_prefix").Error("'topic_prefix' must be a topic without + or #, and not start with $."),
             _ => settings,
         };
     }

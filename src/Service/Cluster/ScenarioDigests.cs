@@ -31,6 +31,10 @@ internal static class ScenarioDigests
             Hash("--simulate", [setup.SimulationSpeed is not null]),
             Hash("--observe", [setup.Control.ObserveOnly]),
             Hash("the feeder's phases and limits in amps", PhaseValues(setup.Network.Feeder)),
+
+            // Members may reach one meter by different addresses.
+            Hash("the meters", setup.Scenario.Live.MeterSettings.SelectMany(meter =>
+                Row([meter.Id, meter.Meter.Bus, meter.Phases, (float)meter.NominalV, .. meter.InvertedTerminals]))),
         ];
     }
 

@@ -23,6 +23,7 @@ public sealed class ScenarioDigestsTests
     [InlineData("energy_kwh: 20", "energy_kwh: 21", "the EV types")]
     [InlineData("spaces: 5", "spaces: 5, limit_kw: 9", "the stations")]
     [InlineData("max_a: 16", "max_a: 32", "the chargers")]
+    [InlineData("chargers:", "meters: [{id: main, bus: 2}]\nchargers:", "the meters")]
     [InlineData("max_a: 16", "secret: another-one-for-now, max_a: 16.0", null)]
     [InlineData("{grant_s: 60}", "{method: newton, grant_s: 60}   # as it was", null)]
     public void Scenarios_differ_by_what_decides_a_grant_and_not_by_spelling_or_secrets(string before, string after, string? subject)
