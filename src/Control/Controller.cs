@@ -1,6 +1,7 @@
 using EvAgents.Control.Connectors;
 using EvAgents.Control.Estimation;
 using EvAgents.Control.Grants;
+using EvAgents.Control.Orders;
 using EvAgents.Control.Sharing;
 using EvAgents.Control.Takeover;
 using EvAgents.Model;
@@ -50,6 +51,7 @@ internal sealed class Controller
         Ledger = new GrantLedger(table, site.FallbacksKw, site.Settings, noPast ? null : now);
         Estimate = new FeederEstimate(site.Network.Feeder, table, site.Settings.StaleAfter);
         _connectors = table.Map(index => new LiveConnector(index, table.ChargerOf(index), Ledger[index], site.Settings));
+        Orders = new OrderDesk(this);
         Succession = new Succession(site, _connectors, Estimate, predecessor, now);
         _problems = new ProblemBuilder(site.Network, table);
         _planner = new TargetPlanner(site.Settings.Turn);
@@ -66,6 +68,8 @@ internal sealed class Controller
     public Succession Succession { get; }
 
     public FeederEstimate Estimate { get; }
+
+    public OrderDesk Orders { get; }
 
     public LimitCheck Check { get; private set; }
 
@@ -90,7 +94,8 @@ internal sealed class Controller
         {
             case Hello hello:
                 _gateways[hello.Gateway] = now;
-                _send(hello.Gateway, new Welcome(Epoch));
+                Orders.Book.Merge(hello.Orders);
+                _send(hello.Gateway, new Welcome(Epoch) { Orders = Orders.Book.All });
                 break;
             case ConnectorUpdate update when update.Epoch == Epoch:
                 _gateways[update.Gateway] = now;
@@ -131,7 +136,7 @@ internal sealed class Controller
             }
         }
 
-        Ledger.Commit(requests, Check, () => Succession.DoubtForGrants(now), now).ForEach(index => _connectors[index].NoteIssued(now));
+        Ledger.Commit(requests, Check, () => Succession.DoubtForGrants(now)?.Under(Orders.Caps, Epoch), now).ForEach(index => _connectors[index].NoteIssued(now));
         foreach (LiveConnector connector in _connectors.Where(connector => NeedsOffer(connector, now)))
         {
             connector.AwaitsAnswer = false;
@@ -160,6 +165,7 @@ internal sealed class Controller
         Succession.Verify(connector, update);
         if (connector.Record(update, now))
         {
+            Orders.FollowCar(connector);
             if (update is { Current: true, Report.VoltageV: { } voltageV })
             {
                 Estimate.Voltages.Record(connector.Index, voltageV);
@@ -183,6 +189,7 @@ internal sealed class Controller
 
     private LimitCheck Review(DateTimeOffset now)
     {
+        Orders.Review(now);
         foreach ((string gateway, DateTimeOffset heardAt) in _gateways)
         {
             if (now - heardAt >= GatewayTimeout)
@@ -197,12 +204,12 @@ internal sealed class Controller
         }
 
         Estimate.Review(index => _connectors[index].PresentDrawKw(now), now);
-        _problems.Review(_connectors, Estimate.Feeder, now);
+        _problems.Review(_connectors, Estimate.Feeder, Orders.Caps, now);
         double[] unavoidableKw = Site.Connectors.Map(index => _connectors[index].UnavoidableKw);
-        bool same = Estimate.Feeder == _checkedFeeder && unavoidableKw.AsSpan().SequenceEqual(_unavoidableKw);
+        bool same = Estimate.Feeder == _checkedFeeder && Orders.Caps == Check.Caps && unavoidableKw.AsSpan().SequenceEqual(_unavoidableKw);
         _checkedFeeder = Estimate.Feeder;
         _unavoidableKw = unavoidableKw;
-        LimitCheck check = same ? Check : new LimitCheck(Site.Network, Estimate.Feeder, Site.Connectors, unavoidableKw);
+        LimitCheck check = same ? Check : new LimitCheck(Site.Network, Estimate.Feeder, Site.Connectors, unavoidableKw) { Caps = Orders.Caps };
         _guessesFit = Array.Exists(_connectors, connector => connector.MayRunOnEarlierLimit(now))
             && !Succession.DoubtsBaseLoad(now) && check.Fits(Ledger.CeilingsKw(now));
         return check;
@@ -226,7 +233,8 @@ internal sealed class Controller
         }
 
         bool unsettled = now - _problems.SharesChangedAt < PlanAgainAfter;
-        _planner.Plan(_connectors, Check, Succession.DoubtForTargets(now), Succession.MayDisplace(now), unsettled, now);
+        Doubt? doubt = Succession.DoubtForTargets(now)?.Under(Orders.Caps, Epoch);
+        _planner.Plan(_connectors, Check, doubt, Succession.MayDisplace(now), unsettled, now);
         _plannedAt = now;
         _newShares = false;
     }

@@ -1,5 +1,6 @@
 using EvAgents.Control.Connectors;
 using EvAgents.Control.Grants;
+using EvAgents.Control.Orders;
 using EvAgents.Control.Sharing;
 using EvAgents.Control.Takeover;
 
@@ -19,6 +20,7 @@ internal sealed class LiveConnector(int index, Charger charger, GrantAccount acc
     private DateTimeOffset _pluggedAt;
     private DateTimeOffset? _raiseWantedAt;
     private DateTimeOffset? _firstHeardAt;
+    private double _carWeight = 1;
     private bool _resend;
 
     public int Index => index;
@@ -54,7 +56,15 @@ internal sealed class LiveConnector(int index, Charger charger, GrantAccount acc
     public double WantKw { get; private set; }
 
     /// <summary>That of its car, or of the last one.</summary>
-    public double Weight { get; private set; } = charger.Weight;
+    public double Weight => charger.Weight * _carWeight * (Order?.Priority == true ? CarOrder.PriorityWeight : 1);
+
+    /// <summary>What the operator has asked for its car, if anything.</summary>
+    public CarOrder? Order { get; set; }
+
+    public bool IsPaused => Order?.Paused == true;
+
+    /// <summary>Whether an outside limit over it is new, so that no earlier coordinator's grant can be taken to fit.</summary>
+    public bool IsUnderUnmetLimit { get; set; }
 
     /// <summary>Whether its car was there when this coordinator first heard from it.</summary>
     public bool HasInheritedCar { get; private set; }
@@ -109,7 +119,7 @@ internal sealed class LiveConnector(int index, Charger charger, GrantAccount acc
             NoteNewCar(firstReport: before is null, now);
         }
 
-        Weight = Link.Plugged ? charger.Weight * update.Report.Weight : Weight;
+        _carWeight = Link.Plugged ? update.Report.Weight : _carWeight;
         _firstHeardAt ??= update.Current ? now : null;
         if (!settings.ObserveOnly)
         {
@@ -150,10 +160,10 @@ internal sealed class LiveConnector(int index, Charger charger, GrantAccount acc
     {
         Online = gatewayInReach && Link.IsOnline(now);
         Unresponsive = Confirms(now) && now - account.UnconfirmedSince > Link.Patience;
-        LeftAlone = !guessesFit && MayRunOnEarlierLimit(now);
+        LeftAlone = !guessesFit && !IsPaused && !IsUnderUnmetLimit && MayRunOnEarlierLimit(now);
         bool answers = Online && Link.Plugged && !Unresponsive && !LeftAlone;
         bool atRating = _disobedience.Steady(Disobeys ? charger.MaxKw : 0, now) > 0;
-        WantKw = _claim.Steady(answers ? AskedKw(now) : 0, now);
+        WantKw = IsPaused ? 0 : _claim.Steady(answers ? AskedKw(now) : 0, now);
         IsDormant = !_claim.IsFlapping && Demand.IsDormant(now);
         Sharing = !atRating && (answers || WantKw > 0);
         ReservedKw = atRating ? charger.MaxKw
@@ -246,7 +256,8 @@ internal sealed class LiveConnector(int index, Charger charger, GrantAccount acc
 
     // What is reserved for a car, it may use. But a higher limit would only excuse one that draws more than it is told.
     private double WantedLimitKw(double limitKw) =>
-        Unresponsive && !Disobeys ? limitKw
+        IsPaused ? charger.StartKw
+        : Unresponsive && !Disobeys ? limitKw
         : Sharing ? Math.Max(charger.StartKw, Math.Min(TargetKw ?? limitKw, HighestLimitKw()))
         : account.Overdrawing ? limitKw
         : HighestLimitKw();

@@ -19,6 +19,8 @@ internal sealed class ApiHandlers(
 {
     public static readonly Refusal NotReady = new(StatusCodes.Status503ServiceUnavailable, "This member does not hear from a coordinator.");
 
+    public static readonly Refusal NoSuchBus = new(StatusCodes.Status404NotFound, "The feeder has no bus with this id.");
+
     private const double HighestLoad = 1e7;
 
     /// <summary>The whole body, whatever its content type. The server refuses one that is too large.</summary>
@@ -55,7 +57,7 @@ internal sealed class ApiHandlers(
         string busId = Unescape(id);
         if (!setup.Network.Feeder.Contains(busId))
         {
-            return new Refusal(StatusCodes.Status404NotFound, "The feeder has no bus with this id.");
+            return NoSuchBus;
         }
 
         var body = JsonBody.Parse(await ReadBodyAsync(request), "p_kw", "q_kvar");
@@ -65,5 +67,5 @@ internal sealed class ApiHandlers(
     }
 
     // Routing decodes everything in a path but the slash.
-    private static string Unescape(string id) => id.Replace("%2F", "/", StringComparison.OrdinalIgnoreCase);
+    public static string Unescape(string id) => id.Replace("%2F", "/", StringComparison.OrdinalIgnoreCase);
 }

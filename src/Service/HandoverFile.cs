@@ -4,6 +4,7 @@ using System.Text;
 using System.Threading.Channels;
 using EvAgents.Control.Estimation;
 using EvAgents.Control.Gateways;
+using EvAgents.Control.Orders;
 using EvAgents.Control.Takeover;
 using EvAgents.Protocol.Wire;
 using Microsoft.Extensions.DependencyInjection;
@@ -15,7 +16,7 @@ namespace EvAgents.Service;
 /// <summary>
 /// Carries a <see cref="GatewayMemory"/> through a restart. The file has a heading, one wire message to a line, and a checksum.
 /// Only the last write of a clean stop calls a handover final, and the next start takes that word back before it grants anything.
-/// Losing the file, or failing to write it, costs time and nothing else.
+/// Losing the file, or failing to write it, costs time, and the orders that no other member has.
 /// </summary>
 internal sealed partial class HandoverFile : BackgroundService, IHostedLifecycleService
 {
@@ -49,10 +50,12 @@ internal sealed partial class HandoverFile : BackgroundService, IHostedLifecycle
         }
 
         (bool sameHeading, List<object> notes) = Read();
-        notes.ForEach(memory.Keep);
+        notes.OfType<StandingOrders>().ToList().ForEach(memory.Orders.Merge);
+        notes.FindAll(note => note is Handover or LoadMeasurement).ForEach(memory.Keep);
         long? finalEpoch = notes.OfType<Handover>().Where(page => page.Final).Max(page => (long?)page.Epoch);
         Predecessor = finalEpoch is not null && Revoke() && sameHeading ? finalEpoch : null;
         memory.Changed += () => _changes.Writer.TryWrite(true);
+        memory.Orders.Changed += () => _changes.Writer.TryWrite(true);
     }
 
     /// <summary>For a service that is one process: the epoch of the run before it, if that is certain. A cluster asks its seeds.</summary>
@@ -63,8 +66,18 @@ internal sealed partial class HandoverFile : BackgroundService, IHostedLifecycle
 
     /// <summary>Registers it. Resolve it before control starts.</summary>
     public static void Add(IServiceCollection services, GatewayMemory memory, bool inCluster) => services
+        .AddSingleton(memory)
         .AddSingleton(provider => ActivatorUtilities.CreateInstance<HandoverFile>(provider, memory, inCluster))
         .AddHostedService(provider => provider.GetRequiredService<HandoverFile>());
+
+    /// <summary>Writes now, and through to the disk. For an order, which no meter or charger would repeat.</summary>
+    public void Save()
+    {
+        if (!_setup.Control.ObserveOnly)
+        {
+            Write(closing: false);
+        }
+    }
 
     public Task StartingAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 
@@ -103,7 +116,7 @@ internal sealed partial class HandoverFile : BackgroundService, IHostedLifecycle
 
             string[] lines = new FileInfo(_path).Length <= LargestBytes ? File.ReadAllLines(_path) : [];
             return lines is [var heading, .. var body, var checksum] && checksum == Checksum(lines[..^1])
-                ? (heading == _heading, [.. body.Select(Decode).Where(note => note is Handover or LoadMeasurement)])
+                ? (heading == _heading, [.. body.Select(Decode)])
                 : throw new FormatException("It is incomplete or damaged.");
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or FormatException or SerializationException)
@@ -133,7 +146,10 @@ internal sealed partial class HandoverFile : BackgroundService, IHostedLifecycle
     {
         lock (_writing)
         {
-            if (_closed || _memory.Notes() is not [_, ..] notes)
+            StandingOrders orders = _memory.Orders.All;
+            bool hasOrders = orders.Limits.Count + orders.Cars.Count > 0;
+            List<object> notes = hasOrders ? [.. _memory.Notes(), orders] : _memory.Notes();
+            if (_closed || notes is [])
             {
                 return;
             }
@@ -151,7 +167,12 @@ internal sealed partial class HandoverFile : BackgroundService, IHostedLifecycle
             Attempt(() =>
             {
                 Directory.CreateDirectory(_setup.DataFolder);
-                File.WriteAllText($"{_path}.new", string.Join('\n', [.. lines, Checksum(lines), ""]));
+                using (FileStream file = File.Create($"{_path}.new"))
+                {
+                    file.Write(Encoding.UTF8.GetBytes(string.Join('\n', [.. lines, Checksum(lines), ""])));
+                    file.Flush(flushToDisk: hasOrders);
+                }
+
                 File.Move($"{_path}.new", _path, overwrite: true);
             });
         }
@@ -166,7 +187,8 @@ internal sealed partial class HandoverFile : BackgroundService, IHostedLifecycle
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            _warning = $"{_path} cannot be written: {error.Message.TrimEnd('.')}. Control goes on, but its next start will be cautious.";
+            _warning = $"{_path} cannot be written: {error.Message.TrimEnd('.')}. Control goes on, but its next start will be cautious, "
+                + "and may lack the operator's orders.";
         }
 
         return _warning is null;

@@ -10,6 +10,7 @@ using EvAgents.FeederCoordinator;
 using EvAgents.Model;
 using EvAgents.Scenarios.Live;
 using EvAgents.Service.Dashboard;
+using EvAgents.Service.Operating;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Connections;
 using Microsoft.AspNetCore.Hosting;
@@ -76,6 +77,7 @@ internal static partial class ServiceHost
         AddChargers(builder.Services, setup);
         builder.Services
             .AddSingleton<ServiceStatus>()
+            .AddSingleton<OrderHandlers>()
             .AddSingleton(_ => new Meter(ServiceMetrics.MeterName))
             .AddSingleton(provider => ActivatorUtilities.CreateInstance<GrantMark>(provider, setup.DataFolder))
             .AddHostedService(provider => provider.GetRequiredService<GrantMark>())
@@ -102,6 +104,11 @@ internal static partial class ServiceHost
             .AddSingleton<RefusalLog>()
             .AddSingleton<TelemetryHandler>()
             .AddOcpp(new OcppSite(setup.Scenario.Live.Ocpp, setup.Control.ObserveOnly));
+        if (setup.Service.Mqtt is { TakesLimits: true } broker)
+        {
+            services.AddSingleton<IMqttTopic>(provider => ActivatorUtilities.CreateInstance<LimitTopic>(provider, broker));
+        }
+
         if (setup.Service.Mqtt is { } mqtt)
         {
             services

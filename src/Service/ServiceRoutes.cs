@@ -3,6 +3,7 @@ using EvAgents.Chargers.Ocpp.Hosting;
 using EvAgents.Model;
 using EvAgents.Reports;
 using EvAgents.Service.Dashboard;
+using EvAgents.Service.Operating;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
@@ -37,6 +38,10 @@ internal static class ServiceRoutes
         operators.MapPrometheusScrapingEndpoint("/metrics");
         operators.MapGet("/api/v1/state", api.State);
         operators.MapPut("/api/v1/buses/{id}/load", api.PutLoadAsync);
+        OrderHandlers orders = app.Services.GetRequiredService<OrderHandlers>();
+        operators.MapPut("/api/v1/buses/{id}/limit", orders.PutLimitAsync);
+        operators.MapDelete("/api/v1/buses/{id}/limit", orders.DeleteLimit);
+        operators.MapPatch("/api/v1/chargers/{id}/connectors/{number}", orders.PatchConnectorAsync);
         DashboardRoutes.Map(app.Services, anyone, operators);
 
         // These check the secret of the charger that they name.

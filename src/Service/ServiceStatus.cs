@@ -58,6 +58,7 @@ internal sealed class ServiceStatus(
         Warnings = Warnings(snapshot),
         Buses = snapshot.Buses.Select(Describe),
         Connectors = snapshot.Connectors.Select(Describe),
+        Limits = snapshot.Limits.Select(limit => new { limit.Bus, limit.LimitKw, limit.Until, limit.EvKw, limit.Met }),
         Members = Members.Select(member => Describe(member, snapshot)),
         LastSolve = snapshot.LastSolve is { } solve
             ? new { solve.At, Seconds = solve.Duration.TotalSeconds, solve.Report.Converged, solve.Report.Rounds, solve.Report.Residuals }
@@ -93,6 +94,8 @@ internal sealed class ServiceStatus(
         connector.FairKw,
         connector.CeilingKw,
         connector.State,
+        connector.Priority,
+        connector.Paused,
         connector.Why,
     };
 

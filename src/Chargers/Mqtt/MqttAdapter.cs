@@ -12,8 +12,8 @@ namespace EvAgents.Chargers.Mqtt;
 /// <summary>
 /// Keeps a connection to the broker, and hands what arrives to the <see cref="MqttInbox"/>. Each connection starts afresh.
 /// </summary>
-internal sealed partial class MqttAdapter(MqttSettings settings, MqttInbox inbox, TimeProvider clock, ILogger<MqttAdapter> log)
-    : BackgroundService
+internal sealed partial class MqttAdapter(
+    MqttSettings settings, MqttInbox inbox, TimeProvider clock, ILogger<MqttAdapter> log, IMqttTopic? topic = null) : BackgroundService
 {
     // Room for the topic and the properties. The broker drops a larger packet before it reaches us.
     private const uint MaxPacketBytes = ServiceLimits.MaxBodyBytes + 1024;
@@ -86,7 +86,15 @@ internal sealed partial class MqttAdapter(MqttSettings settings, MqttInbox inbox
         using var outbox = new MqttOutbox(clock);
         client.ApplicationMessageReceivedAsync += received =>
         {
-            inbox.Receive(received.ApplicationMessage, outbox);
+            if (received.ApplicationMessage.Topic.EndsWith("/telemetry", StringComparison.Ordinal))
+            {
+                inbox.Receive(received.ApplicationMessage, outbox);
+            }
+            else
+            {
+                topic?.Receive(received.ApplicationMessage);
+            }
+
             return Task.CompletedTask;
         };
         client.DisconnectedAsync += _ =>
@@ -129,14 +137,19 @@ internal sealed partial class MqttAdapter(MqttSettings settings, MqttInbox inbox
         }
 
         // At most once, so that the broker never delivers a message a second time.
-        MqttClientSubscribeOptions subscription = new MqttClientSubscribeOptionsBuilder()
-            .WithTopicFilter(
-                $"{settings.TopicPrefix}/+/telemetry",
-                MqttQualityOfServiceLevel.AtMostOnce,
-                retainHandling: MqttRetainHandling.DoNotSendOnSubscribe)
-            .Build();
-        MqttClientSubscribeResultCode result = (await client.SubscribeAsync(subscription, attempt.Token)).Items.Single().ResultCode;
-        return result == MqttClientSubscribeResultCode.GrantedQoS0 ? null : $"the broker refused the subscription ({result})";
+        foreach (string filter in new[] { $"{settings.TopicPrefix}/+/telemetry", topic?.Filter }.OfType<string>())
+        {
+            MqttClientSubscribeOptions subscription = new MqttClientSubscribeOptionsBuilder()
+                .WithTopicFilter(filter, MqttQualityOfServiceLevel.AtMostOnce, retainHandling: MqttRetainHandling.DoNotSendOnSubscribe)
+                .Build();
+            MqttClientSubscribeResultCode result = (await client.SubscribeAsync(subscription, attempt.Token)).Items.Single().ResultCode;
+            if (result != MqttClientSubscribeResultCode.GrantedQoS0)
+            {
+                return $"the broker refused the subscription to {filter} ({result})";
+            }
+        }
+
+        return null;
     }
 
     private MqttApplicationMessage GrantPacket(string chargerId, byte[] json) => new MqttApplicationMessageBuilder()

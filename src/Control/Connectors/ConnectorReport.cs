@@ -63,6 +63,9 @@ internal sealed record ConnectorReport(ConnectorId Connector, bool Plugged)
     /// <summary>The car's own factor on its weight.</summary>
     public double Weight { get; init; } = 1;
 
+    /// <summary>The id of the car's transaction, where the protocol has one.</summary>
+    public string? Transaction { get; init; }
+
     /// <summary>The reading to hold against a limit: the highest current, as if it flowed on every phase, or else the power.</summary>
     public double? LoadKw(Charger charger) => CurrentA is { } amps ? charger.ToKw(amps) : PowerKw;
 

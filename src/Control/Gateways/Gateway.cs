@@ -92,7 +92,8 @@ internal sealed class Gateway(string name, LiveSite site, GatewayMemory memory, 
         lock (_lock)
         {
             DateTimeOffset now = clock();
-            send(new Hello(name));
+            memory.Orders.Forget(now);
+            send(new Hello(name) { Orders = memory.Orders.All });
             if (_relay.Tick(now))
             {
                 RefreshChargers();
@@ -122,6 +123,7 @@ internal sealed class Gateway(string name, LiveSite site, GatewayMemory memory, 
             switch (message)
             {
                 case Welcome welcome:
+                    memory.Orders.Merge(welcome.Orders);
                     Meet(welcome.Epoch, clock());
                     break;
                 case GrantOffer offer when _relay.Accept(offer, out Grant? grant):

@@ -1,13 +1,14 @@
 using EvAgents.Control.Connectors;
 using EvAgents.Control.Estimation;
 using EvAgents.Control.Grants;
+using EvAgents.Control.Orders;
 using EvAgents.Control.Takeover;
 
 namespace EvAgents.Control.Gateways;
 
 /// <summary>
-/// What a member keeps for the next coordinator: the measured loads, and the newest <see cref="Handover"/>. A file can carry it
-/// through a restart. It is safe on any thread.
+/// What a member keeps for the next coordinator: the measured loads, the orders and the newest <see cref="Handover"/>.
+/// A file can carry it through a restart. It is safe on any thread.
 /// </summary>
 internal sealed class GatewayMemory
 {
@@ -21,6 +22,8 @@ internal sealed class GatewayMemory
 
     /// <summary>Raised when there is something new that is worth storing.</summary>
     public event Action? Changed;
+
+    public OrderBook Orders { get; } = new();
 
     /// <summary>The highest epoch in which this member has heard from a coordinator.</summary>
     public long Epoch { get => Volatile.Read(ref field); set => Volatile.Write(ref field, value); }

@@ -1,4 +1,5 @@
 using EvAgents.Control.Connectors;
+using EvAgents.Control.Orders;
 using EvAgents.Control.Takeover;
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Grid;
@@ -22,6 +23,7 @@ internal sealed class LimitCheck
     private readonly ChargingNetwork _network;
     private readonly PowerFlow _flow;
     private readonly LimitBounds? _unavoidable;
+    private readonly double[] _unavoidableKw;
 
     /// <param name="network">For its station limits.</param>
     /// <param name="feeder">The feeder with its present base load.</param>
@@ -30,16 +32,21 @@ internal sealed class LimitCheck
     public LimitCheck(ChargingNetwork network, Feeder feeder, ConnectorTable connectors, double[] unavoidableKw)
     {
         (_network, _connectors, _flow) = (network, connectors, new PowerFlow(feeder));
+        _unavoidableKw = unavoidableKw;
         double[] busKw = connectors.SumByBus(unavoidableKw);
         _unavoidable = _flow.Solve(busKw) ? new LimitBounds(network, _flow, busKw, unavoidable: null) : null;
     }
+
+    /// <summary>The outside limits, which are kept like the others.</summary>
+    public ChargingCaps? Caps { get; init; }
 
     /// <summary>The limits at a bus that the unavoidable load breaks.</summary>
     public BusLimits BrokenAt(int bus) => _unavoidable?.BrokenAt(bus) ?? BusLimits.Voltage;
 
     /// <summary>Whether these levels keep every limit that the unavoidable load keeps.</summary>
     public bool Fits(double[] levelsKw, Doubt? doubt = null) =>
-        _unavoidable is not null && Holds(_unavoidable, levelsKw) && (doubt?.Allows(levelsKw) ?? true);
+        _unavoidable is not null && Holds(_unavoidable, levelsKw) && Caps?.Allow(levelsKw, _unavoidableKw) != false
+        && (doubt?.Allows(levelsKw) ?? true);
 
     /// <summary>Raises levels by those of the steps that fit, earlier steps first.</summary>
     public void Raise(double[] levelsKw, IEnumerable<Step> steps, Doubt? doubt = null)
@@ -59,7 +66,8 @@ internal sealed class LimitCheck
 
         var bounds = new LimitBounds(_network, _flow, busKw, _unavoidable);
         double[]? excess = doubt?.Excess(levelsKw);
-        bool IsSafe(double[] trialKw) => Holds(bounds, trialKw) && (doubt?.Allows(trialKw, excess) ?? true);
+        bool IsSafe(double[] trialKw) =>
+            Caps?.Allow(trialKw, levelsKw) != false && Holds(bounds, trialKw) && (doubt?.Allows(trialKw, excess) ?? true);
         if (IsSafe(After(levelsKw, pending, pending.Count)))
         {
             After(levelsKw, pending, pending.Count).CopyTo(levelsKw, 0);
@@ -115,12 +123,15 @@ internal sealed class LimitCheck
         var whole = new Headroom(_flow, bounds, busKw, 1);
         Headroom? part = share < 1 ? new Headroom(_flow, bounds, busKw, share) : null;
         double[] trialKw = [.. levelsKw];
+        double[] capsRoomKw = Caps?.RoomKw(levelsKw) ?? [];
         List<Step> likely = [];
         foreach (Step step in pending)
         {
             (int bus, double kw) = (_connectors.BusOf(step.Connector), step.ToKw - trialKw[step.Connector]);
-            if (kw > 0 && whole.TryReserve(bus, kw))
+            if (kw > 0 && Caps?.HasRoom(capsRoomKw, step.Connector, kw) != false && whole.TryReserve(bus, kw))
             {
+                Caps?.Take(capsRoomKw, step.Connector, kw);
+
                 // A step that must wait for a later pass still takes its room, so that later steps do not overtake it.
                 trialKw[step.Connector] = step.ToKw;
                 if (part?.Reserve(bus, kw) ?? true)

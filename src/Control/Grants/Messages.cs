@@ -1,15 +1,22 @@
 using EvAgents.Control.Connectors;
 using EvAgents.Control.Gateways;
+using EvAgents.Control.Orders;
 
 namespace EvAgents.Control.Grants;
 
 // Between gateways and the coordinator, together with LoadMeasurement and Handover. Any may be lost.
 
 /// <summary>A gateway is alive. The coordinator answers with <see cref="Welcome"/>.</summary>
-internal sealed record Hello(string Gateway);
+internal sealed record Hello(string Gateway)
+{
+    public StandingOrders Orders { get; init; } = StandingOrders.None;
+}
 
 /// <summary>A coordinator is alive.</summary>
-internal sealed record Welcome(long Epoch);
+internal sealed record Welcome(long Epoch)
+{
+    public StandingOrders Orders { get; init; } = StandingOrders.None;
+}
 
 /// <summary>A report on its way from a gateway to the coordinator. It is sent again until a <see cref="GrantOffer"/> answers it.</summary>
 /// <param name="Gateway">Names one run of one member.</param>

@@ -1,4 +1,5 @@
 using EvAgents.Control.Connectors;
+using EvAgents.Control.Orders;
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Grid;
 
@@ -11,6 +12,7 @@ internal sealed class ProblemBuilder(ChargingNetwork network, ConnectorTable tab
     private double[] _fixedKw = [];
     private Claim[] _claims = [];
     private Feeder? _loaded;
+    private ChargingCaps? _caps;
 
     /// <summary>A new instance whenever the problem changes.</summary>
     public SharingProblem? Problem { get; private set; }
@@ -18,14 +20,14 @@ internal sealed class ProblemBuilder(ChargingNetwork network, ConnectorTable tab
     /// <summary>When a car last came, went or changed its claim, as opposed to a change in measurements of the feeder.</summary>
     public DateTimeOffset SharesChangedAt { get; private set; }
 
-    public void Review(LiveConnector[] connectors, Feeder feeder, DateTimeOffset now)
+    public void Review(LiveConnector[] connectors, Feeder feeder, ChargingCaps caps, DateTimeOffset now)
     {
         double[] fixedKw = table.SumByBus(table.Map(index => connectors[index].Sharing ? 0 : connectors[index].ReservedKw));
         Claim[] claims = table.Map(index => connectors[index] is { Sharing: true, IsDormant: false } connector
             ? new Claim(connector.WantKw, connector.Weight)
             : default);
         bool sameFixed = fixedKw.AsSpan().SequenceEqual(_fixedKw);
-        bool sameShares = sameFixed && claims.AsSpan().SequenceEqual(_claims);
+        bool sameShares = sameFixed && caps == _caps && claims.AsSpan().SequenceEqual(_claims);
         if (sameShares && feeder == _feeder)
         {
             return;
@@ -42,7 +44,8 @@ internal sealed class ProblemBuilder(ChargingNetwork network, ConnectorTable tab
         _feeder = feeder;
         _fixedKw = fixedKw;
         _claims = claims;
-        Problem = new SharingProblem(_loaded!, WithinStationLimits(claims));
+        _caps = caps;
+        Problem = new SharingProblem(_loaded!, WithinStationLimits(claims)) { Caps = CapShare.For(caps, network, connectors, claims) };
     }
 
     /// <summary>What fixed loads leave of the limit of the station at a bus, if it has both.</summary>

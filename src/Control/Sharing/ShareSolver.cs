@@ -1,4 +1,5 @@
 using EvAgents.Control.Connectors;
+using EvAgents.Control.Orders;
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Grid;
 
@@ -13,7 +14,11 @@ internal sealed class ShareSolver(IAllocator allocator, ConnectorTable connector
 
     /// <summary>Blocks until the agents agree.</summary>
     /// <exception cref="TimeoutException">The bus actors are out of reach.</exception>
-    public FairShares Solve(SharingProblem problem)
+    public FairShares Solve(SharingProblem problem) => problem.Caps is [] ? SolveFeeder(problem) : CapShare.Solve(problem, SolveFeeder);
+
+    public void Dispose() => allocator.Dispose();
+
+    private FairShares SolveFeeder(SharingProblem problem)
     {
         if (problem.Feeder != _feeder)
         {
@@ -41,6 +46,4 @@ internal sealed class ShareSolver(IAllocator allocator, ConnectorTable connector
         double[] ratesKw = connectors.Map(connector => _plugged[connector].MaxKw > 0 ? allocator.RateKw(_vehicleIds[connector]) : 0);
         return new FairShares(problem, ratesKw, [.. Enumerable.Range(0, connectors.BusCount).Select(allocator.ReadBus)], report);
     }
-
-    public void Dispose() => allocator.Dispose();
 }

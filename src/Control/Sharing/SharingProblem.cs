@@ -1,3 +1,4 @@
+using EvAgents.Control.Orders;
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Grid;
 
@@ -9,11 +10,19 @@ internal readonly record struct Claim(double MaxKw, double Weight);
 /// <summary>The input of one solve. Nothing in it changes, so it can go to another thread.</summary>
 /// <param name="Feeder">With the connectors that take no part added to its base load.</param>
 /// <param name="Claims">One for each connector.</param>
-internal sealed record SharingProblem(Feeder Feeder, Claim[] Claims);
+internal sealed record SharingProblem(Feeder Feeder, Claim[] Claims)
+{
+    /// <summary>The outside limits, each before those above it.</summary>
+    public CapShare[] Caps { get; init; } = [];
+}
 
 /// <summary>The outcome of one solve.</summary>
 /// <param name="Problem">What was solved.</param>
 /// <param name="RatesKw">One for each connector.</param>
 /// <param name="Buses">One for each bus.</param>
 /// <param name="Report">How it ended.</param>
-internal sealed record FairShares(SharingProblem Problem, double[] RatesKw, BusReading[] Buses, SolveReport Report);
+internal sealed record FairShares(SharingProblem Problem, double[] RatesKw, BusReading[] Buses, SolveReport Report)
+{
+    /// <summary>For each connector that an outside limit holds back, the bus of that limit.</summary>
+    public Dictionary<int, string>? CappedAt { get; init; }
+}

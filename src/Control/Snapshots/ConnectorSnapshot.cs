@@ -43,6 +43,8 @@ internal enum LimitReason
     ClockOff,
     WaitingForReport,
     KeptForUnheard,
+    OutsideLimit = 30,
+    Paused = 31,
 }
 
 /// <summary>One connector as the coordinator sees it.</summary>
@@ -77,8 +79,14 @@ internal sealed record ConnectorSnapshot(ConnectorId Id, string Bus)
     /// <summary>See <see cref="ConnectorReport.Notice"/>.</summary>
     public string? Notice { get; init; }
 
+    /// <summary>Whether the operator has given its car priority.</summary>
+    public bool Priority { get; init; }
+
+    /// <summary>Whether the operator has paused its car.</summary>
+    public bool Paused { get; init; }
+
     /// <summary>The reason in plain words.</summary>
-    public string Why => Notice is null ? CauseAndWait : $"{CauseAndWait}; it {Notice}";
+    public string Why => CauseAndWait + (Priority ? "; it has priority" : "") + (Notice is null ? "" : $"; it {Notice}");
 
     private string CauseAndWait => HeldBackUntil is not { } until ? Cause
         : (Reason == LimitReason.WaitingForOthers ? "" : $"{Cause}, and ") +
@@ -92,6 +100,8 @@ internal sealed record ConnectorSnapshot(ConnectorId Id, string Bus)
         LimitReason.Voltage => $"voltage at bus {ReasonBus}",
         LimitReason.Line => $"limit of the line to bus {ReasonBus}",
         LimitReason.Station => "station limit",
+        LimitReason.OutsideLimit => $"outside limit at bus {ReasonBus}",
+        LimitReason.Paused => "paused by the operator",
         LimitReason.FairShare => "its fair share",
         LimitReason.BaseLoad => "other load already breaks a limit",
         LimitReason.WaitingForTurn => "waiting for its turn",

@@ -88,6 +88,7 @@ internal sealed class Explanations
             : connector.Account.Overdrawing && connector.Link.Fault != ConnectorFault.Refused ? LimitReason.Overdrawing
             : connector.Disobeys ? LimitReason.Refused
             : !connector.Link.Plugged ? LimitReason.NoCar
+            : connector.IsPaused && !connector.Unresponsive ? LimitReason.Paused
             : connector.LeftAlone ? LimitReason.WaitingForOthers
             : connector.Unresponsive ? LimitReason.NotResponding
             : connector.Link.Fault == ConnectorFault.ClockOff ? LimitReason.ClockOff

@@ -26,6 +26,9 @@ internal sealed record FeederSnapshot
     /// <summary>One for each bus for which the fluid model has a prediction.</summary>
     public IReadOnlyList<StationComparison> Comparisons { get; init; } = [];
 
+    /// <summary>The outside limits that are in force.</summary>
+    public IReadOnlyList<LimitSnapshot> Limits { get; init; } = [];
+
     /// <summary>Null until the first solve ends.</summary>
     public SolveSnapshot? LastSolve { get; init; }
 
@@ -97,3 +100,6 @@ internal sealed record StationComparison(string Bus)
 
 /// <summary>The state of the simulated traffic.</summary>
 internal sealed record TrafficSnapshot(bool Paused, double Speed, double SimulatedHours);
+
+/// <summary>An outside limit, what the cars under it draw, and whether their ceilings are within it.</summary>
+internal sealed record LimitSnapshot(string Bus, double LimitKw, DateTimeOffset Until, double EvKw, bool Met);

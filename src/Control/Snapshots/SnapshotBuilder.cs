@@ -32,6 +32,7 @@ internal sealed class SnapshotBuilder(Controller controller)
             ObserveOnly = controller.Site.Settings.ObserveOnly,
             Buses = buses,
             Connectors = connectors,
+            Limits = controller.Orders.Describe(now),
             Warnings = [.. Warnings(buses, connectors, now).SelectMany(Shortened)],
             GrantsIssued = controller.Ledger.GrantsIssued,
             CeilingsFit = buses.All(bus => bus.Broken == BusLimits.None) && controller.Check.Fits(controller.Ledger.CeilingsKw(now)),
@@ -75,6 +76,12 @@ internal sealed class SnapshotBuilder(Controller controller)
         int bus = table.BusOf(connector.Index);
         Claim? claim = controller.Site.Network.StationAt(bus)?.LimitKw is null ? null : controller.Shares?.Problem.Claims[connector.Index];
         (LimitReason reason, string? reasonBus) = explanations.ReasonOf(connector, bus, claim, now);
+        if (reason is LimitReason.FairShare or LimitReason.WaitingForTurn or LimitReason.Line or LimitReason.Voltage or LimitReason.Station
+            && controller.Shares?.CappedAt?.GetValueOrDefault(connector.Index) is { } cappedAt)
+        {
+            (reason, reasonBus) = (LimitReason.OutsideLimit, cappedAt);
+        }
+
         return new ConnectorSnapshot(table.IdOf(connector.Index), connector.Charger.Bus)
         {
             Plugged = connector.Link.Plugged,
@@ -86,6 +93,8 @@ internal sealed class SnapshotBuilder(Controller controller)
             State = Explanations.StateOf(connector, now),
             Reason = reason,
             ReasonBus = reasonBus,
+            Priority = connector.Order?.Priority == true,
+            Paused = connector.IsPaused,
             Notice = connector.Link.Last?.Report.Notice,
             HeldBackUntil = explanations.IsHeldBack(reason) ? controller.Succession.EarlierLimitsEndAt : null,
         };
@@ -142,5 +151,6 @@ internal sealed class SnapshotBuilder(Controller controller)
         yield return controller.Estimate.BaseLoads.StaleBuses
             .Select(bus => $"The measured base load of bus {bus} is stale. The larger of it and the planned load is in use.");
         yield return controller.Estimate.Voltages.Warnings;
+        yield return controller.Orders.Warnings(now);
     }
 }

@@ -1,4 +1,5 @@
 using EvAgents.Control.Connectors;
+using EvAgents.Control.Orders;
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Grid;
 
@@ -23,6 +24,8 @@ internal sealed class Doubt
     private readonly double[] _inheritedKw;
     private readonly double[] _limits;
     private readonly Lazy<double[]> _inheritedUsage;
+    private readonly double[] _sharesKw;
+    private (ChargingCaps? Caps, long Epoch) _outside;
 
     /// <param name="network">For its station limits.</param>
     /// <param name="feeder">With its present base load.</param>
@@ -41,6 +44,7 @@ internal sealed class Doubt
         _connectors = connectors;
         _flow = new PowerFlow(feeder);
         _guessesKw = guessesKw;
+        _sharesKw = sharesKw;
         _inheritedKw = connectors.SumByBus(sharesKw);
         _limits = PerLimit(feeder, feeder.MinVoltagePu, feeder.LimitKva, bus => network.StationAt(bus)?.LimitKw);
 
@@ -52,8 +56,18 @@ internal sealed class Doubt
     /// <summary>Whether the base load is in doubt too, so that only the second test counts.</summary>
     public bool OfBaseLoad { get; init; }
 
+    /// <summary>Has it judge the outside limits too, for the coordinator of this epoch.</summary>
+    public Doubt Under(ChargingCaps caps, long epoch)
+    {
+        _outside = (caps.Limits.Count > 0 ? caps : null, epoch);
+        return this;
+    }
+
     /// <summary>By how much these levels may break each limit; 0 where they pass.</summary>
-    public double[] Excess(double[] levelsKw)
+    public double[] Excess(double[] levelsKw) =>
+        [.. ExcessOnFeeder(levelsKw), .. _outside.Caps?.Excess(levelsKw, _guessesKw, _sharesKw, _outside.Epoch) ?? []];
+
+    private double[] ExcessOnFeeder(double[] levelsKw)
     {
         double[] worstKw = _connectors.SumByBus(_connectors.Map(connector => Math.Max(levelsKw[connector], _guessesKw[connector])));
         double[] worst = Usage(_flow, worstKw);

@@ -105,6 +105,7 @@ internal static class LiveWire
         Weight = report.Weight,
         AwaitingStart = report.AwaitingStart,
         Notice = report.Notice,
+        Transaction = report.Transaction,
     };
 
     private static ConnectorReport Read(V1.ConnectorReport wire) => new(Read(wire.Connector), wire.Plugged)
@@ -120,5 +121,6 @@ internal static class LiveWire
         Weight = wire.Weight,
         AwaitingStart = wire.AwaitingStart,
         Notice = wire.Notice,
+        Transaction = wire.Transaction,
     };
 }

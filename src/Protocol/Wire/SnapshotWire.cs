@@ -28,6 +28,7 @@ internal static class SnapshotWire
         GrantsIssued = snapshot.GrantsIssued,
         Solves = snapshot.Solves,
         CeilingsFit = snapshot.CeilingsFit,
+        Limits = { snapshot.Limits.Select(OrdersWire.Write) },
     };
 
     private static FeederSnapshot Read(V1.FeederSnapshot wire) => new()
@@ -45,6 +46,7 @@ internal static class SnapshotWire
         GrantsIssued = wire.GrantsIssued,
         Solves = wire.Solves,
         CeilingsFit = wire.CeilingsFit,
+        Limits = [.. wire.Limits.Select(OrdersWire.Read)],
     };
 
     private static V1.BusSnapshot Write(BusSnapshot bus) => new()
@@ -86,6 +88,8 @@ internal static class SnapshotWire
         Reason = (V1.LimitReason)connector.Reason,
         ReasonBus = connector.ReasonBus,
         Notice = connector.Notice,
+        Priority = connector.Priority,
+        Paused = connector.Paused,
         HeldBackUntil = connector.HeldBackUntil is { } until ? WireTime.Write(until) : null,
     };
 
@@ -101,6 +105,8 @@ internal static class SnapshotWire
         Reason = (LimitReason)wire.Reason,
         ReasonBus = wire.ReasonBus,
         Notice = wire.Notice,
+        Priority = wire.Priority,
+        Paused = wire.Paused,
         HeldBackUntil = wire.HeldBackUntil is { } until ? WireTime.Read(until) : null,
     };
 

@@ -3,6 +3,7 @@ using System.Runtime.Serialization;
 using EvAgents.Control.Estimation;
 using EvAgents.Control.Gateways;
 using EvAgents.Control.Grants;
+using EvAgents.Control.Orders;
 using EvAgents.Control.Takeover;
 using EvAgents.Protocol.Clustering;
 using EvAgents.Protocol.Live;
@@ -24,8 +25,9 @@ internal static class WireFormat
         Codec.Of<SweepDown, V1.SweepDown>(SweepWire.Write, SweepWire.Read),
         Codec.Of<SweepUp, V1.SweepUp>(SweepWire.Write, SweepWire.Read),
         Codec.Of<SweepBroken, V1.SweepBroken>(SweepWire.Write, SweepWire.Read),
-        Codec.Of<Hello, V1.Hello>(message => new() { Gateway = message.Gateway }, wire => new(wire.Gateway)),
-        Codec.Of<Welcome, V1.Welcome>(message => new() { Epoch = message.Epoch }, wire => new(wire.Epoch)),
+        Codec.Of<Hello, V1.Hello>(OrdersWire.Write, OrdersWire.Read),
+        Codec.Of<Welcome, V1.Welcome>(OrdersWire.Write, OrdersWire.Read),
+        Codec.Of<StandingOrders, V1.StandingOrders>(OrdersWire.Write, OrdersWire.Read),
         Codec.Of<ConnectorUpdate, V1.ConnectorUpdate>(LiveWire.Write, LiveWire.Read),
         Codec.Of<GrantOffer, V1.GrantOffer>(LiveWire.Write, LiveWire.Read),
         Codec.Of<LoadMeasurement, V1.LoadMeasurement>(LiveWire.Write, LiveWire.Read),

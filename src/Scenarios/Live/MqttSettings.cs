@@ -9,7 +9,7 @@ internal sealed record MqttSettings(string Host, int Port)
 
     public static readonly string[] BrokerKeys = ["broker", "username", .. SecretKeys.Of("password"), "ca_file"];
 
-    public static readonly string[] Keys = [.. BrokerKeys, "topic_prefix"];
+    public static readonly string[] Keys = [.. BrokerKeys, "topic_prefix", "take_limits"];
 
     public bool UsesTls { get; init; }
 
@@ -22,6 +22,9 @@ internal sealed record MqttSettings(string Host, int Port)
 
     public string TopicPrefix { get; init; } = DefaultTopicPrefix;
 
+    /// <summary>Whether outside limits are taken. A message carries no operator token, so this hands that trust to the broker.</summary>
+    public bool TakesLimits { get; init; }
+
     public string Url => $"{(UsesTls ? "mqtts" : "mqtt")}://{Host}:{Port}";
 
     public static MqttSettings Read(YamlSection section)
@@ -29,7 +32,7 @@ internal sealed record MqttSettings(string Host, int Port)
         string prefix = section.Optional("topic_prefix")?.Id().TrimEnd('/') ?? DefaultTopicPrefix;
         return prefix is "" or ['$', ..] || prefix.AsSpan().ContainsAny('+', '#')
             ? throw section.Required("topic_prefix").Error("'topic_prefix' must be a topic without + or #, and not start with $.")
-            : ReadBroker(section) with { TopicPrefix = prefix };
+            : ReadBroker(section) with { TopicPrefix = prefix, TakesLimits = section.Optional("take_limits")?.Boolean() ?? false };
     }
 
     /// <summary>Reads the <see cref="BrokerKeys"/>.</summary>

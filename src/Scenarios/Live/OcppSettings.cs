@@ -26,11 +26,14 @@ internal sealed record OcppSettings
     public static readonly IReadOnlyList<string> Keys =
     [
         "id_tags", "security_profile", "heartbeat_s", "meter_interval_s", "configure_meter", "rate_unit", "profile_kind",
-        "single_period", "clear_profiles", "swap_direction", "energy_scale", "assume_ocpp16", "remote_start",
+        "single_period", "clear_profiles", "swap_direction", "energy_scale", "assume_ocpp16", "remote_start", "tag_weights",
     ];
 
     /// <summary>The tags that may charge, in any letter case; null to allow all.</summary>
     public IReadOnlySet<string>? IdTags { get; init; }
+
+    /// <summary>Factors on the weights of cars, by the tag that started them, in any letter case.</summary>
+    public IReadOnlyDictionary<string, double> TagWeights { get; init; } = FrozenDictionary<string, double>.Empty;
 
     /// <summary>Security profile 2: the charger is refused on a connection without TLS.</summary>
     public bool RequiresTls { get; init; }
@@ -69,6 +72,8 @@ internal sealed record OcppSettings
     public bool Allows(string idTag) =>
         (IdTags?.Contains(idTag) ?? true) || (RemoteStart && idTag.Equals(RemoteStartTag, StringComparison.OrdinalIgnoreCase));
 
+    public double WeightOf(string? idTag) => idTag is null ? 1 : TagWeights.GetValueOrDefault(idTag, 1);
+
     /// <summary>These settings, overridden by the <c>ocpp</c> mapping of a scenario or of a charger's entry, if it has one.</summary>
     public OcppSettings OverriddenBy(YamlValue? mapping)
     {
@@ -80,6 +85,7 @@ internal sealed record OcppSettings
         return new OcppSettings
         {
             IdTags = ocpp.Optional("id_tags")?.Items().Select(tag => tag.Id()).ToFrozenSet(StringComparer.OrdinalIgnoreCase) ?? IdTags,
+            TagWeights = ocpp.Optional("tag_weights") is { } weights ? ReadTagWeights(weights) : TagWeights,
             RequiresTls = ocpp.Optional("security_profile") is { } profile ? profile.Integer(1, 2) == 2 : RequiresTls,
             HeartbeatSeconds = ocpp.Optional("heartbeat_s")?.Integer(1, 86_400) ?? HeartbeatSeconds,
             MeterIntervalSeconds = ocpp.Optional("meter_interval_s")?.Integer(1, 3_600) ?? MeterIntervalSeconds,
@@ -98,5 +104,19 @@ internal sealed record OcppSettings
             AssumeOcpp16 = ocpp.Optional("assume_ocpp16")?.Boolean() ?? AssumeOcpp16,
             RemoteStart = ocpp.Optional("remote_start")?.Boolean() ?? RemoteStart,
         };
+    }
+
+    private static Dictionary<string, double> ReadTagWeights(YamlValue mapping)
+    {
+        var weights = new Dictionary<string, double>(StringComparer.OrdinalIgnoreCase);
+        foreach ((YamlValue tag, YamlValue weight) in mapping.Entries())
+        {
+            if (!weights.TryAdd(tag.Id(), weight.Between(0.001, 1000)))
+            {
+                throw tag.Error($"The tag {Names.Quote(tag.Id())} is repeated. Letter case does not set tags apart.");
+            }
+        }
+
+        return weights;
     }
 }

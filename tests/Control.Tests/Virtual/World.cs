@@ -71,6 +71,14 @@ internal sealed class World
         member.Handle(gateway, () => gateway.ReportBaseLoad(bus, kw, kvar));
     }
 
+    /// <summary>Sets an outside limit, through another member than the chargers use at first.</summary>
+    public World Limit(string bus, double kw, double seconds)
+    {
+        VirtualMember member = Loop.Members[1];
+        member.Memory.Orders.SetLimit(bus, kw, TimeSpan.FromSeconds(seconds), member.Clock.GetUtcNow());
+        return this;
+    }
+
     /// <summary>Plugs cars in at the first connectors, or at all.</summary>
     public World PlugIn(int? cars = null)
     {

@@ -39,6 +39,8 @@ public sealed class OcppSettingsTests
         OcppSettings charger = Read(site, "{heartbeat_s: 10}");
         Assert.Equal([true, true, false], new[] { "0042", "04A2b3", "42" }.Select(charger.Allows));
         Assert.False(Read(site, "{id_tags: []}").Allows("0042"));
+        OcppSettings weighted = Read(site, "{tag_weights: {04a2B3: 4, 0042: 0.5}}");
+        Assert.Equal([4, 0.5, 1, 1], new[] { "04A2b3", "0042", "42", null }.Select(weighted.WeightOf));
     }
 
     [Theory]
@@ -47,6 +49,8 @@ public sealed class OcppSettingsTests
     [InlineData("{security_profile: 3}", "from 1 to 2")]
     [InlineData("{heartbeat_s: 0}", "'heartbeat_s' must be")]
     [InlineData("{id_tags: all}", "must be a list")]
+    [InlineData("{tag_weights: {ab: 2, AB: 3}}", "repeated")]
+    [InlineData("{tag_weights: {ab: 0}}", "1000")]
     public void A_mistake_is_named_with_its_file(string yaml, string cause)
     {
         string message = Assert.ThrowsAny<InvalidInputException>(() => Read(new OcppSettings(), yaml)).Message;

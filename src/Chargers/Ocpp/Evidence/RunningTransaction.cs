@@ -24,7 +24,8 @@ internal sealed record RunningTransaction(string Id, DateTimeOffset StartedBy)
 
     public int? LastSequence { get; init; }
 
-    public bool HasTag { get; init; }
+    /// <summary>The tag that started it, if that is known.</summary>
+    public string? IdTag { get; init; }
 
     /// <summary>The charging state, which OCPP 2.0.1 gives here and not in the status.</summary>
     public Occupancy? State { get; init; }

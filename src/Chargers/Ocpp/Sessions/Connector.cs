@@ -184,6 +184,8 @@ internal sealed class Connector
             Fault = fault,
             AppliedGrant = Profiles.AppliedGrant,
             AwaitingStart = Start.AwaitingStart,
+            Weight = _context.Settings.WeightOf(Evidence.Transaction?.IdTag),
+            Transaction = Evidence.Transaction is { IsRecalled: false } transaction ? transaction.Id : null,
             Notice = StatusNotice ?? (controlled ? Profiles.Notice : null) ?? Start.Notice ?? chargerNotice,
         };
         if (evenIfUnchanged || _mustReport || _reading is not null || state != _reported)

@@ -40,7 +40,7 @@ internal sealed class StartWatch(SessionContext context, int number, ConnectorEv
 
     /// <summary>A driver who has stopped a transaction does not want another. One that was stopped at 0 A needs current first.</summary>
     private bool NeedsRemoteStart => evidence.HasCar == true && !evidence.IsDrawing && (evidence.Transaction is { } transaction
-        ? transaction is { HasTag: false } and ({ State: Occupancy.Preparing } or { State: null, StartedHere: true })
+        ? transaction is { IdTag: null } and ({ State: Occupancy.Preparing } or { State: null, StartedHere: true })
         : IsWaiting && (!evidence.HasStopped || (_stoppedAtZero && evidence.MayRestart && profiles.LimitKw > 0)));
 
     public void RecordTag(bool allowed)

@@ -32,7 +32,7 @@ internal sealed class Transactions(SessionContext context, ChargePoint chargePoi
                 {
                     IsRecalled = true,
                     HasKnownStart = record.Start is not null,
-                    HasTag = record.IdTag is not null,
+                    IdTag = record.IdTag,
                 };
                 chargePoint.Find(number)?.Evidence.RecordTransaction(recalled, live: false, context.Now);
             }
@@ -165,7 +165,7 @@ internal sealed class Transactions(SessionContext context, ChargePoint chargePoi
         {
             IsRecalled = false,
             LastSequence = news.Sequence ?? transaction.LastSequence,
-            HasTag = transaction.HasTag || news.IdTag is not null,
+            IdTag = transaction.IdTag ?? record?.IdTag ?? news.IdTag,
             State = news.State ?? transaction.State,
         };
         if (!ended && (present is not null || starts))
