@@ -9,6 +9,7 @@ IBenchmark[] all =
     new FeederLoadingBenchmark(),
     new LiveControlBenchmark(),
     new LogLoadingBenchmark(),
+    new PhaseBenchmark(),
     new SimulationBenchmark(),
     new SolverBenchmark(),
 ];

@@ -1,10 +1,11 @@
 using EvAgents.Model.Demand;
+using EvAgents.Model.Grid;
 using EvAgents.Simulation.Engine;
 
 namespace EvAgents.Simulation;
 
 /// <summary>
-/// An EV that is not yet charged, or for a policy that pools them, all such EVs of one type at one bus.
+/// An EV that is not yet charged, or for a policy that pools them, all such EVs of one type on the same phases of one bus.
 /// The times and the energy of a pool are those of its EV that is closest to a full battery.
 /// </summary>
 public sealed class ChargingEv
@@ -13,10 +14,11 @@ public sealed class ChargingEv
     private readonly PriorityQueue<ParkedEv, double> _byFullReading = new();
     private ParkedEv? _closestToFull;
 
-    internal ChargingEv(string id, ClassTally tally)
+    internal ChargingEv(string id, ClassTally tally, Connection phases)
     {
         Id = id;
         Tally = tally;
+        Phases = phases;
     }
 
     /// <summary>Unique within a run.</summary>
@@ -24,6 +26,9 @@ public sealed class ChargingEv
 
     /// <summary>The index of its bus in the feeder.</summary>
     public int Bus => Tally.Bus;
+
+    /// <summary>The phases that it draws on; all three under a balanced model.</summary>
+    public Connection Phases { get; }
 
     /// <summary>Its type, which has its maximum power and its weight.</summary>
     public EvType Type => Tally.Type;

@@ -1,3 +1,6 @@
+using EvAgents.Model.Grid;
+using EvAgents.Model.Grid.Phases;
+
 namespace EvAgents.Simulation;
 
 /// <summary>What a simulation saw. Figures cover the measured hours unless they say otherwise.</summary>
@@ -130,4 +133,10 @@ public sealed record SimulatedClass : ChargingStatistics
 /// <param name="Parked">The mean number of EVs in a space.</param>
 /// <param name="EvKw">The mean power of all EVs.</param>
 /// <param name="MinVoltagePu">The lowest voltage at any bus and time, under exact AC power flow.</param>
-public readonly record struct SimulationSample(double Hour, double Uncharged, double Parked, double EvKw, double MinVoltagePu);
+public readonly record struct SimulationSample(double Hour, double Uncharged, double Parked, double EvKw, double MinVoltagePu)
+{
+    internal PerPhase PhaseVoltagesPu { get; init; } = PerPhase.Unlimited;
+
+    /// <summary>The lowest voltage on one phase; infinite under a balanced model, and for a phase that the feeder lacks.</summary>
+    public double MinVoltagePuOn(Phase phase) => PhaseVoltagesPu[(int)phase];
+}

@@ -11,12 +11,15 @@ internal sealed class BusViews(Feeder feeder, IReadOnlyList<BusReading> buses)
 {
     private readonly int[] _all = [.. Enumerable.Range(0, feeder.BusCount)];
 
+    public PhaseViews Phases { get; } = new(feeder, buses);
+
     public Fact LowestVoltage
     {
         get
         {
             int weakest = _all.MinBy(bus => buses[bus].VoltagePu);
-            return new Fact("Lowest voltage", ScenarioText.Voltage(buses[weakest].VoltagePu, feeder.BusIds[weakest]));
+            string phase = buses[weakest].Phases is { } phases ? $" on {phases.MinBy(each => each.VoltagePu).Phase}" : "";
+            return new Fact("Lowest voltage", ScenarioText.Voltage(buses[weakest].VoltagePu, feeder.BusIds[weakest]) + phase);
         }
     }
 

@@ -11,6 +11,6 @@ internal static class TimeCharts
 
     public static XyChart Load(params Series[] series) => new("EV load over time", Time, "Power (kW)", series) { FromZero = true };
 
-    public static XyChart Voltage(Series lowest, double minVoltagePu) =>
-        new("Lowest voltage over time", Time, "Voltage (pu)", [lowest]) { Levels = [new Level("Minimum", minVoltagePu)] };
+    public static XyChart Voltage(double minVoltagePu, params Series[] lowest) =>
+        new("Lowest voltage over time", Time, "Voltage (pu)", lowest) { Levels = [new Level("Minimum", minVoltagePu)] };
 }

@@ -25,6 +25,7 @@ public sealed class ChargingNetwork
         _stations = PlaceStations();
         _busWeights = WeighBuses();
         _limited = FindLimitedBuses();
+        Wiring = new Wiring(this);
     }
 
     /// <summary>The feeder and its base load.</summary>
@@ -35,6 +36,8 @@ public sealed class ChargingNetwork
 
     /// <summary>What is optimized, and how.</summary>
     public AllocationSettings Settings { get; }
+
+    internal Wiring Wiring { get; }
 
     internal bool IsUnbalanced => Settings.PowerFlow == PowerFlowModel.Unbalanced;
 

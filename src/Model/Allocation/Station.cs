@@ -1,3 +1,5 @@
+using EvAgents.Model.Grid;
+
 namespace EvAgents.Model.Allocation;
 
 /// <summary>The charging spaces at one bus.</summary>
@@ -11,4 +13,10 @@ public sealed record Station(string Bus)
 
     /// <summary>Factor on the weight of each of its EVs. At 0 they get nothing.</summary>
     public double Weight { get; init; } = 1;
+
+    /// <summary>
+    /// Under the unbalanced model, how its spaces are wired, one after another and then again from the start.
+    /// If this is empty, the phases are rotated from space to space, and on from one station to the next.
+    /// </summary>
+    public IReadOnlyList<Connection> Phases { get; init; } = [];
 }

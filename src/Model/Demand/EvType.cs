@@ -17,5 +17,9 @@ public sealed record EvType(string Name, ChargingDemand Demand)
     /// <exception cref="InvalidInputException">The value is negative or not finite.</exception>
     public double Weight { get; init => field = Require.NonNegative(value, "The weight"); } = 1;
 
+    /// <summary>On how many phases it draws, where its space has that many. Only the unbalanced model tells them apart.</summary>
+    /// <exception cref="InvalidInputException">The value is not 1, 2 or 3.</exception>
+    public int Phases { get; init => field = (int)Require.Between(value, 1, 3, "The number of phases"); } = 3;
+
     internal Visit Sample(Random random) => Demand.Sample(random);
 }

@@ -8,12 +8,16 @@ internal static class BusPrices
 {
     /// <summary>
     /// Every bus, with a price of exactly 0 where no binding limit reaches. An interior-point method leaves a trace of a price there,
-    /// which would pass for a limit on the rate.
+    /// which would pass for a limit on the rate. Unbalanced buses clear it themselves.
     /// </summary>
     public static BusReading[] Read(IAllocator allocator)
     {
         Feeder feeder = allocator.Network.Feeder;
         BusReading[] buses = [.. Enumerable.Range(0, feeder.BusCount).Select(allocator.ReadBus)];
+        if (allocator.Network.IsUnbalanced)
+        {
+            return buses;
+        }
 
         // Through losses and shunts, a line's flow also depends on the voltage.
         bool linear = allocator.Network.Settings.PowerFlow == PowerFlowModel.Distflow && feeder.Data.Shunts.Count == 0;
@@ -42,8 +46,14 @@ internal static class BusPrices
         return buses;
     }
 
-    /// <summary>The rate of an EV of weight 1 and without a maximum, from 0 to infinite.</summary>
-    public static double OfferKw(ChargingNetwork network, int bus, in BusReading reading) =>
+    /// <summary>The rate of an EV of weight 1 and without a maximum, from 0 to infinite, if it is connected like this vehicle.</summary>
+    public static double OfferKw(DirectAllocator allocator, Vehicle vehicle, BusReading[] buses)
+    {
+        (ChargingNetwork network, int bus) = (allocator.Network, allocator.Network.Feeder.IndexOf(vehicle.Bus));
+        return OfferKw(network, bus, network.IsUnbalanced ? new BusReading { Price = allocator.PriceOf(vehicle.Id) } : buses[bus]);
+    }
+
+    private static double OfferKw(ChargingNetwork network, int bus, in BusReading reading) =>
         reading.Blocked || network.BusWeight(bus) == 0 || network.StationAt(bus)?.LimitKw == 0 ? 0
         : reading.Price <= 0 ? double.PositiveInfinity
         : Math.Pow(network.BusWeight(bus) / reading.Price, 1 / network.Settings.Alpha);

@@ -43,23 +43,32 @@ public sealed class InvariantPoint
     internal Prediction Predict(ChargingNetwork network, Traffic traffic)
     {
         Dictionary<int, FluidStation> stations = Stations(network, traffic);
-        using var allocator = new DirectAllocator(WithFixedLoads(AtMeanLoad(network, traffic), stations));
-        SolveReport report = Allocate(allocator, [.. stations.Values.SelectMany(station => station.Vehicles())
-            .Select((vehicle, number) => vehicle with { Id = Invariant($"{number}") })]);
-        BusReading[] buses = BusPrices.Read(allocator);
-        List<ClassPrediction> classes = [];
-        foreach ((int bus, FluidStation station) in stations)
+        ChargingNetwork mean = AtMeanLoad(network, traffic);
+        mean = _method == mean.Settings.Method ? mean : mean.With(settings: mean.Settings with { Method = _method, MaxRounds = null });
+        using var allocator = new DirectAllocator(network.IsUnbalanced ? mean : WithFixedLoads(mean, stations));
+        IEnumerable<Vehicle> demands = stations.Values.SelectMany(station => station.Vehicles());
+        if (network.IsUnbalanced)
         {
-            double offerKw = BusPrices.OfferKw(network, bus, buses[bus]);
-            RequireStable(station, offerKw, network.Feeder, buses);
-            classes.AddRange(station.Predict(offerKw));
-            buses[bus] = buses[bus] with { EvKw = buses[bus].EvKw + station.FixedKw };
+            stations.Values.SelectMany(station => station.Connections, Asker).ToList().ForEach(allocator.Plug);
+            demands = demands.Concat(FixedDemands(mean, stations.Values));
         }
 
-        var byName = classes.ToDictionary(each => (each.Bus, each.Type));
+        SolveReport report = Allocate(allocator, [.. demands.Select((vehicle, number) => vehicle with { Id = Invariant($"{number}") })]);
+        BusReading[] buses = BusPrices.Read(allocator);
+        List<(Connection Phases, ClassPrediction Part)> parts = [];
+        foreach ((int bus, FluidStation station) in stations)
+        {
+            double OfferKw(Connection phases) => BusPrices.OfferKw(allocator, Asker(station, phases), buses);
+            RequireStable(station, station.FixedLoads.Select(load => OfferKw(load.Phases)).DefaultIfEmpty().Min(), network.Feeder, buses);
+            parts.AddRange(station.Predict(OfferKw));
+            buses[bus] = buses[bus] with { EvKw = buses[bus].EvKw + (network.IsUnbalanced ? 0 : station.FixedKw) };
+        }
+
+        ILookup<(string, string), ClassPrediction> byName = parts.ToLookup(each => (each.Part.Bus, each.Part.Type), each => each.Part);
         return new Prediction
         {
-            Classes = [.. traffic.Arrivals.Select(arrivals => byName[(arrivals.Bus, arrivals.Type.Name)])],
+            Classes = [.. traffic.Arrivals.Select(arrivals => ClassPrediction.Sum([.. byName[(arrivals.Bus, arrivals.Type.Name)]]))],
+            ByPhase = parts,
             Buses = buses,
             BindingLimits = Limits(network.Feeder, buses, bus => bus.Binding | bus.BrokenByBaseLoad),
             Report = report,
@@ -69,10 +78,7 @@ public sealed class InvariantPoint
     /// <summary>The classes, by the index of their bus.</summary>
     internal Dictionary<int, FluidStation> Stations(ChargingNetwork network, Traffic traffic) =>
         traffic.Arrivals.GroupBy(arrivals => network.Feeder.IndexOf(arrivals.Bus)).ToDictionary(bus => bus.Key, bus => new FluidStation(
-            network.Feeder.BusIds[bus.Key],
-            network.StationAt(bus.Key)?.Spaces,
-            _admission,
-            bus.Select(arrivals => (TypeOf(arrivals.Type, network), arrivals.MeanPerHour))));
+            network, bus.Key, _admission, bus.Select(arrivals => (TypeOf(arrivals.Type, network), arrivals.MeanPerHour))));
 
     private SolveReport Allocate(DirectAllocator allocator, Vehicle[] vehicles)
     {
@@ -83,7 +89,7 @@ public sealed class InvariantPoint
             return report;
         }
 
-        foreach (Vehicle vehicle in vehicles.Where(each => each.PowerCurve is not null))
+        foreach (Vehicle vehicle in vehicles.Where(each => each.PowerCurve is not (null or FlatCurve)))
         {
             allocator.Plug(vehicle with { PowerCurve = new SecantCurve(vehicle.PowerCurve!) });
         }
@@ -101,13 +107,30 @@ public sealed class InvariantPoint
         return known;
     }
 
-    private ChargingNetwork WithFixedLoads(ChargingNetwork network, Dictionary<int, FluidStation> stations)
+    // A vehicle that wants nothing still learns the price of its phases.
+    private static Vehicle Asker(FluidStation station, Connection phases) =>
+        new($"{phases} at {station.Bus}", station.Bus, 0) { Phases = phases };
+
+    // (F12) As base load, other EVs could count on it. So it stays a demand, whose power is the same at every rate.
+    private static IEnumerable<Vehicle> FixedDemands(ChargingNetwork network, IEnumerable<FluidStation> stations)
+    {
+        Vehicle[] loads =
+            [.. stations.Where(each => network.BusWeight(network.Feeder.IndexOf(each.Bus)) > 0).SelectMany(each => each.FixedLoads)];
+        if (loads.Length > 0 && LoadTrial.FirstUnserved(network, loads) is (Vehicle load, BusReading[] buses))
+        {
+            double kw = stations.First(station => station.Bus == load.Bus).FixedKw;
+            throw Unstable(load.Bus, kw, Limits(network.Feeder, buses, bus => bus.Binding | bus.BrokenByBaseLoad));
+        }
+
+        return loads.Select(each => each with { PowerCurve = new FlatCurve(each.MaxKw) });
+    }
+
+    private static ChargingNetwork WithFixedLoads(ChargingNetwork network, Dictionary<int, FluidStation> stations)
     {
         Load[] loads = [.. stations.Values.Where(each => each.FixedKw > 0).Select(each => new Load(each.Bus, each.FixedKw, 0))];
-        return network.With(
-            loads.Length == 0 ? null : network.Feeder.WithLoads([.. network.Feeder.Data.Loads, .. loads]),
-            loads.Length == 0 ? null : [.. network.Stations.Select(LessFixedLoad)],
-            network.Settings.Method == _method ? null : network.Settings with { Method = _method, MaxRounds = null });
+        return loads.Length == 0
+            ? network
+            : network.With(network.Feeder.WithLoads([.. network.Feeder.Data.Loads, .. loads]), [.. network.Stations.Select(LessFixedLoad)]);
 
         Station LessFixedLoad(Station station) => stations.GetValueOrDefault(network.Feeder.IndexOf(station.Bus))?.FixedKw switch
         {
@@ -134,4 +157,9 @@ public sealed class InvariantPoint
 
     private static BindingLimit[] Limits(Feeder feeder, BusReading[] buses, Func<BusReading, BusLimits> pick) =>
         [.. buses.Index().Where(bus => pick(bus.Item) != 0).SelectMany(bus => BindingLimit.At(feeder.BusIds[bus.Index], pick(bus.Item)))];
+
+    private sealed class FlatCurve(double powerKw) : IPowerCurve
+    {
+        public (double PowerKw, double Slope) At(double rateKw) => (powerKw, 0);
+    }
 }

@@ -1,4 +1,5 @@
 using EvAgents.Model.Allocation;
+using EvAgents.Model.Grid;
 
 namespace EvAgents.Model.Fluid;
 
@@ -27,6 +28,24 @@ public sealed record ClassPrediction(string Bus, string Type)
 
     /// <summary>The share of the admitted EVs that leave fully charged.</summary>
     public required double SuccessProbability { get; init; }
+
+    /// <summary>A class from its parts on different phases.</summary>
+    internal static ClassPrediction Sum(IReadOnlyList<ClassPrediction> parts) => parts is [ClassPrediction only] ? only : parts[0] with
+    {
+        ArrivalsPerHour = parts.Sum(part => part.ArrivalsPerHour),
+        AdmittedPerHour = parts.Sum(part => part.AdmittedPerHour),
+        Parked = parts.Sum(part => part.Parked),
+        Uncharged = parts.Sum(part => part.Uncharged),
+        RateKw = Mean([.. parts.Select(part => (part.Uncharged, part.RateKw))]),
+        PowerKw = parts.Sum(part => part.PowerKw),
+        SuccessProbability = Mean([.. parts.Select(part => (part.ArrivalsPerHour, part.SuccessProbability))]),
+    };
+
+    /// <summary>The mean over the EVs of several parts; without any, over the parts.</summary>
+    internal static double Mean(IReadOnlyList<(double Evs, double Value)> parts) =>
+        parts.Count > 1 && parts.Where(part => part.Evs > 0).ToArray() is [_, ..] counted
+            ? counted.Sum(part => part.Evs * part.Value) / counted.Sum(part => part.Evs)
+            : parts.Average(part => part.Value);
 }
 
 /// <summary>A limit that the EVs have used up, or that base load alone breaks.</summary>
@@ -68,6 +87,9 @@ public sealed record Prediction
 
     /// <summary>One entry for each of the traffic's arrivals, in their order.</summary>
     public required IReadOnlyList<ClassPrediction> Classes { get; init; }
+
+    /// <summary>The classes again, with an entry for each way in which their EVs are connected.</summary>
+    public IReadOnlyList<(Connection Phases, ClassPrediction Part)> ByPhase { get; internal init; } = [];
 
     /// <summary>Each bus, by its index in the feeder. The price is 0 where no limit holds the EVs back.</summary>
     public required IReadOnlyList<BusReading> Buses { get; init; }

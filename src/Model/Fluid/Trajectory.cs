@@ -96,7 +96,7 @@ public sealed record Trajectory
 
         return new Trajectory
         {
-            Classes = [.. stepper.Classes.Select(path => (path.Arrivals.Bus, path.Arrivals.Type.Name))],
+            Classes = [.. stepper.Classes.Select(path => (path.Arrivals.Bus, path.Arrivals.Type.Name)).Distinct()],
             Points = points,
             Converged = stepper.Converged,
             BaseLoadBreaksLimit = stepper.BaseLoadBreaksLimit,

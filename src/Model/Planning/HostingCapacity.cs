@@ -121,7 +121,7 @@ public sealed class HostingCapacity
         for (int bus = feeder.IndexOf(_target.Bus); bus != Feeder.NoParent; bus = feeder.ParentOf(bus))
         {
             bool feedsIt = bus <= limited && limited < feeder.SubtreeEnd(bus);
-            if (limit.Kind == BusLimits.Line ? bus == limited : feedsIt && feeder.Buses[bus].HasImpedance)
+            if (limit.Kind != BusLimits.Voltage ? bus == limited : feedsIt && feeder.Buses[bus].HasImpedance)
             {
                 return true;
             }

@@ -1,6 +1,9 @@
 using EvAgents.Model;
+using EvAgents.Model.Allocation;
+using EvAgents.Model.Demand;
 using EvAgents.Model.Grid;
 using EvAgents.Model.Grid.Phases;
+using EvAgents.Scenarios.Input;
 
 namespace EvAgents.Scenarios.Feeders;
 
@@ -18,6 +21,19 @@ internal static class ModelNotes
     /// <exception cref="InvalidInputException">The feeder cannot be used under that model.</exception>
     public static List<string> Of(FeederDraft draft, Feeder feeder, PowerFlowModel model) =>
         model == PowerFlowModel.Unbalanced ? UnderUnbalanced(draft, feeder) : [.. UnderBalanced(draft, feeder)];
+
+    /// <summary>The warning that a balanced model hides on which phases the traffic draws.</summary>
+    public static IEnumerable<string> OfTraffic(string source, ChargingNetwork network, Traffic traffic)
+    {
+        string[] types = [.. traffic.Types.Where(type => type.Phases < 3).Select(type => Names.Quote(type.Name))];
+        string[] buses =
+            [.. network.Stations.Where(station => station.Phases.Any(phases => phases.PhaseCount < 3)).Select(each => each.Bus)];
+        if (!network.IsUnbalanced && types.Length + buses.Length > 0)
+        {
+            string which = types.Length > 0 ? $"of type {Lists.Some(types, 5)}" : $"at bus {Lists.Some(buses, 5)}";
+            yield return new Place(source).Prefix($"The EVs {which} draw on fewer than three phases. {WhatBalanceHides}");
+        }
+    }
 
     private static IEnumerable<string> UnderBalanced(FeederDraft draft, Feeder feeder)
     {

@@ -44,7 +44,10 @@ internal static class ControlSection
     public static bool SpeaksOfPhases(YamlValue document)
     {
         YamlValue? feeder = document.Find("feeder");
-        return AnyHas(feeder?.Find("lines"), "limit_a", "max_unbalance_a", "r0_ohm", "x0_ohm") || AnyHas(feeder?.Find("loads"), "phases");
+        return AnyHas(feeder?.Find("lines"), "limit_a", "max_unbalance_a", "r0_ohm", "x0_ohm")
+            || AnyHas(feeder?.Find("loads"), "phases") || AnyHas(document.Find("stations"), "phases")
+            || (document.Find("ev_types") is { IsMapping: true } types
+                && types.Entries().Any(type => type.Value.Find("phases") is { IsNull: false }));
 
         static bool AnyHas(YamlValue? list, params string[] keys) =>
             list is { IsList: true } && list.Items().Any(item => keys.Any(key => item.Find(key) is { IsNull: false }));

@@ -7,7 +7,7 @@ namespace EvAgents.Scenarios.Sections;
 internal sealed class EvTypesSection
 {
     private static readonly string[] Keys =
-        ["max_kw", "weight", "energy_kwh", "parking_hours", "desired_kw", "observed", "arrival_profile"];
+        ["max_kw", "phases", "weight", "energy_kwh", "parking_hours", "desired_kw", "observed", "arrival_profile"];
 
     private static readonly CsvColumn[] ObservedColumns = [new("energy_kwh"), new("parking_hours")];
 
@@ -22,6 +22,7 @@ internal sealed class EvTypesSection
             var type = new EvType(name.Id(), ReadDemand(keys, warnings))
             {
                 MaxKw = keys.Optional("max_kw")?.Positive() ?? double.PositiveInfinity,
+                Phases = keys.Optional("phases")?.Integer(1, 3) ?? 3,
                 Weight = keys.Optional("weight")?.NonNegative() ?? 1,
             };
             _types.Add(type.Name, (type, DistributionSection.ReadProfile(keys.Optional("arrival_profile"))));

@@ -9,7 +9,7 @@ namespace EvAgents.Scenarios.Sections;
 /// <summary>Reads a scenario's <c>stations</c>: their limits, and the traffic that comes to each.</summary>
 internal static class StationsSection
 {
-    private static readonly string[] Keys = ["bus", "spaces", "limit_kw", "weight", "arrivals_per_hour", "initial_evs"];
+    private static readonly string[] Keys = ["bus", "spaces", "phases", "limit_kw", "weight", "arrivals_per_hour", "initial_evs"];
 
     public static (ChargingNetwork Network, Traffic Traffic) Read(
         IReadOnlyList<YamlValue> items, Feeder feeder, AllocationSettings settings, EvTypesSection types, DailyProfile? loadProfile)
@@ -23,7 +23,14 @@ internal static class StationsSection
                 Spaces = keys.Optional("spaces")?.Integer(),
                 LimitKw = keys.Optional("limit_kw")?.NonNegative(),
                 Weight = keys.Optional("weight")?.NonNegative() ?? 1,
+                Phases = keys.Optional("phases") is { } wiring ? [.. (wiring.IsList ? wiring.Items() : [wiring]).Select(PhasesField.Phases)]
+                    : [],
             };
+            if (settings.PowerFlow == PowerFlowModel.Unbalanced && Wiring.Misfit(feeder, station) is { } misfit)
+            {
+                throw keys.Required("phases").Error(misfit);
+            }
+
             if (!stations.TryAdd(station.Bus, (station, keys)))
             {
                 throw keys.Error(

@@ -68,6 +68,7 @@ internal static class ScenarioDocument
         => Mapping(
         ("bus", Text(station.Bus)),
         ("spaces", Number(station.Spaces)),
+        ("phases", station.Phases.Count == 0 ? null : List(station.Phases.Select(phases => Text(phases.ToString())))),
         ("limit_kw", Number(station.LimitKw)),
         ("weight", Number(station.Weight, unless: 1)),
         ("arrivals_per_hour", UnlessEmpty(arrivals.Select(stream => (stream.Type.Name, stream.Profile == shared[stream.Type.Name]
@@ -78,6 +79,7 @@ internal static class ScenarioDocument
     private static YamlValue Type(EvType type, DailyProfile? profile, EvTypesSection declared) => Mapping(
     [
         ("max_kw", Number(type.MaxKw, unless: double.PositiveInfinity)),
+        ("phases", Number(type.Phases, unless: 3)),
         ("weight", Number(type.Weight, unless: 1)),
         ("arrival_profile", Numbers(profile?.Factors)),
         .. Demand(type.Demand, declared),

@@ -1,4 +1,5 @@
 using EvAgents.Model.Demand;
+using EvAgents.Model.Grid;
 
 namespace EvAgents.Simulation.Engine;
 
@@ -42,7 +43,7 @@ internal struct BatchTotals
 }
 
 /// <summary>Counts the EVs of one type at one bus. Time averages are brought up to date only when a count changes.</summary>
-internal sealed class ClassTally(int bus, EvType type)
+internal sealed class ClassTally(int bus, EvType type, Connection[] phasesBySpace)
 {
     // A solver stops just short of an EV's maximum, so one that needs exactly that rate would always fail by a hair.
     private const double ShortfallThatCountsAsFull = 1e-4;
@@ -57,8 +58,11 @@ internal sealed class ClassTally(int bus, EvType type)
 
     public EvType Type { get; } = type;
 
-    /// <summary>The entry for all its uncharged EVs, under a policy that pools them.</summary>
-    public ChargingEv? Pool { get; set; }
+    /// <summary>The phases that its EVs draw on in each group of spaces.</summary>
+    public Connection[] PhasesBySpace { get; } = phasesBySpace;
+
+    /// <summary>Under a policy that pools them, the entry for its uncharged EVs on some phases, at their first index above.</summary>
+    public ChargingEv?[] Pools { get; } = new ChargingEv?[phasesBySpace.Length];
 
     public IReadOnlyList<BatchTotals> Batches => _batches;
 

@@ -77,6 +77,6 @@ internal sealed class EventLoop
         }
 
         _fleet.ApplyRates();
-        _grid.Solve(_fleet.BusKw);
+        _grid.Solve(_fleet.BusKw, _fleet.Draws);
     }
 }

@@ -3,9 +3,12 @@ using EvAgents.Model.Demand;
 namespace EvAgents.Simulation.Engine;
 
 /// <summary>An EV from its arrival until it frees its space.</summary>
-internal sealed class ParkedEv(ClassTally tally, double arrivalHour, Visit visit)
+internal sealed class ParkedEv(ClassTally tally, int space, double arrivalHour, Visit visit)
 {
     public ClassTally Tally { get; } = tally;
+
+    /// <summary>The group of spaces that it is in.</summary>
+    public int Space { get; } = space;
 
     public double ArrivalHour { get; } = arrivalHour;
 

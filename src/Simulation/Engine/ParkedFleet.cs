@@ -1,5 +1,8 @@
 using EvAgents.Model;
 using EvAgents.Model.Allocation;
+using EvAgents.Model.Demand;
+using EvAgents.Model.Grid;
+using MathNet.Numerics.Random;
 using static System.FormattableString;
 
 namespace EvAgents.Simulation.Engine;
@@ -14,8 +17,11 @@ internal sealed class ParkedFleet
 
     private readonly ChargingState _state;
     private readonly ClassTally[] _classes;
-    private readonly bool _pooled;
-    private readonly int[] _freeSpaces;
+    private readonly bool _pooled, _byPhase;
+    private readonly StationSpaces[] _spaces;
+
+    // Apart from the traffic's own numbers, so that a seed brings the same EVs under every model.
+    private readonly Xoshiro256StarStar _spaceChoice = new(seed: 0x5ACE5, threadSafe: false);
     private readonly double[] _busKw;
     private readonly PriorityQueue<ParkedEv, double> _byDeparture = new();
     private readonly List<ParkedEv> _newcomers = [];
@@ -27,8 +33,9 @@ internal sealed class ParkedFleet
         ChargingNetwork network = state.Network;
         _state = state;
         _pooled = pooled;
-        _classes = [.. plan.Classes.Select(c => new ClassTally(network.Locate(new Vehicle(c.Type.Name, c.Bus, c.Type.MaxKw)), c.Type))];
-        _freeSpaces = [.. Enumerable.Range(0, network.Feeder.BusCount).Select(bus => network.StationAt(bus)?.Spaces ?? int.MaxValue)];
+        _byPhase = network.IsUnbalanced;
+        _classes = [.. plan.Classes.Select(each => NewTally(network, each.Bus, each.Type))];
+        _spaces = [.. Enumerable.Range(0, network.Feeder.BusCount).Select(bus => new StationSpaces(network.Wiring.SpacesAt(bus)))];
         _busKw = new double[network.Feeder.BusCount];
     }
 
@@ -45,6 +52,9 @@ internal sealed class ParkedFleet
     public double TotalKw { get; private set; }
 
     public ReadOnlySpan<double> BusKw => _busKw;
+
+    /// <summary>What each entry draws, under the unbalanced model.</summary>
+    public List<EvDraw> Draws { get; } = [];
 
     public bool HasNewcomers => _newcomers.Count > 0;
 
@@ -76,7 +86,7 @@ internal sealed class ParkedFleet
     public void Arrive(in PlannedArrival arrival)
     {
         ClassTally tally = _classes[arrival.Class];
-        bool blocked = _freeSpaces[tally.Bus] == 0;
+        (bool blocked, double draw) = (_spaces[tally.Bus].IsFull, _spaceChoice.NextDouble());
         Events++;
         tally.Arrive(blocked);
         if (blocked)
@@ -91,8 +101,7 @@ internal sealed class ParkedFleet
                 "Lower the arrival rates, or give the stations a number of spaces.");
         }
 
-        var ev = new ParkedEv(tally, Hour, arrival.Visit);
-        _freeSpaces[tally.Bus]--;
+        var ev = new ParkedEv(tally, _spaces[tally.Bus].Take(draw), Hour, arrival.Visit);
         ChangeCounts(ev, uncharged: 1, parked: 1);
         _newcomers.Add(ev);
         if (double.IsFinite(ev.DepartureHour))
@@ -108,7 +117,8 @@ internal sealed class ParkedFleet
         {
             if (!ev.HasLeft)
             {
-                ChargingEv entry = _pooled ? ev.Tally.Pool ??= NewEntry(ev.Tally) : NewEntry(ev.Tally);
+                int pool = ev.Tally.PhasesBySpace.IndexOf(ev.Tally.PhasesBySpace[ev.Space]);
+                ChargingEv entry = _pooled ? ev.Tally.Pools[pool] ??= NewEntry(ev) : NewEntry(ev);
                 entry.Add(ev);
                 _state.MarkChanged(entry);
             }
@@ -121,6 +131,7 @@ internal sealed class ParkedFleet
     public void ApplyRates()
     {
         Array.Clear(_busKw);
+        Draws.Clear();
         TotalKw = 0;
         _nextFullHour = double.PositiveInfinity;
         foreach (ChargingEv entry in _state.Entries)
@@ -128,12 +139,24 @@ internal sealed class ParkedFleet
             double kw = entry.RateKw * entry.Count;
             _busKw[entry.Bus] += kw;
             TotalKw += kw;
+            if (_byPhase)
+            {
+                Draws.Add(new EvDraw(entry.Bus, entry.Phases, kw));
+            }
+
             entry.FullHour = kw > 0 ? Hour + entry.RemainingKwh / entry.RateKw : double.PositiveInfinity;
             _nextFullHour = Math.Min(_nextFullHour, entry.FullHour);
         }
     }
 
-    private ChargingEv NewEntry(ClassTally tally) => new(Invariant($"ev-{++_entriesMade}"), tally);
+    private static ClassTally NewTally(ChargingNetwork network, string busId, EvType type)
+    {
+        int bus = network.Locate(new Vehicle(type.Name, busId, type.MaxKw));
+        Wiring wiring = network.Wiring;
+        return new ClassTally(bus, type, [.. wiring.SpacesAt(bus).Select(group => wiring.InSpace(bus, group.Phases, type))]);
+    }
+
+    private ChargingEv NewEntry(ParkedEv ev) => new(Invariant($"ev-{++_entriesMade}"), ev.Tally, ev.Tally.PhasesBySpace[ev.Space]);
 
     private void FinishCharging(ChargingEv entry)
     {
@@ -160,7 +183,7 @@ internal sealed class ParkedFleet
         }
 
         ev.HasLeft = true;
-        _freeSpaces[ev.Tally.Bus]++;
+        _spaces[ev.Tally.Bus].Release(ev.Space);
         ChangeCounts(ev, uncharged: 0, parked: -1);
     }
 

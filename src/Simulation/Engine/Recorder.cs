@@ -1,4 +1,5 @@
 using EvAgents.Model.Grid;
+using EvAgents.Model.Grid.Phases;
 
 namespace EvAgents.Simulation.Engine;
 
@@ -13,6 +14,7 @@ internal sealed class Recorder(RunPlan plan, ParkedFleet fleet, GridMonitor grid
     private readonly List<SimulationSample> _series = new(Steps);
     private (double Uncharged, double Parked, double Kwh, double VoltagePu) _step = (0, 0, 0, double.PositiveInfinity);
     private (double VoltagePu, int Bus) _lowest = (double.PositiveInfinity, 0);
+    private PerPhase _stepPhasesPu = PerPhase.Unlimited;
     private double _hoursBelowLimit;
     private double _hoursOverloaded;
 
@@ -33,6 +35,8 @@ internal sealed class Recorder(RunPlan plan, ParkedFleet fleet, GridMonitor grid
         _step.Parked += fleet.Parked * hours;
         _step.Kwh += fleet.TotalKw * hours;
         _step.VoltagePu = Math.Min(_step.VoltagePu, grid.VoltagePu);
+        (PerPhase now, PerPhase before) = (grid.PhaseVoltagesPu, _stepPhasesPu);
+        _stepPhasesPu = new PerPhase(Math.Min(now.L1, before.L1), Math.Min(now.L2, before.L2), Math.Min(now.L3, before.L3));
         _lowest = grid.VoltagePu < _lowest.VoltagePu ? (grid.VoltagePu, grid.WeakestBus) : _lowest;
         if (_nextEdge > 0)
         {
@@ -46,7 +50,11 @@ internal sealed class Recorder(RunPlan plan, ParkedFleet fleet, GridMonitor grid
         if (fleet.Hour >= StepEndHour)
         {
             double hours = plan.EndHour / Steps;
-            _series.Add(new(fleet.Hour - hours / 2, _step.Uncharged / hours, _step.Parked / hours, _step.Kwh / hours, _step.VoltagePu));
+            _series.Add(new(fleet.Hour - hours / 2, _step.Uncharged / hours, _step.Parked / hours, _step.Kwh / hours, _step.VoltagePu)
+            {
+                PhaseVoltagesPu = _stepPhasesPu,
+            });
+            _stepPhasesPu = PerPhase.Unlimited;
             _step = (0, 0, 0, double.PositiveInfinity);
             progress?.Invoke((double)_series.Count / Steps);
         }

@@ -16,6 +16,7 @@ internal static class Stability
     {
         Feeder feeder = network.Feeder;
         var neededKw = new double[feeder.BusCount];
+        List<Vehicle> loads = [];
         foreach (Arrivals stream in traffic.Arrivals.Where(stream => stream.Type.Demand.StaysUntilCharged && stream.MeanPerHour > 0))
         {
             int bus = feeder.IndexOf(stream.Bus);
@@ -25,7 +26,10 @@ internal static class Stability
                 continue;
             }
 
-            neededKw[bus] += stream.MeanPerHour * stream.Type.Demand.MeanEnergyKwh;
+            double kw = stream.MeanPerHour * stream.Type.Demand.MeanEnergyKwh;
+            neededKw[bus] += kw;
+            loads.AddRange(network.Wiring.SharesOf(bus, stream.Type)
+                .Select(part => new Vehicle("", stream.Bus, part.Share * kw) { Phases = part.Phases }));
             if (stream.Type.Weight * network.BusWeight(bus) == 0)
             {
                 throw Refusal($"type '{stream.Type.Name}' has a weight of 0 at bus {stream.Bus}, so it never charges");
@@ -37,7 +41,7 @@ internal static class Stability
             }
         }
 
-        if (neededKw.Sum() > 0 && WhyNotServed(network, traffic.BaseLoadProfile, neededKw) is { } reason)
+        if (neededKw.Sum() > 0 && WhyNotServed(network, traffic.BaseLoadProfile, neededKw, loads) is { } reason)
         {
             throw Refusal(Invariant($"they need {neededKw.Sum():0.#} kW on average, and with that load {reason}"));
         }
@@ -45,12 +49,19 @@ internal static class Stability
 
     // The limits form a convex set, so a load that fits hour by hour also fits on average beside the average base load,
     // provided that base load alone never breaks a limit. Where it does, only its lightest hour gives a sure answer.
-    private static string? WhyNotServed(ChargingNetwork network, DailyProfile? profile, double[] neededKw)
+    private static string? WhyNotServed(ChargingNetwork network, DailyProfile? profile, double[] neededKw, List<Vehicle> loads)
     {
         PowerFlow FlowAt(double factor) => new(network.Feeder.WithLoadScale(factor), network.Settings.PowerFlow);
         static IEnumerable<LimitViolation> Broken(PowerFlow flow) => flow.Violations().Where(v => v.Kind != ViolationKind.Overvoltage);
 
         PowerFlow flow = FlowAt(profile is null ? 1 : Broken(FlowAt(profile.Peak)).Any() ? profile.Factors.Min() : profile.Mean);
+        if (network.IsUnbalanced)
+        {
+            return LoadTrial.FirstUnserved(network.With(flow.Feeder), loads) is (Vehicle load, _)
+                ? $"bus {load.Bus} cannot be served on {(load.Phases == Connection.AllPhases ? "all phases" : load.Phases)}"
+                : null;
+        }
+
         Dictionary<(ViolationKind, string), double> before = Broken(flow)
             .ToDictionary(limit => (limit.Kind, limit.Bus), limit => limit.Value);
         if (!flow.Solve(neededKw))

@@ -40,6 +40,11 @@ internal sealed class MarkovChain
                 return $"needs exponential energy and parking time that are independent, which type '{stream.Type.Name}' does not have";
             }
 
+            if (network.Wiring.SharesOf(network.Feeder.IndexOf(stream.Bus), stream.Type).Length > 1)
+            {
+                return $"needs all EVs of a class on the same phases, but those of type '{stream.Type.Name}' at bus {stream.Bus} are not";
+            }
+
             if (stream.Type.Demand.StaysUntilCharged && SpacesAt(network, stream.Bus) is null)
             {
                 return $"has infinitely many states, since type '{stream.Type.Name}' stays until charged " +
@@ -119,8 +124,11 @@ internal sealed class MarkovChain
         // Every method aims at the same optimum, and this one gets closest.
         using var allocator = new DirectAllocator(
             _network.With(settings: _network.Settings with { Method = AllocationMethod.Newton, MaxRounds = null }));
-        Vehicle[] vehicles =
-            [.. _classes.Select((one, index) => new Vehicle(Invariant($"{index}"), one.Bus, one.Type.MaxKw) { Weight = one.Type.Weight })];
+        Vehicle[] vehicles = [.. _classes.Select((one, index) => new Vehicle(Invariant($"{index}"), one.Bus, one.Type.MaxKw)
+        {
+            Weight = one.Type.Weight,
+            Phases = _network.Wiring.SharesOf(_network.Feeder.IndexOf(one.Bus), one.Type)[0].Phases,
+        })];
         var chargedPerHour = new double[_patternStrides[^1]][];
         chargedPerHour[0] = new double[vehicles.Length];
         for (int pattern = 1; pattern < chargedPerHour.Length; pattern++)

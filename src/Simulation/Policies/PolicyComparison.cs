@@ -89,10 +89,15 @@ public sealed record PolicyComparison(IReadOnlyList<PolicyOutcome> Outcomes, IRe
         }
 
         // The split is among the places where EVs come, whether or not those are listed as stations.
-        IEnumerable<string> buses = traffic.Arrivals.Where(stream => stream.MeanPerHour > 0).Select(stream => stream.Bus)
-            .Union(traffic.Initial.Select(evs => evs.Bus));
+        (string Bus, EvType Type)[] classes =
+        [
+            .. traffic.Arrivals.Where(stream => stream.MeanPerHour > 0).Select(stream => (stream.Bus, stream.Type)),
+            .. traffic.Initial.Select(evs => (evs.Bus, evs.Type)),
+        ];
+        IEnumerable<string> buses = classes.Select(each => each.Bus).Distinct();
         Station[] stations = [.. buses.Select(bus => network.StationAt(network.Feeder.IndexOf(bus)) ?? new Station(bus))];
-        yield return ("static-split", new StaticSplitPolicy(network.With(stations: stations), traffic.BaseLoadProfile));
+        ChargingNetwork visited = network.IsUnbalanced ? network : network.With(stations: stations);
+        yield return ("static-split", new StaticSplitPolicy(visited, traffic.BaseLoadProfile, classes));
         yield return ("first-come", PriorityPolicy.FirstComeFirstServed());
         yield return ("earliest-deadline", PriorityPolicy.EarliestDeadlineFirst());
     }

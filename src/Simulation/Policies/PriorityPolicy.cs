@@ -12,6 +12,7 @@ public sealed class PriorityPolicy(Func<ChargingEv, double> rank) : IChargingPol
 
     private ChargingEv[] _order = [];
     private FeederHeadroom? _room;
+    private PhaseHeadroom? _phases;
     private ChargingState? _run;
     private double[] _busKw = [];
 
@@ -32,6 +33,17 @@ public sealed class PriorityPolicy(Func<ChargingEv, double> rank) : IChargingPol
         }
 
         _order = order;
+        if (state.Network.IsUnbalanced)
+        {
+            (_phases, _run) = (_run == state ? _phases : new PhaseHeadroom(state.Network), state);
+            if (!_phases!.Serve(state.Feeder, order))
+            {
+                state.ReportUnconverged();
+            }
+
+            return;
+        }
+
         if (_run != state || _room?.Feeder != state.Feeder)
         {
             _run = state;

@@ -12,6 +12,22 @@ public sealed class AllocateCommandTests : IDisposable
 
     public void Dispose() => _folder.Dispose();
 
+    [Fact]
+    public async Task A_balanced_model_says_what_it_hides_and_the_unbalanced_one_keeps_every_phase()
+    {
+        string example = Path.Combine(Outside.RepositoryRoot, "examples", "phases");
+        string[] command = ["allocate", $"{example}.yaml", "--vehicles", $"{example}-vehicles.csv", "--runtime", "direct"];
+
+        (JsonElement unbalanced, JsonElement balanced) =
+            (await CommandRun.JsonAsync(command), await CommandRun.JsonAsync([.. command, "--power-flow", "ac"]));
+
+        Assert.InRange(unbalanced.NumberAt("worst_voltage_pu"), 0.94, 0.9401);
+        Assert.Equal(["end L1", "end L2"], unbalanced.ItemsAt("phases").Where(node => node.ItemsAt("binding").Length > 0)
+            .Select(node => $"{node.TextAt("bus")} {node.TextAt("phase")}"));
+        Assert.InRange(balanced.NumberAt("min_voltage_pu"), 0.94, 1);
+        Assert.InRange(balanced.NumberAt("worst_voltage_pu"), 0.8, 0.9);
+    }
+
     // At 0.9 pu the line delivers 0.9 · 0.1 / 0.01 = 9 pu. The small EV takes its 1, and the others split 8 by weight.
     [Theory]
     [InlineData("actors", "newton")]

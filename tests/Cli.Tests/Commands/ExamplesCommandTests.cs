@@ -12,6 +12,7 @@ public sealed class ExamplesCommandTests : IDisposable
     [Theory]
     [InlineData("sce47.yaml")]
     [InlineData("two-bus.yaml")]
+    [InlineData("phases.yaml")]
     [InlineData("street.yaml")]
     [InlineData("street-vehicles.csv")]
     [InlineData("street-log.csv")]

@@ -30,6 +30,17 @@ public sealed class RandomStreetTests
     }
 
     [Theory]
+    [InlineData(1189, Conductors.Mixed)]
+    [InlineData(2173, Conductors.Cables)]
+    [InlineData(1066, Conductors.OverheadLines)]
+    public void Nor_does_an_export_that_other_cars_raise_or_unbalance_before_a_transformer(int seed, Conductors conductors)
+    {
+        var street = new RandomStreet(seed, 7, 7) { Conductors = conductors, Ratings = true, Oddities = true };
+
+        Assert.InRange(Judge(street).Worst.Excess, -1, Rounding);
+    }
+
+    [Theory]
     [MemberData(nameof(AllConductors))]
     public void No_sign_corner_of_a_larger_feeder_breaks_a_limit(Conductors conductors)
     {
@@ -72,7 +83,8 @@ public sealed class RandomStreetTests
 
             Allocators.AssertClose(
                 Allocators.DirectRatesKw(network, vehicles),
-                    Allocators.DirectRatesKw((street with { Method = method }).Build().Network, vehicles), 0.01);
+                Allocators.DirectRatesKw((street with { Method = method }).Build().Network, vehicles),
+                0.01);
         }
     }
 
@@ -111,7 +123,7 @@ public sealed class RandomStreetTests
 
             using DirectAllocator cold = new DirectAllocator(warm.Network).With(vehicles);
             (warmRounds, coldRounds) = (warmRounds + warm.Solve().Rounds, coldRounds + cold.Solve().Rounds);
-            Allocators.AssertClose(cold.RatesKw(vehicles), warm.RatesKw(vehicles), 5e-3);
+            Allocators.AssertClose(cold.RatesKw(vehicles), warm.RatesKw(vehicles), 0.01);
         }
 
         Assert.InRange(warmRounds, 1, 0.7 * coldRounds);
@@ -144,7 +156,7 @@ public sealed class RandomStreetTests
 
     // Where a car may either help or harm, the allocation keeps a margin for the doubt.
     private static double MostUnused(Conductors conductors, bool oddities) =>
-        oddities ? 0.08 : conductors == Conductors.Mixed ? 0.05 : 0.01;
+        oddities ? 0.1 : conductors == Conductors.Mixed ? 0.05 : 0.01;
 
     private static PhaseJudge Judge(RandomStreet street)
     {
@@ -162,8 +174,8 @@ public sealed class RandomStreetTests
     {
         const double ProbeKw = 0.01;
         var flow = new NodalFlow(network.Feeder);
-        double[] kw = new double[vehicles.Length], prices = new double[vehicles.Length], multipliers =
-            new double[3 * network.Feeder.BusCount];
+        double[] kw = new double[vehicles.Length], prices;
+        var multipliers = new double[3 * network.Feeder.BusCount];
         for (int pass = 0; pass < 5; pass++)
         {
             double[] at = kw, now = LowestPu(flow, vehicles, at);

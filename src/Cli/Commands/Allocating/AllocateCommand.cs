@@ -14,7 +14,7 @@ internal sealed class AllocateCommand : ICommandDefinition
         Argument<string> file = Options.Scenario();
         var table = new Option<string>("--vehicles")
         {
-            Description = "The EVs: columns id, bus, max_kw and perhaps weight.",
+            Description = "The EVs: columns id, bus, max_kw and perhaps weight and phases.",
             HelpName = "CSV",
             Required = true,
         };

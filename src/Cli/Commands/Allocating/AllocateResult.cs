@@ -18,7 +18,8 @@ internal sealed class AllocateResult
     private readonly SolveReport _report;
     private readonly (Vehicle Vehicle, double Kw)[] _rates;
     private readonly BusReading[] _buses;
-    private readonly PowerFlow _exact;
+    private readonly PowerFlow? _exact;
+    private readonly HiddenPhases? _hidden;
 
     public AllocateResult(Scenario scenario, VehiclesFile vehicles, IAllocator allocator, SolveReport report)
     {
@@ -27,8 +28,11 @@ internal sealed class AllocateResult
         _report = report;
         _rates = [.. vehicles.Vehicles.Select(vehicle => (vehicle, allocator.RateKw(vehicle.Id)))];
         _buses = [.. Enumerable.Range(0, Feeder.BusCount).Select(allocator.ReadBus)];
-        _exact = new PowerFlow(Feeder);
-        _exact.Solve([.. _buses.Select(bus => bus.EvKw)]);
+        _hidden = HiddenPhases.Of(scenario, _rates);
+
+        // The unbalanced model is exact itself.
+        _exact = scenario.Network.IsUnbalanced ? null : new PowerFlow(Feeder);
+        _exact?.Solve([.. _buses.Select(bus => bus.EvKw)]);
     }
 
     private Feeder Feeder => _scenario.Network.Feeder;
@@ -42,17 +46,24 @@ internal sealed class AllocateResult
         return new Result($"Allocation on {ScenarioText.Name(_scenario)}")
         {
             Inputs = [ScenarioText.Feeder(Feeder), ScenarioText.Control(Settings), new Fact("Runtime", runtime.Describe())],
-            Tables = [Vehicles(), views.Table() with { TerminalRows = BusesShown }],
+            Tables = [Vehicles(), views.Table() with { TerminalRows = views.Phases.Any ? 0 : BusesShown }, .. views.Phases.Tables],
             Findings =
             [
                 new Fact("EV load", Words.Quantity(_report.TotalKw, "kW")),
                 views.LowestVoltage,
-                .. Settings.PowerFlow == PowerFlowModel.Ac ? [] : new[] { new Fact("Under exact AC", ExactVoltage()) },
+                .. Settings.PowerFlow == PowerFlowModel.Ac || _exact is null ? [] : new[] { new Fact("Under exact AC", Lowest(_exact)) },
+                .. views.Phases.Findings,
+                .. _hidden?.Findings ?? [],
                 new Fact("Solve", $"{Words.Of(_report.Status)}, {Words.Count(_report.Rounds, "round")}, {Timing.Describe(seconds)}"),
             ],
-            Charts = [views.VoltageMap(), RateChart(), VoltageChart(), ResidualChart()],
+            Charts = [views.VoltageMap(), RateChart(), VoltageChart(), .. views.Phases.Charts, ResidualChart()],
             Warnings =
-                [.. _scenario.Warnings, .. _fileWarnings, .. ScenarioText.BaseLoadWarnings(new PowerFlow(Feeder, Settings.PowerFlow))],
+            [
+                .. _scenario.Warnings,
+                .. _fileWarnings,
+                .. ScenarioText.BaseLoadWarnings(new PowerFlow(Feeder, Settings.PowerFlow)),
+                .. views.Phases.Warnings,
+            ],
             Conclusion = slowed == 0
                 ? "No EV is slowed down."
                 : $"{slowed:N0} of {Words.Count(_rates.Length, "EV")} get less than they could take. " +
@@ -73,27 +84,37 @@ internal sealed class AllocateResult
         Settings.PowerFlow,
         _report.TotalKw,
         MinVoltagePu = _buses.Min(bus => bus.VoltagePu),
-        ExactMinVoltagePu = _exact.Converged ? _exact.MinVoltagePu : double.NaN,
-        Vehicles = _rates.Select(rate => new { rate.Vehicle.Id, rate.Vehicle.Bus, rate.Kw }),
+        ExactMinVoltagePu = _exact is null ? _buses.Min(bus => bus.VoltagePu) : _exact.Converged ? _exact.MinVoltagePu : double.NaN,
+        WorstVoltagePu = views.Phases.Any ? views.Phases.WorstPu.Lowest : _hidden?.SomeStopped.VoltagePu,
+        Vehicles = _rates.Select(rate => new { rate.Vehicle.Id, rate.Vehicle.Bus, Phases = $"{rate.Vehicle.Phases}", rate.Kw }),
         Buses = views.Json(),
+        Phases = views.Phases.Json(),
     };
 
-    private string ExactVoltage() =>
-        _exact.Converged ? ScenarioText.Voltage(_exact.MinVoltagePu, Feeder.BusIds[_exact.WeakestBus]) : "the voltage collapses";
+    private string Lowest(PowerFlow exact) =>
+        exact.Converged ? ScenarioText.Voltage(exact.MinVoltagePu, Feeder.BusIds[exact.WeakestBus]) : "the voltage collapses";
 
-    private Table<(Vehicle Vehicle, double Kw)> Vehicles() => Table.Of("vehicles", "Vehicles", _rates)
-        .Text("id", "EV", rate => rate.Vehicle.Id)
-        .Text("bus", "Bus", rate => rate.Vehicle.Bus)
-        .Number("kw", "Rate", "kW", rate => rate.Kw)
-        .Number("max_kw", "Maximum", "kW", rate => rate.Vehicle.MaxKw)
-        .Number("weight", "Weight", "", rate => rate.Vehicle.Weight);
+    private Table<(Vehicle Vehicle, double Kw)> Vehicles()
+    {
+        Table<(Vehicle Vehicle, double Kw)> table = Table.Of("vehicles", "Vehicles", _rates)
+            .Text("id", "EV", rate => rate.Vehicle.Id)
+            .Text("bus", "Bus", rate => rate.Vehicle.Bus)
+            .Number("kw", "Rate", "kW", rate => rate.Kw)
+            .Number("max_kw", "Maximum", "kW", rate => rate.Vehicle.MaxKw)
+            .Number("weight", "Weight", "", rate => rate.Vehicle.Weight);
+        return _scenario.Network.IsUnbalanced ? table.Text("phases", "Phases", rate => $"{rate.Vehicle.Phases}") : table;
+    }
 
     private XyChart RateChart() => new(
         "Rate of each EV",
         "Resistance from the substation (Ω)",
         "Rate (kW)",
-        [new Series("EV", _rates.Select(rate => (PathResistanceOhm(rate.Vehicle), rate.Kw)), SeriesStyle.Points)])
+        [.. _rates.GroupBy(SeriesName).OrderBy(alike => alike.Key, StringComparer.Ordinal).Select(alike =>
+            new Series(alike.Key, alike.Select(rate => (PathResistanceOhm(rate.Vehicle), rate.Kw)), SeriesStyle.Points))])
     { FromZero = true };
+
+    private string SeriesName((Vehicle Vehicle, double Kw) rate) =>
+        !_scenario.Network.IsUnbalanced ? "EV" : rate.Vehicle.Phases.PhaseCount == 3 ? "All phases" : $"On {rate.Vehicle.Phases}";
 
     private double PathResistanceOhm(Vehicle vehicle) => Feeder.PathResistanceOhm(Feeder.IndexOf(vehicle.Bus));
 

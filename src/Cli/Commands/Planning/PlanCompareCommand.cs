@@ -112,7 +112,8 @@ internal sealed class PlanCompareCommand : ICommandDefinition
         if (safe.Length == 0)
         {
             return "No policy kept every limit under exact AC." +
-                (model == PowerFlowModel.Ac ? "" : $" They planned with {Words.Of(model)}; try --power-flow ac.");
+                (model is PowerFlowModel.Ac or PowerFlowModel.Unbalanced ? ""
+                    : $" They planned with {Words.Of(model)}; try --power-flow ac.");
         }
 
         if (safe.All(outcome => outcome.Result.Total.Departures == 0))

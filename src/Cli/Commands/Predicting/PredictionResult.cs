@@ -26,17 +26,24 @@ internal static class PredictionResult
                 ScenarioText.Control(scenario.Network.Settings, method),
                 new Fact("Model", $"fluid, with {Words.Of(scenario.Admission)} admission"),
             ],
-            Tables = [Classes(prediction), views.Table() with { TerminalRows = 0 }],
+            Tables =
+            [
+                Classes(prediction),
+                .. PhaseViews.ClassTables(prediction),
+                .. views.Phases.Tables.Prepend(views.Table()).Select(table => table with { TerminalRows = 0 }),
+            ],
             Findings =
             [
                 new Fact("Admitted", $"{prediction.AdmittedPerHour:#,0.###} of {prediction.ArrivalsPerHour:#,0.###} EVs an hour"),
                 new Fact("Uncharged", Words.Quantity(prediction.Uncharged, "EVs")),
                 new Fact("EV load", Words.Quantity(prediction.PowerKw, "kW")),
                 views.LowestVoltage,
+                .. views.Phases.Findings,
                 new Fact("Solve", Timing.Describe(seconds)),
             ],
-            Charts = [PredictionCharts.SuccessMap(feeder, prediction), views.VoltageMap()],
-            Warnings = [.. ScenarioText.Warnings(scenario), .. scenario.Traffic.VariesByHour ? [DailyMeans] : Array.Empty<string>()],
+            Charts = [PredictionCharts.SuccessMap(feeder, prediction), views.VoltageMap(), .. views.Phases.Charts],
+            Warnings = [.. ScenarioText.Warnings(scenario), .. views.Phases.Warnings,
+                .. scenario.Traffic.VariesByHour ? [DailyMeans] : Array.Empty<string>()],
             Conclusion = $"{Words.Percent(prediction.SuccessProbability)} of the admitted EVs leave fully charged. {views.Bottleneck}",
             Failure = ScenarioText.Failure(prediction.Report),
             Json = new
@@ -51,6 +58,17 @@ internal static class PredictionResult
                 prediction.MinVoltagePu,
                 prediction.Classes,
                 Buses = views.Json(),
+                Phases = views.Phases.Json(),
+                ClassesByPhase = prediction.ByPhase.Where(_ => views.Phases.Any).Select(each => new
+                {
+                    each.Part.Bus,
+                    each.Part.Type,
+                    Phases = $"{each.Phases}",
+                    each.Part.AdmittedPerHour,
+                    each.Part.Uncharged,
+                    each.Part.RateKw,
+                    each.Part.SuccessProbability,
+                }),
             },
         };
     }

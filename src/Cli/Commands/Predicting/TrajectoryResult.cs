@@ -70,7 +70,7 @@ internal static class TrajectoryResult
             TimeCharts.Evs(
                 Of("Uncharged", point => point.Uncharged), Of("Parked", point => point.Parked) with { Style = SeriesStyle.Dashed }),
             TimeCharts.Load(Of("EV load", point => point.PowerKw)),
-            TimeCharts.Voltage(Of("Lowest voltage", point => point.MinVoltagePu), minVoltagePu),
+            TimeCharts.Voltage(minVoltagePu, Of("Lowest voltage", point => point.MinVoltagePu)),
         ];
     }
 }

@@ -55,6 +55,7 @@ internal sealed class AgentRun
         new("Lowest voltage, exact AC", Outcome.MinVoltagePu > 0
             ? ScenarioText.Voltage(Outcome.MinVoltagePu, Outcome.MinVoltageBus)
             : "collapsed"),
+        .. SimulatedRow.LowestByPhase(Outcome).Select(each => new Fact($"Lowest on {each.Phase}", $"{each.VoltagePu:0.0000} pu")),
         new("Lowest voltage, agents' model", $"{ModelMinVoltagePu:0.0000} pu"),
         new("Events", $"{Outcome.Events:N0} in {Timing.Describe(WallSeconds)}"),
         new("Solves", Solves > 0 ? $"{Solves:N0}, of {(double)Rounds / Solves:0.0} rounds on average" : "none"),
@@ -122,6 +123,7 @@ internal sealed class AgentRun
         Outcome.MinVoltagePu,
         Outcome.MinVoltageBus,
         ModelMinVoltagePu,
+        Phases = SimulatedRow.LowestByPhase(Outcome).Select(each => new { Phase = $"{each.Phase}", MinVoltagePu = each.VoltagePu }),
         Outcome.HoursBelowVoltageLimit,
         Outcome.HoursOverloaded,
         Outcome.Total.SuccessProbability,
@@ -136,7 +138,8 @@ internal sealed class AgentRun
     private Fact[] LiveFindings(LiveOutcome live) =>
     [
         new("Room used", live.UsedShare is null ? "no EV wanted any" : $"{Words.Percent(live.UsedShare)} of what ideal control would give"),
-        new("Over a limit", $"{3600 * Outcome.HoursOverloaded:N0} s overloaded, {3600 * Outcome.HoursBelowVoltageLimit:N0} s below the voltage"),
+        new("Over a limit",
+            $"{3600 * Outcome.HoursOverloaded:N0} s overloaded, {3600 * Outcome.HoursBelowVoltageLimit:N0} s below the voltage"),
         new("Pauses", $"{live.Pauses:N0}"),
         new("Profile writes", $"{live.ProfileWrites:N0}, or {live.ProfileWrites / Outcome.Hours / live.Connectors:0.0} a connector-hour"),
     ];
@@ -158,7 +161,7 @@ internal sealed class AgentRun
             agents.SetRates(state);
             for (int bus = 0; agents.Solves > solves && bus < state.Feeder.BusCount; bus++)
             {
-                MinVoltagePu = Math.Min(MinVoltagePu, allocator.ReadBus(bus).VoltagePu);
+                MinVoltagePu = Math.Min(MinVoltagePu, allocator.ReadBus(bus).WorstVoltagePu);
             }
         }
     }

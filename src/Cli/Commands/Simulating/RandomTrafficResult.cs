@@ -126,8 +126,7 @@ internal sealed class RandomTrafficResult
             Caption = "The prediction is drawn from the end of the warm-up.",
         };
         yield return TimeCharts.Load(Beside(sample => sample.EvKw, _prediction?.PowerKw));
-        yield return TimeCharts.Voltage(
-            SimulatedRow.OverTime("Under exact AC", Outcome, sample => sample.MinVoltagePu), _scenario.Network.Feeder.Data.MinVoltagePu);
+        yield return TimeCharts.Voltage(_scenario.Network.Feeder.Data.MinVoltagePu, SimulatedRow.Voltages(Outcome));
     }
 
     private BarChart ByStation(string title, string label, Func<SimulatedRow, (double? Seen, double? Margin, double? Predicted)> read)

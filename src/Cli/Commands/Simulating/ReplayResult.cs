@@ -66,6 +66,6 @@ internal static class ReplayResult
             SimulatedRow.OverTime("Uncharged", outcome, sample => sample.Uncharged),
             SimulatedRow.OverTime("Parked", outcome, sample => sample.Parked)),
         TimeCharts.Load(SimulatedRow.OverTime("EV load", outcome, sample => sample.EvKw)),
-        TimeCharts.Voltage(SimulatedRow.OverTime("Under exact AC", outcome, sample => sample.MinVoltagePu), minVoltagePu),
+        TimeCharts.Voltage(minVoltagePu, SimulatedRow.Voltages(outcome)),
     ];
 }

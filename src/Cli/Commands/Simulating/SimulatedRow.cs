@@ -1,4 +1,5 @@
 using EvAgents.Model.Fluid;
+using EvAgents.Model.Grid;
 using EvAgents.Reports;
 using EvAgents.Reports.Charts;
 using EvAgents.Simulation;
@@ -21,6 +22,15 @@ internal sealed record SimulatedRow(string? Bus, string? Type, ChargingStatistic
         .Number("power_kw", "EV load", "kW", sample => sample.EvKw)
         .Number("min_voltage_pu", "Lowest voltage", "pu", sample => sample.MinVoltagePu, decimals: 4) with
     { TerminalRows = 0 };
+
+    /// <summary>The lowest voltage over time: of each phase that the run tells apart, or else of the whole feeder.</summary>
+    public static Series[] Voltages(SimulationResult outcome) => LowestByPhase(outcome).Any()
+        ? [.. LowestByPhase(outcome).Select(each => OverTime($"{each.Phase}", outcome, sample => sample.MinVoltagePuOn(each.Phase)))]
+        : [OverTime("Under exact AC", outcome, sample => sample.MinVoltagePu)];
+
+    public static IEnumerable<(Phase Phase, double VoltagePu)> LowestByPhase(SimulationResult outcome) => Enum.GetValues<Phase>()
+        .Select(phase => (phase, VoltagePu: outcome.Series.Min(sample => sample.MinVoltagePuOn(phase))))
+        .Where(each => double.IsFinite(each.VoltagePu));
 
     public static Series OverTime(string name, SimulationResult outcome, Func<SimulationSample, double> value) =>
         new(name, outcome.Series.Select(sample => (sample.Hour, value(sample))));

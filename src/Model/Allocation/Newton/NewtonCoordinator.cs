@@ -14,6 +14,11 @@ internal sealed class NewtonCoordinator : ICoordinatorMethod
     private const double WarmBarrier = 1e-4;
     private const int MostWarmRounds = 20;
 
+    // After a correction, the barrier starts in proportion to how far the budgets moved. While they are rough, a gap in proportion will do.
+    private const double BarrierPerMismatch = 0.3;
+    private const double RoughGapPerMismatch = 0.03;
+    private const double LeastCorrectedBarrier = 1e-5;
+
     private const double StalledStep = 1e-6;
     private const int MostStalledRounds = 5;
 
@@ -28,7 +33,9 @@ internal sealed class NewtonCoordinator : ICoordinatorMethod
 
     public IEnumerable<Command> Rounds(SweepCoordinator coordinator, bool cold)
     {
-        double barrier = cold ? ColdBarrier : WarmBarrier;
+        double barrier = cold ? ColdBarrier
+            : coordinator.Mismatch > 0 ? Math.Min(ColdBarrier, Math.Max(LeastCorrectedBarrier, BarrierPerMismatch * coordinator.Mismatch))
+            : WarmBarrier;
         double boldest = 0;
         yield return coordinator.Order(Pass.Start) with { Cold = cold, Barrier = barrier };
         for (int round = 1, stalledRounds = 0; ; round++)
@@ -45,7 +52,8 @@ internal sealed class NewtonCoordinator : ICoordinatorMethod
             double gap = Math.Max(barrier, totals.GapAfter(_primalStep, _dualStep) / Math.Max(totals.Limits, 1));
 
             double excess = Math.Max(gap / GapTolerance, (1 - step) / StepShortfallTolerance);
-            if (coordinator.EndRound(Math.Max(totals.Change, excess * ChangeTolerance), ChangeTolerance)
+            bool closeEnough = coordinator.IsRough && gap < RoughGapPerMismatch * coordinator.Mismatch && step > 0.5;
+            if (coordinator.EndRound(Math.Max(totals.Change, excess * ChangeTolerance), closeEnough ? double.MaxValue : ChangeTolerance)
                 || !coordinator.HasRoundsLeft || (!cold && round >= MostWarmRounds))
             {
                 yield break;

@@ -58,7 +58,10 @@ internal readonly record struct Command(Pass Pass)
     /// <summary>The agents forget the last solution.</summary>
     public bool Cold { get; init; }
 
-    /// <summary>Census: the limits take the budgets that the last measurement calls for.</summary>
+    /// <summary>
+    /// Census: the limits take the budgets that the last measurement calls for. Measurement: the rates are rough, so that a correction
+    /// follows anyhow.
+    /// </summary>
     public bool Correcting { get; init; }
 
     /// <summary>The method, for the EVs, which keep no settings of their own.</summary>
@@ -76,7 +79,7 @@ internal readonly record struct Command(Pass Pass)
     /// <summary>The share of their step that rates, flows and slacks take. Scale-back: a factor on the rates at fault.</summary>
     public double PrimalStep { get; init; }
 
-    /// <summary>The share of their step that prices and multipliers take.</summary>
+    /// <summary>The share of their step that prices and multipliers take. Measurement: the power flows' last movement.</summary>
     public double DualStep { get; init; }
 
     /// <summary>

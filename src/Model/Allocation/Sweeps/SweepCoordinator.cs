@@ -17,6 +17,15 @@ internal sealed class SweepCoordinator(AllocationSettings settings)
     private const int MostScaleBacks = 40;
     private const int MostCorrections = 20;
 
+    // Under the unbalanced model, budgets that are off by more than this share are not worth solving for exactly.
+    // A cold start expects them to be off by the second share.
+    private const double RoughMismatch = 0.01;
+    private const double ColdMismatch = 1;
+
+    // A power flow that is slow to settle may stop this far short of its tolerance. The measurement allows for what is left.
+    private const int QuickSweeps = 10;
+    private const double SlowTolerancePu = 2e-7;
+
     private readonly List<double> _residuals = [];
     private int _sweeps;
     private bool _settled;
@@ -45,7 +54,11 @@ internal sealed class SweepCoordinator(AllocationSettings settings)
 
     public bool IsUnbalanced => settings.PowerFlow == PowerFlowModel.Unbalanced;
 
-    private double FlowTolerance => IsUnbalanced ? CornerFlow.TolerancePu : BusFlow.Tolerance;
+    /// <summary>The largest share by which the budgets have just moved; 0 unless they were corrected, or are yet to be.</summary>
+    public double Mismatch { get; private set; }
+
+    /// <summary>Whether another correction is sure to follow, so that a method may stop early.</summary>
+    public bool IsRough => Mismatch > RoughMismatch;
 
     private ICoordinatorMethod Method { get; } = settings.Method switch
     {
@@ -79,20 +92,23 @@ internal sealed class SweepCoordinator(AllocationSettings settings)
                 yield return command;
             }
 
-            if (!anyEv || Status != SolveStatus.Converged || !Totals.Findings.HasFlag(Findings.NeedsCorrection))
+            if (!anyEv || Status != SolveStatus.Converged || !(IsRough || Totals.Findings.HasFlag(Findings.NeedsCorrection)))
             {
                 break;
             }
 
-            if (corrections == MostCorrections || !HasRoundsLeft)
+            if (corrections >= MostCorrections || !HasRoundsLeft)
             {
                 Status = SolveStatus.OutOfRounds;
                 break;
             }
 
+            // The last passes are exact whatever the mismatch, so that the rates never rest on a rough power flow.
+            Mismatch = Math.Clamp(Totals.Change, double.Epsilon, corrections < MostCorrections / 2 ? ColdMismatch : RoughMismatch);
             yield return Order(Pass.Census) with { Correcting = true };
         }
 
+        Mismatch = 0;
         foreach (Command command in EnforceLimits())
         {
             yield return command;
@@ -127,17 +143,22 @@ internal sealed class SweepCoordinator(AllocationSettings settings)
         return Status != SolveStatus.OutOfRounds;
     }
 
+    private bool HasSettled(int sweeps) => !(Totals.Change > (!IsUnbalanced ? BusFlow.Tolerance
+        : IsRough && Status == SolveStatus.Converged && HasRoundsLeft ? Math.Min(Mismatch, 0.2) * 1e-3
+        : sweeps < QuickSweeps ? CornerFlow.TolerancePu
+        : SlowTolerancePu));
+
     private IEnumerable<Command> Survey(bool cold)
     {
         yield return Order(Pass.BeginSurvey);
-        for (int sweep = 0; sweep < BusFlow.MostSweeps && Totals.Change > FlowTolerance; sweep++)
+        for (int sweep = 0; sweep < BusFlow.MostSweeps && !HasSettled(sweep); sweep++)
         {
             yield return Order(Pass.Survey);
         }
 
         if (IsUnbalanced)
         {
-            yield return Order(Pass.Appraise) with { Factor = Totals.Overuse, Cold = Totals.Change > FlowTolerance };
+            yield return Order(Pass.Appraise) with { Factor = Totals.Overuse, Cold = !HasSettled(QuickSweeps) };
         }
 
         yield return Order(Pass.Census) with { Cold = cold };
@@ -165,6 +186,7 @@ internal sealed class SweepCoordinator(AllocationSettings settings)
             yield return Order(Pass.Census) with { Cold = true, Correcting = correcting };
         }
 
+        Mismatch = IsUnbalanced && !correcting ? ColdMismatch : Mismatch;
         Spending = Totals.Spending;
         Limits = Totals.Limits;
         yield return Order(Pass.Guess);
@@ -182,12 +204,13 @@ internal sealed class SweepCoordinator(AllocationSettings settings)
         {
             yield return Order(Pass.Check);
         }
-        while (Totals.Change > FlowTolerance && ++sweep < BusFlow.MostSweeps);
+        while (!HasSettled(sweep) && ++sweep < BusFlow.MostSweeps);
 
-        _settled = Totals.Change <= FlowTolerance;
+        _settled = HasSettled(QuickSweeps);
         if (IsUnbalanced)
         {
-            yield return Order(Pass.Measure) with { Factor = Totals.Overuse, Cold = !_settled };
+            yield return Order(
+                Pass.Measure) with { Factor = Totals.Overuse, DualStep = Totals.Change, Cold = !_settled, Correcting = IsRough };
         }
     }
 

@@ -7,7 +7,7 @@ namespace EvAgents.Model.Allocation.Unbalanced;
 
 /// <summary>
 /// What one unit of a pattern's load does to a probe's voltage through the whole impedance that they share, so that a cable's help
-/// can cancel an overhead line's harm (U1). It is worked out at no load, and grows less certain as the voltages stray from there.
+/// can cancel an overhead line's harm (U1). It is a first-order figure, and grows less certain as the voltages stray from those at no load.
 /// </summary>
 /// <param name="Drop">The drop in per unit; negative for a rise.</param>
 /// <param name="Size">The size of the change in the phasor, whatever its direction.</param>
@@ -25,20 +25,24 @@ internal readonly record struct Effect(double Drop, double Size, double PathSize
 
     /// <summary>Fills a table with a row for each probe and a column for each pattern, for the path to a bus or to its parent.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Tabulate(PhaseSetup setup, bool toParent, Span<Effect> table)
+    public static void Tabulate(PhaseSetup setup, in Phasors baseVolts, bool toParent, Span<Effect> table)
     {
         PhaseMatrix impedance = toParent ? setup.UpstreamImpedance : setup.UpstreamImpedance + setup.Grid.B;
         int patterns = setup.Width - setup.Probes;
         for (int probe = 0; probe < setup.Probes && patterns > 0; probe++)
         {
             Phasors weights = setup.Channels[probe].Vector, perAmp = impedance.TransposeTimes(weights);
+
+            // A change across the voltage turns the base load's currents with it, which drops it further the more it already lags.
+            Complex turn = weights.Dot(baseVolts) * Complex.Conjugate(weights.Dot(setup.NoLoadVolts));
+            double lag = turn.Real > Math.Abs(turn.Imaginary) ? -turn.Imaginary / turn.Real : 0;
             for (int pattern = 0; pattern < patterns; pattern++)
             {
                 (Phasors amps, int groups, _, _) = setup.Channels[setup.Probes + pattern];
                 Complex effect = perAmp.Dot(amps);
                 Complex overlap = toParent ? setup.Grid.Sent(weights).Dot(setup.Grid.Sent(amps)) : weights.Dot(amps);
                 table[probe * patterns + pattern] = new Effect(
-                    effect.Real,
+                    effect.Real + lag * effect.Imaginary,
                     Math.Sqrt(Phasors.Squared(effect)),
                     Math.Sqrt(Math.Sqrt(Phasors.Squared(perAmp.Power(weights) * (impedance * amps).Power(amps)))),
                     BitOperations.PopCount((uint)groups) != 2 && overlap.Real > 10 * Math.Abs(overlap.Imaginary) && effect.Real >= 0);

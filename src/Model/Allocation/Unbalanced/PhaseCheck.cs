@@ -92,7 +92,7 @@ internal sealed class PhaseCheck(PhaseSite site)
         {
             double linear = limit.Kind == PhaseLimitKind.Station ? EvLoad : _worst.LinearUsage(limit);
             double exact = limit.Kind == PhaseLimitKind.Station ? EvLoad
-                : !command.Cold ? limit.Headroom + _worst.Excess(limit)
+                : !command.Cold ? limit.Headroom + _worst.Excess(limit) + limit.ByDrop * command.DualStep
                 : limit.Kind == PhaseLimitKind.Voltage ? (1 + BlindOveruse) * limit.Headroom
                 : linear;
             if (limit.IsOnLine && limit.IsOpen && !command.Cold)
@@ -105,7 +105,7 @@ internal sealed class PhaseCheck(PhaseSite site)
                 }
             }
 
-            bool correct = limit.Measure(linear, exact);
+            bool correct = limit.Measure(linear, exact, rough: command.Correcting);
 
             // A voltage limit that is broken further down speaks for this one.
             if (correct && (limit.Budget > 0 || limit.Kind != PhaseLimitKind.Voltage || children[limit.Probe] == 0))
@@ -114,6 +114,7 @@ internal sealed class PhaseCheck(PhaseSite site)
                 totals.Findings |= Findings.NeedsCorrection;
             }
 
+            totals.Change = Fast.Max(totals.Change, limit.Budget > 0 || limit.IsProven ? limit.Mismatch : 0);
             totals.Overuse = Fast.Max(totals.Overuse, limit.Overuse);
         }
 
@@ -197,7 +198,14 @@ internal sealed class PhaseCheck(PhaseSite site)
             PhaseLimitKind.Unbalance => (amps - Vector512.Sqrt(flow.Amps[limit.Other].Squared()), grid.MaxUnbalanceA),
             _ => (Vector512.Sqrt(flow.Power().Squared()), site.PowerLimit),
         };
+        double worst = CornerPhasor.Most(values);
+        if (limit.Kind != PhaseLimitKind.Power && site.BaseAlongVoltage[limit.Phase].Real < 0)
+        {
+            double less = limit.Kind == PhaseLimitKind.Unbalance ? _worst.LeastAmps(limit.Other) : 0;
+            worst = Math.Max(worst, _worst.MostExportA(limit.Phase) - less);
+        }
+
         double room = most - values[CornerPhasor.NoCar];
-        return room > 0 ? (CornerPhasor.Most(values) - values[CornerPhasor.NoCar]) / room : 0;
+        return room > 0 ? (worst - values[CornerPhasor.NoCar]) / room : 0;
     }
 }

@@ -10,7 +10,8 @@ namespace EvAgents.Model.Allocation.Unbalanced;
 /// </summary>
 internal sealed class PhaseLayout
 {
-    private const double SameShare = 1e-9;
+    // Channels this alike are one. A transformer's magnetising current turns each by a hair.
+    private const double SameShare = 2e-4;
     private const double UsualDropPu = 0.1;
 
     private readonly OrderedDictionary<(int Bus, Connection Phases, bool AnyOf), int> _sockets = [];

@@ -23,11 +23,14 @@ internal enum PhaseLimitKind
 /// <param name="other">For unbalance, the conductor with less.</param>
 internal sealed class PhaseLimit(PhaseLimitKind kind, int phase, int other)
 {
-    // A corrected limit aims this far inside its headroom, and stands once it is within the wider share.
-    private const double AimedShortfall = 4e-4;
-    private const double AcceptedShortfall = 1.2e-3;
-    private const double BindingShare = 1 - 2e-3;
+    // A corrected limit aims inside its headroom by a share that grows with the correction, and stands within three times that.
+    private const double LeastShortfall = 4e-4;
+    private const double MostShortfall = 1.5e-3;
+    private const double ShortfallPerCorrection = 4e-3;
     private const double UsedUpShare = 1 - 2e-4;
+
+    // A rough solve leaves a limit that binds about this full.
+    private const double NearShare = 0.99;
 
     // The power flows are good to about this share of a headroom.
     private const double RelativeMargin = 2e-8;
@@ -40,6 +43,11 @@ internal sealed class PhaseLimit(PhaseLimitKind kind, int phase, int other)
     private const int MostOvershoots = 3;
     private const double NarrowShare = 0.99;
 
+    // Limits on different phases share cars, and can push each other back and forth. A limit that swings takes shorter steps.
+    private const double Damping = 0.6;
+    private const double Recovery = 1.2;
+    private const double LeastGain = 0.25;
+
     public double Multiplier, MultiplierStep, Usage, UsageStep;
     public Spring Spring;
     public BarrierRule Barrier;
@@ -47,7 +55,7 @@ internal sealed class PhaseLimit(PhaseLimitKind kind, int phase, int other)
     public PriceRule Price;
 
     private int _overshoots;
-    private double _share = 1, _nextShare = 1, _tooMuch;
+    private double _gain = 1, _share, _nextShare, _tooMuch;
     private (double Linear, double Exact) _last;
 
     public PhaseLimitKind Kind => kind;
@@ -88,6 +96,12 @@ internal sealed class PhaseLimit(PhaseLimitKind kind, int phase, int other)
     /// <summary>The share by which the worst case must fall to be safely inside the limit, or 0 if it is inside.</summary>
     public double Overuse { get; set; }
 
+    /// <summary>The share by which the methods misjudged how full it is, if it is nearly full.</summary>
+    public double Mismatch { get; private set; }
+
+    /// <summary>The share of its headroom that it starts with as a budget.</summary>
+    public double FirstShare { get; set; } = 1;
+
     public bool IsBinding { get; private set; }
 
     public bool IsOnLine => kind is not (PhaseLimitKind.Voltage or PhaseLimitKind.Station);
@@ -111,8 +125,8 @@ internal sealed class PhaseLimit(PhaseLimitKind kind, int phase, int other)
         }
         else
         {
-            (_last, _overshoots) = (default, 0);
-            (_share, IsProven) = census.Cold || IsWidened ? (1, false) : (_share, IsProven);
+            (_last, _overshoots, _gain) = (default, 0, 1);
+            (_share, IsProven) = census.Cold || IsWidened || _share == 0 ? (FirstShare, false) : (_share, IsProven);
             IsWidened = false;
         }
 
@@ -122,10 +136,11 @@ internal sealed class PhaseLimit(PhaseLimitKind kind, int phase, int other)
     }
 
     /// <summary>
-    /// Takes the usages under the final rates, and returns whether solving again with a corrected budget would help (U6).
+    /// Takes the usages under the final rates, and returns whether solving again with a corrected budget would help (U7).
     /// </summary>
-    public bool Measure(double linear, double exact)
+    public bool Measure(double linear, double exact, bool rough)
     {
+        Mismatch = 0;
         if (!IsOpen)
         {
             (Overuse, IsBinding) = (0, false);
@@ -134,34 +149,42 @@ internal sealed class PhaseLimit(PhaseLimitKind kind, int phase, int other)
 
         exact = double.IsFinite(exact) ? exact : 2 * Headroom;
         Overuse = exact <= Headroom * (1 - RelativeMargin) ? 0 : exact / (Headroom * (1 - 2 * RelativeMargin)) - 1;
-        IsBinding = Budget > 0 && exact >= BindingShare * Headroom;
+        double correction = Math.Abs(exact - linear) / Headroom;
+        double shortfall = Math.Clamp(ShortfallPerCorrection * correction, LeastShortfall, MostShortfall);
+        IsBinding = Budget > 0 && exact >= (1 - 3 * shortfall) * Headroom;
         if (kind == PhaseLimitKind.Station || !(linear > 0.01 * exact && linear > 0))
         {
             return false;
         }
 
         double whole = BusSite.BudgetOf(Headroom);
-        double aim = whole - Math.Min(AimedShortfall * Headroom, 0.1 * Math.Abs(exact - linear));
-        _nextShare = Math.Max(linear + (aim - exact) * LinearPerExact(linear, exact), linear / 4) / whole;
+        double aim = whole - Math.Min(shortfall, 0.1 * correction) * Headroom;
+        bool swings = _last.Exact > 0 && (aim - exact) * (aim - _last.Exact) < 0;
+        _gain = swings ? Math.Max(LeastGain, _gain * Damping) : Math.Min(1, _gain * Recovery);
+        _nextShare = Math.Max(linear + (aim - exact) * _gain * LinearPerExact(linear, exact, rough), linear / 4) / whole;
         _last = (linear, exact);
+        Mismatch = Budget == 0 ? Overuse
+            : Overuse > 0 || (linear > NearShare * Budget && _overshoots < MostOvershoots) ? Math.Abs(exact / Headroom - linear / Budget)
+            : 0;
         if (Overuse > LeastCorrectedOveruse)
         {
-            (_overshoots, _tooMuch) = (_overshoots + 1, linear);
+            (_overshoots, _tooMuch) = (_overshoots + (rough ? 0 : 1), linear);
             return true;
         }
 
         bool wary = _overshoots >= MostOvershoots;
-        bool wasteful = Budget > 0 && linear > UsedUpShare * Budget && exact < (1 - AcceptedShortfall) * Headroom;
+        bool wasteful = Budget > 0 && linear > UsedUpShare * Budget && !IsBinding;
         _nextShare = wary ? Math.Min(_nextShare, (linear + _tooMuch) / 2 / whole) : _nextShare;
         IsBinding |= wasteful;
         return wasteful && !(wary && linear > NarrowShare * _tooMuch);
     }
 
-    // Voltage drops are off by a factor, and currents by an amount. Two measurements near the limit give the slope itself.
-    private double LinearPerExact(double linear, double exact)
+    // An unbalance is off by an amount, and the others by a factor. Two measurements near the limit give the slope itself.
+    private double LinearPerExact(double linear, double exact, bool rough)
     {
-        double guess = kind == PhaseLimitKind.Voltage && exact > 0 ? Math.Clamp(linear / exact, 0.1, 2) : 1;
+        double guess = kind != PhaseLimitKind.Unbalance && exact > 0 ? Math.Clamp(linear / exact, 0.1, 2) : 1;
         double secant = (linear - _last.Linear) / (exact - _last.Exact);
-        return _last.Exact > Headroom / 2 && exact > Headroom / 2 && secant > 0 ? Math.Clamp(secant, 0.5 * guess, 1.25 * guess) : guess;
+        bool telling = !rough && _last.Exact > Headroom / 2 && Math.Abs(exact - _last.Exact) > Math.Abs(Headroom - exact) / 2;
+        return telling && exact > Headroom / 2 && secant > 0 ? Math.Clamp(secant, 0.5 * guess, 1.25 * guess) : guess;
     }
 }

@@ -13,7 +13,7 @@ internal sealed class PhaseSite
     // The survey has no cars, so it runs this corner from a lower source voltage, to learn how the base load answers.
     private const int LoweredCorner = 1;
     private const double LoweredSource = 0.99;
-    private const double MostStrayPu = 0.35;
+    private const double MostExpectedDropPu = 0.2;
     private const double NegligibleA = 1e-6;
 
     /// <summary>For each phase: its active and reactive amps under base load, and how they grow as its voltage drops.</summary>
@@ -103,8 +103,8 @@ internal sealed class PhaseSite
         }
 
         double most = Setup.Grid.Ungrounded ? 0 : Math.Sqrt(CornerPhasor.Most(squared)) / Setup.Grid.NominalV;
-        most = survey ? Math.Max(most, Setup.Channels[0].Vector.Dot(Setup.NoLoadVolts).Real - Setup.Grid.MinVoltagePu) : most;
-        return most < MostStrayPu ? most : MostStrayPu;
+        double toLimit = survey ? Setup.Channels[0].Vector.Dot(Setup.NoLoadVolts).Real - Setup.Grid.MinVoltagePu : 0;
+        return most < 1 ? Math.Max(most, Math.Min(toLimit, MostExpectedDropPu)) : 1;
     }
 
     /// <summary>
@@ -113,9 +113,9 @@ internal sealed class PhaseSite
     public void Appraise(double strayPu, bool collapsed)
     {
         (ExpectedStrayPu, IsCollapsed) = (strayPu, collapsed);
-        Effect.Tabulate(Setup, toParent: false, PathEffects);
-        Effect.Tabulate(Setup, toParent: true, UpstreamEffects);
         (BaseVolts, BaseAmps) = (Flow.Volts.In(CornerPhasor.NoCar), Flow.Amps.In(CornerPhasor.NoCar));
+        Effect.Tabulate(Setup, BaseVolts, toParent: false, PathEffects);
+        Effect.Tabulate(Setup, BaseVolts + Setup.Grid.B * BaseAmps, toParent: true, UpstreamEffects);
         BaseAlongVoltage = Phasors.From(phase => Setup.Grid.Has(phase) ? Flow.AlongVoltage(phase)[CornerPhasor.NoCar] : 0);
         AmpsByDrop = Phasors.From(phase => Setup.Grid.Has(phase) ? ByDrop(Flow.AlongVoltage(phase), ProbeOf(phase)) : 0);
         (BasePower, PowerByDrop) = (Flow.Power()[CornerPhasor.NoCar], ByDrop(Flow.Power(), probe: 0));
@@ -155,6 +155,7 @@ internal sealed class PhaseSite
             case PhaseLimitKind.Voltage:
                 limit.Headroom = (IsCollapsed ? 0 : VoltagesPu(limit.Probe)[CornerPhasor.NoCar]) - grid.MinVoltagePu;
                 (limit.IsBroken, limit.ByDrop) = (limit.Headroom < 0, 1);
+                limit.FirstShare = FirstShare(limit.Probe);
                 break;
             case PhaseLimitKind.Current:
                 limit.Headroom = -Excess(BaseAlongVoltage[phase], grid.LimitA[phase]);
@@ -176,6 +177,15 @@ internal sealed class PhaseSite
         limit.IsLikely = limit.Kind == PhaseLimitKind.Voltage
             ? (Setup.ContinuedConductors >> phase & 1) == 0
             : limit.Kind == PhaseLimitKind.Station || limit.ByLoad.AsSpan().ContainsAnyExcept(0);
+    }
+
+    // Constant-power load deepens a drop from the EVs about as much as one at the source.
+    private double FirstShare(int probe)
+    {
+        Vector512<double> voltages = VoltagesPu(probe);
+        double unloaded = (1 - LoweredSource) * Setup.Channels[probe].Vector.Dot(Setup.NoLoadVolts).Real;
+        double share = unloaded / (voltages[CornerPhasor.NoCar] - voltages[LoweredCorner]);
+        return share is > 0.1 and < 2 ? share : 1;
     }
 
     // Cars on an exporting phase shrink its current at first, which widens the gap to a fuller phase.

@@ -28,7 +28,8 @@ internal sealed class WorstCase(PhaseSite site)
     // As other cars start and stop, a car's current turns against its phase's voltage, which changes its part in the magnitude.
     // For each unit of stray, that is at most about these shares of its reactive amps, as from line to line, and of its active ones.
     private const double ReactiveDoubt = 0.4;
-    private const double ActiveDoubt = 0.05;
+    private const double ActiveDoubt = 0.025;
+    private const double SharedDoubt = 0.05;
 
     private readonly Range[] _ranges = new Range[3];
     private double _strayPu;
@@ -40,7 +41,7 @@ internal sealed class WorstCase(PhaseSite site)
 
     public double HighestPu(int probe) => _ranges[probe].HighestPu;
 
-    /// <summary>(U7) Adds this bus's branch to the parent's reaches, and bounds its own voltages.</summary>
+    /// <summary>(U6) Adds this bus's branch to the parent's reaches, and bounds its own voltages.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void FollowParent(double strayPu, ReadOnlySpan<double> parentSignal, Span<double> signal)
     {
@@ -113,6 +114,29 @@ internal sealed class WorstCase(PhaseSite site)
         _ => PowerExcess(),
     };
 
+    /// <summary>The most current that a phase's generation exports, when other cars lower the voltage and its own have stopped.</summary>
+    public double MostExportA(int phase)
+    {
+        int probe = site.ProbeOf(phase);
+        double drop = _ranges[probe].VoltagesPu[CornerPhasor.NoCar] - _ranges[probe].LowestPu;
+        for (int pattern = 0; pattern < site.Patterns; pattern++)
+        {
+            Effect effect = site.PathEffects[probe * site.Patterns + pattern];
+            drop -= effect.IsDirect ? Loads[site.Setup.Probes + pattern] * effect.Drop : 0;
+        }
+
+        return site.BaseAmps.Magnitude(phase) + site.AmpsByDrop[phase].Magnitude * Math.Max(0, drop) / (1 - drop);
+    }
+
+    /// <summary>The least current on a phase. An export is cancelled by as much as its cars draw.</summary>
+    public double LeastAmps(int phase)
+    {
+        double least = Math.Sqrt(CornerPhasor.Least(site.Flow.Amps[phase].Squared()));
+        double evAmps =
+            Enumerable.Range(0, site.Patterns).Sum(pattern => Loads[site.Setup.Probes + pattern] * site.AmpsOf(pattern, phase).Magnitude);
+        return site.BaseAlongVoltage[phase].Real < 0 ? Math.Min(least, Math.Max(0, site.BaseAmps.Magnitude(phase) - evAmps)) : least;
+    }
+
     // The corners with the least reach give the closest bounds. A smooth blend of them keeps the corrections from jumping.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static double Lowest(Vector512<double> voltages, Vector512<double> reach)
@@ -142,7 +166,7 @@ internal sealed class WorstCase(PhaseSite site)
 
     private static double Along(Complex value, Complex direction) => value.Real * direction.Real + value.Imaginary * direction.Imaginary;
 
-    // Active amps count only where they also load the other phase, since a corner then need not have them as the worst case does.
+    // Active amps count for more where they also load the other phase, since a corner then need not have them as the worst case does.
     private double Doubt(int phase, int? other = null)
     {
         double doubt = 0;
@@ -150,7 +174,7 @@ internal sealed class WorstCase(PhaseSite site)
         {
             Complex amps = Loads[site.Setup.Probes + pattern] * site.AmpsOf(pattern, phase);
             bool shared = other is not null && site.AmpsOf(pattern, other.Value) != 0;
-            doubt += ReactiveDoubt * Math.Abs(amps.Imaginary) + (shared ? ActiveDoubt * Math.Abs(amps.Real) : 0);
+            doubt += ReactiveDoubt * Math.Abs(amps.Imaginary) + (shared ? SharedDoubt : ActiveDoubt) * Math.Abs(amps.Real);
         }
 
         return _strayPu * doubt;
@@ -191,10 +215,16 @@ internal sealed class WorstCase(PhaseSite site)
     {
         (int moreProbe, int lessProbe) = (limit.Probe, site.ProbeOf(limit.Other));
         (Range more, Range less) = (_ranges[moreProbe], _ranges[lessProbe]);
-        int alone = site.Setup.Channels[moreProbe].Groups, withThird =
-            alone | (CornerPhasor.EveryCar & ~site.Setup.Channels[lessProbe].Groups);
+        int alone = site.Setup.Channels[moreProbe].Groups;
+        int withThird = alone | (CornerPhasor.EveryCar & ~site.Setup.Channels[lessProbe].Groups);
         (double moreByDrop, double lessByDrop) = (Signed(site.AmpsByDrop[limit.Phase]), Signed(site.AmpsByDrop[limit.Other]));
-        return Math.Max(UnbalanceExcess(limit, alone), UnbalanceExcess(limit, withThird))
+
+        // Cars from line to line or behind a transformer fit no corner well, so then every corner is a start.
+        bool skewed =
+            Enumerable.Range(0, site.Patterns).Select(pattern => site.AmpsOf(pattern, limit.Phase) + site.AmpsOf(pattern, limit.Other))
+            .Any(amps => Math.Abs(amps.Imaginary) > 0.1 * amps.Real)
+            || site.Setup.Probes > site.Conductors;
+        return (skewed ? Enumerable.Range(0, CornerPhasor.Corners) : [alone, withThird]).Max(corner => UnbalanceExcess(limit, corner))
             + Doubt(limit.Phase, limit.Other) + Doubt(limit.Other, limit.Phase)
             + (Math.Abs(moreByDrop) + Math.Abs(lessByDrop)) * (Math.Min(more.VoltagesPu[alone], more.VoltagesPu[withThird]) - more.LowestPu)
             + Math.Max(0, lessByDrop - moreByDrop) * (less.HighestPu - Math.Max(less.VoltagesPu[alone], less.VoltagesPu[withThird]))

@@ -1,4 +1,5 @@
 using EvAgents.Model.Demand;
+using EvAgents.Model.Grid;
 
 namespace EvAgents.Model.Fluid.Transient;
 
@@ -34,6 +35,9 @@ internal sealed class ClassTrajectory
     }
 
     public Arrivals Arrivals { get; }
+
+    /// <summary>How its EVs are connected. A class on several phases is followed in one part for each.</summary>
+    public Connection Phases { get; init; }
 
     public AdmissionHistory History { get; } = new();
 

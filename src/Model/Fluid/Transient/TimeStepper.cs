@@ -17,6 +17,7 @@ internal sealed class TimeStepper : IDisposable
     private readonly double _shortestHours;
     private readonly StationTrajectory[] _stations;
     private readonly Vehicle[] _vehicles;
+    private readonly int[][] _parts;
     private readonly DirectAllocator _allocator;
     private double _hour;
     private double _stepHours;
@@ -32,7 +33,10 @@ internal sealed class TimeStepper : IDisposable
         Classes = CreateClasses(network, traffic, horizonHours, tolerance);
         _stations = [.. Classes.GroupBy(path => path.Arrivals.Bus).Select(bus => CreateStation(network, bus.Key, [.. bus]))];
         _vehicles = [.. Classes.Select((path, number) =>
-            new Vehicle(Invariant($"{number}"), path.Arrivals.Bus, path.CapKw) { Weight = path.Arrivals.Type.Weight })];
+            new Vehicle(
+                Invariant($"{number}"), path.Arrivals.Bus, path.CapKw) { Weight = path.Arrivals.Type.Weight, Phases = path.Phases })];
+        _parts = [.. Classes.Index().GroupBy(
+            each => (each.Item.Arrivals.Bus, each.Item.Arrivals.Type), each => each.Index, (_, parts) => parts.ToArray())];
         _allocator = new DirectAllocator(
             network.With(settings: network.Settings with { Method = AllocationMethod.Newton, MaxRounds = null }));
         _stepHours = tolerance * Classes.Select(path => path.TimeScaleHours).DefaultIfEmpty(horizonHours).Min();
@@ -67,11 +71,12 @@ internal sealed class TimeStepper : IDisposable
     {
         // Where nothing limits a class, its finite stand-in for a maximum keeps a trace of it waiting.
         double[] ratesKw = [.. Classes.Zip(_now.RatesKw, (path, kw) => kw < path.CapKw ? kw : path.Arrivals.Type.MaxKw)];
+        double[] uncharged = [.. _uncharged.Zip(ratesKw, (count, kw) => double.IsFinite(kw) || _hour == 0 ? count : 0)];
         return new TrajectoryPoint
         {
             Hour = _hour,
-            UnchargedByClass = [.. _uncharged.Zip(ratesKw, (count, kw) => double.IsFinite(kw) || _hour == 0 ? count : 0)],
-            RateKwByClass = ratesKw,
+            UnchargedByClass = [.. _parts.Select(parts => parts.Sum(k => uncharged[k]))],
+            RateKwByClass = [.. _parts.Select(parts => ClassPrediction.Mean([.. parts.Select(k => (uncharged[k], ratesKw[k]))]))],
             Parked = Classes.Sum(path => path.Parked),
             PowerKw = _now.Report.TotalKw,
             MinVoltagePu = _now.MinVoltagePu,
@@ -174,8 +179,7 @@ internal sealed class TimeStepper : IDisposable
         // From the price, because an empty class needs a rate too.
         double RateKw(Vehicle vehicle)
         {
-            int bus = _feeder.IndexOf(vehicle.Bus);
-            double offerKw = BusPrices.OfferKw(_allocator.Network, bus, buses[bus]);
+            double offerKw = BusPrices.OfferKw(_allocator, vehicle, buses);
             double factor = Math.Pow(vehicle.Weight, 1 / _allocator.Network.Settings.Alpha);
             return factor == 0 ? 0 : Math.Min(vehicle.MaxKw, factor * offerKw);
         }
@@ -194,18 +198,23 @@ internal sealed class TimeStepper : IDisposable
         var initial = traffic.Initial.ToDictionary(evs => (evs.Bus, evs.Type.Name), evs => evs.Count);
         return [.. traffic.Arrivals.Concat(traffic.Initial.Select(evs => new Arrivals(evs.Bus, evs.Type, 0)))
             .DistinctBy(arrivals => (arrivals.Bus, arrivals.Type.Name))
-            .Select(arrivals => new ClassTrajectory(
-                arrivals,
-                initial.GetValueOrDefault((arrivals.Bus, arrivals.Type.Name)),
-                Spaces(network, arrivals.Bus),
-                grids[arrivals.Type.Name],
-                horizonHours,
-                tolerance))];
+            .SelectMany(arrivals => network.Wiring.SharesOf(network.Feeder.IndexOf(arrivals.Bus), arrivals.Type), (arrivals, part) =>
+                new ClassTrajectory(
+                    arrivals with { PerHour = part.Share * arrivals.PerHour },
+                    part.Share * initial.GetValueOrDefault((arrivals.Bus, arrivals.Type.Name)),
+                    Spaces(network, arrivals.Bus),
+                    grids[arrivals.Type.Name],
+                    horizonHours,
+                    tolerance)
+                {
+                    Phases = part.Phases,
+                })];
     }
 
     private static StationTrajectory CreateStation(ChargingNetwork network, string bus, ClassTrajectory[] classes)
     {
         int? spaces = Spaces(network, bus);
+        FluidStation.RequireKnownWiring(network, network.Feeder.IndexOf(bus), classes.Select(path => path.Arrivals.Type));
         double initial = classes.Sum(path => path.Parked);
         return initial > spaces * (1 + 1e-9)
             ? throw new InvalidInputException(Invariant($"Bus {bus} starts with {initial} EVs, but has only {spaces} spaces."))
