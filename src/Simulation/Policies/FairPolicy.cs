@@ -72,8 +72,12 @@ public sealed class FairPolicy(IAllocator allocator, bool poolAlikeEvs = false) 
             }
 
             _plugged.Add(ev);
-            allocator.Plug(new Vehicle(
-                ev.Id, _feeder.BusIds[ev.Bus], ev.Type.MaxKw) { Weight = ev.Type.Weight, Count = ev.Count, Phases = ev.Phases });
+            allocator.Plug(new Vehicle(ev.Id, _feeder.BusIds[ev.Bus], ev.Type.MaxKw)
+            {
+                Weight = ev.Type.Weight,
+                Count = ev.Count,
+                Phases = ev.Phases,
+            });
         }
     }
 

@@ -209,8 +209,13 @@ internal sealed class SweepCoordinator(AllocationSettings settings)
         _settled = HasSettled(QuickSweeps);
         if (IsUnbalanced)
         {
-            yield return Order(
-                Pass.Measure) with { Factor = Totals.Overuse, DualStep = Totals.Change, Cold = !_settled, Correcting = IsRough };
+            yield return Order(Pass.Measure) with
+            {
+                Factor = Totals.Overuse,
+                DualStep = Totals.Change,
+                Cold = !_settled,
+                Correcting = IsRough,
+            };
         }
     }
 
