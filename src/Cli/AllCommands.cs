@@ -23,6 +23,7 @@ internal static class AllCommands
         new FitCommand(),
         new InitCommand(),
         new JournalCommand(),
+        new MeterCommand(),
         new NodeCommand(),
         new PlanCommand(),
         new CapacityCommand(),

@@ -10,6 +10,7 @@ using EvAgents.FeederCoordinator;
 using EvAgents.Model;
 using EvAgents.Scenarios.Live;
 using EvAgents.Service.Dashboard;
+using EvAgents.Service.Metering;
 using EvAgents.Service.Operating;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Connections;
@@ -82,6 +83,7 @@ internal static partial class ServiceHost
             .AddSingleton(provider => ActivatorUtilities.CreateInstance<GrantMark>(provider, setup.DataFolder))
             .AddHostedService(provider => provider.GetRequiredService<GrantMark>())
             .AddHostedService<WarningLog>()
+            .AddMeters(setup.Scenario.Live.MeterSettings)
             .AddDashboard()
             .AddOpenTelemetry()
             .WithMetrics(metrics => metrics.AddMeter(ServiceMetrics.MeterName).AddPrometheusExporter(ServiceMetrics.Configure));

@@ -3,6 +3,7 @@ using EvAgents.Chargers.Ocpp.Hosting;
 using EvAgents.Model;
 using EvAgents.Reports;
 using EvAgents.Service.Dashboard;
+using EvAgents.Service.Metering;
 using EvAgents.Service.Operating;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
@@ -38,6 +39,8 @@ internal static class ServiceRoutes
         operators.MapPrometheusScrapingEndpoint("/metrics");
         operators.MapGet("/api/v1/state", api.State);
         operators.MapPut("/api/v1/buses/{id}/load", api.PutLoadAsync);
+        operators.MapPut("/api/v1/meters/{id}/reading", ActivatorUtilities.CreateInstance<PushedReadings>(app.Services).PutAsync);
+        operators.MapGet("/api/v1/energy", ActivatorUtilities.CreateInstance<EnergyHandler>(app.Services).Get);
         OrderHandlers orders = app.Services.GetRequiredService<OrderHandlers>();
         operators.MapPut("/api/v1/buses/{id}/limit", orders.PutLimitAsync);
         operators.MapDelete("/api/v1/buses/{id}/limit", orders.DeleteLimit);

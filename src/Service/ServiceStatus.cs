@@ -3,6 +3,7 @@ using EvAgents.Chargers.Journal;
 using EvAgents.Chargers.Mqtt;
 using EvAgents.Control.Gateways;
 using EvAgents.Control.Snapshots;
+using EvAgents.Meters;
 using EvAgents.Model.Allocation;
 using EvAgents.Reports;
 
@@ -15,6 +16,7 @@ internal sealed class ServiceStatus(
     SqlJournal journal,
     GrantMark mark,
     HandoverFile handover,
+    MeterPollers meters,
     TimeProvider clock,
     MqttAdapter? mqtt = null)
 {
@@ -38,7 +40,11 @@ internal sealed class ServiceStatus(
 
     /// <summary>The coordinator's warnings, then this member's own.</summary>
     public IReadOnlyList<string> Warnings(FeederSnapshot snapshot) =>
-        [.. snapshot.Warnings, .. Journal.Warnings(), .. new[] { mark.Warning, handover.Warning, membership.Warning }.OfType<string>()];
+    [
+        .. snapshot.Warnings,
+        .. Journal.Warnings(),
+        .. meters.Health.Select(meter => meter.Warning).Concat([mark.Warning, handover.Warning, membership.Warning]).OfType<string>(),
+    ];
 
     public double AgeSeconds(FeederSnapshot snapshot) => Math.Max(0, (clock.GetUtcNow() - snapshot.TakenAt).TotalSeconds);
 

@@ -15,8 +15,9 @@ public sealed partial class ProjectTests
         ["Simulation"] = ["Control"],
         ["Scenarios"] = ["Control"],
         ["Chargers"] = ["Protocol", "Scenarios"],
+        ["Meters"] = ["Scenarios"],
         ["Reports"] = ["Scenarios", "Simulation"],
-        ["Service"] = ["Chargers", "FeederCoordinator", "Reports"],
+        ["Service"] = ["Chargers", "FeederCoordinator", "Meters", "Reports"],
         ["Cli"] = ["Service"],
     };
 

@@ -37,6 +37,8 @@ internal sealed record TransactionEnd(DateTimeOffset At, DateTimeOffset Received
 /// <summary>What the journal knows of one transaction.</summary>
 internal sealed record ChargingRecord(string ChargerId, string TransactionId, string Protocol)
 {
+    private const int FirstYear = 2020;
+
     public int? Connector { get; init; }
 
     public string? IdTag { get; init; }
@@ -49,6 +51,15 @@ internal sealed record ChargingRecord(string ChargerId, string TransactionId, st
 
     /// <summary>Started, not stopped, and not followed by another transaction on its connector.</summary>
     public bool IsOpen { get; init; }
+
+    /// <summary>Unknown if the meter went backwards, as it does when it is reset.</summary>
+    public double? EnergyKwh => Stop?.MeterWh - Start?.MeterWh is >= 0 and var wh ? Math.Round(wh / 1000, 6) : null;
+
+    /// <summary>
+    /// The time that places the whole session in a period: its end, or its start if it has none. The charger's clock counts, since it
+    /// may report late, unless that was never set.
+    /// </summary>
+    public DateTimeOffset CountsAt => (Stop ?? Start) is not { } end ? default : end.At.Year < FirstYear ? end.ReceivedAt : end.At;
 
     /// <summary>Fills in what this record lacks from another of the same transaction. What it already says stands.</summary>
     public ChargingRecord CompletedBy(ChargingRecord other) => this with

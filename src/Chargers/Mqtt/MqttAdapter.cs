@@ -54,7 +54,7 @@ internal sealed partial class MqttAdapter(
         }
     }
 
-    private static MqttClientOptions OptionsFor(MqttSettings settings)
+    public static MqttClientOptions OptionsFor(MqttSettings settings)
     {
         // A clean start under an id of its own: nothing is queued while we are away, and members do not evict each other.
         var options = new MqttClientOptionsBuilder()

@@ -11,9 +11,14 @@ namespace EvAgents.Cli.Commands.Serving;
 internal sealed class JournalCommand : ICommandDefinition
 {
     private const int RowsInTerminal = 20;
+    private const string Minute = "yyyy-MM-dd HH:mm";
 
     public IReadOnlyList<string> Examples =>
-        ["evagents journal --data evagents-data --csv sessions.csv", "evagents journal --data member1 --data member2 --json"];
+    [
+        "evagents journal --data evagents-data --csv sessions.csv",
+        "evagents journal --month last --time-zone Europe/Oslo --by tag",
+        "evagents journal --data member1 --data member2 --json",
+    ];
 
     public Command Create()
     {
@@ -27,11 +32,15 @@ internal sealed class JournalCommand : ICommandDefinition
             Description = $"Folder of a SQLite journal. Repeat it to merge several. Default: {ServiceOptions.DefaultDataFolder}.",
             HelpName = "DIR",
         };
-        var command = new Command("journal", "Show or export the charging records that the live service has kept.") { scenario, data };
+        Option<EnergyGrouping?> by = Options.Choice<EnergyGrouping>("--by", "Give totals. A session counts in the period of its end.");
+        var command = new Command("journal", "Show or export the charging records that the live service has kept.") { scenario, data, by };
+        var period = new PeriodOptions(command);
         command.SetResultAction(invocation =>
         {
             string[] folders = invocation.Parse.GetValue(data) ?? [];
-            return Run(Locations(invocation.Parse.GetValue(scenario), folders), BacklogWarnings(folders));
+            ParseResult parse = invocation.Parse;
+            Result result = Run(Locations(parse.GetValue(scenario), folders), period.Read(parse), parse.GetValue(by));
+            return result with { Warnings = BacklogWarnings(folders) };
         });
         return command;
     }
@@ -56,9 +65,11 @@ internal sealed class JournalCommand : ICommandDefinition
            select $"{folder} holds a backlog of starts and stops, which may be missing here until a service with that folder writes them.",
     ];
 
-    private static Result Run(List<JournalLocation> locations, string[] warnings)
+    private static Result Run(List<JournalLocation> locations, Period period, EnergyGrouping? by)
     {
-        List<Row> rows = JournalExport.Read(locations).ConvertAll(record => new Row(record));
+        List<ChargingRecord> records = JournalExport.Read(locations).FindAll(record => period.Contains(record.CountsAt));
+        List<Row> rows = records.ConvertAll(record => new Row(record));
+        List<EnergyTotal>? totals = by is { } grouping ? EnergyTotal.By(grouping, records) : null;
         Table<Row> latest = Table.Of("latest", "Latest transactions", rows.TakeLast(RowsInTerminal))
             .Text("charger", "Charger", row => $"{row.Charger}/{row.Connector}")
             .Text("start", "Start", row => row.Start)
@@ -66,14 +77,26 @@ internal sealed class JournalCommand : ICommandDefinition
             .Number("energy_kwh", "Energy", "kWh", row => row.EnergyKwh, decimals: 3);
         return new Result("Charging records")
         {
-            Inputs = [.. locations.Select(location => new Fact("Journal", $"{location}"))],
-            Tables = [All(rows) with { TerminalRows = 0 }, latest],
+            Inputs = [.. locations.Select(location => new Fact("Journal", $"{location}")), .. Facts(period)],
+            Tables = totals is null ? [All(rows) with { TerminalRows = 0 }, latest] : [Totals(totals, by!.Value)],
             Conclusion = $"Transactions: {rows.Count}, of which open: {rows.Count(row => row.State == "open")}. " +
                 $"Metered energy: {Words.Fixed(rows.Sum(row => row.EnergyKwh), 3)} kWh.",
-            Warnings = warnings,
-            Json = new { Format = JournalDatabase.FormatVersion, Transactions = rows },
+            Json = new { Format = JournalDatabase.FormatVersion, Period = period, Totals = totals, Transactions = rows },
         };
     }
+
+    private static Fact[] Facts(Period period) => (period.From ?? period.To) is null ? [] :
+    [
+        new("Sessions that ended", $"from {period.From?.ToString(Minute, CultureInfo.InvariantCulture) ?? "the first"} " +
+            $"until {period.To?.ToString(Minute, CultureInfo.InvariantCulture) ?? "now"}, {period.TimeZone}"),
+    ];
+
+    private static Table<EnergyTotal> Totals(List<EnergyTotal> totals, EnergyGrouping by) =>
+        Table.Of("totals", $"Energy by {Words.Of(by)}", totals)
+            .Text(by == EnergyGrouping.Tag ? "id_tag" : "charger", $"{by}", total => total.Id ?? "(no tag)")
+            .Number("sessions", "Sessions", "", total => total.Sessions, decimals: 0)
+            .Number("unmetered", "Of which unmetered", "", total => total.Unmetered, decimals: 0)
+            .Number("energy_kwh", "Energy", "kWh", total => total.EnergyKwh, decimals: 3);
 
     private static Table<Row> All(List<Row> rows) => Table.Of("transactions", "All transactions", rows)
         .Text("charger", "Charger", row => row.Charger)
@@ -116,8 +139,7 @@ internal sealed class JournalCommand : ICommandDefinition
 
         public string? End => Time(record.Stop?.At);
 
-        /// <summary>Unknown if the meter went backwards, as it does when it is reset.</summary>
-        public double? EnergyKwh => MeterStopWh >= MeterStartWh ? Math.Round((MeterStopWh - MeterStartWh).Value / 1000, 6) : null;
+        public double? EnergyKwh => record.EnergyKwh;
 
         public double? MeterStartWh => record.Start?.MeterWh;
 
