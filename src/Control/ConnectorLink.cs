@@ -14,7 +14,7 @@ internal sealed class ConnectorLink(Charger charger, ControlSettings settings)
 
     private (string? Gateway, DateTimeOffset At) _lastPlugged;
     private DateTimeOffset _lastPluggedElsewhere;
-    private (double PowerKw, double LoadKw, DateTimeOffset At)? _reading;
+    private ConnectorReading? _reading;
     private TimeSpan _gap;
 
     /// <summary>The newest update from a reachable charger; null until there is one.</summary>
@@ -35,9 +35,8 @@ internal sealed class ConnectorLink(Charger charger, ControlSettings settings)
 
     private bool Disconnected { get; set; }
 
-    /// <summary>The last meter reading while it is fresh. For its two figures, see <see cref="ConnectorReport.LoadKw"/>.</summary>
-    public (double PowerKw, double LoadKw, DateTimeOffset At)? Reading(DateTimeOffset now) =>
-        now - _reading?.At < settings.StaleAfter ? _reading : null;
+    /// <summary>The last meter reading while it is fresh.</summary>
+    public ConnectorReading? Reading(DateTimeOffset now) => now - _reading?.At < settings.StaleAfter ? _reading : null;
 
     /// <summary>Whether the charger is in reach, given that its gateway is.</summary>
     public bool IsOnline(DateTimeOffset now)
@@ -78,7 +77,7 @@ internal sealed class ConnectorLink(Charger charger, ControlSettings settings)
         // One long gap counts at once and is forgotten slowly, so that uneven polling does not let grants run out.
         TimeSpan gap = Last is { Report.Plugged: true } ? update.At - Last.At : _gap;
         _gap = gap > 0.8 * _gap ? gap : 0.8 * _gap;
-        _reading = report.LoadKw(charger) is { } kw ? (report.PowerKw ?? kw, kw, update.At) : report.Plugged == Plugged ? _reading : null;
+        _reading = ConnectorReading.Of(report, charger, update.At) ?? (report.Plugged == Plugged ? _reading : null);
         Last = update;
         Disconnected = false;
         return true;

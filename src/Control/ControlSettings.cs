@@ -20,10 +20,16 @@ internal sealed record ControlSettings
     /// <summary>How late a charger may end a grant, through clock error and time in transit.</summary>
     public TimeSpan ClockMargin { get; init; } = TimeSpan.FromSeconds(2);
 
+    /// <summary>Whether a car counts only on the phases that its meter has shown it to use.</summary>
+    public bool LearnsPhases { get; init; } = true;
+
     /// <summary>Work out limits and show them, but send none.</summary>
     public bool ObserveOnly { get; init; }
 
     public TimeSpan Turn => TurnTime ?? GrantTime;
+
+    /// <summary>For how long a car must draw on the same phases before it counts only on those.</summary>
+    public TimeSpan PhaseWatch { get; init; } = TimeSpan.FromSeconds(20);
 
     /// <summary>For how long a connector's comings and goings count towards flapping.</summary>
     public TimeSpan FlapMemory => TimeSpan.FromSeconds(Math.Min(60, Turn.TotalSeconds / 5));

@@ -1,6 +1,7 @@
 using EvAgents.Control.Connectors;
 using EvAgents.Control.Estimation;
 using EvAgents.Control.Grants;
+using EvAgents.Control.Limits;
 using EvAgents.Control.Orders;
 using EvAgents.Control.Sharing;
 using EvAgents.Control.Takeover;
@@ -29,6 +30,7 @@ internal sealed class Controller
     private readonly Dictionary<string, DateTimeOffset> _gateways = [];
     private Feeder? _checkedFeeder;
     private double[] _unavoidableKw = [];
+    private Footprint[] _footprints = [];
     private DateTimeOffset _plannedAt;
     private (DateTimeOffset At, long Grants, Feeder? Feeder) _noted;
     private bool _newShares;
@@ -49,11 +51,11 @@ internal sealed class Controller
         ConnectorTable table = site.Connectors;
         bool noPast = predecessor == Succession.None || site.Settings.ObserveOnly;
         Ledger = new GrantLedger(table, site.FallbacksKw, site.Settings, noPast ? null : now);
-        Estimate = new FeederEstimate(site.Network.Feeder, table, site.Settings.StaleAfter);
-        _connectors = table.Map(index => new LiveConnector(index, table.ChargerOf(index), Ledger[index], site.Settings));
+        _connectors = table.Map(index => new LiveConnector(index, table.ChargerOf(index), Ledger[index], site.Settings, site.ByPhase));
+        Estimate = new FeederEstimate(site, _connectors, now);
         Orders = new OrderDesk(this);
         Succession = new Succession(site, _connectors, Estimate, predecessor, now);
-        _problems = new ProblemBuilder(site.Network, table);
+        _problems = new ProblemBuilder(site);
         _planner = new TargetPlanner(site.Settings.Turn);
         _noted = (now, 0, Estimate.Feeder);
         Check = Review(now);
@@ -104,6 +106,9 @@ internal sealed class Controller
             case LoadMeasurement load:
                 Estimate.BaseLoads.Record(load, now);
                 break;
+            case GridReading reading:
+                Estimate.Meters.GetValueOrDefault(reading.Meter)?.Record(reading, now);
+                break;
             case Handover page when page.Epoch < Epoch:
                 Succession.Read(page);
                 break;
@@ -136,7 +141,8 @@ internal sealed class Controller
             }
         }
 
-        Ledger.Commit(requests, Check, () => Succession.DoubtForGrants(now)?.Under(Orders.Caps, Epoch), now).ForEach(index => _connectors[index].NoteIssued(now));
+        Ledger.Commit(requests, Check, () => Succession.DoubtForGrants(Check, Epoch, now), now)
+            .ForEach(index => _connectors[index].NoteIssued(now));
         foreach (LiveConnector connector in _connectors.Where(connector => NeedsOffer(connector, now)))
         {
             connector.AwaitsAnswer = false;
@@ -203,13 +209,16 @@ internal sealed class Controller
             connector.Review(connector.Link.Last is { } last && _gateways.ContainsKey(last.Gateway), _guessesFit, now);
         }
 
-        Estimate.Review(index => _connectors[index].PresentDrawKw(now), now);
+        Estimate.Review(now);
         _problems.Review(_connectors, Estimate.Feeder, Orders.Caps, now);
         double[] unavoidableKw = Site.Connectors.Map(index => _connectors[index].UnavoidableKw);
-        bool same = Estimate.Feeder == _checkedFeeder && Orders.Caps == Check.Caps && unavoidableKw.AsSpan().SequenceEqual(_unavoidableKw);
+        Footprint[] footprints = Site.Connectors.Map(index => _connectors[index].Footprint);
+        bool same = Estimate.Feeder == _checkedFeeder && Orders.Caps == Check.Caps
+            && unavoidableKw.SequenceEqual(_unavoidableKw) && footprints.SequenceEqual(_footprints);
         _checkedFeeder = Estimate.Feeder;
         _unavoidableKw = unavoidableKw;
-        LimitCheck check = same ? Check : new LimitCheck(Site.Network, Estimate.Feeder, Site.Connectors, unavoidableKw) { Caps = Orders.Caps };
+        _footprints = footprints;
+        LimitCheck check = same ? Check : new LimitCheck(Site.Gauge(Estimate.Feeder, footprints), unavoidableKw) { Caps = Orders.Caps };
         _guessesFit = Array.Exists(_connectors, connector => connector.MayRunOnEarlierLimit(now))
             && !Succession.DoubtsBaseLoad(now) && check.Fits(Ledger.CeilingsKw(now));
         return check;
@@ -229,11 +238,11 @@ internal sealed class Controller
         foreach (LiveConnector connector in _connectors)
         {
             bool rated = connector.Sharing && Shares is not null && (solved || connector.IsDormant || Shares.Problem.Claims[connector.Index] != default);
-            connector.FairKw = rated ? Shares!.RatesKw[connector.Index] : null;
+            connector.FairKw = rated ? Shares!.LevelKw(connector.Index) : null;
         }
 
         bool unsettled = now - _problems.SharesChangedAt < PlanAgainAfter;
-        Doubt? doubt = Succession.DoubtForTargets(now)?.Under(Orders.Caps, Epoch);
+        Doubt? doubt = Succession.DoubtForTargets(Check, Epoch, now);
         _planner.Plan(_connectors, Check, doubt, Succession.MayDisplace(now), unsettled, now);
         _plannedAt = now;
         _newShares = false;

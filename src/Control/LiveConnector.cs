@@ -1,13 +1,15 @@
 using EvAgents.Control.Connectors;
+using EvAgents.Control.Estimation;
 using EvAgents.Control.Grants;
 using EvAgents.Control.Orders;
 using EvAgents.Control.Sharing;
 using EvAgents.Control.Takeover;
+using EvAgents.Model.Grid;
 
 namespace EvAgents.Control;
 
 /// <summary>One connector under live control: what is known of it, what it should get, and when it needs a new grant.</summary>
-internal sealed class LiveConnector(int index, Charger charger, GrantAccount account, ControlSettings settings)
+internal sealed class LiveConnector(int index, Charger charger, GrantAccount account, ControlSettings settings, bool byPhase)
 {
     private const double DeadBandShare = 0.02;
 
@@ -22,6 +24,7 @@ internal sealed class LiveConnector(int index, Charger charger, GrantAccount acc
     private DateTimeOffset? _firstHeardAt;
     private double _carWeight = 1;
     private bool _resend;
+    private int _inheritedTerminals;
 
     public int Index => index;
 
@@ -32,6 +35,18 @@ internal sealed class LiveConnector(int index, Charger charger, GrantAccount acc
     public ConnectorLink Link { get; } = new(charger, settings);
 
     public DemandEstimate Demand { get; private set; } = new(charger, settings);
+
+    public CarPhases Phases { get; private set; } = new(charger, settings);
+
+    /// <summary>Set once a grid meter has shown its car on another phase than the scenario lists.</summary>
+    public (Phase Listed, Phase Seen)? WiredOtherwise { get; set; }
+
+    /// <summary>The phases on which it counts.</summary>
+    public Footprint Footprint => !byPhase ? default : WiredOtherwise is null ? Phases.Footprint : Footprint.Anywhere;
+
+    /// <summary>The phases on which the coordinator before this one certainly counted it.</summary>
+    public Footprint InheritedFootprint => !byPhase ? default
+        : CarPhases.FootprintOf(charger, account.Past.Note?.Terminals is > 0 and var noted ? noted : _inheritedTerminals);
 
     public TurnRecord Turns { get; private set; } = new(settings.Turn, switchedAt: default);
 
@@ -101,8 +116,15 @@ internal sealed class LiveConnector(int index, Charger charger, GrantAccount acc
         : Disobeys || settings.ObserveOnly ? charger.MaxKw
         : LimitKw(now);
 
-    /// <summary>As <see cref="DrawKw"/>, but a car that was just raised counts at its limit, since its meter may be behind.</summary>
-    public double PresentDrawKw(DateTimeOffset now) => Math.Max(DrawKw(now), account.IsRising(now) ? LimitKw(now) : 0);
+    /// <summary>The most that it may be drawing, as far as is known or expected.</summary>
+    public double MostDrawKw(DateTimeOffset now) =>
+        settings.ObserveOnly ? (Link.Plugged ? charger.MaxKw : 0)
+        : account.IsGuessed(now) ? account.ExpectedKw(now)
+        : account.KnownKw(now);
+
+    /// <summary>Whether its car may be following a new limit, which its last reading does not show yet.</summary>
+    public bool IsChanging(DateTimeOffset now) => !settings.ObserveOnly
+        && (account is { Latest: not null, LatestConfirmed: false } || account.IsRising(now) || account.KnownKw(now) > LimitKw(now));
 
     /// <summary>Records an update, and returns whether it was news.</summary>
     public bool Record(ConnectorUpdate update, DateTimeOffset now)
@@ -121,6 +143,7 @@ internal sealed class LiveConnector(int index, Charger charger, GrantAccount acc
 
         _carWeight = Link.Plugged ? update.Report.Weight : _carWeight;
         _firstHeardAt ??= update.Current ? now : null;
+        update = byPhase && update.Current ? LearnPhases(update, now) : update;
         if (!settings.ObserveOnly)
         {
             account.Record(update, carLeft, now);
@@ -142,6 +165,7 @@ internal sealed class LiveConnector(int index, Charger charger, GrantAccount acc
     {
         account.Past.Read(note, vouchedFor);
         Demand.Resume(note.TakesKw, now);
+        Phases.Resume(vouchedFor && account.Past.Bound is not null ? note.Terminals : 0);
     }
 
     public HandedOver HandOver(ConnectorId id, DateTimeOffset now) => new(
@@ -150,7 +174,10 @@ internal sealed class LiveConnector(int index, Charger charger, GrantAccount acc
         account.KnownKw(now),
         account.ExpectedKw(now),
         account.Latest ?? (account.Past.Bound is null ? null : account.Past.Note?.Latest),
-        Demand.TakesKw(now));
+        Demand.TakesKw(now))
+    {
+        Terminals = Phases.Terminals,
+    };
 
     /// <summary>Brings what depends on time up to date.</summary>
     /// <param name="gatewayInReach">Whether the gateway that it last used is.</param>
@@ -160,7 +187,12 @@ internal sealed class LiveConnector(int index, Charger charger, GrantAccount acc
     {
         Online = gatewayInReach && Link.IsOnline(now);
         Unresponsive = Confirms(now) && now - account.UnconfirmedSince > Link.Patience;
-        LeftAlone = !guessesFit && !IsPaused && !IsUnderUnmetLimit && MayRunOnEarlierLimit(now);
+        if (now - _firstHeardAt >= Succession.RollCall || Link.Last is { Current: true, Report: { Supervised: false } or { Plugged: false } })
+        {
+            Phases.ForgetUnconfirmed();
+        }
+
+        LeftAlone = Phases.Unconfirmed || (!guessesFit && !IsPaused && !IsUnderUnmetLimit && MayRunOnEarlierLimit(now));
         bool answers = Online && Link.Plugged && !Unresponsive && !LeftAlone;
         bool atRating = _disobedience.Steady(Disobeys ? charger.MaxKw : 0, now) > 0;
         WantKw = IsPaused ? 0 : _claim.Steady(answers ? AskedKw(now) : 0, now);
@@ -236,6 +268,7 @@ internal sealed class LiveConnector(int index, Charger charger, GrantAccount acc
         _raiseWantedAt = null;
         HasInheritedCar = firstReport && Link.Plugged;
         Demand = HasInheritedCar ? Demand : new DemandEstimate(charger, settings);
+        Phases = HasInheritedCar ? Phases : new CarPhases(charger, settings);
         if (!_claim.IsFlapping)
         {
             // Its past turns are not known, so a car that was waiting waits on, and a takeover does not reshuffle them.
@@ -243,6 +276,20 @@ internal sealed class LiveConnector(int index, Charger charger, GrantAccount acc
             FairKw = null;
             TargetKw = null;
         }
+    }
+
+    private ConnectorUpdate LearnPhases(ConnectorUpdate update, DateTimeOffset now)
+    {
+        bool inherited = HasInheritedCar && account is { Latest: null, Past.Bound: not null };
+        if (update.Report is { Plugged: true, CurrentsA: [_, ..] amps })
+        {
+            Phases.Read(amps, alreadyRunning: inherited, now);
+            _inheritedTerminals = inherited ? Phases.Terminals : _inheritedTerminals;
+        }
+
+        // A car that counted on one phase would count on three, so its limit is of no use until its meter has spoken.
+        bool awaitsMeter = inherited && account.Past.Note?.Terminals > 0 && update.Report is { Supervised: true, CurrentsA: [] };
+        return awaitsMeter ? update with { HeldKw = 0 } : update;
     }
 
     private double AskedKw(DateTimeOffset now)

@@ -1,4 +1,5 @@
 using EvAgents.Control.Connectors;
+using EvAgents.Control.Estimation;
 using EvAgents.Control.Gateways;
 using EvAgents.Control.Simulated;
 using EvAgents.Model;
@@ -16,6 +17,7 @@ internal sealed class LiveSetup
     /// <param name="traffic">What the scenario expects to come, for the prediction and the simulation.</param>
     /// <param name="admission">For the prediction.</param>
     /// <param name="simulationSpeed">Times real time; null for no simulated traffic.</param>
+    /// <param name="meters">The grid meters.</param>
     /// <exception cref="InvalidInputException">A charger or a time is unusable.</exception>
     public LiveSetup(
         ChargingNetwork network,
@@ -23,17 +25,19 @@ internal sealed class LiveSetup
         ControlSettings settings,
         Traffic? traffic = null,
         Admission admission = Admission.Erlang,
-        double? simulationSpeed = null)
+        double? simulationSpeed = null,
+        IReadOnlyList<GridMeter>? meters = null)
     {
         Simulated = simulationSpeed is null || traffic is null ? null : new SimulatedSite(network, traffic, chargers);
         Speed = simulationSpeed ?? 1;
         if (Simulated is { } site && site.Simulated.Count == site.Chargers.Count)
         {
             // Turns must be short against a stay, which passes faster too. With no real contactor to wear, they can be.
-            settings = settings with { TurnTime = TimeSpan.FromSeconds(Math.Max(1, settings.Turn.TotalSeconds / Math.Max(1, Speed))) };
+            TimeSpan Faster(TimeSpan time) => TimeSpan.FromSeconds(Math.Max(1, time.TotalSeconds / Math.Max(1, Speed)));
+            settings = settings with { TurnTime = Faster(settings.Turn), PhaseWatch = Faster(settings.PhaseWatch) };
         }
 
-        Site = new LiveSite(network, Simulated?.Chargers ?? chargers, settings);
+        Site = new LiveSite(network, Simulated?.Chargers ?? chargers, settings, meters);
         try
         {
             Predictions = traffic is { Arrivals.Count: > 0 } ? StationPrediction.For(network, traffic, admission) : [];

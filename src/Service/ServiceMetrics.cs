@@ -11,6 +11,9 @@ internal sealed class ServiceMetrics(Meter meter, ServiceStatus status, ServiceS
 {
     public const string MeterName = "EvAgents";
 
+    // A feeder with a rating on every line must not flood the metrics.
+    private const int MostFuses = 200;
+
     public static void Configure(PrometheusAspNetCoreOptions exporter)
     {
         exporter.ScopeInfoEnabled = false;
@@ -45,6 +48,7 @@ internal sealed class ServiceMetrics(Meter meter, ServiceStatus status, ServiceS
         Gauge("voltage_margin_pu", "The least height of a bus's voltage above its limit.", now =>
             now.Buses.Select((bus, index) => (double?)bus.VoltagePu - feeder.MinVoltagePu(index)).Min());
         Gauge("max_line_loading_ratio", "The fullest line's load as a share of its limit.", now => now.Buses.Max(bus => bus.Loading));
+        meter.CreateObservableGauge("evagents_phase_current_amperes", PhaseAmps, description: "On each phase of each fuse or metered line.");
         Gauge("ev_power_kw", "What all EVs draw together.", now => now.Buses.Sum(bus => bus.EvKw));
         Gauge("ceilings_fit", "1 if the limits hold with every connector drawing the most that it may.", now => Number(now.CeilingsFit));
         Gauge("warnings", "Warnings that the coordinator and this member have for the operator.", now => status.Warnings(now).Count);
@@ -68,6 +72,11 @@ internal sealed class ServiceMetrics(Meter meter, ServiceStatus status, ServiceS
             now.Connectors.GroupBy(connector => connector.Id.Charger).Count(charger => charger.All(connector => !connector.Online)));
         meter.CreateObservableGauge("evagents_connectors", ConnectorsByState, description: "Connectors in each state.");
     }
+
+    private IEnumerable<Measurement<double>> PhaseAmps() =>
+        from bus in status.Snapshot?.Buses.Where(bus => bus.PhaseAmps.Count > 0).Take(MostFuses) ?? []
+        from phase in bus.PhaseAmps.Index()
+        select new Measurement<double>(phase.Item, new("bus", bus.Id), new("phase", $"{(Phase)phase.Index}"));
 
     private IEnumerable<Measurement<int>> ConnectorsByState() => status.Snapshot is not { } now
         ? []

@@ -1,9 +1,9 @@
 using EvAgents.Control.Connectors;
 using EvAgents.Control.Grants;
-using EvAgents.Control.Tests.Virtual;
+using EvAgents.Control.Limits;
 using EvAgents.Control.Takeover;
+using EvAgents.Control.Tests.Virtual;
 using EvAgents.Model;
-using EvAgents.Model.Grid;
 
 namespace EvAgents.Control.Tests;
 
@@ -14,7 +14,7 @@ public class GrantLedgerTests
 
     private static readonly ConnectorReport Plugged = new(Site.Connectors.IdOf(0), Plugged: true);
 
-    private readonly LimitCheck _check = new(Site.Network, Site.Network.Feeder, Site.Connectors, [0, 0]);
+    private readonly LimitCheck _check = new(Site.Gauge(Site.Network.Feeder, []), [0, 0]);
     private GrantLedger _ledger = new(Site.Connectors, Site.FallbacksKw, Site.Settings, takeOverAt: null);
 
     [Fact]
@@ -124,8 +124,7 @@ public class GrantLedgerTests
     private int[] Request(double at, params int[] amps)
     {
         GrantRequest[] requests = [.. amps.Select((level, index) => new GrantRequest(index, level * Sites.KwPerA, Site.Settings.GrantTime))];
-        Feeder feeder = Site.Network.Feeder;
-        Doubt Guesses() => new(Site.Network, feeder, Site.Connectors, _ledger.CeilingsKw(At(at)), sharesKw: [0, 0], feeder.Data.Loads);
+        Doubt Guesses() => new(_check.Gauge, _ledger.CeilingsKw(At(at)), inherited: _check.Gauge.Loads([0, 0]), () => _check.Gauge);
         _ledger.Commit(requests, _check, Guesses, At(at));
         return [.. amps.Select((_, index) => Site.Connectors.ChargerOf(index).ToWholeAmps(_ledger[index].LimitKw(At(at))))];
     }

@@ -1,5 +1,6 @@
 using EvAgents.Control.Connectors;
 using EvAgents.Control.Grants;
+using EvAgents.Control.Limits;
 using EvAgents.Control.Tests.Virtual;
 using EvAgents.Model.Allocation;
 using EvAgents.TestSupport;
@@ -23,7 +24,7 @@ public class LimitCheckTests
             string? Broken(int raised) =>
                 truth.Solve([.. vehicles.Select((vehicle, index) => (vehicle.Bus, index == raised ? vehicle.MaxKw : levelsKw[index]))]);
 
-            var check = new LimitCheck(network, network.Feeder, table, levelsKw);
+            var check = new LimitCheck(new BalancedGauge(network, network.Feeder, table), [.. levelsKw]);
             check.Raise(levelsKw, vehicles.Select((ev, index) => new Step(index, ev.MaxKw)));
 
             int[] refused = [.. Enumerable.Range(0, vehicles.Length).Where(index => levelsKw[index] == 0)];

@@ -66,6 +66,15 @@ internal sealed class JsonBody
         _ => throw new InvalidInputException($"'{key}' must be a list with one number for each phase: {phases} in all."),
     };
 
+    public double[]? Numbers(string key, int count, double lowest, double highest) => Find(key) switch
+    {
+        null => null,
+        { ValueKind: JsonValueKind.Array } json when json.GetArrayLength() == count
+            && json.EnumerateArray().All(item => item.ValueKind == JsonValueKind.Number && item.TryGetDouble(out _)) =>
+            [.. json.EnumerateArray().Select(item => Require.Between(item.GetDouble(), lowest, highest, $"Each of '{key}'"))],
+        _ => throw new InvalidInputException($"'{key}' must be a list of {count} numbers."),
+    };
+
     public long? Whole(string key, long lowest, long highest) => Number(key, lowest, highest) switch
     {
         null => null,

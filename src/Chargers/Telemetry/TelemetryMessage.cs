@@ -7,7 +7,7 @@ namespace EvAgents.Chargers.Telemetry;
 internal sealed record TelemetryMessage(ConnectorReport Report)
 {
     public static readonly string[] Keys =
-        ["connector", "plugged", "power_kw", "current_a", "voltage_v", "applied_grant", "meter_kwh", "timestamp"];
+        ["connector", "plugged", "power_kw", "current_a", "phase_amps", "voltage_v", "applied_grant", "meter_kwh", "timestamp"];
 
     // An idle meter reads a little below 0.
     private const double MeterNoiseKw = 0.1;
@@ -29,6 +29,7 @@ internal sealed record TelemetryMessage(ConnectorReport Report)
         {
             PowerKw = body.Number("power_kw", -MeterNoiseKw, HighestReading) is { } kw ? Math.Max(kw, 0) : null,
             CurrentA = body.Number("current_a", 0, HighestReading),
+            CurrentsA = body.Numbers("phase_amps", count: 3, 0, HighestReading) ?? [],
             VoltageV = body.Number("voltage_v", 0, HighestReading),
             AppliedGrant = body.Whole("applied_grant", 0, HighestGrantId),
         };

@@ -1,4 +1,5 @@
 using EvAgents.Model;
+using EvAgents.Model.Grid;
 using static System.FormattableString;
 
 namespace EvAgents.Control.Connectors;
@@ -19,11 +20,20 @@ internal sealed record Charger(string Id, string Bus)
     /// <summary>How many connectors it has. They are numbered from 1.</summary>
     public int Connectors { get; init; } = 1;
 
+    /// <summary>How many currents its power is made of: 1 between two lines.</summary>
     public int Phases { get; init; } = 3;
+
+    /// <summary>The grid's phases at its terminals, if the scenario names them.</summary>
+    public Connection? NamedPhases { get; init; }
+
+    public Connection Wiring => NamedPhases ?? (Phases == 1 ? Connection.UnknownPhase : Connection.AllPhases);
+
+    /// <summary>Where a car may be that has not shown its phases. A DC charger is balanced.</summary>
+    public Footprint WidestFootprint => new(Wiring, MayUseFewer: Phases == 2 || (Phases == 3 && !TakesAnyRate));
 
     public double MaxA { get; init; } = 16;
 
-    /// <summary>Phase to neutral.</summary>
+    /// <summary>Phase to neutral, or else between its two lines.</summary>
     public double NominalV { get; init; } = 230;
 
     /// <summary>The least current at which a car charges. At 0 the charger takes any rate, and limits are not whole amps.</summary>
@@ -50,6 +60,10 @@ internal sealed record Charger(string Id, string Bus)
     public double ToKw(double amps) => amps * Phases * NominalV / 1000;
 
     public double ToAmps(double kw) => kw * 1000 / (Phases * NominalV);
+
+    /// <summary>The currents on its L1, L2 and L3 of a car that draws a level on the first so many of them.</summary>
+    public double[] TerminalAmps(double levelKw, int loadedPhases) =>
+        [.. Enumerable.Range(0, 3).Select(terminal => terminal < loadedPhases ? ToAmps(levelKw) : 0)];
 
     /// <summary>The most whole amps that stay within a power.</summary>
     public int ToWholeAmps(double kw) => (int)Math.Floor(ToAmps(kw) + RoundingA);

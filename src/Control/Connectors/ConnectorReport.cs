@@ -33,6 +33,11 @@ internal sealed record ConnectorReport(ConnectorId Connector, bool Plugged)
     /// <summary>A new reading of the highest phase current; null if this report brings none.</summary>
     public double? CurrentA { get; init; }
 
+    /// <summary>A new reading of the current on each of the charger's own phases, in order; empty if this report brings none.</summary>
+    public IReadOnlyList<double> CurrentsA { get; init; } = [];
+
+    public double? HighestA => CurrentsA.Count > 0 ? Math.Max(CurrentsA.Max(), CurrentA ?? 0) : CurrentA;
+
     /// <summary>A new reading of the voltage from phase to neutral; null if this report brings none.</summary>
     public double? VoltageV { get; init; }
 
@@ -67,13 +72,13 @@ internal sealed record ConnectorReport(ConnectorId Connector, bool Plugged)
     public string? Transaction { get; init; }
 
     /// <summary>The reading to hold against a limit: the highest current, as if it flowed on every phase, or else the power.</summary>
-    public double? LoadKw(Charger charger) => CurrentA is { } amps ? charger.ToKw(amps) : PowerKw;
+    public double? LoadKw(Charger charger) => HighestA is { } amps ? charger.ToKw(amps) : PowerKw;
 
     /// <exception cref="InvalidInputException">A number is not finite, or one that cannot be negative is.</exception>
     public void Check()
     {
         Require.Finite(PowerKw ?? 0, "The power");
-        Require.Finite(CurrentA ?? 0, "The current");
+        Require.Finite(CurrentA + CurrentsA.Sum() ?? CurrentsA.Sum(), "The current");
         Require.Finite(VoltageV ?? 0, "The voltage");
         Require.NonNegative(DemandKw ?? 0, "The demand");
         Require.NonNegative(Weight, "The weight");

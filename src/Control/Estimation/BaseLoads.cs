@@ -3,14 +3,13 @@ using EvAgents.Model.Grid;
 namespace EvAgents.Control.Estimation;
 
 /// <summary>
-/// The base load in use: at a bus with a meter its <see cref="LoadEnvelope"/> while that is fresh, and after that the larger of
-/// measured and planned.
+/// The base load in use. Where it is measured, that is its <see cref="LoadEnvelope"/> while the measurement is fresh, and after that
+/// the larger of measured and planned.
 /// </summary>
 internal sealed class BaseLoads(Feeder planned, TimeSpan staleAfter)
 {
-    private readonly ILookup<string, Load> _planned = planned.Data.Loads.ToLookup(load => load.Bus);
-    private readonly Dictionary<string, Meter> _meters = [];
-    private readonly Dictionary<string, Load> _earlier = [];
+    private readonly Dictionary<(string Bus, bool AtAndBelow, int? Phase), Meter> _meters = [];
+    private readonly List<Measured> _earlier = [];
 
     public IReadOnlyList<Load> Loads { get; private set; } = planned.Data.Loads;
 
@@ -19,25 +18,35 @@ internal sealed class BaseLoads(Feeder planned, TimeSpan staleAfter)
 
     public bool AnyMeasured => _meters.Count > 0;
 
-    public IEnumerable<string> StaleBuses => _meters.Where(meter => meter.Value.IsStale).Select(meter => meter.Key);
+    public bool AnyStale => _meters.Values.Any(meter => meter.InUse.IsStale);
+
+    /// <summary>Of the loads that are reported for one bus. A grid meter has warnings of its own.</summary>
+    public IEnumerable<string> StaleBuses =>
+        _meters.Where(meter => meter.Value.InUse.IsStale && !meter.Key.AtAndBelow).Select(meter => meter.Key.Bus);
 
     /// <summary>What the gateways should keep for the next coordinator.</summary>
-    public IEnumerable<LoadMeasurement> Measurements =>
-        _meters.Values.Select(meter => meter.Last with { InUseKw = meter.InUse?.ActiveKw });
+    public IEnumerable<LoadMeasurement> Measurements => _meters.Values.Select(meter => meter.Last with { InUseKw = meter.Active.LevelKw });
+
+    /// <summary>The planned load at and below a bus, on one phase or on all.</summary>
+    public double PlannedBelowKw(string bus, int? phase) => Below(planned.Data.Loads, bus, phase).Kw;
+
+    public double InUseBelowKw(string bus, int? phase) =>
+        _meters.TryGetValue((bus, true, phase), out Meter? meter) ? meter.Active.LevelKw : Below(Loads, bus, phase).Kw;
 
     /// <summary>Measurements may be repeated, and may come in any order. One for a bus that the feeder has lost is passed over.</summary>
     public void Record(LoadMeasurement load, DateTimeOffset now)
     {
-        bool known = _meters.TryGetValue(load.Bus, out Meter? meter);
+        bool known = _meters.TryGetValue(load.Subject, out Meter? meter);
         if (!planned.Contains(load.Bus) || load.At <= meter?.Last.At || now - load.At >= staleAfter + LoadMeasurement.Memory)
         {
             return;
         }
 
-        _meters[load.Bus] = meter ??= new Meter(load);
+        _meters[load.Subject] = meter ??= new Meter(load);
         if (!known && load.InUseKw is { } earlierKw)
         {
-            _earlier.TryAdd(load.Bus, new Load(load.Bus, earlierKw, load.ReactiveKvar));
+            _earlier.RemoveAll(earlier => earlier.Subject == load.Subject);
+            _earlier.Add(new Measured(load.Subject, earlierKw, load.ReactiveKvar, IsStale: now - load.At >= staleAfter));
             meter.Active.Add(earlierKw, now);
         }
 
@@ -47,39 +56,76 @@ internal sealed class BaseLoads(Feeder planned, TimeSpan staleAfter)
     }
 
     /// <summary>Brings <see cref="Loads"/> up to date, and returns whether they changed.</summary>
-    public bool Review(DateTimeOffset now)
+    /// <param name="isMeterTrusted">Whether a bus has a grid meter that is believed just now.</param>
+    /// <param name="now">The coordinator's time.</param>
+    public bool Review(Func<string, bool> isMeterTrusted, DateTimeOffset now)
     {
         bool changed = false;
-        foreach ((string bus, Meter meter) in _meters)
+        foreach (Meter meter in _meters.Values)
         {
             meter.Active.Review(now);
             meter.Reactive.Review(now);
-            meter.IsStale = now - meter.Last.At >= staleAfter;
-            Load inUse = InUse(meter);
+            LoadMeasurement last = meter.Last;
+
+            // Capacitive power lifts the voltage, so no more of it is counted on than is there.
+            double kvar = last.ReactiveKvar < 0 ? last.ReactiveKvar : meter.Reactive.LevelKw;
+            bool stale = now - last.At >= staleAfter || (last.AtAndBelow && !isMeterTrusted(last.Bus));
+            var inUse = new Measured(last.Subject, meter.Active.LevelKw, kvar, stale);
             changed |= inUse != meter.InUse;
-            changed |= now - meter.Last.At >= staleAfter + LoadMeasurement.Memory && _meters.Remove(bus);
+            changed |= now - last.At >= staleAfter + LoadMeasurement.Memory && _meters.Remove(last.Subject);
             meter.InUse = inUse;
         }
 
-        Loads = changed ? WithMeasured(_meters.ToDictionary(meter => meter.Key, meter => meter.Value.InUse!)) : Loads;
+        Loads = changed ? WithMeasured(_meters.Values.Select(meter => meter.InUse)) : Loads;
         return changed;
     }
 
-    private List<Load> WithMeasured(Dictionary<string, Load> measured) =>
-        [.. planned.Data.Loads.Where(load => !measured.ContainsKey(load.Bus)), .. measured.Values];
-
-    private Load InUse(Meter meter)
+    private static (double Kw, double Kvar) Sum(IEnumerable<Load> loads, int? phase)
     {
-        // Capacitive power lifts the voltage, so no more of it is counted on than is there.
-        string bus = meter.Last.Bus;
-        double reactiveKvar = meter.Last.ReactiveKvar < 0 ? meter.Last.ReactiveKvar : meter.Reactive.LevelKw;
-        return meter.IsStale
-            ? new Load(
-                bus,
-                Math.Max(meter.Active.LevelKw, _planned[bus].Sum(load => load.ActiveKw)),
-                Math.Max(reactiveKvar, _planned[bus].Sum(load => load.ReactiveKvar)))
-            : new Load(bus, meter.Active.LevelKw, reactiveKvar);
+        (double kw, double kvar) = (0, 0);
+        foreach (Load load in loads)
+        {
+            double share = phase is not { } one ? 1 : (load.Phases.Conductors >> one & 1) / (double)int.PopCount(load.Phases.Conductors);
+            kw += share * load.ActiveKw;
+            kvar += share * load.ReactiveKvar;
+        }
+
+        return (kw, kvar);
     }
+
+    private (double Kw, double Kvar) Below(IEnumerable<Load> loads, string bus, int? phase)
+    {
+        int top = planned.IndexOf(bus);
+        return Sum(loads.Where(load => planned.IndexOf(load.Bus) is var at && at >= top && at < planned.SubtreeEnd(top)), phase);
+    }
+
+    private List<Load> WithMeasured(IEnumerable<Measured> measured)
+    {
+        ILookup<bool, Measured> byReach = measured.ToLookup(each => each.Subject.AtAndBelow);
+        ILookup<string, Load> plannedAt = planned.Data.Loads.ToLookup(load => load.Bus);
+        HashSet<string> replaced = [.. byReach[false].Select(each => each.Subject.Bus)];
+        List<Load> loads = [.. planned.Data.Loads.Where(load => !replaced.Contains(load.Bus))];
+        foreach (((string bus, _, _), double kw, double kvar, bool stale) in byReach[false])
+        {
+            (double plannedKw, double plannedKvar) = Sum(plannedAt[bus], phase: null);
+            loads.Add(stale ? new Load(bus, Math.Max(kw, plannedKw), Math.Max(kvar, plannedKvar)) : new Load(bus, kw, kvar));
+        }
+
+        // A grid meter does not say where below it the load is. The buses there keep theirs, and its own takes the difference.
+        foreach (((string bus, _, int? phase), double kw, double kvar, bool stale) in byReach[true].OrderByDescending(each => planned.IndexOf(each.Subject.Bus)))
+        {
+            (double countedKw, double countedKvar) = Below(loads, bus, phase);
+            double least = stale ? 0 : double.NegativeInfinity;
+            loads.Add(new Load(bus, Math.Max(least, kw - countedKw), Math.Max(least, kvar - countedKvar))
+            {
+                Phases = phase is { } one ? Connection.On((Phase)one) : Connection.AllPhases,
+            });
+        }
+
+        return loads;
+    }
+
+    private readonly record struct Measured((string Bus, bool AtAndBelow, int? Phase) Subject, double Kw, double Kvar, bool IsStale);
 
     private sealed class Meter(LoadMeasurement first)
     {
@@ -89,8 +135,6 @@ internal sealed class BaseLoads(Feeder planned, TimeSpan staleAfter)
 
         public LoadEnvelope Reactive { get; } = new();
 
-        public bool IsStale { get; set; }
-
-        public Load? InUse { get; set; }
+        public Measured InUse { get; set; }
     }
 }

@@ -4,31 +4,46 @@ using EvAgents.Model.Grid;
 namespace EvAgents.Control.Estimation;
 
 /// <summary>The feeder as it is thought to be now: its data, with measured base loads and corrected impedances.</summary>
-internal sealed class FeederEstimate(Feeder planned, ConnectorTable connectors, TimeSpan staleAfter)
+internal sealed class FeederEstimate
 {
     private static readonly TimeSpan CompareEvery = TimeSpan.FromSeconds(0.5);
 
-    private PowerFlow _uncorrected = new(planned);
+    private readonly LiveSite _site;
+    private readonly IReadOnlyList<LiveConnector> _connectors;
+    private PresentFlow _uncorrected;
     private DateTimeOffset _comparedAt;
 
-    public BaseLoads BaseLoads { get; } = new(planned, staleAfter);
+    public FeederEstimate(LiveSite site, IReadOnlyList<LiveConnector> connectors, DateTimeOffset now)
+    {
+        _site = site;
+        _connectors = connectors;
+        Feeder = site.Network.Feeder;
+        BaseLoads = new BaseLoads(Feeder, site.Settings.StaleAfter);
+        Voltages = new VoltageCorrection(Feeder, site.Connectors, site.Settings.StaleAfter);
+        Meters = site.Meters.ToDictionary(meter => meter.Id, meter => new MeteredBus(meter, site, BaseLoads, connectors, now));
+        _uncorrected = new PresentFlow(site, Feeder);
+    }
 
-    public VoltageCorrection Voltages { get; } = new(planned, connectors, staleAfter);
+    public BaseLoads BaseLoads { get; }
+
+    public VoltageCorrection Voltages { get; }
+
+    /// <summary>The grid meters, by id.</summary>
+    public IReadOnlyDictionary<string, MeteredBus> Meters { get; }
 
     /// <summary>A new instance whenever the estimate changes.</summary>
-    public Feeder Feeder { get; private set; } = planned;
+    public Feeder Feeder { get; private set; }
 
-    /// <param name="drawKw">What a connector draws now.</param>
-    /// <param name="now">The coordinator's time.</param>
-    public void Review(Func<int, double> drawKw, DateTimeOffset now)
+    public void Review(DateTimeOffset now)
     {
-        if (BaseLoads.Review(now))
+        if (BaseLoads.Review(bus => Meters.Values.Any(meter => meter.Meter.Bus == bus && meter.Trust.Doubt(now) is null), now))
         {
-            _uncorrected = new PowerFlow(_uncorrected.Feeder.WithLoads(BaseLoads.Loads));
+            _uncorrected = new PresentFlow(_site, _uncorrected.Feeder.WithLoads(BaseLoads.Loads));
             Feeder = Feeder.WithLoads(BaseLoads.Loads);
         }
 
-        if (now - _comparedAt < CompareEvery)
+        // A source that gives its phases in full has no impedances to scale.
+        if (now - _comparedAt < CompareEvery || (_site.ByPhase && Feeder.Data.GivenPhases.Count > 0))
         {
             return;
         }
@@ -36,8 +51,8 @@ internal sealed class FeederEstimate(Feeder planned, ConnectorTable connectors, 
         _comparedAt = now;
         if (Voltages.HasReadings)
         {
-            _uncorrected.Solve(connectors.SumByBus(connectors.Map(drawKw)));
-            Voltages.Compare(_uncorrected, now);
+            _uncorrected.Solve(_connectors, risingAtTheirLimits: true, now);
+            Voltages.Compare(connector => _uncorrected.Converged ? _uncorrected.VoltagePuAt(_connectors[connector]) : null, now);
         }
 
         if (Voltages.Review(now))

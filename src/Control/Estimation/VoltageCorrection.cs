@@ -51,8 +51,8 @@ internal sealed class VoltageCorrection(Feeder planned, ConnectorTable connector
     public void Record(int connector, double voltageV) =>
         _readingsPu[connector] = voltageV / connectors.ChargerOf(connector).NominalV;
 
-    /// <summary>Compares the readings taken since the last call with the uncorrected model under the present load.</summary>
-    public void Compare(PowerFlow model, DateTimeOffset now)
+    /// <summary>Compares the readings taken since the last call with the uncorrected model's voltage at each connector.</summary>
+    public void Compare(Func<int, double?> modelPuAt, DateTimeOffset now)
     {
         foreach ((int connector, double measuredPu) in _readingsPu)
         {
@@ -62,12 +62,13 @@ internal sealed class VoltageCorrection(Feeder planned, ConnectorTable connector
             meter.Doubt = plausible ? null : Invariant($"{measuredPu:0.00} pu is not plausible");
             int bus = connectors.BusOf(connector);
             double leastDrop = LeastDropShare * (_noLoadPu[bus] - planned.MinVoltagePu(bus));
-            double modelDrop = _noLoadPu[bus] - model.VoltagePu(bus);
+            double? modelPu = modelPuAt(connector);
+            double modelDrop = _noLoadPu[bus] - modelPu ?? 0;
             double ratio = (_noLoadPu[bus] - measuredPu) / Math.Max(modelDrop, leastDrop);
 
             // Under light load the ratio is only a lower bound, which says something only if it is high.
             bool telling = modelDrop >= leastDrop || ratio > FactorAt(bus);
-            if (plausible && telling && model.Converged && leastDrop > 0 && planned.PathResistanceOhm(bus) > 0)
+            if (plausible && telling && modelPu is not null && leastDrop > 0 && planned.PathResistanceOhm(bus) > 0)
             {
                 meter.Add(Math.Max(1, ratio), now);
             }
@@ -162,8 +163,13 @@ internal sealed class VoltageCorrection(Feeder planned, ConnectorTable connector
 
         return
         [
-            .. planned.Data.Lines.Select(line =>
-                line with { ResistanceOhm = line.ResistanceOhm * byLine[line], ReactanceOhm = line.ReactanceOhm * byLine[line] }),
+            .. planned.Data.Lines.Select(line => line with
+            {
+                ResistanceOhm = line.ResistanceOhm * byLine[line],
+                ReactanceOhm = line.ReactanceOhm * byLine[line],
+                ZeroSequenceResistanceOhm = line.ZeroSequenceResistanceOhm * byLine[line],
+                ZeroSequenceReactanceOhm = line.ZeroSequenceReactanceOhm * byLine[line],
+            }),
         ];
     }
 

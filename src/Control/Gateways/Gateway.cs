@@ -86,6 +86,8 @@ internal sealed class Gateway(string name, LiveSite site, GatewayMemory memory, 
         send(load);
     }
 
+    public void ReportMeter(GridReading reading) => send(reading);
+
     /// <summary>Greets the coordinator, and repeats what may have been lost. Call it at <see cref="TickEvery"/>.</summary>
     public void Tick()
     {

@@ -3,6 +3,7 @@ using EvAgents.Control.Estimation;
 using EvAgents.Control.Grants;
 using EvAgents.Control.Orders;
 using EvAgents.Control.Takeover;
+using EvAgents.Model.Grid;
 
 namespace EvAgents.Control.Gateways;
 
@@ -16,7 +17,7 @@ internal sealed class GatewayMemory
     private static readonly TimeSpan RestampAfter = TimeSpan.FromSeconds(20);
 
     private readonly Lock _lock = new();
-    private readonly Dictionary<string, (LoadMeasurement Load, LoadMeasurement Announced)> _loads = [];
+    private readonly Dictionary<(string, bool, int?), (LoadMeasurement Load, LoadMeasurement Announced)> _loads = [];
     private readonly SortedDictionary<int, Handover> _pages = [];
     private readonly Dictionary<ConnectorId, Grant?> _grants = [];
 
@@ -62,9 +63,9 @@ internal sealed class GatewayMemory
 
     private bool KeepLoad(LoadMeasurement load)
     {
-        if (!_loads.TryGetValue(load.Bus, out (LoadMeasurement Load, LoadMeasurement Announced) old))
+        if (!_loads.TryGetValue(load.Subject, out (LoadMeasurement Load, LoadMeasurement Announced) old))
         {
-            _loads[load.Bus] = (load, load);
+            _loads[load.Subject] = (load, load);
             return true;
         }
 
@@ -72,7 +73,7 @@ internal sealed class GatewayMemory
         bool worthStoring = load.InUseKw != old.Announced.InUseKw
             || load.ActiveKw > Math.Max(old.Announced.ActiveKw, load.InUseKw ?? double.MinValue)
             || load.At - old.Announced.At >= RestampAfter;
-        _loads[load.Bus] = (load, worthStoring ? load : old.Announced);
+        _loads[load.Subject] = (load, worthStoring ? load : old.Announced);
         return worthStoring;
     }
 

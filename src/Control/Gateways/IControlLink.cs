@@ -1,4 +1,5 @@
 using EvAgents.Control.Connectors;
+using EvAgents.Control.Estimation;
 using EvAgents.Control.Grants;
 using EvAgents.Control.Snapshots;
 using EvAgents.Model;
@@ -43,6 +44,9 @@ internal interface IControlLink
     /// <summary>Replaces the planned base load of a bus for as long as the measurement is fresh.</summary>
     /// <exception cref="InvalidInputException">The bus is unknown, or a number is not finite.</exception>
     void ReportBaseLoad(string busId, double activeKw, double reactiveKvar);
+
+    /// <summary>Passes on a grid meter's reading. One that is lost is not repeated.</summary>
+    void ReportMeter(GridReading reading);
 }
 
 /// <summary>One connection to a charger. Calls come one at a time and in order, and must only queue work and return.</summary>

@@ -1,5 +1,5 @@
 using EvAgents.Control.Connectors;
-using EvAgents.Model.Allocation;
+using EvAgents.Control.Limits;
 
 namespace EvAgents.Control.Grants;
 
@@ -12,7 +12,7 @@ internal static class FallbackLevels
     /// A level for each connector, such that all fit the feeder together at its planned base load. It is no more than the least that
     /// keeps a car charging, since a charger that is out of reach keeps this much from the others for good.
     /// </summary>
-    public static double[] For(ChargingNetwork network, ConnectorTable connectors)
+    public static double[] For(LimitGauge gauge, ConnectorTable connectors)
     {
         double[] levelsKw = connectors.Map(connector => connectors.ChargerOf(connector).StartKw);
         IEnumerable<Step> steps =
@@ -23,7 +23,7 @@ internal static class FallbackLevels
             let leastKw = charger.ToKw(Charger.LeastCarA)
             let kw = charger.TakesAnyRate ? charger.LevelWithin(leastKw * step / StepsAtAnyRate) : charger.MinKw
             select new Step(connector, kw);
-        new LimitCheck(network, network.Feeder, connectors, levelsKw).Raise(levelsKw, steps);
+        new LimitCheck(gauge, [.. levelsKw]).Raise(levelsKw, steps);
         return levelsKw;
     }
 }

@@ -1,4 +1,5 @@
 using EvAgents.Control.Connectors;
+using EvAgents.Control.Limits;
 using EvAgents.Control.Takeover;
 
 namespace EvAgents.Control.Grants;

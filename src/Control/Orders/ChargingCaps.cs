@@ -9,11 +9,14 @@ internal sealed class ChargingCaps
 
     private readonly List<int>?[] _capsOver;
     private readonly List<int>[] _connectorsUnder;
+    private readonly Func<int, double> _powerShare;
 
     /// <param name="site">What is under control.</param>
     /// <param name="limits">At buses of its feeder.</param>
-    public ChargingCaps(LiveSite site, IEnumerable<OutsideLimit> limits)
+    /// <param name="powerShare">Gives a connector's present <see cref="LiveSite.PowerShare"/>.</param>
+    public ChargingCaps(LiveSite site, IEnumerable<OutsideLimit> limits, Func<int, double> powerShare)
     {
+        _powerShare = powerShare;
         Feeder feeder = site.Network.Feeder;
         Limits = [.. limits.OrderByDescending(limit => feeder.IndexOf(limit.Bus))];
         _connectorsUnder = [.. Limits.Select(_ => new List<int>())];
@@ -37,7 +40,9 @@ internal sealed class ChargingCaps
 
     public IReadOnlyList<int> ConnectorsUnder(int cap) => _connectorsUnder[cap];
 
-    public double[] UsageKw(double[] levelsKw) => Array.ConvertAll(_connectorsUnder, under => under.Sum(connector => levelsKw[connector]));
+    public double[] SumsKw(Func<int, double> powerKw) => Array.ConvertAll(_connectorsUnder, under => under.Sum(powerKw));
+
+    public double[] UsageKw(double[] levelsKw) => SumsKw(connector => _powerShare(connector) * levelsKw[connector]);
 
     /// <summary>What these levels leave of each limit; negative where they break it.</summary>
     public double[] RoomKw(double[] levelsKw) => [.. Limits.Zip(UsageKw(levelsKw), (limit, kw) => limit.LimitKw + RoundingKw - kw)];
@@ -47,15 +52,17 @@ internal sealed class ChargingCaps
         RoomKw(levelsKw).Zip(RoomKw(beforeKw)).All(room => room.First >= Math.Min(0, room.Second - RoundingKw));
 
     /// <summary>Whether a connector can have so much more out of a <see cref="RoomKw"/>.</summary>
-    public bool HasRoom(double[] roomKw, int connector, double kw) => _capsOver[connector]?.TrueForAll(cap => kw <= roomKw[cap]) ?? true;
+    public bool HasRoom(double[] roomKw, int connector, double kw) =>
+        _capsOver[connector]?.TrueForAll(cap => _powerShare(connector) * kw <= roomKw[cap]) ?? true;
 
-    public void Take(double[] roomKw, int connector, double kw) => _capsOver[connector]?.ForEach(cap => roomKw[cap] -= kw);
+    public void Take(double[] roomKw, int connector, double kw) =>
+        _capsOver[connector]?.ForEach(cap => roomKw[cap] -= _powerShare(connector) * kw);
 
     /// <summary>As <see cref="Takeover.Doubt.Excess"/>. Inherited shares fit only a limit that an earlier coordinator had met.</summary>
-    public double[] Excess(double[] levelsKw, double[] guessesKw, double[] sharesKw, long epoch)
+    public double[] Excess(double[] levelsKw, double[] guessesKw, double[] inheritedPowersKw, long epoch)
     {
         double[] worstKw = UsageKw([.. levelsKw.Zip(guessesKw, Math.Max)]);
-        double[] gainedKw = UsageKw([.. levelsKw.Zip(sharesKw, (level, share) => level - share)]);
+        double[] gainedKw = SumsKw(connector => (_powerShare(connector) * levelsKw[connector]) - inheritedPowersKw[connector]);
         return
         [
             .. Limits.Select((limit, cap) => Math.Max(0, Math.Min(

@@ -23,7 +23,8 @@ internal sealed class OrderDesk(Controller controller)
         List<OutsideLimit> limits = [.. Book.All.Limits.Where(limit => now < limit.Until && site.Network.Feeder.Contains(limit.Bus))];
         if (_inForce is not { } old || old.Site != site || !old.Limits.SequenceEqual(limits))
         {
-            _inForce = (site, limits, new ChargingCaps(site, limits));
+            double PowerShare(int connector) => site.PowerShare(connector, controller.Connectors[connector].Footprint);
+            _inForce = (site, limits, new ChargingCaps(site, limits, PowerShare));
             HashSet<int> urgent = [.. Caps.Limits.SelectMany((limit, cap) => limit.MetInEpoch == 0 ? Caps.ConnectorsUnder(cap) : [])];
             foreach (LiveConnector connector in controller.Connectors)
             {
@@ -66,7 +67,7 @@ internal sealed class OrderDesk(Controller controller)
 
     public LimitSnapshot[] Describe(DateTimeOffset now)
     {
-        double[] drawsKw = Caps.UsageKw([.. controller.Connectors.Select(connector => connector.DrawKw(now))]);
+        double[] drawsKw = Caps.SumsKw(connector => controller.Connectors[connector].DrawKw(now));
         double[] roomKw = Caps.RoomKw(controller.Ledger.CeilingsKw(now));
         return [.. Caps.Limits.Select((limit, cap) => new LimitSnapshot(limit.Bus, limit.LimitKw, limit.Until, drawsKw[cap], roomKw[cap] >= 0))];
     }

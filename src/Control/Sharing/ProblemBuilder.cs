@@ -6,10 +6,13 @@ using EvAgents.Model.Grid;
 namespace EvAgents.Control.Sharing;
 
 /// <summary>States the allocation problem for the connectors as they are, and notices when it changes.</summary>
-internal sealed class ProblemBuilder(ChargingNetwork network, ConnectorTable table)
+internal sealed class ProblemBuilder(LiveSite site)
 {
+    private readonly ChargingNetwork _network = site.Network;
+    private readonly ConnectorTable _table = site.Connectors;
     private Feeder? _feeder;
     private double[] _fixedKw = [];
+    private Claim[] _fixedLoads = [];
     private Claim[] _claims = [];
     private Feeder? _loaded;
     private ChargingCaps? _caps;
@@ -22,11 +25,11 @@ internal sealed class ProblemBuilder(ChargingNetwork network, ConnectorTable tab
 
     public void Review(LiveConnector[] connectors, Feeder feeder, ChargingCaps caps, DateTimeOffset now)
     {
-        double[] fixedKw = table.SumByBus(table.Map(index => connectors[index].Sharing ? 0 : connectors[index].ReservedKw));
-        Claim[] claims = table.Map(index => connectors[index] is { Sharing: true, IsDormant: false } connector
-            ? new Claim(connector.WantKw, connector.Weight)
-            : default);
-        bool sameFixed = fixedKw.AsSpan().SequenceEqual(_fixedKw);
+        Claim[] claims =
+            _table.Map(index => connectors[index] is { Sharing: true, IsDormant: false } one ? ClaimOf(one, one.WantKw) : default);
+        Claim[] fixedLoads =
+            _table.Map(index => connectors[index] is { Sharing: false, ReservedKw: > 0 } one ? ClaimOf(one, one.ReservedKw) : default);
+        bool sameFixed = fixedLoads.SequenceEqual(_fixedLoads);
         bool sameShares = sameFixed && caps == _caps && claims.AsSpan().SequenceEqual(_claims);
         if (sameShares && feeder == _feeder)
         {
@@ -35,31 +38,41 @@ internal sealed class ProblemBuilder(ChargingNetwork network, ConnectorTable tab
 
         if (!sameFixed || feeder != _feeder)
         {
-            IEnumerable<Load> loads =
-                fixedKw.Index().Where(bus => bus.Item > 0).Select(bus => new Load(feeder.BusIds[bus.Index], bus.Item, 0));
+            IEnumerable<Load> loads = fixedLoads.Index().Where(load => load.Item.MaxKw > 0).Select(load => AsLoad(load.Index, load.Item));
             _loaded = feeder.WithLoads([.. feeder.Data.Loads, .. loads]);
+            _fixedKw = _table.SumByBus([.. fixedLoads.Select(load => load.MaxKw)]);
         }
 
         SharesChangedAt = sameShares ? SharesChangedAt : now;
         _feeder = feeder;
-        _fixedKw = fixedKw;
+        _fixedLoads = fixedLoads;
         _claims = claims;
         _caps = caps;
-        Problem = new SharingProblem(_loaded!, WithinStationLimits(claims)) { Caps = CapShare.For(caps, network, connectors, claims) };
+        Problem = new SharingProblem(_loaded!, WithinStationLimits(claims)) { Caps = CapShare.For(caps, _network, connectors, claims) };
     }
 
     /// <summary>What fixed loads leave of the limit of the station at a bus, if it has both.</summary>
-    public double? StationRoomKw(int bus) => _fixedKw[bus] > 0 ? network.StationAt(bus)?.LimitKw - _fixedKw[bus] : null;
+    public double? StationRoomKw(int bus) => _fixedKw[bus] > 0 ? _network.StationAt(bus)?.LimitKw - _fixedKw[bus] : null;
+
+    private Claim ClaimOf(LiveConnector connector, double levelKw)
+    {
+        double share = site.PowerShare(connector.Index, connector.Footprint);
+        return new Claim(share * levelKw, connector.Weight) { Footprint = connector.Footprint, PowerShare = share };
+    }
+
+    private Load AsLoad(int connector, Claim claim) => claim.Footprint.Phases == Connection.UnknownPhase
+        ? new Load(_table.ChargerOf(connector).Bus, 3 * claim.MaxKw, 0)
+        : new Load(_table.ChargerOf(connector).Bus, claim.MaxKw, 0) { Phases = claim.Footprint.Phases };
 
     // The allocator sees fixed connectors as base load, which is outside a station's limit. All cars at a bus pay one price,
     // so capping each at its share of what is left comes to the same as a lower limit.
     private Claim[] WithinStationLimits(Claim[] claims)
     {
         Claim[] capped = [.. claims];
-        double Pull(int connector) => Math.Pow(claims[connector].Weight, 1 / network.Settings.Alpha);
+        double Pull(int connector) => Math.Pow(claims[connector].Weight, 1 / _network.Settings.Alpha);
         IEnumerable<int> affected = Enumerable.Range(0, claims.Length)
-            .Where(connector => StationRoomKw(table.BusOf(connector)) is not null && claims[connector] is { MaxKw: > 0, Weight: > 0 });
-        foreach (IGrouping<int, int> station in affected.GroupBy(table.BusOf))
+            .Where(connector => StationRoomKw(_table.BusOf(connector)) is not null && claims[connector] is { MaxKw: > 0, Weight: > 0 });
+        foreach (IGrouping<int, int> station in affected.GroupBy(_table.BusOf))
         {
             double roomKw = Math.Max(0, StationRoomKw(station.Key)!.Value);
             double pull = station.Sum(Pull);

@@ -32,7 +32,12 @@ internal sealed class ShareSolver(IAllocator allocator, ConnectorTable connector
             if (claim.MaxKw > 0 && claim != _plugged[connector])
             {
                 string bus = connectors.ChargerOf(connector).Bus;
-                allocator.Plug(new Vehicle(_vehicleIds[connector], bus, claim.MaxKw) { Weight = claim.Weight });
+                allocator.Plug(new Vehicle(_vehicleIds[connector], bus, claim.MaxKw)
+                {
+                    Weight = claim.Weight,
+                    Phases = claim.Footprint.Phases,
+                    MayUseFewerPhases = claim.Footprint.MayUseFewer,
+                });
             }
             else if (claim.MaxKw == 0 && _plugged[connector].MaxKw > 0)
             {

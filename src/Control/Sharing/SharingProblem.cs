@@ -1,3 +1,4 @@
+using EvAgents.Control.Connectors;
 using EvAgents.Control.Orders;
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Grid;
@@ -5,7 +6,13 @@ using EvAgents.Model.Grid;
 namespace EvAgents.Control.Sharing;
 
 /// <summary>What one connector asks of the allocator. At 0 kW it takes no part.</summary>
-internal readonly record struct Claim(double MaxKw, double Weight);
+internal readonly record struct Claim(double MaxKw, double Weight)
+{
+    public Footprint Footprint { get; init; }
+
+    /// <summary>The power of a level, as a share of what its charger would deliver on all its phases.</summary>
+    public double PowerShare { get; init; } = 1;
+}
 
 /// <summary>The input of one solve. Nothing in it changes, so it can go to another thread.</summary>
 /// <param name="Feeder">With the connectors that take no part added to its base load.</param>
@@ -25,4 +32,7 @@ internal sealed record FairShares(SharingProblem Problem, double[] RatesKw, BusR
 {
     /// <summary>For each connector that an outside limit holds back, the bus of that limit.</summary>
     public Dictionary<int, string>? CappedAt { get; init; }
+
+    /// <summary>The level at which a connector's car gets its rate.</summary>
+    public double LevelKw(int connector) => RatesKw[connector] > 0 ? RatesKw[connector] / Problem.Claims[connector].PowerShare : 0;
 }

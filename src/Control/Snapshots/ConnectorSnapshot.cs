@@ -1,5 +1,6 @@
 using System.Globalization;
 using EvAgents.Control.Connectors;
+using EvAgents.Model.Grid;
 
 namespace EvAgents.Control.Snapshots;
 
@@ -43,6 +44,7 @@ internal enum LimitReason
     ClockOff,
     WaitingForReport,
     KeptForUnheard,
+    Unbalance,
     OutsideLimit = 30,
     Paused = 31,
 }
@@ -59,6 +61,18 @@ internal sealed record ConnectorSnapshot(ConnectorId Id, string Bus)
 
     /// <summary>The limit of its latest grant, now. When only observing, the limit that it would be given.</summary>
     public double LimitKw { get; init; }
+
+    /// <summary>That limit, for each phase.</summary>
+    public double LimitA { get; init; }
+
+    /// <summary>The highest phase current of the last reading while that is fresh.</summary>
+    public double? CurrentA { get; init; }
+
+    /// <summary>The grid's phases on which it counts, spelt as in a scenario.</summary>
+    public string Phases { get; init; } = "";
+
+    /// <summary>Whether its car's meter has shown those phases. Otherwise they are all that its charger has.</summary>
+    public bool PhasesLearnt { get; init; }
 
     /// <summary>Its fair rate, before rounding to whole amps and taking turns.</summary>
     public double FairKw { get; init; }
@@ -99,6 +113,7 @@ internal sealed record ConnectorSnapshot(ConnectorId Id, string Bus)
         LimitReason.Rating => "at its maximum",
         LimitReason.Voltage => $"voltage at bus {ReasonBus}",
         LimitReason.Line => $"limit of the line to bus {ReasonBus}",
+        LimitReason.Unbalance => $"difference between the phases of the line to bus {ReasonBus}",
         LimitReason.Station => "station limit",
         LimitReason.OutsideLimit => $"outside limit at bus {ReasonBus}",
         LimitReason.Paused => "paused by the operator",

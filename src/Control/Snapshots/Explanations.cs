@@ -28,7 +28,7 @@ internal sealed class Explanations
         _anyToLower = connectors.Any(one => one.Account.CeilingKw(now) > Math.Max(one.TargetKw ?? 0, one.ReservedKw));
         _anyGuessed = connectors.Any(one => one.Account.IsGuessed(now));
         _anyUnheard = connectors.Any(one => !one.Sharing && one.Account.CeilingKw(now) > one.Account.KnownKw(now));
-        _fullLine = [.. buses.Select((reading, bus) => reading.Binding.HasFlag(BusLimits.Line) ? bus : None)];
+        _fullLine = [.. buses.Select((reading, bus) => (reading.Binding & (BusLimits.Line | BusLimits.Unbalance)) != 0 ? bus : None)];
         _lowVoltage = [.. buses.Select((reading, bus) => reading.Binding.HasFlag(BusLimits.Voltage) ? bus : None)];
         for (int bus = buses.Length - 1; bus >= 0; bus--)
         {
@@ -68,16 +68,19 @@ internal sealed class Explanations
             return (own, null);
         }
 
-        bool cappedByStation = claim?.MaxKw < connector.WantKw && connector.FairKw >= 0.999 * claim?.MaxKw;
-        return _buses[bus].Blocked ? (LimitReason.BaseLoad, null)
+        bool cappedByStation = claim?.MaxKw < 0.999 * claim?.PowerShare * connector.WantKw
+            && connector.FairKw * claim?.PowerShare >= 0.999 * claim?.MaxKw;
+        return _buses[bus].Blocked && !(connector.FairKw > 0) ? (LimitReason.BaseLoad, null)
             : _buses[bus].Binding.HasFlag(BusLimits.Station) || cappedByStation ? (LimitReason.Station, _feeder.BusIds[bus])
-            : _fullLine[bus] != None ? (LimitReason.Line, _feeder.BusIds[_fullLine[bus]])
+            : _fullLine[bus] != None ? (LineReason(_fullLine[bus]), _feeder.BusIds[_fullLine[bus]])
             : _lowVoltage[bus] != None ? (LimitReason.Voltage, _feeder.BusIds[_lowVoltage[bus]])
             : (LimitReason.FairShare, null);
     }
 
     /// <summary>Whether a connector with this reason may be short of power because of an earlier coordinator's grants.</summary>
     public bool IsHeldBack(LimitReason reason) => _anyGuessed && reason is (LimitReason.WaitingForOthers or LimitReason.KeptForUnheard);
+
+    private LimitReason LineReason(int bus) => _buses[bus].Binding.HasFlag(BusLimits.Line) ? LimitReason.Line : LimitReason.Unbalance;
 
     private LimitReason? OwnReason(LiveConnector connector, DateTimeOffset now)
     {

@@ -73,6 +73,21 @@ internal sealed record BusSnapshot(string Id)
     /// <summary><see cref="LineKva"/> as a share of the line's limit; null if it has none.</summary>
     public double? Loading { get; init; }
 
+    /// <summary>The current on L1, L2 and L3 of its line, if that has a limit in amps or a grid meter. Measured, where it can be.</summary>
+    public IReadOnlyList<double> PhaseAmps { get; init; } = [];
+
+    /// <summary>The part of <see cref="PhaseAmps"/> that the cars draw.</summary>
+    public IReadOnlyList<double> EvPhaseAmps { get; init; } = [];
+
+    /// <summary>Whether <see cref="PhaseAmps"/> comes from a grid meter that is believed.</summary>
+    public bool Metered { get; init; }
+
+    /// <summary>The rating of its line's fuse or cable, for each phase.</summary>
+    public double? LimitA { get; init; }
+
+    /// <summary>The part of <see cref="LimitA"/> that is not given to cars.</summary>
+    public double ReserveA { get; init; }
+
     /// <summary>The limits here that the last solve used up.</summary>
     public BusLimits Binding { get; init; }
 

@@ -1,8 +1,10 @@
 using EvAgents.Control.Connectors;
+using EvAgents.Control.Estimation;
 using EvAgents.Control.Sharing;
 using EvAgents.Model;
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Grid;
+using EvAgents.Model.Grid.Phases;
 
 namespace EvAgents.Control.Snapshots;
 
@@ -11,19 +13,19 @@ internal sealed class SnapshotBuilder(Controller controller)
 {
     private const int MostWarningsOfAKind = 5;
 
-    private PowerFlow _flow = new(controller.Estimate.Feeder);
+    private PresentFlow _flow = new(controller.Site, controller.Estimate.Feeder);
 
     public FeederSnapshot Build(DateTimeOffset now)
     {
         Feeder feeder = controller.Estimate.Feeder;
         ConnectorTable table = controller.Site.Connectors;
         BusReading[] readings = controller.Shares?.Buses ?? new BusReading[feeder.BusCount];
-        double[] drawsKw = table.SumByBus(table.Map(index => controller.Connectors[index].DrawKw(now)));
-        _flow = _flow.Feeder == feeder ? _flow : new PowerFlow(feeder);
-        _flow.Solve(drawsKw);
+        double[] drawsKw = table.SumByBus([.. controller.Connectors.Select(one => one.Link.Reading(now)?.PowerKw ?? one.DrawKw(now))]);
+        _flow = _flow.Feeder == feeder ? _flow : new PresentFlow(controller.Site, feeder);
+        _flow.Solve(controller.Connectors, risingAtTheirLimits: false, now);
 
         var explanations = new Explanations(feeder, readings, controller.Connectors, now);
-        BusSnapshot[] buses = [.. readings.Select((reading, bus) => Describe(bus, reading, drawsKw[bus]))];
+        BusSnapshot[] buses = [.. readings.Select((reading, bus) => WithAmps(Describe(bus, reading, drawsKw[bus]), bus, now))];
         ConnectorSnapshot[] connectors = table.Map(index => Describe(controller.Connectors[index], explanations, now));
         return new FeederSnapshot
         {
@@ -46,6 +48,11 @@ internal sealed class SnapshotBuilder(Controller controller)
             ? all
             : [.. all.Take(MostWarningsOfAKind), $"There are {all.Count - MostWarningsOfAKind} more warnings like the last."];
     }
+
+    // The flow has the load's margin in it, and the fuse's reserve taken off.
+    private static bool IsWithinTheFuse(LimitViolation violation, BusSnapshot[] buses) =>
+        violation.Kind == ViolationKind.Overcurrent
+        && Array.Find(buses, bus => bus.Id == violation.Bus) is { PhaseAmps: [_, ..] amps } line && amps.Max() <= line.LimitA + 1e-6;
 
     private static IEnumerable<string> AboutAll(IEnumerable<ConnectorSnapshot> connectors, string warning)
     {
@@ -70,6 +77,44 @@ internal sealed class SnapshotBuilder(Controller controller)
         };
     }
 
+    private BusSnapshot WithAmps(BusSnapshot described, int bus, DateTimeOffset now)
+    {
+        Feeder feeder = _flow.Feeder;
+        MeteredBus? meter = controller.Estimate.Meters.Values.FirstOrDefault(each => each.Bus == bus);
+        Line? line = feeder.LineTo(bus);
+        if (!_flow.Converged || (meter is null && line?.LimitA is null))
+        {
+            return described;
+        }
+
+        double[] evAmps = EvAmps(bus, now);
+        double[]? metered = meter?.Trust.Doubt(now) is null ? meter?.Amps : null;
+        double[] amps = metered ?? _flow.Amps(bus);
+        double? limitA = line?.LimitA + line?.ReserveA;
+        return described with
+        {
+            PhaseAmps = amps,
+            EvPhaseAmps = evAmps,
+            Metered = metered is not null,
+            LimitA = limitA,
+            ReserveA = line?.ReserveA ?? 0,
+            Loading = limitA is null ? described.Loading : Math.Max(amps.Max() / limitA.Value, described.LineKva / line!.LimitKva ?? 0),
+        };
+    }
+
+    private double[] EvAmps(int bus, DateTimeOffset now)
+    {
+        (ConnectorTable table, Feeder feeder) = (controller.Site.Connectors, _flow.Feeder);
+        LiveConnector[] below = [.. controller.Connectors.Where(one => table.BusOf(one.Index) is var at && at >= bus && at < feeder.SubtreeEnd(bus))];
+        double nominalV = controller.Site.ByPhase ? feeder.PhaseBuses[bus].NominalV : 1000 * feeder.Data.BaseKv / Math.Sqrt(3);
+        double Kw(LiveConnector one, int phase) => !controller.Site.ByPhase ? one.DrawKw(now) / 3
+            : one.Link.Reading(now) is { } reading
+                ? DrawRange.Metered(one.Charger, reading, feeder.PhaseBuses[table.BusOf(one.Index)], phase, one.WiredOtherwise is null, 0).MostKw
+            : one.Footprint.Loads(phase) ? one.Charger.ToAmps(one.DrawKw(now)) * nominalV / 1000
+            : 0;
+        return [.. Enumerable.Range(0, 3).Select(phase => 1000 * below.Sum(one => Kw(one, phase)) / nominalV)];
+    }
+
     private ConnectorSnapshot Describe(LiveConnector connector, Explanations explanations, DateTimeOffset now)
     {
         ConnectorTable table = controller.Site.Connectors;
@@ -88,6 +133,10 @@ internal sealed class SnapshotBuilder(Controller controller)
             Online = connector.Online,
             PowerKw = connector.Link.Reading(now)?.PowerKw,
             LimitKw = connector.LimitKw(now),
+            LimitA = connector.Charger.ToAmps(connector.LimitKw(now)),
+            CurrentA = connector.Link.Reading(now) is { } reading ? connector.Charger.ToAmps(reading.LoadKw) : null,
+            Phases = $"{(controller.Site.ByPhase ? connector.Footprint.Phases : connector.Charger.Wiring)}",
+            PhasesLearnt = controller.Site.ByPhase && connector is { Phases.Terminals: > 0, WiredOtherwise: null },
             FairKw = connector.FairKw ?? 0,
             CeilingKw = connector.Account.CeilingKw(now),
             State = Explanations.StateOf(connector, now),
@@ -112,7 +161,7 @@ internal sealed class SnapshotBuilder(Controller controller)
         }
 
         yield return _flow.Converged
-            ? _flow.Violations().Select(violation => $"At the present load, {violation}.")
+            ? _flow.Violations().Where(violation => !IsWithinTheFuse(violation, buses)).Select(violation => $"At the present load, {violation}.")
             : ["The present load is more than the feeder can carry at any voltage."];
         yield return buses.Where(bus => bus.Broken != BusLimits.None).Select(bus =>
             $"Load that cannot be controlled breaks a limit at bus {bus.Id} ({bus.Broken}). Cars that would worsen it get no power.");
@@ -150,6 +199,11 @@ internal sealed class SnapshotBuilder(Controller controller)
 
         yield return controller.Estimate.BaseLoads.StaleBuses
             .Select(bus => $"The measured base load of bus {bus} is stale. The larger of it and the planned load is in use.");
+        yield return controller.Estimate.Meters.Values.Where(meter => meter.Trust.Doubt(now) is not null).Select(meter =>
+            $"Meter {meter.Meter.Id} {meter.Trust.Doubt(now)}. The planned load is in use, or the last measured one if that is more.");
+        yield return controller.Connectors.Where(one => one.WiredOtherwise is not null).Select(one =>
+            $"{controller.Site.Connectors.IdOf(one.Index)} is wired otherwise than listed: the grid meter shows its car on " +
+            $"{one.WiredOtherwise!.Value.Seen}, not {one.WiredOtherwise.Value.Listed}. It counts on all phases. Correct its 'phases'.");
         yield return controller.Estimate.Voltages.Warnings;
         yield return controller.Orders.Warnings(now);
     }

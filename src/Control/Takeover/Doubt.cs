@@ -1,7 +1,4 @@
-using EvAgents.Control.Connectors;
-using EvAgents.Control.Orders;
-using EvAgents.Model.Allocation;
-using EvAgents.Model.Grid;
+using EvAgents.Control.Limits;
 
 namespace EvAgents.Control.Takeover;
 
@@ -10,79 +7,51 @@ namespace EvAgents.Control.Takeover;
 /// every guess come true. Or the levels use no more of it than the shares that were inherited: the earlier coordinator kept the limit
 /// with those, whatever the others held. So cars that are heard can keep and trade their shares, however many chargers are not.
 /// </summary>
-internal sealed class Doubt
+/// <param name="gauge">For the feeder with its present base load.</param>
+/// <param name="guessesKw">The most that each connector may hold.</param>
+/// <param name="inherited">The load of every <see cref="Inheritance.ShareKw"/>.</param>
+/// <param name="earlierGauge">Gives a gauge for the base load with which those shares fitted.</param>
+internal sealed class Doubt(LimitGauge gauge, double[] guessesKw, double[] inherited, Func<LimitGauge> earlierGauge)
 {
-    private const int LimitsAtABus = 3;
-    private const double Rounding = 1e-7;
-
-    // Squared voltage, scaled so that the same rounding error suits it and kVA.
-    private const double VoltageScale = 1e3;
-
-    private readonly ConnectorTable _connectors;
-    private readonly PowerFlow _flow;
-    private readonly double[] _guessesKw;
-    private readonly double[] _inheritedKw;
-    private readonly double[] _limits;
-    private readonly Lazy<double[]> _inheritedUsage;
-    private readonly double[] _sharesKw;
-    private (ChargingCaps? Caps, long Epoch) _outside;
-
-    /// <param name="network">For its station limits.</param>
-    /// <param name="feeder">With its present base load.</param>
-    /// <param name="connectors">Whose levels are judged.</param>
-    /// <param name="guessesKw">The most that each may hold.</param>
-    /// <param name="sharesKw">Each one's <see cref="Inheritance.ShareKw"/>.</param>
-    /// <param name="earlierLoads">The base load with which those shares fitted.</param>
-    public Doubt(
-        ChargingNetwork network,
-        Feeder feeder,
-        ConnectorTable connectors,
-        double[] guessesKw,
-        double[] sharesKw,
-        IReadOnlyList<Load> earlierLoads)
-    {
-        _connectors = connectors;
-        _flow = new PowerFlow(feeder);
-        _guessesKw = guessesKw;
-        _sharesKw = sharesKw;
-        _inheritedKw = connectors.SumByBus(sharesKw);
-        _limits = PerLimit(feeder, feeder.MinVoltagePu, feeder.LimitKva, bus => network.StationAt(bus)?.LimitKw);
-
-        // Base load that has risen since comes out of the shares. Load that has fallen adds nothing, since that would rest on a disk.
-        _inheritedUsage = new(() =>
-            [.. Usage(_flow, _inheritedKw).Zip(Usage(new PowerFlow(feeder.WithLoads(earlierLoads)), _inheritedKw), Math.Min)]);
-    }
+    // Base load that has risen since comes out of the shares. Load that has fallen adds nothing, since that would rest on a disk.
+    private readonly Lazy<double[]> _inheritedUsage =
+        new(() => [.. Usage(gauge, inherited).Zip(Usage(earlierGauge(), inherited), Math.Min)]);
 
     /// <summary>Whether the base load is in doubt too, so that only the second test counts.</summary>
     public bool OfBaseLoad { get; init; }
 
-    /// <summary>Has it judge the outside limits too, for the coordinator of this epoch.</summary>
-    public Doubt Under(ChargingCaps caps, long epoch)
-    {
-        _outside = (caps.Limits.Count > 0 ? caps : null, epoch);
-        return this;
-    }
+    /// <summary>Gives the <see cref="Excess"/> over the outside limits.</summary>
+    public Func<double[], double[]>? OverCaps { get; init; }
 
     /// <summary>By how much these levels may break each limit; 0 where they pass.</summary>
-    public double[] Excess(double[] levelsKw) =>
-        [.. ExcessOnFeeder(levelsKw), .. _outside.Caps?.Excess(levelsKw, _guessesKw, _sharesKw, _outside.Epoch) ?? []];
+    public double[] Excess(double[] levelsKw) => [.. ExcessOnFeeder(levelsKw), .. OverCaps?.Invoke(levelsKw) ?? []];
+
+    /// <summary>Whether these levels add nothing to an excess that is there already; null for none.</summary>
+    public bool Allows(double[] levelsKw, double[]? excessBefore = null) =>
+        Excess(levelsKw).Index().All(limit => limit.Item <= (excessBefore?[limit.Index] ?? 0) + gauge.Rounding);
 
     private double[] ExcessOnFeeder(double[] levelsKw)
     {
-        double[] worstKw = _connectors.SumByBus(_connectors.Map(connector => Math.Max(levelsKw[connector], _guessesKw[connector])));
-        double[] worst = Usage(_flow, worstKw);
-        double[] excess = [.. worst.Zip(_limits, (usage, limit) => double.IsInfinity(limit) ? 0 : OfBaseLoad ? double.MaxValue : usage - limit)];
-        if (Array.TrueForAll(excess, amount => amount <= Rounding))
+        double[] worstLoads = gauge.Loads([.. levelsKw.Zip(guessesKw, Math.Max)]);
+        double[] worst = Usage(gauge, worstLoads);
+        var excess = new double[worst.Length];
+        for (int limit = 0; limit < excess.Length; limit++)
         {
-            return new double[excess.Length];
+            double most = gauge.Limits[limit].Most;
+            excess[limit] = double.IsInfinity(most) ? 0 : OfBaseLoad ? double.MaxValue : Math.Max(0, worst[limit] - most);
         }
 
-        // Losses make a load cost more on a fuller feeder. So what a bus has gained counts as on the fullest, and the rest as on the emptiest.
-        double[] busKw = _connectors.SumByBus(levelsKw);
-        double[] keptKw = [.. busKw.Zip(_inheritedKw, Math.Min)];
-        double[] kept = Usage(_flow, keptKw);
-        bool gained = busKw.Zip(keptKw).Any(bus => bus.First > bus.Second + Rounding);
-        double[]? ungained = gained ? Usage(_flow, [.. worstKw.Select((kw, bus) => kw - busKw[bus] + keptKw[bus])]) : null;
+        if (excess.Max() <= gauge.Rounding)
+        {
+            return excess;
+        }
+
+        // Losses make a load cost more on a fuller feeder. So a gain counts as on the fullest, and what was kept as on the emptiest.
+        double[] loads = gauge.Loads(levelsKw);
+        double[] keptLoads = [.. loads.Zip(inherited, Math.Min)];
+        double[] kept = Usage(gauge, keptLoads);
+        bool gained = loads.Zip(keptLoads).Any(group => group.First > group.Second + gauge.Rounding);
+        double[]? ungained = gained ? Usage(gauge, [.. worstLoads.Select((load, group) => load - loads[group] + keptLoads[group])]) : null;
         for (int limit = 0; limit < excess.Length; limit++)
         {
             double beyondShares = kept[limit] + (worst[limit] - ungained?[limit] ?? 0) - _inheritedUsage.Value[limit];
@@ -92,25 +61,6 @@ internal sealed class Doubt
         return excess;
     }
 
-    /// <summary>Whether these levels add nothing to an excess that is there already; null for none.</summary>
-    public bool Allows(double[] levelsKw, double[]? excessBefore = null) =>
-        Excess(levelsKw).Index().All(limit => limit.Item <= (excessBefore?[limit.Index] ?? 0) + Rounding);
-
-    // Three figures for each bus, each of which grows with the load.
-    private static double[] PerLimit(Feeder feeder, Func<int, double> voltagePu, Func<int, double?> lineKva, Func<int, double?> stationKw)
-    {
-        var figures = new double[LimitsAtABus * feeder.BusCount];
-        for (int bus = 0; bus < feeder.BusCount; bus++)
-        {
-            figures[LimitsAtABus * bus] = -VoltageScale * Math.Pow(voltagePu(bus), 2);
-            figures[LimitsAtABus * bus + 1] = lineKva(bus) ?? double.PositiveInfinity;
-            figures[LimitsAtABus * bus + 2] = stationKw(bus) ?? double.PositiveInfinity;
-        }
-
-        return figures;
-    }
-
-    private static double[] Usage(PowerFlow flow, double[] busKw) => flow.Solve(busKw)
-        ? PerLimit(flow.Feeder, flow.VoltagePu, bus => flow.ApparentKva(bus), bus => busKw[bus])
-        : [.. Enumerable.Repeat(double.PositiveInfinity, LimitsAtABus * busKw.Length)];
+    private static double[] Usage(LimitGauge gauge, double[] loads) =>
+        gauge.Usage(loads) ?? [.. Enumerable.Repeat(double.PositiveInfinity, gauge.Limits.Length)];
 }

@@ -32,4 +32,8 @@ internal sealed record Handover(long Epoch, DateTimeOffset At, int Page, IReadOn
 /// <param name="ExpectedKw">What it is most likely allowed.</param>
 /// <param name="Latest">The last grant that it was sent, if any.</param>
 /// <param name="TakesKw">What its car was seen to take, if that is less than it may.</param>
-internal sealed record HandedOver(ConnectorId Connector, Grant Ceiling, double KnownKw, double ExpectedKw, Grant? Latest, double? TakesKw);
+internal sealed record HandedOver(ConnectorId Connector, Grant Ceiling, double KnownKw, double ExpectedKw, Grant? Latest, double? TakesKw)
+{
+    /// <summary>See <see cref="Estimation.CarPhases.Terminals"/>.</summary>
+    public int Terminals { get; init; }
+}

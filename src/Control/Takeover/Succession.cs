@@ -1,5 +1,7 @@
+using EvAgents.Control.Connectors;
 using EvAgents.Control.Estimation;
 using EvAgents.Control.Grants;
+using EvAgents.Control.Limits;
 
 namespace EvAgents.Control.Takeover;
 
@@ -65,18 +67,20 @@ internal sealed class Succession(
     /// </summary>
     public bool DoubtsBaseLoad(DateTimeOffset now) =>
         now < BaseLoadDoubtEndsAt && !_trusted
-        && ((_pagesRead.Count == 0 && !estimate.BaseLoads.AnyMeasured) || estimate.BaseLoads.StaleBuses.Any())
+        && ((_pagesRead.Count == 0 && !estimate.BaseLoads.AnyMeasured) || estimate.BaseLoads.AnyStale)
         && connectors.Any(connector => connector.Account.Past.ShareKw > connector.Charger.StartKw);
 
     /// <summary>What every raise must pass; null if nothing is in doubt.</summary>
-    public Doubt? DoubtForGrants(DateTimeOffset now) =>
-        DoubtAbout(one => one.Account.CeilingKw(now), one => one.Account.Past.ShareKw, now);
+    public Doubt? DoubtForGrants(LimitCheck check, long epoch, DateTimeOffset now) =>
+        DoubtAbout(check, epoch, one => one.Account.CeilingKw(now), one => one.Account.Past.ShareKw, now);
 
     /// <summary>
     /// What targets are planned with. A guess at a charger's rating is no reason to lower a car, so a hint stands in for it.
     /// Chargers that take part will soon have confirmed a grant, and one that disobeys most likely counted at its rating before.
     /// </summary>
-    public Doubt? DoubtForTargets(DateTimeOffset now) => DoubtAbout(
+    public Doubt? DoubtForTargets(LimitCheck check, long epoch, DateTimeOffset now) => DoubtAbout(
+        check,
+        epoch,
         one => one.Sharing ? 0 : one.Account.IsGuessed(now) ? one.Account.ExpectedKw(now) : one.Account.CeilingKw(now),
         one => Math.Max(one.Account.Past.ShareKw, now < EarlierLimitsEndAt ? one.UnavoidableKw : 0),
         now);
@@ -99,7 +103,8 @@ internal sealed class Succession(
             .Select((notes, page) => new Handover(epoch, now, page, notes) { Final = final }),
     ];
 
-    private Doubt? DoubtAbout(Func<LiveConnector, double> guessKw, Func<LiveConnector, double> shareKw, DateTimeOffset now)
+    private Doubt? DoubtAbout(
+        LimitCheck check, long epoch, Func<LiveConnector, double> guessKw, Func<LiveConnector, double> shareKw, DateTimeOffset now)
     {
         bool ofBaseLoad = DoubtsBaseLoad(now);
         double[] guessesKw = [.. connectors.Select(one => guessKw(one) is var kw && kw > one.Account.KnownKw(now) ? kw : 0)];
@@ -108,10 +113,14 @@ internal sealed class Succession(
             return null;
         }
 
-        double[] sharesKw = [.. connectors.Select(shareKw)];
-        return new Doubt(site.Network, estimate.Feeder, site.Connectors, guessesKw, sharesKw, estimate.BaseLoads.EarlierLoads)
+        Footprint[] footprints = [.. connectors.Select(connector => connector.InheritedFootprint)];
+        double[] inherited = check.Gauge.Loads([.. connectors.Select(shareKw)], footprints);
+        double[] powersKw = [.. connectors.Select(one => shareKw(one) * site.PowerShare(one.Index, footprints[one.Index]))];
+        LimitGauge Earlier() => site.Gauge(estimate.Feeder.WithLoads(estimate.BaseLoads.EarlierLoads), footprints);
+        return new Doubt(check.Gauge, guessesKw, inherited, Earlier)
         {
             OfBaseLoad = ofBaseLoad,
+            OverCaps = check.Caps is { Limits.Count: > 0 } caps ? levelsKw => caps.Excess(levelsKw, guessesKw, powersKw, epoch) : null,
         };
     }
 }

@@ -49,6 +49,7 @@ internal sealed class ControlActor : ReceiveActor, IWithTimers
             Hear(update);
         });
         Receive<LoadMeasurement>(load => Hear(load));
+        Receive<GridReading>(reading => Hear(reading));
         Receive<Handover>(page => Hear(page));
         Receive<Solved>(UseSolution);
         Receive<SolveFailed>(RetrySolve);

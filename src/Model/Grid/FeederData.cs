@@ -54,6 +54,9 @@ public sealed record Line(string From, string To, double ResistanceOhm, double R
     /// <summary>The most current on each phase: a fuse, or a cable's rating.</summary>
     public double? LimitA { get; init; }
 
+    /// <summary>What the scenario keeps free of a fuse. <see cref="LimitA"/> is the rest.</summary>
+    internal double ReserveA { get; init; }
+
     /// <summary>The most by which two phases' currents may differ. Only the unbalanced model sees a difference.</summary>
     public double? MaxUnbalanceA { get; init; }
 

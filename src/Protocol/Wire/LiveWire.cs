@@ -3,6 +3,7 @@ using EvAgents.Control.Estimation;
 using EvAgents.Control.Gateways;
 using EvAgents.Control.Grants;
 using EvAgents.Control.Takeover;
+using EvAgents.Model.Grid;
 using EvAgents.Protocol.Live;
 
 namespace EvAgents.Protocol.Wire;
@@ -46,10 +47,27 @@ internal static class LiveWire
         ReactiveKvar = load.ReactiveKvar,
         At = WireTime.Write(load.At),
         InUseKw = load.InUseKw,
+        AtAndBelow = load.AtAndBelow,
+        Phase = load.Phase,
     };
 
     public static LoadMeasurement Read(V1.LoadMeasurement wire) =>
-        new(wire.Bus, wire.ActiveKw, wire.ReactiveKvar, WireTime.Read(wire.At)) { InUseKw = wire.InUseKw };
+        new(wire.Bus, wire.ActiveKw, wire.ReactiveKvar, WireTime.Read(wire.At))
+        {
+            InUseKw = wire.InUseKw,
+            AtAndBelow = wire.AtAndBelow,
+            Phase = wire.Phase,
+        };
+
+    public static V1.GridReading Write(GridReading reading) => new()
+    {
+        Meter = reading.Meter,
+        At = WireTime.Write(reading.At),
+        Phases = { reading.Phases.Select(one => new V1.MeteredPhase { ActiveKw = one.ActiveKw, CurrentA = one.CurrentA, VoltageV = one.VoltageV }) },
+    };
+
+    public static GridReading Read(V1.GridReading wire) =>
+        new(wire.Meter, WireTime.Read(wire.At), [.. wire.Phases.Select(one => new PhaseReading(one.ActiveKw, one.CurrentA, one.VoltageV))]);
 
     public static V1.Handover Write(Handover page) => new()
     {
@@ -80,10 +98,19 @@ internal static class LiveWire
         ExpectedKw = note.ExpectedKw,
         Latest = note.Latest is { } latest ? Write(latest) : null,
         TakesKw = note.TakesKw,
+        Terminals = note.Terminals,
     };
 
     private static HandedOver Read(V1.HandedOver wire) => new(
-        Read(wire.Connector), Read(wire.Ceiling), wire.KnownKw, wire.ExpectedKw, wire.Latest is null ? null : Read(wire.Latest), wire.TakesKw);
+        Read(wire.Connector),
+        Read(wire.Ceiling),
+        wire.KnownKw,
+        wire.ExpectedKw,
+        wire.Latest is { } latest ? Read(latest) : null,
+        wire.TakesKw)
+    {
+        Terminals = wire.Terminals,
+    };
 
     private static V1.Grant Write(Grant grant) =>
         new() { Id = grant.Id, LimitKw = grant.LimitKw, ExpiresAt = WireTime.Write(grant.ExpiresAt), ThenKw = grant.ThenKw };
@@ -97,6 +124,7 @@ internal static class LiveWire
         Online = report.Online,
         PowerKw = report.PowerKw,
         CurrentA = report.CurrentA,
+        CurrentsA = { report.CurrentsA },
         VoltageV = report.VoltageV,
         AppliedGrant = report.AppliedGrant,
         Fault = (V1.ConnectorFault)report.Fault,
@@ -113,6 +141,7 @@ internal static class LiveWire
         Online = wire.Online,
         PowerKw = wire.PowerKw,
         CurrentA = wire.CurrentA,
+        CurrentsA = [.. wire.CurrentsA],
         VoltageV = wire.VoltageV,
         AppliedGrant = wire.AppliedGrant,
         Fault = (ConnectorFault)wire.Fault,

@@ -31,6 +31,7 @@ internal static class WireFormat
         Codec.Of<ConnectorUpdate, V1.ConnectorUpdate>(LiveWire.Write, LiveWire.Read),
         Codec.Of<GrantOffer, V1.GrantOffer>(LiveWire.Write, LiveWire.Read),
         Codec.Of<LoadMeasurement, V1.LoadMeasurement>(LiveWire.Write, LiveWire.Read),
+        Codec.Of<GridReading, V1.GridReading>(LiveWire.Write, LiveWire.Read),
         Codec.Of<Handover, V1.Handover>(LiveWire.Write, LiveWire.Read),
         Codec.Of<TrafficCommand, V1.TrafficCommand>(LiveWire.Write, LiveWire.Read),
         Codec.Of<SnapshotPage, V1.SnapshotPage>(SnapshotWire.Write, SnapshotWire.Read),

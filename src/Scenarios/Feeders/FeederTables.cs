@@ -103,7 +103,7 @@ internal static class FeederTables
     private static double OhmsOfNewLine(FieldSet row, string key) =>
         Ohms(row, key) ?? (row.Optional("limit_a") is null ? row.Required(key).Number() : 0);
 
-    private static Line Amend(Line line, FieldSet row) => line with
+    private static Line Amend(Line line, FieldSet row) => WithFuse(line, row) with
     {
         ResistanceOhm = Ohms(row, "r_ohm") ?? line.ResistanceOhm,
         ReactanceOhm = Ohms(row, "x_ohm") ?? line.ReactanceOhm,
@@ -111,9 +111,18 @@ internal static class FeederTables
         ZeroSequenceReactanceOhm = Ohms(row, "x0_ohm") ?? line.ZeroSequenceReactanceOhm,
         LimitKva = row.Optional("limit_kva")?.Positive() ?? line.LimitKva,
         RatedByCurrent = line.RatedByCurrent && row.Optional("limit_kva") is null,
-        LimitA = row.Optional("limit_a")?.Positive() ?? line.LimitA,
         MaxUnbalanceA = row.Optional("max_unbalance_a")?.Positive() ?? line.MaxUnbalanceA,
     };
+
+    private static Line WithFuse(Line line, FieldSet row)
+    {
+        double? limitA = row.Optional("limit_a")?.Positive() ?? line.LimitA + line.ReserveA;
+        Field? reserve = row.Optional("reserve_a");
+        double reserveA = reserve?.NonNegative() ?? line.ReserveA;
+        return reserve is null || reserveA < limitA
+            ? line with { LimitA = limitA - reserveA, ReserveA = reserveA }
+            : throw reserve.Error("'reserve_a' must be less than the line's 'limit_a'.");
+    }
 
     // A table may have had such a column, with a meaning of its own, before any model read it. Only that model refuses it.
     private static Connection PhasesOfLoad(FieldSet row, string bus, FeederDraft draft)

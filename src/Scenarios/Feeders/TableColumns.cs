@@ -25,6 +25,7 @@ internal static class TableColumns
         new("x_ohm", "x", "reactance") { Units = Ohms, Substitutes = ["x_ohm_per_km", "limit_a"] },
         new("limit_kva", "limit", "rating", "capacity", "s_max") { Units = [("kVA", 1), ("MVA", Kilo)], Optional = true },
         new("limit_a") { Optional = true },
+        new("reserve_a") { Optional = true },
         new("max_unbalance_a") { Optional = true },
         new("r0_ohm", "r0") { Units = Ohms, Optional = true },
         new("x0_ohm", "x0") { Units = Ohms, Optional = true },

@@ -1,7 +1,10 @@
 using EvAgents.Control;
 using EvAgents.Control.Connectors;
 using EvAgents.Control.Estimation;
+using EvAgents.Model;
 using EvAgents.Model.Allocation;
+using EvAgents.Model.Grid;
+using EvAgents.Model.Grid.Phases;
 using EvAgents.Scenarios.Feeders;
 using EvAgents.Scenarios.Input;
 using EvAgents.Scenarios.Meters;
@@ -15,7 +18,7 @@ internal sealed record LiveSection
     public static readonly string[] TopLevelKeys = ["chargers", "meters", "service", "ocpp"];
 
     /// <summary>The keys that this adds to <c>control</c>.</summary>
-    public static readonly string[] ControlKeys = ["grant_s", "settle_s", "turn_s", "stale_s", "clock_margin_s"];
+    public static readonly string[] ControlKeys = ["grant_s", "settle_s", "turn_s", "stale_s", "clock_margin_s", "learn_phases"];
 
     public static readonly string[] ChargerKeys =
     [
@@ -48,7 +51,7 @@ internal sealed record LiveSection
     public static LiveSection Read(YamlSection top, YamlSection control, ChargingNetwork network, ICollection<string> warnings)
     {
         List<YamlSection> chargerKeys = [.. top.Items("chargers").Select(item => item.Section(ChargerKeys))];
-        List<Charger> chargers = ReadChargers(chargerKeys, new BusNames(network.Feeder.BusIds));
+        List<Charger> chargers = ReadChargers(chargerKeys, network);
         var service = ServiceSettings.Read(top.Section("service", ServiceSettings.Keys));
         OcppSettings ocpp = new OcppSettings().OverriddenBy(top.Optional("ocpp"));
         var live = new LiveSection
@@ -79,6 +82,7 @@ internal sealed record LiveSection
             TurnTime = Seconds("turn_s", least: 1),
             StaleAfter = Seconds("stale_s", least: 1) ?? usual.StaleAfter,
             ClockMargin = Seconds("clock_margin_s", least: 0) ?? usual.ClockMargin,
+            LearnsPhases = control.Optional("learn_phases")?.Boolean() ?? usual.LearnsPhases,
         };
 
         TimeSpan? Seconds(string key, double least) =>
@@ -105,13 +109,14 @@ internal sealed record LiveSection
         return mistake is null ? access : throw keys.Error(mistake);
     }
 
-    private static List<Charger> ReadChargers(List<YamlSection> items, BusNames buses)
+    private static List<Charger> ReadChargers(List<YamlSection> items, ChargingNetwork network)
     {
+        var buses = new BusNames(network.Feeder.BusIds);
         List<Charger> chargers = [];
         Dictionary<string, long> lineOfId = [];
         foreach (YamlSection keys in items)
         {
-            Charger charger = keys.Place.Check(() => ReadCharger(keys, buses));
+            Charger charger = keys.Place.Check(() => ReadCharger(keys, buses, network));
             chargers.Add(lineOfId.TryAdd(charger.Id, keys.Place.Line)
                 ? charger
                 : throw keys.Error($"The charger id {Names.Quote(charger.Id)} is repeated: line {lineOfId[charger.Id]} has it too."));
@@ -120,13 +125,13 @@ internal sealed record LiveSection
         return chargers;
     }
 
-    private static Charger ReadCharger(YamlSection keys, BusNames buses)
+    private static Charger ReadCharger(YamlSection keys, BusNames buses, ChargingNetwork network)
     {
         var usual = new Charger(keys.Required("id").Id(), buses.Resolve(keys.Required("bus")));
+        usual = keys.Optional("phases") is { } phases ? WithPhases(usual, phases, network) : usual;
         Charger charger = usual with
         {
             Connectors = keys.Optional("connectors")?.Integer(1, Charger.MostConnectors) ?? usual.Connectors,
-            Phases = keys.Optional("phases")?.Integer(1, 3) ?? usual.Phases,
             MaxA = keys.Optional("max_a")?.Positive() ?? usual.MaxA,
             NominalV = keys.Optional("nominal_v")?.Positive() ?? usual.NominalV,
             MinA = keys.Optional("min_a")?.NonNegative() ?? usual.MinA,
@@ -135,5 +140,28 @@ internal sealed record LiveSection
         };
         charger.Check();
         return charger;
+    }
+
+    private static Charger WithPhases(Charger charger, Field phases, ChargingNetwork network)
+    {
+        if (!IsNamed(phases))
+        {
+            return charger with { Phases = phases.Integer(1, 3) };
+        }
+
+        Connection wiring = phases.Phases();
+        Feeder feeder = network.Feeder;
+        PhaseBus? bus = network.Settings.PowerFlow == PowerFlowModel.Unbalanced ? feeder.PhaseBuses[feeder.IndexOf(charger.Bus)] : null;
+        if (bus?.Misfit(wiring) is { } misfit)
+        {
+            throw new InvalidInputException($"Charger {charger.Id} is on {wiring}, but bus {charger.Bus} {misfit}.");
+        }
+
+        double acrossV = 1000 * (bus is null ? feeder.Data.BaseKv : new Footprint(wiring, MayUseFewer: false).KwPerA(bus));
+        return wiring.IsLineToLine
+            ? charger with { NamedPhases = wiring, Phases = 1, NominalV = Math.Round(acrossV) }
+            : charger with { NamedPhases = wiring, Phases = wiring.PhaseCount };
+
+        static bool IsNamed(Field phases) => phases.Text().TrimStart() is ['L' or 'l', ..];
     }
 }

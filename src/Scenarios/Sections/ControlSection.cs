@@ -47,7 +47,9 @@ internal static class ControlSection
         return AnyHas(feeder?.Find("lines"), "limit_a", "max_unbalance_a", "r0_ohm", "x0_ohm")
             || AnyHas(feeder?.Find("loads"), "phases") || AnyHas(document.Find("stations"), "phases")
             || (document.Find("ev_types") is { IsMapping: true } types
-                && types.Entries().Any(type => type.Value.Find("phases") is { IsNull: false }));
+                && types.Entries().Any(type => type.Value.Find("phases") is { IsNull: false }))
+            || (document.Find("chargers") is { IsList: true } chargers
+                && chargers.Items().Any(charger => charger.Find("phases")?.Scalar?.TrimStart() is ['L' or 'l', ..]));
 
         static bool AnyHas(YamlValue? list, params string[] keys) =>
             list is { IsList: true } && list.Items().Any(item => keys.Any(key => item.Find(key) is { IsNull: false }));

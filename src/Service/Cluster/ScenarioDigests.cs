@@ -35,6 +35,7 @@ internal static class ScenarioDigests
             // Members may reach one meter by different addresses.
             Hash("the meters", setup.Scenario.Live.MeterSettings.SelectMany(meter =>
                 Row([meter.Id, meter.Meter.Bus, meter.Phases, (float)meter.NominalV, .. meter.InvertedTerminals]))),
+            Hash("the chargers' phases", [setup.Control.LearnsPhases, .. setup.Scenario.Live.Chargers.Select(charger => charger.NamedPhases)]),
         ];
     }
 

@@ -3,6 +3,7 @@ using EvAgents.Control.Connectors;
 using EvAgents.Model;
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Demand;
+using EvAgents.Model.Grid;
 using EvAgents.Simulation.Engine;
 
 namespace EvAgents.Simulation.Live;
@@ -71,6 +72,11 @@ internal static class LiveSimulator
     private static (SimulationResult, LiveOutcome) Play(
         ChargingNetwork network, RunPlan plan, LiveSettings live, Action<double>? progress, CancellationToken stop)
     {
+        if (network.Settings.PowerFlow == PowerFlowModel.Unbalanced)
+        {
+            throw new InvalidInputException("--live needs a balanced model. Add '--power-flow ac'.");
+        }
+
         List<Charger> chargers = [.. live.Chargers, .. MadeUpChargers(network, plan, live.Chargers)];
         var site = new LiveSite(network, chargers, live.Control);
 

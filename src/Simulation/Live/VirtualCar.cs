@@ -5,8 +5,11 @@ internal sealed class VirtualCar
 {
     public const double UsualRampAPerSecond = 4;
 
-    /// <summary>The most that it takes now.</summary>
+    /// <summary>The most that it takes now. Like a limit, this counts its current on all of its charger's phases.</summary>
     public double AcceptsKw { get; set; } = double.PositiveInfinity;
+
+    /// <summary>How many of its charger's phases it uses at most, from the first.</summary>
+    public int Phases { get; set; } = 3;
 
     public double Weight { get; init; } = 1;
 

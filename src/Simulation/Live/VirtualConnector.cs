@@ -38,7 +38,11 @@ internal sealed class VirtualConnector(ClosedLoop loop, VirtualCharger owner, Co
 
     public VirtualCar? Car { get; private set; }
 
+    /// <summary>Its current, counted like a limit on all of its charger's phases.</summary>
     public double DrawKw { get; private set; }
+
+    /// <summary>How many phases its car draws on.</summary>
+    public int LoadedPhases => Math.Min(Charger.Phases, Car?.Phases ?? Charger.Phases);
 
     public double LimitKw => _grant is null ? Charger.StartKw : loop.Time.Seconds < _fallsAt ? _grant.LimitKw : _grant.ThenKw;
 
@@ -69,9 +73,11 @@ internal sealed class VirtualConnector(ClosedLoop loop, VirtualCharger owner, Co
 
     public void Report(bool withReading = true)
     {
+        double? meteredKw = withReading ? ReadMeter() : null;
         var report = new ConnectorReport(id, Plugged: Car is not null)
         {
-            PowerKw = withReading ? ReadMeter() : null,
+            PowerKw = meteredKw * LoadedPhases / Charger.Phases,
+            CurrentsA = meteredKw is { } kw && loop.Site.ByPhase ? Charger.TerminalAmps(kw, LoadedPhases) : [],
             AppliedGrant = _grant?.Id,
             Weight = Car?.Weight ?? 1,
         };

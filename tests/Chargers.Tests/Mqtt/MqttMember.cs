@@ -5,6 +5,7 @@ using EvAgents.Chargers.Journal;
 using EvAgents.Chargers.Mqtt;
 using EvAgents.Chargers.Telemetry;
 using EvAgents.Control.Connectors;
+using EvAgents.Control.Estimation;
 using EvAgents.Control.Gateways;
 using EvAgents.Control.Grants;
 using EvAgents.Control.Snapshots;
@@ -81,6 +82,8 @@ internal sealed class MqttMember : IControlLink, IAsyncDisposable
         Receivers[chargerId] = receiver;
         return new Subscription(this, chargerId);
     }
+
+    public void ReportMeter(GridReading reading) => throw new NotSupportedException();
 
     public void ReportBaseLoad(string busId, double activeKw, double reactiveKvar) => throw new NotSupportedException();
 

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using EvAgents.Control.Connectors;
+using EvAgents.Control.Estimation;
 using EvAgents.Control.Gateways;
 using EvAgents.Control.Grants;
 using EvAgents.Control.Snapshots;
@@ -40,6 +41,8 @@ internal sealed class RecordingLink(params Charger[] chargers) : IControlLink
 
     public Task<Grant?> RequestGrantAsync(ConnectorReport report, CancellationToken cancellation = default) =>
         throw new NotSupportedException();
+
+    public void ReportMeter(GridReading reading) => throw new NotSupportedException();
 
     public void ReportBaseLoad(string busId, double activeKw, double reactiveKvar) => throw new NotSupportedException();
 

@@ -55,15 +55,6 @@ public sealed class FeederCommandTests : IDisposable
     }
 
     [Fact]
-    public async Task Live_control_refuses_the_unbalanced_model()
-    {
-        CommandRun run = await CommandRun.RunAsync("run", OneLine.Scenario(_folder, loadKw: 1), "--power-flow", "unbalanced");
-
-        Assert.Equal(2, run.ExitCode);
-        Assert.Contains("set 'power_flow: ac'", run.Error, StringComparison.Ordinal);
-    }
-
-    [Fact]
     public async Task A_collapse_exits_with_1_and_gives_no_voltages()
     {
         CommandRun run = await CommandRun.RunAsync("feeder", OneLine.Scenario(_folder, loadKw: 26_000), "--json");

@@ -12,6 +12,7 @@ internal sealed record MeterReading
     // A dead phase reads 0, noise or some 20 V, and half of a split-phase supply 0.5.
     private const double LowestLivePu = 0.6;
     private const double HighestLivePu = 1.4;
+    private const double HighestSupplyPu = 1.15;
 
     private const double LoadedA = 4;
     private const double UnloadedA = 1;
@@ -25,6 +26,9 @@ internal sealed record MeterReading
 
     /// <summary>Of the phase that carries most.</summary>
     public double? CurrentA { get; init; }
+
+    /// <summary>On the charger's own L1, L2 and L3; empty if a phase that is left out may be loaded.</summary>
+    public IReadOnlyList<double> CurrentsA { get; init; } = [];
 
     /// <summary>Phase to neutral, of the lowest phase that is live.</summary>
     public double? VoltageV { get; init; }
@@ -42,11 +46,15 @@ internal sealed record MeterReading
         Dictionary<MeterPhase, double> power = Drawn(latest, Quantity.Power, settings);
         Dictionary<MeterPhase, double> current = Drawn(OnGridSide(latest, charger, needed: power.Count == 0), Quantity.Current, settings);
         double[] lineCurrents = [.. OnLines(current)];
+        double? totalW = power.TryGetValue(MeterPhase.Overall, out double overallW) ? overallW : null;
         return new MeterReading
         {
             Time = time,
             PowerKw = Total(power) / 1000,
             CurrentA = lineCurrents.Length > 0 ? lineCurrents.Max() : Total(current),
+            CurrentsA = lineCurrents.Length == 3 || (lineCurrents.Length > 0 && totalW <= HighestSupplyPu * charger.NominalV * lineCurrents.Sum())
+                ? [current.GetValueOrDefault(MeterPhase.L1), current.GetValueOrDefault(MeterPhase.L2), current.GetValueOrDefault(MeterPhase.L3)]
+                : [],
             VoltageV = LowestLiveVoltage(OnGridSide(latest, charger, needed: false), charger.NominalV),
             EnergyWh = Total(Drawn(latest, Quantity.Energy, settings)) * settings.EnergyScale,
             LoadedPhases = lineCurrents.Length > 1 && lineCurrents.All(amps => amps is >= LoadedA or < UnloadedA)

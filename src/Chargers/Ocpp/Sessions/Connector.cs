@@ -190,7 +190,13 @@ internal sealed class Connector
         };
         if (evenIfUnchanged || _mustReport || _reading is not null || state != _reported)
         {
-            _context.Link.Report(state with { PowerKw = _reading?.PowerKw, CurrentA = _reading?.CurrentA, VoltageV = _reading?.VoltageV });
+            _context.Link.Report(state with
+            {
+                PowerKw = _reading?.PowerKw,
+                CurrentA = _reading?.CurrentA,
+                CurrentsA = _reading?.CurrentsA ?? [],
+                VoltageV = _reading?.VoltageV,
+            });
             (_reported, _reading, _mustReport) = (state, null, false);
         }
     }

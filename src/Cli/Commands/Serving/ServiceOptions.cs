@@ -55,13 +55,6 @@ internal sealed class ServiceOptions
     {
         IReadOnlyList<ListenUrl> urls = ListenUrl.ParseAll(parse.GetValue(_urls) ?? DefaultUrl);
         Scenario scenario = _control.Apply(parse, ScenarioFile.Load(parse.GetRequiredValue(_scenario)));
-        if (scenario.Network.Settings.PowerFlow == Model.Grid.PowerFlowModel.Unbalanced)
-        {
-            throw new InvalidInputException(
-                $"{scenario.Source}: Live control cannot keep each phase within its limits, which the unbalanced power flow asks for. " +
-                "To control the feeder as a balanced one, set 'power_flow: ac' under 'control'.");
-        }
-
         ServiceSettings service = scenario.Live.Service.WithEnvironment();
         List<string> warnings = [.. scenario.Warnings, .. Exposure.Check(urls, service.OperatorToken, scenario.Live.Access)];
         if (scenario.Live.Chargers.Count == 0 && !parse.GetValue(_simulate))

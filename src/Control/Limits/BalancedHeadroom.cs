@@ -1,10 +1,12 @@
+using EvAgents.Control.Connectors;
 using EvAgents.Model.Grid;
 
-namespace EvAgents.Control.Grants;
+namespace EvAgents.Control.Limits;
 
 /// <summary>A lossless estimate of the room left on a feeder, which takes one more load in time linear in the depth of its bus.</summary>
-internal sealed class Headroom
+internal sealed class BalancedHeadroom : IHeadroom
 {
+    private readonly ConnectorTable _connectors;
     private readonly Feeder _feeder;
     private readonly double[] _stationKw;
     private readonly double[] _lineKw;
@@ -15,22 +17,24 @@ internal sealed class Headroom
     private readonly double[] _slack;
 
     /// <param name="flow">Solved for the present load.</param>
-    /// <param name="bounds">What must be kept.</param>
-    /// <param name="busKw">The present EV load at each bus.</param>
+    /// <param name="connectors">Who may be raised.</param>
     /// <param name="share">The part of the room under line and voltage limits that may be used.</param>
-    public Headroom(PowerFlow flow, LimitBounds bounds, double[] busKw, double share)
+    /// <param name="boundsAt">For a bus: how far its squared voltage may fall, the most on its line, and the room at its station.</param>
+    public BalancedHeadroom(
+        PowerFlow flow, ConnectorTable connectors, double share, Func<int, (double SquaredVoltage, double LineKva, double StationKw)> boundsAt)
     {
+        _connectors = connectors;
         _feeder = flow.Feeder;
-        int count = busKw.Length;
+        int count = _feeder.BusCount;
         (_stationKw, _lineKw, _drop) = (new double[count], new double[count], new double[count]);
         _refusedKw = [.. Enumerable.Repeat(double.PositiveInfinity, count)];
         _slack = [.. _refusedKw];
         for (int bus = count - 1; bus >= 0; bus--)
         {
-            _stationKw[bus] = bounds.StationKw[bus] - busKw[bus];
-            double mostKw = Math.Sqrt(Math.Max(0, Square(bounds.LineKva[bus]) - Square(flow.ReactiveKvar(bus))));
+            (double slack, double lineKva, _stationKw[bus]) = boundsAt(bus);
+            double mostKw = Math.Sqrt(Math.Max(0, Square(lineKva) - Square(flow.ReactiveKvar(bus))));
             _lineKw[bus] = share * (mostKw - flow.ActiveKw(bus));
-            _slack[bus] = Math.Min(_slack[bus], share * (Square(flow.VoltagePu(bus)) - Square(bounds.MinVoltagePu[bus])));
+            _slack[bus] = Math.Min(_slack[bus], share * slack);
             if (_feeder.ParentOf(bus) is not Feeder.NoParent and var parent)
             {
                 _slack[parent] = Math.Min(_slack[parent], _slack[bus]);
@@ -38,10 +42,10 @@ internal sealed class Headroom
         }
     }
 
-    /// <summary>Reserves room for a load if there is enough.</summary>
-    public bool TryReserve(int bus, double kw)
+    public bool Reserve(int connector, double kw, bool force)
     {
-        if (kw < _refusedKw[bus] && Walk(bus, kw, reserve: false))
+        int bus = _connectors.BusOf(connector);
+        if (force || (kw < _refusedKw[bus] && Walk(bus, kw, reserve: false)))
         {
             return Walk(bus, kw, reserve: true);
         }
@@ -49,9 +53,6 @@ internal sealed class Headroom
         _refusedKw[bus] = Math.Min(_refusedKw[bus], kw);
         return false;
     }
-
-    /// <summary>Reserves room for a load in any case, and returns whether there was enough.</summary>
-    public bool Reserve(int bus, double kw) => Walk(bus, kw, reserve: true);
 
     private static double Square(double value) => value * value;
 
