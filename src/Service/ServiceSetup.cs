@@ -61,5 +61,5 @@ internal sealed record ServiceSetup
         Service.Postgres is { } postgres ? JournalLocation.OnPostgres(postgres) : JournalLocation.InFolder(DataFolder);
 
     public LiveSetup CreateLiveSetup() =>
-        new(Network, Scenario.Live.Chargers, Control, Scenario.Traffic, Scenario.Admission, SimulationSpeed);
+        new(Network, Scenario.Live.Chargers, Control, Scenario.Traffic, Scenario.Admission, SimulationSpeed, Scenario.Live.Meters);
 }
