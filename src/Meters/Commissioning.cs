@@ -52,7 +52,7 @@ internal static class Commissioning
 
         int[] corrected = [.. terminals.Where(terminal => meter.InvertedTerminals.Contains(terminal) != exporting.Contains(terminal))];
         string invert = corrected.Length == 0 ? "false" : corrected.Length == terminals.Length ? "true" : $"[{Named(corrected)}]";
-        return $"It shows export on {Named(exporting)}. Unless something generates there now, a clamp or the meter is reversed, " +
+        return $"It shows export on its {Named(exporting)}. Unless something generates there, a clamp or the meter is reversed, " +
             $"and load would count as room: turn it round, or set 'invert: {invert}'.";
 
         static string Named(int[] some) => string.Join(", ", some.Select(terminal => $"L{terminal + 1}"));

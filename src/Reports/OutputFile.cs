@@ -23,6 +23,23 @@ internal static class OutputFile
         File.WriteAllBytes(path, content);
     });
 
+    /// <summary>Writes a file that only its owner can read, unless it exists.</summary>
+    public static void CreatePrivate(string path, string text) => Attempt(path, () =>
+    {
+        var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write };
+        if (!OperatingSystem.IsWindows())
+        {
+            options.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
+        }
+
+        if (!File.Exists(path))
+        {
+            Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path)) ?? ".");
+            using var file = new StreamWriter(path, options);
+            file.Write(text);
+        }
+    });
+
     public static void CreateFolder(string path) => Attempt(path, () => Directory.CreateDirectory(path));
 
     private static void Attempt(string path, Action write)

@@ -7,7 +7,8 @@ namespace EvAgents.Meters.Tests;
 public sealed class ModbusTests
 {
     private const string OwnRegisters = "registers: {function: 3, word_order: low-first, type: float64, current_a: [103, 107, 111], " +
-        "voltage_v: {address: [100, 101, 102], type: uint16, scale: 0.1}, power_w: {address: [900, 904, 0x38C], type: int64, scale: 0.001}}";
+        "voltage_v: {address: [100, 101, 102], type: uint16, scale: 0.1}, " +
+        "power_w: {address: [900, 904, 0x38C], type: int64, scale: 0.001}}";
 
     [Fact]
     public async Task Every_map_gives_the_load_in_one_request_over_one_connection()
@@ -15,10 +16,16 @@ public sealed class ModbusTests
         using ModbusMeters server = await ModbusMeters.StartAsync();
         Dictionary<string, int> units = new()
         {
-            ["sdm630"] = 1, ["em24"] = 2, ["em340"] = 2, ["umg96rm-e"] = 3, ["umg806"] = 3, ["abb-b23"] = 4, ["sunspec"] = 5,
+            ["sdm630"] = 1,
+            ["em24"] = 2,
+            ["em340"] = 2,
+            ["umg96rm-e"] = 3,
+            ["umg806"] = 3,
+            ["abb-b23"] = 4,
+            ["sunspec"] = 5,
         };
-        using MeterReaders readers =
-            Site.Open([.. MeterModels.Modbus.Select(model => Site.OnModbus(server.Port, $"unit: {units[model.Word]}, model: {model.Word}"))]);
+        using MeterReaders readers = Site.Open(
+            [.. MeterModels.Modbus.Select(model => Site.OnModbus(server.Port, $"unit: {units[model.Word]}, model: {model.Word}"))]);
 
         foreach ((MeterSettings meter, IMeterReader reader) in readers.All.Concat(readers.All))
         {
@@ -50,9 +57,8 @@ public sealed class ModbusTests
 
         Site.AssertShows([new(5.95, null, null)], await Site.ReadAsync(Site.OnModbus(server.Port, "unit: 10, model: abb-b23")));
         Site.AssertShows([new(5.95, null, null)], await Site.ReadAsync(Site.OnModbus(server.Port, "unit: 12, model: sunspec")));
-        Assert.Equal(
-            [2.41605, 0.9826, 4.586],
-            (await Site.ReadAsync(Site.OnModbus(server.Port, "unit: 11, model: sunspec"))).Phases.Select(phase => Math.Round(phase.ActiveKw, 9)));
+        MeterSettings withoutPower = Site.OnModbus(server.Port, "unit: 11, model: sunspec");
+        Assert.Equal([2.41605, 0.9826, 4.586], (await Site.ReadAsync(withoutPower)).Phases.Select(phase => Math.Round(phase.ActiveKw, 9)));
     }
 
     [Fact]
@@ -67,7 +73,8 @@ public sealed class ModbusTests
             ("unit: 3, model: sunspec", "no SunSpec mark"),
             ("unit: 13, model: sunspec", "has no meter"),
             ("unit: 2, model: sdm630", "impossible"),
-            ("unit: 2, registers: {function: 4, type: int32, voltage_v: {address: [0, 2, 4], scale: 0.1}, total_power_w: 40}", "word order"),
+            ("unit: 2, registers: {function: 4, type: int32, voltage_v: {address: [0, 2, 4], scale: 0.1}, total_power_w: 40}",
+                "other word order"),
         ];
         foreach ((string keys, string cause) in mistakes)
         {

@@ -40,7 +40,8 @@ internal static class Site
 
     /// <summary>To four decimals, which single precision keeps.</summary>
     public static void AssertShows(IEnumerable<PhaseReading> expected, GridReading reading) => Assert.Equal(
-        expected, reading.Phases.Select(phase => new PhaseReading(Round(phase.ActiveKw)!.Value, Round(phase.CurrentA), Round(phase.VoltageV))));
+        expected,
+        reading.Phases.Select(phase => new PhaseReading(Round(phase.ActiveKw)!.Value, Round(phase.CurrentA), Round(phase.VoltageV))));
 
     private static double? Round(double? value) => value is { } known ? Math.Round(known, 4) : null;
 }

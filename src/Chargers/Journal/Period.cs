@@ -78,7 +78,8 @@ internal sealed record Period(DateTimeOffset? From, DateTimeOffset? To, string T
             local = local.AddMinutes(1);
         }
 
-        return new DateTimeOffset(local, zone.IsAmbiguousTime(local) ? zone.GetAmbiguousTimeOffsets(local).Max() : zone.GetUtcOffset(local));
+        TimeSpan offset = zone.IsAmbiguousTime(local) ? zone.GetAmbiguousTimeOffsets(local).Max() : zone.GetUtcOffset(local);
+        return new DateTimeOffset(local, offset);
     }
 
     private static InvalidInputException Unreadable(string text, string expected) => new($"{Names.Quote(text)} is not {expected}.");

@@ -48,7 +48,8 @@ internal sealed class MqttReader(MqttSource source, MqttClientOptions options, T
         }
 
         await Task.Delay(_points.Count > 1 ? Burst : TimeSpan.Zero, clock, stop);
-        var messages = _heard.Keys.Select(topic => (Topic: topic, Message: _heard.TryRemove(topic, out var last) ? last : default)).ToList();
+        var messages = _heard.Keys
+            .Select(topic => (Topic: topic, Message: _heard.TryRemove(topic, out var last) ? last : default)).ToList();
         return new MeterValues(
             messages.Where(each => _needed.Contains(each.Topic)).Min(each => each.Message.At),
             messages.SelectMany(each => MeterJson.Read(each.Message.Payload, _points[each.Topic], source.Map)));
@@ -87,11 +88,12 @@ internal sealed class MqttReader(MqttSource source, MqttClientOptions options, T
 
         MqttClientSubscribeOptions topics =
             _points.Aggregate(new MqttClientSubscribeOptionsBuilder(), (builder, topic) => builder.WithTopicFilter(topic.Key)).Build();
-        if ((await _client.SubscribeAsync(topics, deadline)).Items.Any(item => item.ResultCode != MqttClientSubscribeResultCode.GrantedQoS0))
+        MqttClientSubscribeResult result = await _client.SubscribeAsync(topics, deadline);
+        if (result.Items.Any(item => item.ResultCode != MqttClientSubscribeResultCode.GrantedQoS0))
         {
             throw new MeterException("The broker refused the subscription. Allow this user to read the meter's topics.");
         }
     }
 
-    private Task Wake() => Task.FromResult(_news.Writer.TryWrite(true));
+    private Task<bool> Wake() => Task.FromResult(_news.Writer.TryWrite(true));
 }

@@ -42,7 +42,8 @@ internal sealed class ModbusClient(string host, int port) : IDisposable
             byte[] request = [0, 0, 0, 0, 0, 6, unit, function, (byte)(address >> 8), (byte)address, (byte)(count >> 8), (byte)count];
             return await ExchangeAsync(request, deadline.Token) switch
             {
-                [_, var echoed, var code] when echoed == (function | ExceptionFlag) => throw new ModbusRefusal(code, function, address, count),
+                [_, var echoed, var code] when echoed == (function | ExceptionFlag) =>
+                    throw new ModbusRefusal(code, function, address, count),
                 [_, var echoed, var bytes, .. var data] when echoed == function && bytes == 2 * count && data.Length == bytes =>
                     [.. data.Chunk(2).Select(word => BinaryPrimitives.ReadUInt16BigEndian(word))],
                 _ => throw NotModbus(),

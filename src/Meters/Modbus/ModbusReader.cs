@@ -56,7 +56,8 @@ internal sealed class ModbusReader(ModbusClient client, ModbusSource source, Tim
         Dictionary<int, ushort> registers = [];
         foreach ((int address, int count) in Registers.Plan(map.Points, way.Most, way.AcrossGaps))
         {
-            foreach ((int offset, ushort word) in (await client.ReadAsync(source.Unit, map.Function, address, count, timeout, stop)).Index())
+            ushort[] words = await client.ReadAsync(source.Unit, map.Function, address, count, timeout, stop);
+            foreach ((int offset, ushort word) in words.Index())
             {
                 registers[address + offset] = word;
             }

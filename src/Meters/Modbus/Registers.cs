@@ -15,7 +15,8 @@ internal static class Registers
             .Concat(points.Select(point => point.ExponentAddress).OfType<int>().Select(address => (address, 1)));
         foreach ((int address, int count) in wanted.Distinct().Order())
         {
-            if (requests is [.., var last] && address + count - last.Address <= most && (acrossGaps || address <= last.Address + last.Count))
+            if (requests is [.., var last] && address + count - last.Address <= most
+                && (acrossGaps || address <= last.Address + last.Count))
             {
                 requests[^1] = (last.Address, Math.Max(last.Count, address + count - last.Address));
             }

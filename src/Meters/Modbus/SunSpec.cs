@@ -63,8 +63,11 @@ internal static class SunSpec
             (Quantity.TotalPowerW, 1, 18, 22, 28),
             (Quantity.PowerW, phases, 19, 22, 30),
         ];
-        return rows.SelectMany(row => Enumerable.Range(0, row.Count).Select(terminal => new Slot(row.Quantity, terminal)), (row, slot) => floats
-            ? new RegisterPoint(slot, at + row.Float + (2 * slot.Terminal), RegisterType.Float32)
-            : new RegisterPoint(slot, at + row.Integer + slot.Terminal, RegisterType.Int16) { ExponentAddress = at + row.Exponent });
+        return from row in rows
+               from terminal in Enumerable.Range(0, row.Count)
+               let slot = new Slot(row.Quantity, terminal)
+               select floats
+                   ? new RegisterPoint(slot, at + row.Float + (2 * terminal), RegisterType.Float32)
+                   : new RegisterPoint(slot, at + row.Integer + terminal, RegisterType.Int16) { ExponentAddress = at + row.Exponent };
     }
 }

@@ -71,7 +71,8 @@ internal static class MeterSources
         JsonMap.ReadTopic(keys.Required("topic")),
         ModelOrOwn(keys, MeterModels.Mqtt, "values", values => JsonMap.Read(values, overMqtt: true)));
 
-    private static T ModelOrOwn<T>(YamlSection keys, IReadOnlyList<(string Word, T Value)> models, string ownKey, Func<YamlValue, T> read) =>
+    private static T ModelOrOwn<T>(
+        YamlSection keys, IReadOnlyList<(string Word, T Value)> models, string ownKey, Func<YamlValue, T> read) =>
         (keys.Optional("model"), keys.Optional(ownKey)) switch
         {
             ({ } model, null) => model.Choice(models),

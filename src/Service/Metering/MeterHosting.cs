@@ -36,7 +36,7 @@ internal static class MeterHosting
     {
         metrics.CreateObservableGauge(
             "evagents_meter_up", Each(meter => meter.Warning is null ? 1 : 0), description: "0 while a polled meter cannot be read.");
-        metrics.CreateObservableCounter("evagents_meter_readings", Each(meter => meter.Readings), description: "Polls that gave a reading.");
+        metrics.CreateObservableCounter("evagents_meter_readings", Each(meter => meter.Readings), description: "Polls that worked.");
         metrics.CreateObservableCounter("evagents_meter_failures", Each(meter => meter.Failures), description: "Polls that failed.");
 
         Func<IEnumerable<Measurement<long>>> Each(Func<MeterHealth, long> read) => () =>

@@ -11,7 +11,8 @@ using Microsoft.Extensions.Logging;
 namespace EvAgents.Service.Metering;
 
 /// <summary>Takes the readings of meters that have no source in the scenario.</summary>
-internal sealed partial class PushedReadings(MeterPollers meters, Action<GridReading> report, TimeProvider clock, ILogger<PushedReadings> log)
+internal sealed partial class PushedReadings(
+    MeterPollers meters, Action<GridReading> report, TimeProvider clock, ILogger<PushedReadings> log)
 {
     private const double Largest = 1e7;
 
@@ -43,7 +44,9 @@ internal sealed partial class PushedReadings(MeterPollers meters, Action<GridRea
         var body = JsonBody.Parse(json, "power_kw", "current_a", "voltage_v", "total_power_kw");
         List<(Slot Slot, double? Value)> values =
         [
-            .. Each("power_kw", Quantity.PowerW, 1000), .. Each("current_a", Quantity.CurrentA, 1), .. Each("voltage_v", Quantity.VoltageV, 1),
+            .. Each("power_kw", Quantity.PowerW, 1000),
+            .. Each("current_a", Quantity.CurrentA, 1),
+            .. Each("voltage_v", Quantity.VoltageV, 1),
             (new Slot(Quantity.TotalPowerW), 1000 * body.Number("total_power_kw", -Largest, Largest)),
         ];
         try
@@ -53,7 +56,8 @@ internal sealed partial class PushedReadings(MeterPollers meters, Action<GridRea
         catch (MeterException error)
         {
             throw new InvalidInputException(
-                "A reading needs 'power_kw' or 'current_a' on every phase, or else 'total_power_kw'. Voltages, if given, are in volts.", error);
+                "A reading needs 'power_kw' or 'current_a' on every phase, or else 'total_power_kw'. Voltages, if given, are in volts.",
+                error);
         }
 
         IEnumerable<(Slot, double?)> Each(string key, Quantity quantity, double scale) =>

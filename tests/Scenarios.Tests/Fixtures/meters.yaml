@@ -10,6 +10,6 @@ meters:
       max_registers: 10
       registers: {function: 3, type: int32, word_order: low-first, current_a: [0, 2, 4], total_power_w: {address: 0x10, scale: 0.1}}
   - {id: shelly, bus: 13, http: {url: "http://meter.test", model: shelly-3em, username: admin, password_env: METER_PASSWORD}}
-  - {id: own-json, bus: 14, http: {url: "http://meter.test/now", values: {total_power_w: {path: state, scale: 1000}, fails_if: {ok: false}}}}
+  - {id: json, bus: 14, http: {url: "http://meter.test", values: {total_power_w: {path: state, scale: 1000}, fails_if: {ok: false}}}}
   - {id: published, bus: 15, mqtt: {topic: shellies/em3, model: shelly-3em}}
   - {id: pushed, bus: 16, invert: true}

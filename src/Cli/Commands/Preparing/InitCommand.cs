@@ -10,27 +10,35 @@ using EvAgents.Scenarios.Writing;
 
 namespace EvAgents.Cli.Commands.Preparing;
 
-/// <summary>Writes a first scenario for a feeder, and the JSON Schema beside it for the user's editor.</summary>
+/// <summary>Writes a first scenario for a feeder or a building, and the JSON Schema beside it for the user's editor.</summary>
 internal sealed class InitCommand : ICommandDefinition
 {
     private const string DefaultPath = "scenario.yaml";
     private const string SchemaName = "evagents.schema.json";
 
-    private readonly Argument<string> _feeder = new("FEEDER")
+    private readonly Argument<string?> _feeder = new("FEEDER")
     {
         Description = "sce47, sce56, an OpenDSS file, a MATPOWER case (.m), a pandapower network (.json) or a table of lines (.csv).",
+        Arity = ArgumentArity.ZeroOrOne,
     };
+
+    private readonly SiteOptions _site = new();
 
     private readonly Option<string?> _output = OutputPaths.ScenarioOption($"The scenario to write. Default: {DefaultPath}.");
 
     private readonly Option<bool> _force = new("--force") { Description = "Replace that file if it exists.", Arity = ArgumentArity.Zero };
 
     public IReadOnlyList<string> Examples =>
-        ["evagents init sce56", "evagents init lines.csv --base-kv 0.4 --loads loads.csv --output street.yaml"];
+    [
+        "evagents init sce56",
+        "evagents init lines.csv --base-kv 0.4 --loads loads.csv --output street.yaml",
+        "evagents init --fuse 63 --chargers 12 --meter sdm630 --meter-address 192.168.1.20",
+    ];
 
     public Command Create()
     {
-        var command = new Command("init", "Write a commented scenario for a feeder, ready to run.") { _feeder, _output, _force };
+        var command = new Command("init", "Write a commented scenario for a feeder or a building.") { _feeder, _output, _force };
+        _site.All.ToList().ForEach(command.Options.Add);
         var feederOptions = new FeederFileOptions(command);
         command.SetResultAction(run => Run(run.Parse, feederOptions.Read(run.Parse)));
         return command;
@@ -38,25 +46,41 @@ internal sealed class InitCommand : ICommandDefinition
 
     private Result Run(ParseResult parse, FeederOptions options)
     {
-        string source = parse.GetRequiredValue(_feeder);
         string path = parse.GetScenarioPath(_output) ?? DefaultPath;
         if (Path.Exists(path) && !parse.GetValue(_force))
         {
             throw new InvalidInputException($"{path} exists already. Choose another name with --output, or replace it with --force.");
         }
 
-        Scenario bare = FeederFile.Load(source, options);
-        if (!FeederSources.IsFeeder(source))
+        string folder = Path.GetDirectoryName(path) ?? "";
+        string schemaPath = Path.Combine(folder, SchemaName);
+        if (parse.GetValue(_feeder) is not { } source)
         {
-            throw new InvalidInputException($"{source} is a scenario already. Give init a feeder.");
+            BlockOfFlats site = _site.Read(parse);
+            Scenario written = options == new FeederOptions()
+                ? Write(site.Write(SchemaName), path, schemaPath)
+                : throw new InvalidInputException("--base-kv, --root and --loads are for a FEEDER. Change a building's in its scenario.");
+            SiteOptions.WriteSecrets(site, folder);
+            return SiteOptions.Describe(site, written, schemaPath);
         }
 
-        string folder = Path.GetDirectoryName(path) ?? "";
-        string text = StarterScenario.Write(bare, folder, SchemaName);
+        if (_site.All.FirstOrDefault(option => parse.GetResult(option) is not null) is { } misplaced)
+        {
+            throw new InvalidInputException($"{misplaced.Name} describes a building, so leave out the FEEDER.");
+        }
+
+        Scenario bare = FeederFile.Load(source, options);
+        return FeederSources.IsFeeder(source)
+            ? Describe(Write(StarterScenario.Write(bare, folder, SchemaName), path, schemaPath), schemaPath)
+            : throw new InvalidInputException($"{source} is a scenario already. Give init a feeder.");
+    }
+
+    private static Scenario Write(string text, string path, string schemaPath)
+    {
         Scenario scenario = ScenarioFile.Parse(text, path);
         OutputFile.WriteText(path, file => file.Write(text));
-        OutputFile.WriteText(Path.Combine(folder, SchemaName), file => file.Write(ScenarioFile.JsonSchema));
-        return Describe(scenario, Path.Combine(folder, SchemaName));
+        OutputFile.WriteText(schemaPath, file => file.Write(ScenarioFile.JsonSchema));
+        return scenario;
     }
 
     private static Result Describe(Scenario scenario, string schemaPath)

@@ -89,8 +89,8 @@ internal sealed class MeterCommand : ICommandDefinition
             Warnings = doubts,
             Conclusion = $"Read {meters.Length - failed.Length} of {Words.Count(meters.Length, "meter", "meters")}." +
                 (failed.Length + doubts.Count == 0 ? " Nothing looks wrong: compare the figures with the meter's own display." : ""),
-            Failure = failed.Length == 0 ? null
-                : string.Join(' ', failed.Select(meter => $"Meter {Names.Quote(meter.Id)} at {meter.Source} cannot be read. {meter.Error}")),
+            Failure = failed.Length == 0 ? null : string.Join(' ', failed.Select(meter =>
+                $"Meter {Names.Quote(meter.Id)} at {meter.Source} cannot be read. {meter.Error}")),
             Json = new { Meters = meters },
         };
     }

@@ -13,7 +13,8 @@ internal sealed class PeriodOptions(Command command)
     private readonly Option<string?> _zone = Add(command, "--time-zone", "ZONE", "Such as Europe/Oslo. Default: this machine's.");
 
     public Period Read(ParseResult parse) => Period.Parse(
-        parse.GetValue(_from), parse.GetValue(_to), parse.GetValue(_week), parse.GetValue(_month), parse.GetValue(_zone), DateTimeOffset.UtcNow);
+        parse.GetValue(_from), parse.GetValue(_to), parse.GetValue(_week), parse.GetValue(_month),
+        parse.GetValue(_zone), DateTimeOffset.UtcNow);
 
     private static Option<string?> Add(Command command, string name, string valueName, string description)
     {

@@ -65,6 +65,56 @@ public sealed class JournalCommandTests : IDisposable
         Assert.Contains("holds a backlog", (await CommandRun.JsonAsync(export)).GetProperty("warnings")[0].GetString());
     }
 
+    [Fact]
+    public async Task A_session_counts_whole_in_the_month_in_which_it_ends_by_local_time()
+    {
+        // April begins in Oslo at 22:00 UTC.
+        var april = new DateTimeOffset(2026, 3, 31, 22, 0, 0, TimeSpan.Zero);
+        using SqlJournal journal = Open("data", 0);
+        (string Charger, string? Tag, int EndS, double? Wh)[] sessions =
+            [("CP1", "ab", -1, 1000), ("CP2", "AB", -60, 2000), ("CP3", null, -60, 4000), ("CP4", "ab", -60, null), ("CP1", "ab", 0, 8000)];
+        foreach ((string charger, string? tag, int endS, double? wh) in sessions)
+        {
+            DateTimeOffset end = april.AddSeconds(endS);
+            string id = (await journal.StartAsync(Start with { ChargerId = charger, IdTag = tag, At = end.AddHours(-5) })).TransactionId;
+            await journal.StopAsync(new TransactionStop(charger, JournalProtocols.Ocpp16, id, end) { MeterWh = 100 + wh });
+        }
+
+        Assert.Equal([" 1 0 4", "ab 3 1 3"], await TotalsAsync("2026-03", "tag"));
+        Assert.Equal(["CP3 1 0 4", "CP2 1 0 2", "CP1 1 0 1", "CP4 1 1 0"], await TotalsAsync("2026-03", "charger"));
+        Assert.Equal(["CP1 1 0 8"], await TotalsAsync("2026-04", "charger"));
+
+        async Task<IEnumerable<string>> TotalsAsync(string month, string by) => (await CommandRun.JsonAsync(
+                "journal", "--data", _scratch.PathOf("data"), "--month", month, "--time-zone", "Europe/Oslo", "--by", by))
+            .GetProperty("totals").EnumerateArray().Select(total => string.Join(' ', total.EnumerateObject().Select(key => key.Value)));
+    }
+
+    [Theory]
+    [InlineData("--week 2026-W13 --time-zone Europe/Oslo", "2026-03-22T23:00Z", "2026-03-29T22:00Z")]
+    [InlineData("--week 2027-01-03 --time-zone UTC", "2026-12-28T00:00Z", "2027-01-04T00:00Z")]
+    [InlineData("--from 2026-02-28 --to 2026-02-28 --time-zone America/New_York", "2026-02-28T05:00Z", "2026-03-01T05:00Z")]
+    [InlineData("--from 2026-03-29T02:30 --to 2026-10-25T02:30 --time-zone Europe/Oslo", "2026-03-29T01:00Z", "2026-10-25T00:30Z")]
+    [InlineData("--from 2026-03-01T10:00+05:00 --to 2026-03-01T06:00:00Z --time-zone Asia/Tokyo", "2026-03-01T05:00Z", "2026-03-01T06:00Z")]
+    public async Task A_period_follows_the_zones_clocks(string options, DateTimeOffset from, DateTimeOffset to)
+    {
+        Open("data", 0).Dispose();
+
+        JsonElement period = (await CommandRun.JsonAsync(["journal", "--data", _scratch.PathOf("data"), .. options.Split(' ')]))
+            .GetProperty("period");
+
+        Assert.Equal((from, to), (period.GetProperty("from").GetDateTimeOffset(), period.GetProperty("to").GetDateTimeOffset()));
+    }
+
+    [Theory]
+    [InlineData("--month 03/2026", "is not a month")]
+    [InlineData("--week 2025-W53", "is not a week")]
+    [InlineData("--from 01/02/2026", "is not a day")]
+    [InlineData("--week this --to 2026-03-01", "one period")]
+    [InlineData("--from 2026-03-02 --to 2026-03-01", "end after it starts")]
+    [InlineData("--time-zone Europe/Olso", "Unknown time zone")]
+    public async Task An_unclear_period_is_refused(string options, string cause) =>
+        (await CommandRun.RunAsync(["journal", "--data", _scratch.PathOf("data"), .. options.Split(' ')])).WasRefused(cause);
+
     public void Dispose() => _scratch.Dispose();
 
     private SqlJournal Open(string folder, int series) =>
