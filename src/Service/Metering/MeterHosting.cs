@@ -1,6 +1,5 @@
 using System.Diagnostics.Metrics;
 using EvAgents.Chargers.Mqtt;
-using EvAgents.Control.Estimation;
 using EvAgents.Control.Gateways;
 using EvAgents.Meters;
 using EvAgents.Scenarios.Meters;
@@ -13,7 +12,6 @@ namespace EvAgents.Service.Metering;
 internal static class MeterHosting
 {
     public static IServiceCollection AddMeters(this IServiceCollection services, IReadOnlyList<MeterSettings> meters) => services
-        .AddSingleton<Action<GridReading>>(provider => _ => { })
         .AddSingleton(provider => Create(provider, meters))
         .AddHostedService(provider => provider.GetRequiredService<MeterPollers>());
 
@@ -23,7 +21,7 @@ internal static class MeterHosting
         IMembership membership = services.GetRequiredService<IMembership>();
         var pollers = new MeterPollers(
             () => link.IsReady && link.Snapshot?.Coordinator == membership.Self,
-            services.GetRequiredService<Action<GridReading>>(),
+            link.ReportMeter,
             MqttAdapter.OptionsFor,
             services.GetRequiredService<TimeProvider>(),
             services.GetRequiredService<ILogger<MeterPollers>>());

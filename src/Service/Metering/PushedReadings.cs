@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using EvAgents.Chargers.Access;
 using EvAgents.Chargers.Telemetry;
 using EvAgents.Control.Estimation;
+using EvAgents.Control.Gateways;
 using EvAgents.Meters;
 using EvAgents.Model;
 using EvAgents.Scenarios.Meters;
@@ -12,7 +13,7 @@ namespace EvAgents.Service.Metering;
 
 /// <summary>Takes the readings of meters that have no source in the scenario.</summary>
 internal sealed partial class PushedReadings(
-    MeterPollers meters, Action<GridReading> report, TimeProvider clock, ILogger<PushedReadings> log)
+    MeterPollers meters, IControlLink link, TimeProvider clock, ILogger<PushedReadings> log)
 {
     private const double Largest = 1e7;
 
@@ -30,7 +31,7 @@ internal sealed partial class PushedReadings(
             return new Refusal(StatusCodes.Status409Conflict, "The service reads this meter itself. To push, remove its source.");
         }
 
-        report(Read(await ApiHandlers.ReadBodyAsync(request), meter));
+        link.ReportMeter(Read(await ApiHandlers.ReadBodyAsync(request), meter));
         if (_logged.TryAdd(meter.Id, true))
         {
             LogFirst(log, meter.Id, request.HttpContext.Connection.RemoteIpAddress);
