@@ -55,15 +55,12 @@ internal sealed class JsonBody
         _ => throw new InvalidInputException($"'{key}' must be true or false."),
     };
 
-    public double? Number(string key, double lowest, double highest) => Number(Find(key), key, lowest, highest);
-
-    /// <summary>A list of one number or null for each phase; empty if the key is left out.</summary>
-    public double?[] Numbers(string key, int phases, double lowest, double highest) => Find(key) switch
+    public double? Number(string key, double lowest, double highest) => Find(key) switch
     {
-        null => [],
-        { ValueKind: JsonValueKind.Array } list when list.GetArrayLength() == phases =>
-            [.. list.EnumerateArray().Select(item => Number(item, key, lowest, highest))],
-        _ => throw new InvalidInputException($"'{key}' must be a list with one number for each phase: {phases} in all."),
+        null => null,
+        { ValueKind: JsonValueKind.Number } json when json.TryGetDouble(out double value) =>
+            Require.Between(value, lowest, highest, $"'{key}'"),
+        _ => throw new InvalidInputException($"'{key}' must be a number, without quotes."),
     };
 
     public double[]? Numbers(string key, int count, double lowest, double highest) => Find(key) switch
@@ -90,14 +87,6 @@ internal sealed class JsonBody
         { ValueKind: JsonValueKind.String } json when json.TryGetDateTime(out DateTime time) =>
             new DateTimeOffset(time.Kind == DateTimeKind.Local ? time.ToUniversalTime().Ticks : time.Ticks, TimeSpan.Zero),
         _ => throw new InvalidInputException($"'{key}' must be a time such as 2026-03-01T10:00:00Z, or seconds since 1970."),
-    };
-
-    private static double? Number(JsonElement? found, string key, double lowest, double highest) => found switch
-    {
-        null or { ValueKind: JsonValueKind.Null } => null,
-        { ValueKind: JsonValueKind.Number } json when json.TryGetDouble(out double value) =>
-            Require.Between(value, lowest, highest, $"'{key}'"),
-        _ => throw new InvalidInputException($"'{key}' must be a number, without quotes."),
     };
 
     private JsonElement? Find(string key) =>

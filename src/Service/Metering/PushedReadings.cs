@@ -62,7 +62,8 @@ internal sealed partial class PushedReadings(
         }
 
         IEnumerable<(Slot, double?)> Each(string key, Quantity quantity, double scale) =>
-            body.Numbers(key, meter.Phases.PhaseCount, -Largest, Largest).Select((value, at) => (new Slot(quantity, at), scale * value));
+            (body.Numbers(key, meter.Phases.PhaseCount, -Largest, Largest) ?? [])
+                .Select((value, terminal) => (new Slot(quantity, terminal), (double?)(scale * value)));
     }
 
     [LoggerMessage(LogLevel.Information, "Taking pushed readings for meter {Meter}, first from {Sender}")]
