@@ -37,7 +37,14 @@ internal sealed class LiveSetup
             settings = settings with { TurnTime = Faster(settings.Turn), PhaseWatch = Faster(settings.PhaseWatch) };
         }
 
-        Site = new LiveSite(network, Simulated?.Chargers ?? chargers, settings, meters);
+        // A real meter does not see simulated cars, and a simulated one does not see real cars.
+        meters ??= [];
+        bool Sees(GridMeter meter, IEnumerable<Charger> some) => some.Any(charger => meter.Sees(network.Feeder, charger.Bus));
+        GridMeter[] overSimulated = [.. meters.Where(meter => Sees(meter, Simulated?.Simulated ?? []))];
+        GridMeter[] unused = [.. overSimulated.Where(meter => Sees(meter, chargers.Except(Simulated!.Simulated)))];
+        SimulatedMeters = [.. overSimulated.Except(unused)];
+        Warnings = [.. unused.Select(meter => $"Meter {meter.Id} is not used, since it has both real and simulated chargers behind it.")];
+        Site = new LiveSite(network, Simulated?.Chargers ?? chargers, settings, [.. meters.Except(unused)]);
         try
         {
             Predictions = traffic is { Arrivals.Count: > 0 } ? StationPrediction.For(network, traffic, admission) : [];
@@ -45,7 +52,7 @@ internal sealed class LiveSetup
         catch (InvalidInputException error)
         {
             // Traffic without a steady state can still be controlled.
-            Warnings = [$"There is no prediction to compare with. {error.Message}"];
+            Warnings = [.. Warnings, $"There is no prediction to compare with. {error.Message}"];
         }
     }
 
@@ -53,6 +60,9 @@ internal sealed class LiveSetup
 
     /// <summary>Null without simulated traffic.</summary>
     public SimulatedSite? Simulated { get; }
+
+    /// <summary>The grid meters whose readings are made up too.</summary>
+    public IReadOnlyList<GridMeter> SimulatedMeters { get; }
 
     /// <summary>The speed at which simulated traffic starts.</summary>
     public double Speed { get; }
@@ -63,7 +73,7 @@ internal sealed class LiveSetup
     public IReadOnlyList<StationPrediction> Predictions { get; } = [];
 
     /// <summary>Those that hold for as long as the member runs.</summary>
-    public IReadOnlyList<string> Warnings { get; } = [];
+    public IReadOnlyList<string> Warnings { get; }
 
     /// <summary>What this member keeps for the next coordinator.</summary>
     public GatewayMemory Memory { get; init; } = new();

@@ -83,7 +83,7 @@ internal static partial class ServiceHost
             .AddSingleton(provider => ActivatorUtilities.CreateInstance<GrantMark>(provider, setup.DataFolder))
             .AddHostedService(provider => provider.GetRequiredService<GrantMark>())
             .AddHostedService<WarningLog>()
-            .AddMeters(setup.Scenario.Live.MeterSettings)
+            .AddMeters(setup.RealMeters)
             .AddDashboard()
             .AddOpenTelemetry()
             .WithMetrics(metrics => metrics.AddMeter(ServiceMetrics.MeterName).AddPrometheusExporter(ServiceMetrics.Configure));

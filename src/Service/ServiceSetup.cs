@@ -3,6 +3,7 @@ using EvAgents.Control;
 using EvAgents.Model.Allocation;
 using EvAgents.Scenarios;
 using EvAgents.Scenarios.Live;
+using EvAgents.Scenarios.Meters;
 
 namespace EvAgents.Service;
 
@@ -59,6 +60,13 @@ internal sealed record ServiceSetup
 
     public JournalLocation Journal =>
         Service.Postgres is { } postgres ? JournalLocation.OnPostgres(postgres) : JournalLocation.InFolder(DataFolder);
+
+    /// <summary>The grid meters to read: those with no simulated cars behind them.</summary>
+    public IReadOnlyList<MeterSettings> RealMeters =>
+    [
+        .. Scenario.Live.MeterSettings.Where(each =>
+            SimulationSpeed is null || !Scenario.Traffic.Arrivals.Any(arrivals => each.Meter.Sees(Network.Feeder, arrivals.Bus))),
+    ];
 
     public LiveSetup CreateLiveSetup() =>
         new(Network, Scenario.Live.Chargers, Control, Scenario.Traffic, Scenario.Admission, SimulationSpeed, Scenario.Live.Meters);

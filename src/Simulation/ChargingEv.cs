@@ -28,7 +28,7 @@ public sealed class ChargingEv
     public int Bus => Tally.Bus;
 
     /// <summary>The phases that it draws on; all three under a balanced model.</summary>
-    public Connection Phases { get; }
+    public Connection Phases { get; internal set; }
 
     /// <summary>Its type, which has its maximum power and its weight.</summary>
     public EvType Type => Tally.Type;

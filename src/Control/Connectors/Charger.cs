@@ -61,6 +61,23 @@ internal sealed record Charger(string Id, string Bus)
 
     public double ToAmps(double kw) => kw * 1000 / (Phases * NominalV);
 
+    /// <summary>The same charger on these phases of its bus.</summary>
+    public Charger WiredTo(Connection phases, Feeder feeder) => phases.IsLineToLine
+        ? this with
+        {
+            NamedPhases = phases,
+            Phases = 1,
+            NominalV = Math.Round(1000 * new Footprint(phases, MayUseFewer: false).KwPerA(feeder.PhaseBuses[feeder.IndexOf(Bus)])),
+        }
+        : this with { NamedPhases = phases.NamesPhases ? phases : null, Phases = phases.PhaseCount };
+
+    /// <summary>How much of a level's power a car with so many phases takes. A DC charger draws alike for every car.</summary>
+    public double ShareOfPhases(int carPhases) => TakesAnyRate ? 1 : Math.Min(carPhases, Phases) / (double)Phases;
+
+    /// <summary>The grid's phases that a car with so many loads here.</summary>
+    public Connection Loaded(int carPhases) => ShareOfPhases(carPhases) == 1 ? Wiring
+        : Connection.On([.. Enumerable.Range(0, carPhases).Select(terminal => Wiring[terminal])]);
+
     /// <summary>The currents on its L1, L2 and L3 of a car that draws a level on the first so many of them.</summary>
     public double[] TerminalAmps(double levelKw, int loadedPhases) =>
         [.. Enumerable.Range(0, 3).Select(terminal => terminal < loadedPhases ? ToAmps(levelKw) : 0)];

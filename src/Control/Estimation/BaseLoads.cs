@@ -27,6 +27,13 @@ internal sealed class BaseLoads(Feeder planned, TimeSpan staleAfter)
     /// <summary>What the gateways should keep for the next coordinator.</summary>
     public IEnumerable<LoadMeasurement> Measurements => _meters.Values.Select(meter => meter.Last with { InUseKw = meter.Active.LevelKw });
 
+    /// <summary>Adds up the loads at and below a bus, on one phase or on all.</summary>
+    public static (double Kw, double Kvar) Below(Feeder feeder, IEnumerable<Load> loads, string bus, int? phase)
+    {
+        int top = feeder.IndexOf(bus);
+        return Sum(loads.Where(load => feeder.IndexOf(load.Bus) is var at && at >= top && at < feeder.SubtreeEnd(top)), phase);
+    }
+
     /// <summary>The planned load at and below a bus, on one phase or on all.</summary>
     public double PlannedBelowKw(string bus, int? phase) => Below(planned.Data.Loads, bus, phase).Kw;
 
@@ -93,11 +100,7 @@ internal sealed class BaseLoads(Feeder planned, TimeSpan staleAfter)
         return (kw, kvar);
     }
 
-    private (double Kw, double Kvar) Below(IEnumerable<Load> loads, string bus, int? phase)
-    {
-        int top = planned.IndexOf(bus);
-        return Sum(loads.Where(load => planned.IndexOf(load.Bus) is var at && at >= top && at < planned.SubtreeEnd(top)), phase);
-    }
+    private (double Kw, double Kvar) Below(IEnumerable<Load> loads, string bus, int? phase) => Below(planned, loads, bus, phase);
 
     private List<Load> WithMeasured(IEnumerable<Measured> measured)
     {

@@ -1,7 +1,13 @@
+using EvAgents.Model.Grid;
+
 namespace EvAgents.Control.Estimation;
 
 /// <summary>A meter on the line into a bus. It sees all that is drawn at and below the bus, chargers included.</summary>
-internal sealed record GridMeter(string Id, string Bus);
+internal sealed record GridMeter(string Id, string Bus)
+{
+    public bool Sees(Feeder feeder, string bus) =>
+        feeder.IndexOf(bus) >= feeder.IndexOf(Bus) && feeder.IndexOf(bus) < feeder.SubtreeEnd(feeder.IndexOf(Bus));
+}
 
 /// <summary>What a grid meter showed at one time.</summary>
 /// <param name="Meter">The meter's id.</param>

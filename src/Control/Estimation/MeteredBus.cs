@@ -31,7 +31,7 @@ internal sealed class MeteredBus
         _site = site;
         _loads = loads;
         _phases = site.ByPhase ? feeder.PhaseBuses[Bus] : null;
-        _connectors = [.. connectors.Where(one => site.Connectors.BusOf(one.Index) is var at && at >= Bus && at < feeder.SubtreeEnd(Bus))];
+        _connectors = [.. connectors.Where(one => meter.Sees(feeder, one.Charger.Bus))];
         _nominalV = _phases?.NominalV ?? 1000 * feeder.Data.BaseKv / Math.Sqrt(3);
         Trust = new MeterTrust(_nominalV, MostOverload * feeder.LimitKva(Bus) ?? MostKw, site.Settings.StaleAfter, now);
     }
@@ -74,14 +74,14 @@ internal sealed class MeteredBus
 
         if (_phases is null)
         {
-            double kvar = reading.Phases.Sum(phase => Kvar(phase, atV: null));
+            double kvar = reading.Phases.Sum(phase => Kvar(phase, phase.VoltageV ?? _nominalV));
             _loads.Record(new LoadMeasurement(Meter.Bus, baseKw[0], kvar, now) { AtAndBelow = true }, now);
         }
     }
 
     // Meters do not all give reactive power, or its sign, so it is taken from the current and counts as inductive.
-    private static double Kvar(PhaseReading phase, double? atV) => phase.CurrentA is { } amps && (phase.VoltageV ?? atV) is { } volts
-        ? Math.Sqrt(Math.Max(0, Math.Pow(amps * volts / 1000, 2) - Math.Pow(phase.ActiveKw, 2))) * (atV ?? volts) / volts
+    private static double Kvar(PhaseReading phase, double atV) => phase.CurrentA is { } amps && (phase.VoltageV ?? atV) is > 0 and var volts
+        ? Math.Sqrt(Math.Max(0, Math.Pow(amps * volts / 1000, 2) - Math.Pow(phase.ActiveKw, 2))) * atV / volts
         : 0;
 
     // A fuse feels amps, whatever the voltage is.

@@ -1,14 +1,13 @@
 using EvAgents.Control.Connectors;
 using EvAgents.Control.Grants;
 using EvAgents.Model.Demand;
+using EvAgents.Model.Grid;
 
 namespace EvAgents.Control.Simulated;
 
 /// <summary>A connector that follows its grants in real time, as a charger does, while its car fills in simulated time.</summary>
-internal sealed class SimulatedConnector(ConnectorId id, Charger charger)
+internal sealed class SimulatedConnector(ConnectorId id, Charger charger, bool byPhase)
 {
-    private static readonly TimeSpan MeterInterval = TimeSpan.FromSeconds(30);
-
     private EvType? _type;
     private double _wantsKwh;
     private double _leavesAtHour;
@@ -20,6 +19,13 @@ internal sealed class SimulatedConnector(ConnectorId id, Charger charger)
 
     /// <summary>Only once it has said so, so that no car inherits the grant of the one before.</summary>
     public bool IsFree => _type is null && _reported?.Plugged != true;
+
+    private int CarPhases => byPhase && _type is not null ? _type.Phases : 3;
+
+    private double PowerShare => charger.ShareOfPhases(CarPhases);
+
+    /// <summary>What it adds to the feeder.</summary>
+    public Load LoadAt(DateTimeOffset now) => new(charger.Bus, PowerShare * LevelKw(now), 0) { Phases = charger.Loaded(CarPhases) };
 
     public void Plug(EvType type, double wantsKwh, double leavesAtHour)
     {
@@ -36,7 +42,7 @@ internal sealed class SimulatedConnector(ConnectorId id, Charger charger)
     /// <summary>Charges for a stretch of simulated time that ends at an hour.</summary>
     public void Charge(double hours, double untilHour, DateTimeOffset now)
     {
-        _wantsKwh -= DrawKw(now) * hours;
+        _wantsKwh -= PowerShare * LevelKw(now) * hours;
         if (_type is not null && (untilHour >= _leavesAtHour || (_wantsKwh <= 0 && _type.Demand.StaysUntilCharged)))
         {
             _type = null;
@@ -45,14 +51,14 @@ internal sealed class SimulatedConnector(ConnectorId id, Charger charger)
     }
 
     /// <summary>A report if something has changed, or a meter reading is due.</summary>
-    public ConnectorReport? Report(TimeSpan staleAfter, DateTimeOffset now)
+    public ConnectorReport? Report(TimeSpan readEvery, DateTimeOffset now)
     {
         bool plugged = _type is not null;
-        double drawKw = DrawKw(now);
+        double drawKw = PowerShare * LevelKw(now);
         double? demandKw = DemandKw();
         bool same = _reported is { } last
             && (last.Plugged, last.PowerKw, last.DemandKw, last.AppliedGrant) == (plugged, drawKw, demandKw, _grant?.Id);
-        if (same && now - _reportedAt < (staleAfter / 2 < MeterInterval ? staleAfter / 2 : MeterInterval))
+        if (same && now - _reportedAt < readEvery)
         {
             return null;
         }
@@ -61,6 +67,7 @@ internal sealed class SimulatedConnector(ConnectorId id, Charger charger)
         return _reported = new ConnectorReport(id, plugged)
         {
             PowerKw = drawKw,
+            CurrentsA = byPhase ? charger.TerminalAmps(LevelKw(now), (int)Math.Round(PowerShare * charger.Phases)) : [],
             AppliedGrant = _grant?.Id,
             DemandKw = demandKw,
             Weight = _type?.Weight ?? 1,
@@ -68,7 +75,7 @@ internal sealed class SimulatedConnector(ConnectorId id, Charger charger)
         };
     }
 
-    private double? DemandKw() => _type is null ? null : _wantsKwh > 0 ? Math.Min(_type.MaxKw, charger.MaxKw) : 0;
+    private double? DemandKw() => _type is null ? null : _wantsKwh > 0 ? Math.Min(_type.MaxKw / PowerShare, charger.MaxKw) : 0;
 
-    private double DrawKw(DateTimeOffset now) => Math.Min(DemandKw() ?? 0, _grant?.LimitAt(now) ?? charger.StartKw);
+    private double LevelKw(DateTimeOffset now) => Math.Min(DemandKw() ?? 0, _grant?.LimitAt(now) ?? charger.StartKw);
 }

@@ -1,6 +1,7 @@
 using EvAgents.Control.Connectors;
 using EvAgents.Control.Snapshots;
 using EvAgents.Model.Demand;
+using EvAgents.Model.Grid;
 using Poisson = MathNet.Numerics.Distributions.Poisson;
 
 namespace EvAgents.Control.Simulated;
@@ -10,6 +11,7 @@ internal sealed class SimulatedFleet
 {
     // After a pause of the process, simulated time does not try to catch up.
     private const double LongestStepSeconds = 1;
+    private const double EveningPeakHour = 18;
     private const double StaysOfWarmUp = 8;
     private const double MostWarmUpArrivals = 100_000;
 
@@ -27,7 +29,8 @@ internal sealed class SimulatedFleet
         Speed = speed;
         _random = random;
         _atBus = site.Simulated
-            .SelectMany(charger => charger.ConnectorIds.Select(id => (charger.Bus, Connector: new SimulatedConnector(id, charger))))
+            .SelectMany(charger => charger.ConnectorIds
+                .Select(id => (charger.Bus, Connector: new SimulatedConnector(id, charger, site.ByPhase))))
             .ToLookup(row => row.Bus, row => row.Connector);
         Connectors = _atBus.SelectMany(bus => bus).ToDictionary(connector => connector.Id);
         if (site.Traffic.Initial.Count > 0)
@@ -75,6 +78,14 @@ internal sealed class SimulatedFleet
             Arrivals stream = _arrivals[(first + i) % _arrivals.Count];
             Admit(stream.Bus, stream.Type, stream.PerHourAt(_hour) * hours is > 0 and var mean ? Poisson.Sample(_random, mean) : 0);
         }
+    }
+
+    /// <summary>What a grid meter sees: the cars, and a base load that swings between 40% and all of the plan in a day.</summary>
+    public IEnumerable<Load> LoadsAt(IEnumerable<Load> planned, DateTimeOffset now)
+    {
+        double share = 0.7 + (0.3 * Math.Cos(2 * Math.PI * (_hour - EveningPeakHour) / DailyProfile.HoursPerDay));
+        return planned.Select(load => load with { ActiveKw = share * load.ActiveKw, ReactiveKvar = share * load.ReactiveKvar })
+            .Concat(Connectors.Values.Select(connector => connector.LoadAt(now)));
     }
 
     /// <summary>Lets cars of the bus's usual mix arrive at once.</summary>

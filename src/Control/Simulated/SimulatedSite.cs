@@ -21,6 +21,7 @@ internal sealed class SimulatedSite
     public SimulatedSite(ChargingNetwork network, Traffic traffic, IReadOnlyList<Charger> listed)
     {
         Traffic = traffic;
+        ByPhase = network.IsUnbalanced;
         ILookup<string, Charger> listedAt = listed.ToLookup(charger => charger.Bus);
         HashSet<string> taken = [.. listed.Select(charger => charger.Id)];
         List<Charger> simulated = [];
@@ -34,7 +35,7 @@ internal sealed class SimulatedSite
             else if (spaces != 0)
             {
                 string id = $"sim-{station.Key}" is { Length: <= Charger.LongestId } name && !taken.Contains(name) ? name : $"sim#{number}";
-                simulated.Add(MakeUp(id, station, spaces));
+                simulated.AddRange(MadeUpChargers.Wire(network, MakeUp(id, station, spaces), [.. station.Select(each => each.Type)]));
             }
         }
 
@@ -44,6 +45,8 @@ internal sealed class SimulatedSite
     }
 
     public Traffic Traffic { get; }
+
+    public bool ByPhase { get; }
 
     /// <summary>The listed chargers, and then the made-up ones.</summary>
     public IReadOnlyList<Charger> Chargers { get; }

@@ -4,6 +4,7 @@ using EvAgents.Control.Connectors;
 using EvAgents.Control.Gateways;
 using EvAgents.Control.Grants;
 using EvAgents.Control.Simulated;
+using EvAgents.Model.Grid;
 using EvAgents.Protocol.Live;
 
 namespace EvAgents.NodeAgent.Live;
@@ -12,14 +13,23 @@ namespace EvAgents.NodeAgent.Live;
 internal sealed class TrafficActor : ReceiveActor, IWithTimers
 {
     private static readonly TimeSpan TickEvery = TimeSpan.FromSeconds(0.1);
+    private static readonly TimeSpan GridMeterInterval = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan LongestMeterInterval = TimeSpan.FromSeconds(30);
 
     private readonly LiveSetup _setup;
     private readonly SimulatedFleet _fleet;
     private readonly IControlLink _link;
+    private readonly TimeSpan _meterInterval;
+    private DateTimeOffset _gridReadAt;
 
     public TrafficActor(LiveSetup setup, SimulatedSite site)
     {
         _setup = setup;
+
+        // Phases are learnt from several readings.
+        ControlSettings settings = setup.Site.Settings;
+        TimeSpan[] intervals = [LongestMeterInterval, settings.StaleAfter / 2, site.ByPhase ? settings.PhaseWatch : TimeSpan.MaxValue];
+        _meterInterval = intervals.Min();
         _link = GatewayActor.Start(Context, Context.Parent, setup);
         _fleet = new SimulatedFleet(site, setup.Predictions, setup.Speed, new Random(setup.Seed));
         foreach (Charger charger in site.Simulated)
@@ -46,6 +56,13 @@ internal sealed class TrafficActor : ReceiveActor, IWithTimers
             Report(connector, now);
         }
 
+        if (_setup.SimulatedMeters.Count > 0 && now - _gridReadAt >= GridMeterInterval)
+        {
+            _gridReadAt = now;
+            Load[] loads = [.. _fleet.LoadsAt(_setup.Site.Network.Feeder.Data.Loads, now)];
+            _setup.SimulatedMeters.ToList().ForEach(meter => _link.ReportMeter(SimulatedMeter.Read(meter, _setup.Site, loads, now)));
+        }
+
         Context.Parent.Tell(_fleet.Snapshot);
         Timers.StartSingleTimer(nameof(Tick), new Tick(), TickEvery);
     }
@@ -58,7 +75,7 @@ internal sealed class TrafficActor : ReceiveActor, IWithTimers
 
     private void Report(SimulatedConnector connector, DateTimeOffset now)
     {
-        if (connector.Report(_setup.Site.Settings.StaleAfter, now) is { } report)
+        if (connector.Report(_meterInterval, now) is { } report)
         {
             _link.Report(report);
         }

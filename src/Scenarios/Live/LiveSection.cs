@@ -157,10 +157,7 @@ internal sealed record LiveSection
             throw new InvalidInputException($"Charger {charger.Id} is on {wiring}, but bus {charger.Bus} {misfit}.");
         }
 
-        double acrossV = 1000 * (bus is null ? feeder.Data.BaseKv : new Footprint(wiring, MayUseFewer: false).KwPerA(bus));
-        return wiring.IsLineToLine
-            ? charger with { NamedPhases = wiring, Phases = 1, NominalV = Math.Round(acrossV) }
-            : charger with { NamedPhases = wiring, Phases = wiring.PhaseCount };
+        return charger.WiredTo(wiring, feeder);
 
         static bool IsNamed(Field phases) => phases.Text().TrimStart() is ['L' or 'l', ..];
     }

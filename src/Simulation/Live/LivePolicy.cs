@@ -1,4 +1,6 @@
 using EvAgents.Control;
+using EvAgents.Control.Estimation;
+using EvAgents.Control.Simulated;
 using EvAgents.Control.Takeover;
 using EvAgents.Model.Grid;
 using EvAgents.Simulation.Engine;
@@ -14,6 +16,7 @@ internal sealed class LivePolicy : IChargingPolicy, IDisposable
     private const double TaperSteps = 20;
 
     private const double LoadMeterDelaySeconds = 2;
+    private const double GridMeterSeconds = 1;
 
     private readonly ClosedLoop _loop;
     private readonly LiveTally _tally;
@@ -37,6 +40,11 @@ internal sealed class LivePolicy : IChargingPolicy, IDisposable
         {
             _loop.Time.Every(seconds, ReadLoadMeters);
         }
+
+        if (site.Meters.Count > 0)
+        {
+            _loop.Time.Every(GridMeterSeconds, ReadGridMeters);
+        }
     }
 
     public void SetRates(ChargingState state)
@@ -56,10 +64,10 @@ internal sealed class LivePolicy : IChargingPolicy, IDisposable
         foreach (ChargingEv ev in state.Entries)
         {
             (VirtualConnector connector, VirtualCar car, _) = _plugged[ev];
-            double fullKw = Math.Min(ev.Type.MaxKw, connector.Charger.MaxKw);
+            double fullKw = Math.Min(ev.Type.MaxKw, connector.PowerShare * connector.Charger.MaxKw);
             double taper = Math.Ceiling(TaperSteps * ev.RemainingKwh / (TaperHours * fullKw)) / TaperSteps;
-            Accept(connector, car, fullKw * Math.Clamp(taper, LowestTaper, 1));
-            ev.RateKw = connector.DrawKw;
+            Accept(connector, car, fullKw * Math.Clamp(taper, LowestTaper, 1) / connector.PowerShare);
+            ev.RateKw = connector.PowerShare * connector.DrawKw;
         }
 
         if (_tally.SawUnconvergedSolve())
@@ -94,7 +102,10 @@ internal sealed class LivePolicy : IChargingPolicy, IDisposable
         // A DC charger sets the current itself, and quickly.
         double rampAPerSecond = connector.Charger.TakesAnyRate ? connector.Charger.MaxA : VirtualCar.UsualRampAPerSecond;
         var car = new VirtualCar { Weight = ev.Type.Weight, AcceptsKw = ev.Type.MaxKw, RampAPerSecond = rampAPerSecond };
+        car.Phases = _loop.Site.ByPhase ? ev.Type.Phases : 3;
+        car.AcceptsKw /= connector.Charger.ShareOfPhases(car.Phases);
         connector.Plug(car);
+        ev.Phases = _loop.Site.ByPhase ? connector.Load.Phases : ev.Phases;
         _plugged[ev] = (connector, car, !double.IsFinite(ev.DepartureHour));
         if (double.IsFinite(ev.DepartureHour))
         {
@@ -116,6 +127,18 @@ internal sealed class LivePolicy : IChargingPolicy, IDisposable
     {
         connector.Plug(null);
         _free[_loop.Site.Connectors.BusOf(connector.Index)].Enqueue(connector);
+    }
+
+    private bool ReadGridMeters()
+    {
+        Load[] loads = [.. _feeder.Data.Loads, .. _loop.Connectors.Select(connector => connector.Load)];
+        VirtualMember member = _loop.Members[0];
+        foreach (GridMeter meter in _loop.Site.Meters)
+        {
+            member.Gateway.ReportMeter(SimulatedMeter.Read(meter, _loop.Site, loads, member.Clock.GetUtcNow()));
+        }
+
+        return true;
     }
 
     private bool ReadLoadMeters()

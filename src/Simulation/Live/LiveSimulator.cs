@@ -1,5 +1,7 @@
 using EvAgents.Control;
 using EvAgents.Control.Connectors;
+using EvAgents.Control.Estimation;
+using EvAgents.Control.Simulated;
 using EvAgents.Model;
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Demand;
@@ -15,6 +17,9 @@ internal sealed record LiveSettings(IReadOnlyList<Charger> Chargers, ControlSett
 {
     /// <summary>The ids of the chargers that poll, as over HTTP. The others hold a connection.</summary>
     public IReadOnlySet<string> Polling { get; init; } = new HashSet<string>();
+
+    /// <summary>The grid meters, which are read each second.</summary>
+    public IReadOnlyList<GridMeter> Meters { get; init; } = [];
 
     /// <summary>How often each bus's base load is reported; null if the controller goes by the plan.</summary>
     public double? LoadMeterSeconds { get; init; }
@@ -72,13 +77,8 @@ internal static class LiveSimulator
     private static (SimulationResult, LiveOutcome) Play(
         ChargingNetwork network, RunPlan plan, LiveSettings live, Action<double>? progress, CancellationToken stop)
     {
-        if (network.Settings.PowerFlow == PowerFlowModel.Unbalanced)
-        {
-            throw new InvalidInputException("--live needs a balanced model. Add '--power-flow ac'.");
-        }
-
-        List<Charger> chargers = [.. live.Chargers, .. MadeUpChargers(network, plan, live.Chargers)];
-        var site = new LiveSite(network, chargers, live.Control);
+        List<Charger> chargers = [.. live.Chargers, .. MakeUpChargers(network, plan, live.Chargers)];
+        var site = new LiveSite(network, chargers, live.Control, live.Meters);
 
         // A car needs a connector, so one that finds none drives on.
         ILookup<string, int> connectors = chargers.ToLookup(charger => charger.Bus, charger => charger.Connectors);
@@ -94,21 +94,26 @@ internal static class LiveSimulator
         return (result, policy.Finish(plan.EndHour));
     }
 
-    private static IEnumerable<Charger> MadeUpChargers(ChargingNetwork network, RunPlan plan, IReadOnlyList<Charger> listed)
+    private static IEnumerable<Charger> MakeUpChargers(ChargingNetwork network, RunPlan plan, IReadOnlyList<Charger> listed)
     {
         HashSet<string> equipped = [.. listed.Select(charger => charger.Bus)];
         HashSet<string> ids = [.. listed.Select(charger => charger.Id)];
         foreach ((string bus, int parked) in MostParked(plan).Where(station => !equipped.Contains(station.Key)))
         {
             int count = Math.Min(parked, network.StationAt(network.Feeder.IndexOf(bus))?.Spaces ?? Charger.MostConnectors);
-            double maxKw = Math.Min(AmpleKw, plan.Classes.Where(each => each.Bus == bus).Max(each => each.Type.MaxKw));
+            EvType[] types = [.. plan.Classes.Where(each => each.Bus == bus).Select(each => each.Type)];
+            double maxKw = Math.Min(AmpleKw, types.Max(type => type.MaxKw));
             var charger = new Charger(Enumerable.Range(ids.Count, int.MaxValue - ids.Count).Select(n => $"sim#{n}").First(ids.Add), bus)
             {
                 Connectors = Math.Clamp(count, 1, Charger.MostConnectors),
             };
-            yield return maxKw <= LargestAcKw
+            charger = maxKw <= LargestAcKw
                 ? charger with { MaxA = Math.Max(Charger.LeastCarA, Math.Ceiling(charger.ToAmps(maxKw))) }
                 : charger with { MaxA = charger.ToAmps(maxKw), MinA = 0 };
+            foreach (Charger wired in MadeUpChargers.Wire(network, charger, types))
+            {
+                yield return wired;
+            }
         }
     }
 

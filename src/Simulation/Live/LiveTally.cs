@@ -1,3 +1,4 @@
+using EvAgents.Control.Connectors;
 using EvAgents.Control.Sharing;
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Grid;
@@ -31,8 +32,8 @@ internal sealed class LiveTally : IDisposable
         ChargingNetwork network = loop.Site.Network;
         _loop = loop;
         _fromSeconds = fromSeconds;
-        _ideal = new ShareSolver(
-            new DirectAllocator(network.With(settings: network.Settings with { PowerFlow = PowerFlowModel.Ac })), loop.Site.Connectors);
+        network = loop.Site.ByPhase ? network : network.With(settings: network.Settings with { PowerFlow = PowerFlowModel.Ac });
+        _ideal = new ShareSolver(new DirectAllocator(network), loop.Site.Connectors);
         _claims = new Claim[loop.Connectors.Length];
         _drawsKw = new double[loop.Connectors.Length];
         _charging = new bool[loop.Connectors.Length];
@@ -79,13 +80,16 @@ internal sealed class LiveTally : IDisposable
     {
         int index = connector.Index;
         Claim claim = connector.Car is { AcceptsKw: > 0 } car
-            ? new Claim(Math.Min(car.AcceptsKw, connector.Charger.MaxKw), car.Weight * connector.Charger.Weight)
+            ? new Claim(connector.PowerShare * Math.Min(car.AcceptsKw, connector.Charger.MaxKw), car.Weight * connector.Charger.Weight)
+            {
+                Footprint = _loop.Site.ByPhase ? new Footprint(connector.Load.Phases, MayUseFewer: false) : default,
+            }
             : default;
         bool charging = claim.MaxKw > 0 && connector.DrawKw > 0;
         _pauses += IsMeasuring && _charging[index] && !charging && claim.MaxKw > 0 ? 1 : 0;
         _idealFor = claim == _claims[index] ? _idealFor : null;
         _claims[index] = claim;
-        _drawsKw[index] = connector.DrawKw;
+        _drawsKw[index] = connector.PowerShare * connector.DrawKw;
         _charging[index] = charging;
     }
 

@@ -1,5 +1,6 @@
 using EvAgents.Control.Connectors;
 using EvAgents.Control.Grants;
+using EvAgents.Model.Grid;
 
 namespace EvAgents.Simulation.Live;
 
@@ -41,8 +42,11 @@ internal sealed class VirtualConnector(ClosedLoop loop, VirtualCharger owner, Co
     /// <summary>Its current, counted like a limit on all of its charger's phases.</summary>
     public double DrawKw { get; private set; }
 
-    /// <summary>How many phases its car draws on.</summary>
-    public int LoadedPhases => Math.Min(Charger.Phases, Car?.Phases ?? Charger.Phases);
+    /// <summary>The real power of each kW of <see cref="DrawKw"/>.</summary>
+    public double PowerShare => Charger.ShareOfPhases(Car?.Phases ?? 3);
+
+    /// <summary>What it adds to the feeder.</summary>
+    public Load Load => new(Charger.Bus, PowerShare * DrawKw, 0) { Phases = Charger.Loaded(Car?.Phases ?? 3) };
 
     public double LimitKw => _grant is null ? Charger.StartKw : loop.Time.Seconds < _fallsAt ? _grant.LimitKw : _grant.ThenKw;
 
@@ -76,8 +80,8 @@ internal sealed class VirtualConnector(ClosedLoop loop, VirtualCharger owner, Co
         double? meteredKw = withReading ? ReadMeter() : null;
         var report = new ConnectorReport(id, Plugged: Car is not null)
         {
-            PowerKw = meteredKw * LoadedPhases / Charger.Phases,
-            CurrentsA = meteredKw is { } kw && loop.Site.ByPhase ? Charger.TerminalAmps(kw, LoadedPhases) : [],
+            PowerKw = meteredKw * PowerShare,
+            CurrentsA = meteredKw is { } kw && loop.Site.ByPhase ? Charger.TerminalAmps(kw, (int)Math.Round(PowerShare * Charger.Phases)) : [],
             AppliedGrant = _grant?.Id,
             Weight = Car?.Weight ?? 1,
         };

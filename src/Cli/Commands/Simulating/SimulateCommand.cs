@@ -118,6 +118,7 @@ internal sealed class SimulateCommand : ICommandDefinition
     private LiveSettings ReadLiveSettings(ParseResult parse, Scenario scenario) => new(scenario.Live.Chargers, scenario.Live.Control)
     {
         Polling = scenario.Live.Access.Where(charger => charger.Protocol == ChargerProtocol.Http).Select(charger => charger.Id).ToHashSet(),
+        Meters = scenario.Live.Meters,
         LoadMeterSeconds = parse.GetValue(_loadMeter),
     };
 }
