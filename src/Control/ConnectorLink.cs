@@ -1,6 +1,7 @@
 using EvAgents.Control.Connectors;
 using EvAgents.Control.Gateways;
 using EvAgents.Control.Grants;
+using EvAgents.Control.Takeover;
 
 namespace EvAgents.Control;
 
@@ -81,6 +82,13 @@ internal sealed class ConnectorLink(Charger charger, ControlSettings settings)
         Last = update;
         Disconnected = false;
         return true;
+    }
+
+    /// <summary>A gateway that treats the charger in the old way must get no more grants for it.</summary>
+    public void Reload(Charger changed)
+    {
+        Disconnected |= ChargerLevels.Of(changed) != ChargerLevels.Of(charger);
+        charger = changed;
     }
 
     private void NotePlugged(ConnectorUpdate update)

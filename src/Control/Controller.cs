@@ -5,7 +5,6 @@ using EvAgents.Control.Limits;
 using EvAgents.Control.Orders;
 using EvAgents.Control.Sharing;
 using EvAgents.Control.Takeover;
-using EvAgents.Model;
 using EvAgents.Model.Grid;
 
 namespace EvAgents.Control;
@@ -14,7 +13,7 @@ namespace EvAgents.Control;
 /// The live coordinator as a plain state machine. Reports come in and are answered; <see cref="Problem"/> says what to solve;
 /// <see cref="Advance"/> turns the fair rates into targets, and the targets into grants through the ledger.
 /// </summary>
-internal sealed class Controller
+internal sealed partial class Controller
 {
     /// <summary>A gateway that is silent for this long is out of reach, and its chargers with it.</summary>
     public static readonly TimeSpan GatewayTimeout = TimeSpan.FromSeconds(10);
@@ -23,11 +22,11 @@ internal sealed class Controller
     private static readonly TimeSpan PlanAgainAfter = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan NotesAtLeastEvery = TimeSpan.FromSeconds(10);
 
-    private readonly LiveConnector[] _connectors;
-    private readonly ProblemBuilder _problems;
     private readonly TargetPlanner _planner;
     private readonly Action<string, object> _send;
     private readonly Dictionary<string, DateTimeOffset> _gateways = [];
+    private LiveConnector[] _connectors;
+    private ProblemBuilder _problems;
     private Feeder? _checkedFeeder;
     private double[] _unavoidableKw = [];
     private Footprint[] _footprints = [];
@@ -61,7 +60,7 @@ internal sealed class Controller
         Check = Review(now);
     }
 
-    public LiveSite Site { get; }
+    public LiveSite Site { get; private set; }
 
     public long Epoch { get; }
 
@@ -69,7 +68,7 @@ internal sealed class Controller
 
     public Succession Succession { get; }
 
-    public FeederEstimate Estimate { get; }
+    public FeederEstimate Estimate { get; private set; }
 
     public OrderDesk Orders { get; }
 
@@ -89,7 +88,6 @@ internal sealed class Controller
     public bool SolverFailing { get; set; }
 
     /// <summary>Acts on a message from a gateway.</summary>
-    /// <exception cref="InvalidInputException">It reports a connector that this site does not have.</exception>
     public void Receive(object message, DateTimeOffset now)
     {
         switch (message)
@@ -99,7 +97,7 @@ internal sealed class Controller
                 Orders.Book.Merge(hello.Orders);
                 _send(hello.Gateway, new Welcome(Epoch) { Orders = Orders.Book.All });
                 break;
-            case ConnectorUpdate update when update.Epoch == Epoch:
+            case ConnectorUpdate update when update.Epoch == Epoch && IsListedAlike(update):
                 _gateways[update.Gateway] = now;
                 Answer(update, now);
                 break;
@@ -110,13 +108,19 @@ internal sealed class Controller
                 Estimate.Meters.GetValueOrDefault(reading.Meter)?.Record(reading, now);
                 break;
             case Handover page when page.Epoch < Epoch:
-                Succession.Read(page);
+                ReadHandover(page, now);
                 break;
         }
     }
 
+    /// <summary>A solve from before a reload is passed over.</summary>
     public void UseShares(FairShares shares)
     {
+        if (shares.Problem.Site != Site)
+        {
+            return;
+        }
+
         Shares = shares;
         _newShares = true;
         SolverFailing = false;
@@ -125,6 +129,7 @@ internal sealed class Controller
     /// <summary>Does what is due. Call it several times a second.</summary>
     public void Advance(DateTimeOffset now)
     {
+        DropRemoved(now);
         Check = Review(now);
         Plan(now);
         if (Site.Settings.ObserveOnly)

@@ -73,6 +73,9 @@ internal sealed class LiveConnector(int index, Charger charger, GrantAccount acc
     /// <summary>That of its car, or of the last one.</summary>
     public double Weight => charger.Weight * _carWeight * (Order?.Priority == true ? CarOrder.PriorityWeight : 1);
 
+    /// <summary>When it left the scenario; null if it has not. It is then never heard again, but what it holds still counts.</summary>
+    public DateTimeOffset? RemovedAt { get; set; }
+
     /// <summary>What the operator has asked for its car, if anything.</summary>
     public CarOrder? Order { get; set; }
 
@@ -161,6 +164,26 @@ internal sealed class LiveConnector(int index, Charger charger, GrantAccount acc
         return true;
     }
 
+    /// <summary>Takes its place, and its charger, in another scenario.</summary>
+    public void Reload(int newIndex, Charger changed, double fallbackKw)
+    {
+        if (ChargerLevels.Of(changed) != ChargerLevels.Of(charger))
+        {
+            Demand = new DemandEstimate(changed, settings);
+            Phases = new CarPhases(changed, settings);
+            _resend = true;
+        }
+
+        _resend |= account.Latest?.ThenKw > fallbackKw;
+        WiredOtherwise = changed.Wiring == charger.Wiring ? WiredOtherwise : null;
+        Phases.Reload(changed);
+        Demand.Reload(changed);
+        Link.Reload(changed);
+        account.Reload(changed, fallbackKw);
+        index = newIndex;
+        charger = changed;
+    }
+
     public void Inherit(HandedOver note, bool vouchedFor, DateTimeOffset now)
     {
         account.Past.Read(note, vouchedFor);
@@ -177,6 +200,7 @@ internal sealed class LiveConnector(int index, Charger charger, GrantAccount acc
         Demand.TakesKw(now))
     {
         Terminals = Phases.Terminals,
+        Terms = ChargerTerms.Of(charger, account.FallbackKw) with { RemovedAt = RemovedAt },
     };
 
     /// <summary>Brings what depends on time up to date.</summary>
@@ -185,7 +209,7 @@ internal sealed class LiveConnector(int index, Charger charger, GrantAccount acc
     /// <param name="now">The coordinator's time.</param>
     public void Review(bool gatewayInReach, bool guessesFit, DateTimeOffset now)
     {
-        Online = gatewayInReach && Link.IsOnline(now);
+        Online = RemovedAt is null && gatewayInReach && Link.IsOnline(now);
         Unresponsive = Confirms(now) && now - account.UnconfirmedSince > Link.Patience;
         if (now - _firstHeardAt >= Succession.RollCall || Link.Last is { Current: true, Report: { Supervised: false } or { Plugged: false } })
         {

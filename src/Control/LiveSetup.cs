@@ -56,13 +56,16 @@ internal sealed class LiveSetup
         }
     }
 
-    public LiveSite Site { get; }
+    /// <summary>Raised by <see cref="Reload"/>, on its thread.</summary>
+    public event Action<LiveSite>? Reloaded;
+
+    public LiveSite Site { get => Volatile.Read(ref field); private set => Volatile.Write(ref field, value); }
 
     /// <summary>Null without simulated traffic.</summary>
     public SimulatedSite? Simulated { get; }
 
     /// <summary>The grid meters whose readings are made up too.</summary>
-    public IReadOnlyList<GridMeter> SimulatedMeters { get; }
+    public IReadOnlyList<GridMeter> SimulatedMeters { get; private set; }
 
     /// <summary>The speed at which simulated traffic starts.</summary>
     public double Speed { get; }
@@ -70,13 +73,29 @@ internal sealed class LiveSetup
     /// <summary>Of the simulated traffic.</summary>
     public int Seed { get; init; } = 1;
 
-    public IReadOnlyList<StationPrediction> Predictions { get; } = [];
+    public IReadOnlyList<StationPrediction> Predictions { get; private set; } = [];
 
-    /// <summary>Those that hold for as long as the member runs.</summary>
-    public IReadOnlyList<string> Warnings { get; }
+    /// <summary>Those that follow from the scenario alone.</summary>
+    public IReadOnlyList<string> Warnings { get; private set; }
 
     /// <summary>What this member keeps for the next coordinator.</summary>
     public GatewayMemory Memory { get; init; } = new();
 
     public TimeProvider Time { get; init; } = TimeProvider.System;
+
+    /// <summary>Takes over the site of another scenario, which has the same buses and times.</summary>
+    /// <exception cref="InvalidInputException">It would change the simulated chargers.</exception>
+    public void Reload(LiveSetup next)
+    {
+        if (Simulated?.Simulated.SequenceEqual(next.Simulated!.Simulated) == false)
+        {
+            throw new InvalidInputException("A reload cannot change the chargers that --simulate uses.");
+        }
+
+        Predictions = next.Predictions;
+        Warnings = next.Warnings;
+        SimulatedMeters = next.SimulatedMeters;
+        Site = next.Site;
+        Reloaded?.Invoke(next.Site);
+    }
 }

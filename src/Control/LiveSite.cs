@@ -11,7 +11,7 @@ namespace EvAgents.Control;
 /// <summary>What is under live control. It follows from the scenario, and is the same on every member.</summary>
 internal sealed class LiveSite
 {
-    private readonly PhaseEffects? _effects;
+    private PhaseEffects? _effects;
 
     /// <param name="network">With the planned peak base load.</param>
     /// <param name="chargers">Real and simulated ones.</param>
@@ -32,11 +32,11 @@ internal sealed class LiveSite
 
     public ChargingNetwork Network { get; }
 
-    public ConnectorTable Connectors { get; }
+    public ConnectorTable Connectors { get; private set; }
 
     public ControlSettings Settings { get; }
 
-    public double[] FallbacksKw { get; }
+    public double[] FallbacksKw { get; private set; }
 
     public IReadOnlyList<GridMeter> Meters { get; }
 
@@ -52,4 +52,24 @@ internal sealed class LiveSite
     /// <param name="footprints">One for each connector. A balanced model has no use for them.</param>
     public LimitGauge Gauge(Feeder feeder, Footprint[] footprints) =>
         _effects is null ? new BalancedGauge(Network, feeder, Connectors) : new PhaseGauge(_effects, feeder, Connectors, footprints);
+
+    /// <summary>This site with connectors that it does not list. They get no grants, and so have no fallback level.</summary>
+    /// <param name="removed">Their chargers, each with enough connectors. An id may be repeated, or be that of a listed charger.</param>
+    public LiveSite With(IReadOnlyList<Charger> removed)
+    {
+        if (removed.Count == 0)
+        {
+            return this;
+        }
+
+        IEnumerable<Charger> chargers = Connectors.Chargers.Values.Concat(removed).GroupBy(charger => charger.Id)
+            .Select(same => same.First() with { Connectors = same.Max(charger => charger.Connectors) });
+        var table = new ConnectorTable(Network.Feeder, [.. chargers]);
+        var site = (LiveSite)MemberwiseClone();
+        site.Connectors = table;
+        site._effects = ByPhase ? new PhaseEffects(Network, table) : null;
+        site.FallbacksKw =
+            table.Map(index => Connectors.Contains(table.IdOf(index)) ? FallbacksKw[Connectors.IndexOf(table.IdOf(index))] : 0);
+        return site;
+    }
 }

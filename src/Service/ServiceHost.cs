@@ -79,6 +79,9 @@ internal static partial class ServiceHost
         builder.Services
             .AddSingleton<ServiceStatus>()
             .AddSingleton<OrderHandlers>()
+            .AddSingleton<RunningScenario>()
+            .AddSingleton<Reloader>()
+            .AddHostedService(provider => provider.GetRequiredService<Reloader>())
             .AddSingleton(_ => new Meter(ServiceMetrics.MeterName))
             .AddSingleton(provider => ActivatorUtilities.CreateInstance<GrantMark>(provider, setup.DataFolder))
             .AddHostedService(provider => provider.GetRequiredService<GrantMark>())

@@ -2,12 +2,13 @@ using System.Diagnostics.Metrics;
 using EvAgents.Control.Snapshots;
 using EvAgents.Model.Grid;
 using EvAgents.Reports;
+using EvAgents.Service.Operating;
 using OpenTelemetry.Exporter;
 
 namespace EvAgents.Service;
 
 /// <summary>The Prometheus metrics. Each is read when it is scraped, and left out while it has no value.</summary>
-internal sealed class ServiceMetrics(Meter meter, ServiceStatus status, ServiceSetup setup)
+internal sealed class ServiceMetrics(Meter meter, ServiceStatus status, RunningScenario scenario)
 {
     public const string MeterName = "EvAgents";
 
@@ -32,7 +33,7 @@ internal sealed class ServiceMetrics(Meter meter, ServiceStatus status, ServiceS
         Own("members", "Members that are up and within reach.", () =>
             status.Members.Count(member => member is { Status: "up", Reachable: true }));
         Own("unreachable_members", "Members out of reach.", () => status.Members.Count(member => !member.Reachable));
-        PublishFeeder(setup.Network.Feeder);
+        PublishFeeder();
         PublishSolves();
         PublishChargers();
     }
@@ -41,12 +42,12 @@ internal sealed class ServiceMetrics(Meter meter, ServiceStatus status, ServiceS
 
     private static Measurement<double>[] Measured(double? value) => value is { } known && double.IsFinite(known) ? [new(known)] : [];
 
-    private void PublishFeeder(Feeder feeder)
+    private void PublishFeeder()
     {
         Gauge("state_age_seconds", "Age of the coordinator's last snapshot.", now => status.AgeSeconds(now));
         Gauge("min_voltage_pu", "The lowest voltage of any bus.", now => now.Buses.Min(bus => (double?)bus.VoltagePu));
         Gauge("voltage_margin_pu", "The least height of a bus's voltage above its limit.", now =>
-            now.Buses.Select((bus, index) => (double?)bus.VoltagePu - feeder.MinVoltagePu(index)).Min());
+            now.Buses.Select((bus, index) => (double?)bus.VoltagePu - scenario.Setup.Network.Feeder.MinVoltagePu(index)).Min());
         Gauge("max_line_loading_ratio", "The fullest line's load as a share of its limit.", now => now.Buses.Max(bus => bus.Loading));
         meter.CreateObservableGauge("evagents_phase_current_amperes", PhaseAmps, description: "On each phase of each fuse or metered line.");
         Gauge("ev_power_kw", "What all EVs draw together.", now => now.Buses.Sum(bus => bus.EvKw));

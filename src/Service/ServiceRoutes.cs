@@ -45,6 +45,8 @@ internal static class ServiceRoutes
         operators.MapPut("/api/v1/buses/{id}/limit", orders.PutLimitAsync);
         operators.MapDelete("/api/v1/buses/{id}/limit", orders.DeleteLimit);
         operators.MapPatch("/api/v1/chargers/{id}/connectors/{number}", orders.PatchConnectorAsync);
+        Reloader reloader = app.Services.GetRequiredService<Reloader>();
+        operators.MapPost("/api/v1/reload", () => reloader.ReloadAsync("request"));
         DashboardRoutes.Map(app.Services, anyone, operators);
 
         // These check the secret of the charger that they name.

@@ -1,9 +1,11 @@
 using EvAgents.Chargers.Journal;
 using EvAgents.Control;
+using EvAgents.Control.Estimation;
 using EvAgents.Model.Allocation;
 using EvAgents.Scenarios;
 using EvAgents.Scenarios.Live;
 using EvAgents.Scenarios.Meters;
+using EvAgents.Service.Cluster;
 
 namespace EvAgents.Service;
 
@@ -26,6 +28,9 @@ internal sealed record ServiceSetup
 {
     /// <summary>With the command line's overrides.</summary>
     public required Scenario Scenario { get; init; }
+
+    /// <summary>Reads it again in the same way; null if it has no file.</summary>
+    public Func<Scenario>? ReadScenario { get; init; }
 
     public ChargingNetwork Network => Scenario.Network;
 
@@ -68,6 +73,9 @@ internal sealed record ServiceSetup
             SimulationSpeed is null || !Scenario.Traffic.Arrivals.Any(arrivals => each.Meter.Sees(Network.Feeder, arrivals.Bus))),
     ];
 
-    public LiveSetup CreateLiveSetup() =>
-        new(Network, Scenario.Live.Chargers, Control, Scenario.Traffic, Scenario.Admission, SimulationSpeed, Scenario.Live.Meters);
+    public LiveSetup CreateLiveSetup()
+    {
+        GridMeter[] meters = ScenarioDigests.MetersOf(Scenario);
+        return new(Network, Scenario.Live.Chargers, Control, Scenario.Traffic, Scenario.Admission, SimulationSpeed, meters);
+    }
 }

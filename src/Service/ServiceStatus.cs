@@ -6,6 +6,7 @@ using EvAgents.Control.Snapshots;
 using EvAgents.Meters;
 using EvAgents.Model.Allocation;
 using EvAgents.Reports;
+using EvAgents.Service.Operating;
 
 namespace EvAgents.Service;
 
@@ -17,6 +18,7 @@ internal sealed class ServiceStatus(
     GrantMark mark,
     HandoverFile handover,
     MeterPollers meters,
+    RunningScenario scenario,
     TimeProvider clock,
     MqttAdapter? mqtt = null)
 {
@@ -43,7 +45,8 @@ internal sealed class ServiceStatus(
     [
         .. snapshot.Warnings,
         .. Journal.Warnings(),
-        .. meters.Health.Select(meter => meter.Warning).Concat([mark.Warning, handover.Warning, membership.Warning]).OfType<string>(),
+        .. meters.Health.Select(meter => meter.Warning).OfType<string>(),
+        .. new[] { mark.Warning, handover.Warning, scenario.Warning, membership.Warning }.OfType<string>(),
     ];
 
     public double AgeSeconds(FeederSnapshot snapshot) => Math.Max(0, (clock.GetUtcNow() - snapshot.TakenAt).TotalSeconds);

@@ -25,6 +25,7 @@ internal sealed class SoleMember(Feeder feeder) : IMembership
         LiveSetup live = setup.CreateLiveSetup();
         HandoverFile.Add(services, live.Memory, inCluster: false);
         services
+            .AddSingleton(live)
             .AddAkka("evagents", ServiceLogging.ConfigureActors)
             .AddSingleton(provider => StartControl(
                 provider.GetRequiredService<ActorSystem>(),

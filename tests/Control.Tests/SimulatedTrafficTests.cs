@@ -62,7 +62,7 @@ public class SimulatedTrafficTests(ITestOutputHelper output)
         List<GrantOffer> offers = [];
         var controller = new Controller(setup.Site, epoch: 1, Succession.None, now, (_, sent) => offers.AddRange(sent is GrantOffer one ? [one] : []));
         using var solver = new ShareSolver(new DirectAllocator(setup.Site.Network), setup.Site.Connectors);
-        (SnapshotBuilder snapshots, PredictionTracker tracker) = (new(controller), new(setup.Site, setup.Predictions));
+        (SnapshotBuilder snapshots, PredictionTracker tracker) = (new(controller), new(setup.Site, () => setup.Predictions));
         List<StationComparison> comparisons = [];
         for (int second = 0; second < seconds; second++)
         {

@@ -36,6 +36,9 @@ public sealed class MqttPeer : IDisposable
     public Task ReportAsync(string charger, string json, bool retain = false) =>
         _client.PublishStringAsync($"evagents/{charger}/telemetry", json, MqttQualityOfServiceLevel.AtLeastOnce, retain);
 
+    public Task LimitAsync(string bus, string json) =>
+        _client.PublishStringAsync($"evagents/buses/{bus}/limit", json, MqttQualityOfServiceLevel.AtLeastOnce);
+
     public Task WaitForGrantsAsync(int count) => Poll.UntilAsync(() => Grants.Count >= count, $"{count} grants");
 
     public void Dispose() => _client.Dispose();

@@ -21,6 +21,11 @@ public sealed class PlainOcppCharger : IDisposable
     /// <summary>The first period of its transaction's last profile; null before there is one.</summary>
     public double? LimitA { get; private set; }
 
+    /// <summary>The lowest limit that its transaction has had since the first above 0.</summary>
+    public double? LowestA { get; private set; }
+
+    public bool IsConnected => !_listening.IsCompleted;
+
     private static string Now => $"{DateTime.UtcNow:s}Z";
 
     /// <summary>Connects, boots and starts a transaction.</summary>
@@ -92,6 +97,7 @@ public sealed class PlainOcppCharger : IDisposable
         if (frame[3]!["csChargingProfiles"] is { } profile && profile["transactionId"] is not null)
         {
             LimitA = (double)profile["chargingSchedule"]!["chargingSchedulePeriod"]![0]!["limit"]!;
+            LowestA = LowestA is null && LimitA == 0 ? null : Math.Min(LimitA.Value, LowestA ?? double.MaxValue);
         }
 
         return SendAsync($$"""[3,"{{frame[1]}}",{"status":"Accepted"}]""");

@@ -11,12 +11,17 @@ namespace EvAgents.Chargers.Access;
 /// </summary>
 internal sealed class Authenticator(IEnumerable<ChargerAccess> chargers, Secret? operatorToken)
 {
-    private readonly FrozenDictionary<string, ChargerAccess> _chargers =
-        chargers.ToFrozenDictionary(charger => charger.Id, StringComparer.Ordinal);
+    private volatile FrozenDictionary<string, ChargerAccess> _chargers = ById(chargers);
 
     public static bool IsLoopback(string host) =>
         host.Equals("localhost", StringComparison.OrdinalIgnoreCase) ||
         (IPAddress.TryParse(host, out IPAddress? address) && IPAddress.IsLoopback(address));
+
+    public void Reload(IEnumerable<ChargerAccess> changed, Secret? token)
+    {
+        _chargers = ById(changed);
+        operatorToken = token;
+    }
 
     /// <summary>Checks a request that speaks for a charger. For a WebSocket, call it before the upgrade.</summary>
     public Refusal? CheckCharger(HttpRequest request, string chargerId, ChargerProtocol protocol)
@@ -47,15 +52,18 @@ internal sealed class Authenticator(IEnumerable<ChargerAccess> chargers, Secret?
 
     public Refusal? CheckOperator(HttpRequest request)
     {
-        if (operatorToken is null)
+        if (operatorToken is not { } token)
         {
             return CheckLocal(request);
         }
 
-        return Credential.Parse(request.Headers.Authorization) is { User: null } given && given.Is(operatorToken)
+        return Credential.Parse(request.Headers.Authorization) is { User: null } given && given.Is(token)
             ? null
             : Unauthorized("This route needs the operator token, as 'Authorization: Bearer TOKEN'.", "Bearer");
     }
+
+    private static FrozenDictionary<string, ChargerAccess> ById(IEnumerable<ChargerAccess> chargers) =>
+        chargers.ToFrozenDictionary(charger => charger.Id, StringComparer.Ordinal);
 
     private static Refusal Unauthorized(string reason, string scheme) =>
         new(StatusCodes.Status401Unauthorized, reason) { Challenge = $"{scheme} realm=\"evagents\"" };

@@ -9,8 +9,20 @@ namespace EvAgents.Chargers.Access;
 /// </summary>
 internal sealed class ChargerLimiter(IEnumerable<ChargerAccess> chargers, TimeProvider clock)
 {
-    private readonly FrozenDictionary<string, TokenBucket> _buckets =
+    private volatile FrozenDictionary<string, TokenBucket> _buckets =
         chargers.ToFrozenDictionary(charger => charger.Id, charger => new TokenBucket(charger.Connectors, clock), StringComparer.Ordinal);
+
+    /// <summary>A removed charger keeps its allowance, for a message that is already on its way in.</summary>
+    public void Reload(IEnumerable<ChargerAccess> changed)
+    {
+        Dictionary<string, TokenBucket> buckets = _buckets.ToDictionary();
+        foreach (ChargerAccess charger in changed.Where(charger => buckets.GetValueOrDefault(charger.Id)?.Connectors != charger.Connectors))
+        {
+            buckets[charger.Id] = new TokenBucket(charger.Connectors, clock);
+        }
+
+        _buckets = buckets.ToFrozenDictionary(StringComparer.Ordinal);
+    }
 
     /// <summary>Whether a message is within the charger's rate. For protocols in which one can be refused.</summary>
     public bool TryAdmitMessage(string chargerId) => _buckets[chargerId].Acquire(onCredit: false) == TimeSpan.Zero;
@@ -34,6 +46,8 @@ internal sealed class ChargerLimiter(IEnumerable<ChargerAccess> chargers, TimePr
         private readonly double _burst = (double)connectors * ServiceLimits.MessageBurst;
         private double _spent;
         private long _lastTimestamp = clock.GetTimestamp();
+
+        public int Connectors { get; } = connectors;
 
         public SemaphoreSlim Sockets { get; } = new(ServiceLimits.SocketsPerCharger);
 

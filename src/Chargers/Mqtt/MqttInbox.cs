@@ -22,8 +22,9 @@ internal sealed class MqttInbox(
     RefusalLog refusals,
     Func<bool> runsCoordinator)
 {
-    private readonly FrozenSet<string> _chargerIds =
-        chargers.Where(charger => charger.MayUse(ChargerProtocol.Mqtt)).Select(charger => charger.Id).ToFrozenSet(StringComparer.Ordinal);
+    private volatile FrozenSet<string> _chargerIds = IdsOf(chargers);
+
+    public void Reload(IEnumerable<ChargerAccess> changed) => _chargerIds = IdsOf(changed);
 
     /// <summary>Messages come one at a time, so this must not wait.</summary>
     public void Receive(MqttApplicationMessage packet, MqttOutbox outbox)
@@ -47,6 +48,9 @@ internal sealed class MqttInbox(
             refusals.Note(JournalProtocols.Mqtt, chargerId, error.Message);
         }
     }
+
+    private static FrozenSet<string> IdsOf(IEnumerable<ChargerAccess> chargers) =>
+        chargers.Where(charger => charger.MayUse(ChargerProtocol.Mqtt)).Select(charger => charger.Id).ToFrozenSet(StringComparer.Ordinal);
 
     private TelemetryMessage Read(string chargerId, MqttApplicationMessage packet)
     {

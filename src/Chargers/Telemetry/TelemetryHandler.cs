@@ -20,7 +20,9 @@ internal sealed class TelemetryHandler(IControlLink link, SqlJournal journal, Ti
     /// <exception cref="InvalidInputException">It is not a fresh telemetry message of this charger.</exception>
     public TelemetryMessage Read(string chargerId, ReadOnlySpan<byte> json)
     {
-        var message = TelemetryMessage.Parse(json, link.Chargers[chargerId]);
+        var message = TelemetryMessage.Parse(
+            json,
+            link.Chargers.GetValueOrDefault(chargerId) ?? throw new InvalidInputException("The scenario no longer lists this charger."));
         if (message.Timestamp is not { } timestamp)
         {
             return message;

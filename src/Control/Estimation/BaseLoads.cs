@@ -62,6 +62,18 @@ internal sealed class BaseLoads(Feeder planned, TimeSpan staleAfter)
         meter.Reactive.Add(Math.Abs(load.ReactiveKvar), now);
     }
 
+    /// <summary>Takes over the measurements of another, which must not be used again. They count from the next review.</summary>
+    public void Resume(BaseLoads other)
+    {
+        foreach (Meter meter in other._meters.Values)
+        {
+            meter.InUse = default;
+            _meters[meter.Last.Subject] = meter;
+        }
+
+        _earlier.AddRange(other._earlier);
+    }
+
     /// <summary>Brings <see cref="Loads"/> up to date, and returns whether they changed.</summary>
     /// <param name="isMeterTrusted">Whether a bus has a grid meter that is believed just now.</param>
     /// <param name="now">The coordinator's time.</param>

@@ -47,6 +47,8 @@ internal sealed class CarPhases(Charger charger, ControlSettings settings)
         }
     }
 
+    public void Reload(Charger changed) => charger = changed;
+
     public void ForgetUnconfirmed()
     {
         Terminals = Unconfirmed ? 0 : Terminals;

@@ -34,6 +34,21 @@ internal sealed class FeederEstimate
     /// <summary>A new instance whenever the estimate changes.</summary>
     public Feeder Feeder { get; private set; }
 
+    /// <summary>What has been learnt so far, for a site with the same buses and other limits, chargers or meters.</summary>
+    public FeederEstimate For(LiveSite site, IReadOnlyList<LiveConnector> connectors, DateTimeOffset now)
+    {
+        var next = new FeederEstimate(site, connectors, now);
+        next.BaseLoads.Resume(BaseLoads);
+        next.Voltages.Resume(Voltages);
+        foreach (MeteredBus meter in next.Meters.Values.Where(meter => Meters.GetValueOrDefault(meter.Meter.Id)?.Meter == meter.Meter))
+        {
+            meter.Resume(Meters[meter.Meter.Id]);
+        }
+
+        next.Feeder = new Feeder(next.Feeder.Data with { Lines = next.Voltages.Lines });
+        return next;
+    }
+
     public void Review(DateTimeOffset now)
     {
         if (BaseLoads.Review(bus => Meters.Values.Any(meter => meter.Meter.Bus == bus && meter.Trust.Doubt(now) is null), now))

@@ -5,6 +5,9 @@ namespace EvAgents.Control.Estimation;
 /// <summary>A meter on the line into a bus. It sees all that is drawn at and below the bus, chargers included.</summary>
 internal sealed record GridMeter(string Id, string Bus)
 {
+    /// <summary>Differs once its entry in the scenario does, so that a meter which has been put right is trusted afresh.</summary>
+    public string Revision { get; init; } = "";
+
     public bool Sees(Feeder feeder, string bus) =>
         feeder.IndexOf(bus) >= feeder.IndexOf(Bus) && feeder.IndexOf(bus) < feeder.SubtreeEnd(feeder.IndexOf(Bus));
 }

@@ -31,6 +31,8 @@ internal sealed class MeterTrust(double nominalV, double mostKw, TimeSpan staleA
     private bool _stuck;
     private (StepFinding? Finding, int Times) _odd;
 
+    public double MostKw { get; set; } = mostKw;
+
     public GridReading? Last { get; private set; }
 
     /// <summary>Why it is not believed, to follow its name; null if it is.</summary>
@@ -68,8 +70,8 @@ internal sealed class MeterTrust(double nominalV, double mostKw, TimeSpan staleA
     {
         double mostPhaseKw = (phase.CurrentA + CurrentErrorA) * PowerError * nominalV / 1000 ?? double.PositiveInfinity;
         return phase.VoltageV / nominalV is < LowestPu or > HighestPu ? Invariant($"it reads {phase.VoltageV:G4} V")
-            : Math.Abs(phase.ActiveKw) > mostKw ? Invariant($"it reads {phase.ActiveKw:G4} kW")
-            : phase.CurrentA * nominalV / 1000 > mostKw ? Invariant($"it reads {phase.CurrentA:G4} A")
+            : Math.Abs(phase.ActiveKw) > MostKw ? Invariant($"it reads {phase.ActiveKw:G4} kW")
+            : phase.CurrentA * nominalV / 1000 > MostKw ? Invariant($"it reads {phase.CurrentA:G4} A")
             : Math.Abs(phase.ActiveKw) > mostPhaseKw ? Invariant($"it reads {phase.ActiveKw:G4} kW at {phase.CurrentA:G4} A")
             : null;
     }

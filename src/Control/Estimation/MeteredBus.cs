@@ -40,12 +40,20 @@ internal sealed class MeteredBus
 
     public int Bus { get; }
 
-    public MeterTrust Trust { get; }
+    public MeterTrust Trust { get; private set; }
 
     /// <summary>The last reading's current on each phase; null if it gave only a total.</summary>
     public double[]? Amps => Trust.Last?.Phases is [_, _, _] phases
         ? [.. phases.Select(phase => phase.CurrentA ?? Math.Abs(1000 * phase.ActiveKw / (phase.VoltageV is > 0 and var volts ? volts : _nominalV)))]
         : null;
+
+    /// <summary>Takes over what another has learnt of the same meter.</summary>
+    public void Resume(MeteredBus other)
+    {
+        other.Trust.MostKw = Trust.MostKw;
+        Trust = other.Trust;
+        other._trackers.ToList().ForEach(tracker => _trackers.Add(tracker.Key, tracker.Value));
+    }
 
     public void Record(GridReading reading, DateTimeOffset now)
     {

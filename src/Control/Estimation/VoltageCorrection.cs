@@ -34,7 +34,7 @@ internal sealed class VoltageCorrection(Feeder planned, ConnectorTable connector
     private readonly double[] _noLoadPu = NoLoadVoltages(planned);
     private readonly Dictionary<int, double> _readingsPu = [];
     private readonly Dictionary<int, Meter> _meters = [];
-    private readonly Dictionary<int, (double Factor, DateTimeOffset At, int Meter)> _factors = [];
+    private readonly Dictionary<int, (double Factor, DateTimeOffset At, ConnectorId Meter)> _factors = [];
 
     public bool HasReadings => _readingsPu.Count > 0;
 
@@ -45,11 +45,18 @@ internal sealed class VoltageCorrection(Feeder planned, ConnectorTable connector
         _meters.Where(meter => meter.Value.Doubt is not null)
             .Select(meter => $"The voltage from {connectors.IdOf(meter.Key)} is ignored: {meter.Value.Doubt}.")
             .Concat(_factors.OrderByDescending(bus => bus.Value.Factor).Select(bus => Invariant(
-                $"{connectors.IdOf(bus.Value.Meter)} measures a lower voltage than the model gives, so the impedance to bus ") +
+                $"{bus.Value.Meter} measures a lower voltage than the model gives, so the impedance to bus ") +
                 Invariant($"{planned.BusIds[bus.Key]} is taken {bus.Value.Factor - 1:0%} higher. Check the data and that meter.")));
 
     public void Record(int connector, double voltageV) =>
         _readingsPu[connector] = voltageV / connectors.ChargerOf(connector).NominalV;
+
+    /// <summary>Takes over the factors that another has found for the same buses.</summary>
+    public void Resume(VoltageCorrection other)
+    {
+        other._factors.ToList().ForEach(bus => _factors.Add(bus.Key, bus.Value));
+        Lines = _factors.Count > 0 ? ScaleLines() : Lines;
+    }
 
     /// <summary>Compares the readings taken since the last call with the uncorrected model's voltage at each connector.</summary>
     public void Compare(Func<int, double?> modelPuAt, DateTimeOffset now)
@@ -92,10 +99,10 @@ internal sealed class VoltageCorrection(Feeder planned, ConnectorTable connector
             (int connector, double ratio) = bus.OrderBy(meter => meter.Ratio).ElementAt(bus.Count() / 2);
             double old = FactorAt(bus.Key);
             bool moved = ratio > Math.Max(old, 1 + Noise) || ratio < old - Hysteresis;
-            changed |= Set(bus.Key, !moved ? old : ratio > 1 + Noise ? ratio + Margin : 1, connector, now);
+            changed |= Set(bus.Key, !moved ? old : ratio > 1 + Noise ? ratio + Margin : 1, connectors.IdOf(connector), now);
         }
 
-        foreach ((int bus, (double factor, _, int meter)) in _factors.Where(bus => now - bus.Value.At >= Silence).ToList())
+        foreach ((int bus, (double factor, _, ConnectorId meter)) in _factors.Where(bus => now - bus.Value.At >= Silence).ToList())
         {
             changed |= Set(bus, 1 + KeptAfterSilence * (factor - 1), meter, now);
         }
@@ -110,9 +117,10 @@ internal sealed class VoltageCorrection(Feeder planned, ConnectorTable connector
         return [.. Enumerable.Range(0, feeder.BusCount).Select(flow.VoltagePu)];
     }
 
-    private double FactorAt(int bus) => _factors.TryGetValue(bus, out (double Factor, DateTimeOffset, int) known) ? known.Factor : 1;
+    private double FactorAt(int bus) =>
+        _factors.TryGetValue(bus, out (double Factor, DateTimeOffset, ConnectorId) known) ? known.Factor : 1;
 
-    private bool Set(int bus, double factor, int meter, DateTimeOffset now)
+    private bool Set(int bus, double factor, ConnectorId meter, DateTimeOffset now)
     {
         double old = FactorAt(bus);
         _factors[bus] = (Math.Min(factor, LargestFactor), now, meter);

@@ -88,6 +88,18 @@ internal sealed class Gateway(string name, LiveSite site, GatewayMemory memory, 
 
     public void ReportMeter(GridReading reading) => send(reading);
 
+    /// <summary>Goes on under another scenario. A charger that it lacks is reported offline, and gets no more grants.</summary>
+    public void Reload(LiveSite changed)
+    {
+        lock (_lock)
+        {
+            _polls.Keys.Where(id => !changed.Connectors.Contains(id)).ToList().ForEach(id => PassOn(id, grant: null));
+            _subscriptions.Values.Where(one => !changed.Connectors.Chargers.ContainsKey(one.Charger.Id)).ToList().ForEach(End);
+            _relay.Reload(changed.Connectors);
+            site = changed;
+        }
+    }
+
     /// <summary>Greets the coordinator, and repeats what may have been lost. Call it at <see cref="TickEvery"/>.</summary>
     public void Tick()
     {

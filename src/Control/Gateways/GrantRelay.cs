@@ -1,5 +1,6 @@
 using EvAgents.Control.Connectors;
 using EvAgents.Control.Grants;
+using EvAgents.Control.Takeover;
 using EvAgents.Model;
 
 namespace EvAgents.Control.Gateways;
@@ -55,6 +56,7 @@ internal sealed class GrantRelay(string gateway, ConnectorTable connectors, Gate
         {
             Current = _drainingUntil is null && !WasPaused(now),
             Subscribed = subscribed,
+            Levels = ChargerLevels.Of(connectors.Find(report.Connector.Charger)),
             HeldKw = Held(slot, report)?.LimitAt(now) ?? 0,
         };
     }
@@ -67,6 +69,12 @@ internal sealed class GrantRelay(string gateway, ConnectorTable connectors, Gate
             .Where(update => update is { Subscribed: true, Report.Online: true })
             .Select(update => Observe(update!.Report with { Online = false }, polled: false, subscribed: true, now)),
     ];
+
+    public void Reload(ConnectorTable changed)
+    {
+        connectors = changed;
+        _slots.Keys.Where(id => !changed.Contains(id)).ToList().ForEach(id => _slots.Remove(id));
+    }
 
     /// <summary>Notes a coordinator. If it is a new one, every connector's last report is due again.</summary>
     /// <returns>Whether it is new, so that chargers should be asked to report afresh.</returns>

@@ -25,6 +25,8 @@ internal sealed class DrawWatch(Charger charger, ControlSettings settings)
     /// <summary>Whether a reading is above a limit by more than a high supply voltage explains.</summary>
     public static bool Exceeds(double powerKw, double limitKw) => powerKw > limitKw * (1 + VoltageRise) + MeterResolutionKw;
 
+    public void Reload(Charger changed) => charger = changed;
+
     public void NoteCar(DateTimeOffset now) => _graceEnds ??= now + (settings.SettleTime > LeastGrace ? settings.SettleTime : LeastGrace);
 
     /// <summary>Whether the car may still be on its way up after a raise, or its meter behind.</summary>

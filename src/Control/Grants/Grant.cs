@@ -12,6 +12,8 @@ internal sealed record Grant(long Id, double LimitKw, DateTimeOffset ExpiresAt, 
 
     public double LimitAt(DateTimeOffset time) => time < ExpiresAt ? LimitKw : ThenKw;
 
+    public Grant Times(double factor) => this with { LimitKw = factor * LimitKw, ThenKw = factor * ThenKw };
+
     /// <summary>The time left until the limit falls; never negative.</summary>
     public TimeSpan ValidFor(DateTimeOffset now) => now < ExpiresAt ? ExpiresAt - now : TimeSpan.Zero;
 }

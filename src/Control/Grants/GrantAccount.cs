@@ -78,7 +78,7 @@ internal sealed class GrantAccount(Charger charger, double fallbackKw, ControlSe
 
     /// <summary>Its ceiling without the guess at what an earlier coordinator granted.</summary>
     public double KnownKw(DateTimeOffset now) =>
-        Disobeys ? charger.MaxKw : Math.Max(GrantedKw(now), _draw.Settling(AllowedKw(now), now).KnownKw);
+        Math.Max(GrantedKw(now), Disobeys ? charger.MaxKw : _draw.Settling(AllowedKw(now), now).KnownKw);
 
     /// <summary>Its ceiling with a hint in place of that guess.</summary>
     public double ExpectedKw(DateTimeOffset now) => Math.Max(KnownKw(now), Past.ExpectedKw(Lagged(now)));
@@ -86,7 +86,7 @@ internal sealed class GrantAccount(Charger charger, double fallbackKw, ControlSe
     public double CeilingKw(DateTimeOffset now)
     {
         double allowedKw = AllowedKw(now);
-        return Disobeys ? charger.MaxKw : Math.Max(allowedKw, _draw.Settling(allowedKw, now).MostKw);
+        return Math.Max(allowedKw, Disobeys ? charger.MaxKw : _draw.Settling(allowedKw, now).MostKw);
     }
 
     /// <summary>One grant that allows at least as much as all that it may be following, by the next coordinator's clock too.</summary>
@@ -121,6 +121,26 @@ internal sealed class GrantAccount(Charger charger, double fallbackKw, ControlSe
         }
 
         (Latest, IssuedAt, UnconfirmedSince) = (grant, now, UnconfirmedSince ?? now);
+    }
+
+    /// <summary>Goes on under another scenario. All that the charger was told before counts until it confirms something later.</summary>
+    public void Reload(Charger changed, double newFallbackKw)
+    {
+        double factor = ChargerTerms.Of(charger, fallbackKw).Understatement(changed);
+        if (factor * charger.StartKw > changed.StartKw)
+        {
+            _open.Add(new Grant(_lastId, charger.StartKw, DateTimeOffset.UnixEpoch, charger.StartKw));
+        }
+
+        for (int i = 0; i < _open.Count; i++)
+        {
+            _open[i] = _open[i].Times(factor);
+        }
+
+        Past.Reload(changed, factor);
+        _draw.Reload(changed);
+        charger = changed;
+        fallbackKw = newFallbackKw;
     }
 
     /// <summary>Takes in what a reachable charger has said.</summary>

@@ -32,8 +32,8 @@ internal sealed class GrantLedger
 {
     private static readonly double[] Parts = [0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1];
 
-    private readonly ConnectorTable _connectors;
-    private readonly GrantAccount[] _accounts;
+    private ConnectorTable _connectors;
+    private GrantAccount[] _accounts;
 
     /// <param name="connectors">Who gets grants.</param>
     /// <param name="fallbacksKw">From <see cref="FallbackLevels"/>.</param>
@@ -48,6 +48,9 @@ internal sealed class GrantLedger
     public long GrantsIssued { get; private set; }
 
     public GrantAccount this[int connector] => _accounts[connector];
+
+    /// <summary>Goes on with other connectors. Every account that may still hold something must be among them.</summary>
+    public void Reload(ConnectorTable connectors, GrantAccount[] accounts) => (_connectors, _accounts) = (connectors, accounts);
 
     public double[] CeilingsKw(DateTimeOffset now) => _connectors.Map(connector => _accounts[connector].CeilingKw(now));
 

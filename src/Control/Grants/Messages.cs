@@ -1,6 +1,7 @@
 using EvAgents.Control.Connectors;
 using EvAgents.Control.Gateways;
 using EvAgents.Control.Orders;
+using EvAgents.Control.Takeover;
 
 namespace EvAgents.Control.Grants;
 
@@ -33,6 +34,9 @@ internal sealed record ConnectorUpdate(string Gateway, long Epoch, DateTimeOffse
 
     /// <summary>The limit of the grant that the charger names as applied, if this gateway knows that grant; otherwise 0.</summary>
     public double HeldKw { get; init; }
+
+    /// <summary>By the gateway's scenario; null from a version that did not say.</summary>
+    public ChargerLevels? Levels { get; init; }
 }
 
 /// <summary>A connector's latest grant, on its way from the coordinator to a gateway.</summary>

@@ -26,7 +26,7 @@ internal sealed record CapShare(string Bus, double RoomKw, (int Connector, doubl
             .. caps.Limits.Select((limit, cap) => new CapShare(
                 limit.Bus,
                 Math.Max(0, limit.LimitKw - fixedKw[cap]),
-                [.. caps.ConnectorsUnder(cap).Where(connector => claims[connector].MaxKw > 0).Select(connector => (connector, Pull(connector)))])),
+                [.. caps.ConnectorsUnder(cap).Where(car => claims[car].MaxKw > 0).Select(car => (car, Pull(car)))])),
         ];
     }
 

@@ -77,7 +77,8 @@ internal sealed class OrderBook
     // The clocks of two members may differ.
     private static DateTimeOffset After(DateTimeOffset? old, DateTimeOffset now) => old + LeastStep is { } next && next > now ? next : now;
 
-    private static bool KeepNewer<TKey, T>(Dictionary<TKey, T> kept, IReadOnlyList<T> offered, Func<T, TKey> key, Func<T, DateTimeOffset> at)
+    private static bool KeepNewer<TKey, T>(
+        Dictionary<TKey, T> kept, IReadOnlyList<T> offered, Func<T, TKey> key, Func<T, DateTimeOffset> at)
         where TKey : notnull
     {
         bool changed = false;

@@ -3,7 +3,7 @@ using EvAgents.Control.Snapshots;
 
 namespace EvAgents.Control.Orders;
 
-/// <summary>The coordinator's side of the orders: it puts them into effect, and notes when a limit is met and when a car has left.</summary>
+/// <summary>The coordinator's side of the orders: it applies them, and notes when a limit is met or a car has left.</summary>
 internal sealed class OrderDesk(Controller controller)
 {
     // Cars take about this long to come down in the usual way.
@@ -69,7 +69,7 @@ internal sealed class OrderDesk(Controller controller)
     {
         double[] drawsKw = Caps.SumsKw(connector => controller.Connectors[connector].DrawKw(now));
         double[] roomKw = Caps.RoomKw(controller.Ledger.CeilingsKw(now));
-        return [.. Caps.Limits.Select((limit, cap) => new LimitSnapshot(limit.Bus, limit.LimitKw, limit.Until, drawsKw[cap], roomKw[cap] >= 0))];
+        return [.. Caps.Limits.Select((one, cap) => new LimitSnapshot(one.Bus, one.LimitKw, one.Until, drawsKw[cap], roomKw[cap] >= 0))];
     }
 
     public IEnumerable<string> Warnings(DateTimeOffset now) =>

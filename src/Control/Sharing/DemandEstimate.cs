@@ -52,6 +52,8 @@ internal sealed class DemandEstimate(Charger charger, ControlSettings settings)
         }
     }
 
+    public void Reload(Charger changed) => charger = changed;
+
     public void Read(double drawKw, double limitKw, DateTimeOffset now)
     {
         if (limitKw == 0)

@@ -48,7 +48,11 @@ internal sealed class ProblemBuilder(LiveSite site)
         _fixedLoads = fixedLoads;
         _claims = claims;
         _caps = caps;
-        Problem = new SharingProblem(_loaded!, WithinStationLimits(claims)) { Caps = CapShare.For(caps, _network, connectors, claims) };
+        Problem = new SharingProblem(_loaded!, WithinStationLimits(claims))
+        {
+            Site = site,
+            Caps = CapShare.For(caps, _network, connectors, claims),
+        };
     }
 
     /// <summary>What fixed loads leave of the limit of the station at a bus, if it has both.</summary>

@@ -19,6 +19,9 @@ internal readonly record struct Claim(double MaxKw, double Weight)
 /// <param name="Claims">One for each connector.</param>
 internal sealed record SharingProblem(Feeder Feeder, Claim[] Claims)
 {
+    /// <summary>Whose connectors the claims are for, if a controller stated it. A reload changes it.</summary>
+    public LiveSite? Site { get; init; }
+
     /// <summary>The outside limits, each before those above it.</summary>
     public CapShare[] Caps { get; init; } = [];
 }

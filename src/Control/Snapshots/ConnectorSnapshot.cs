@@ -47,6 +47,7 @@ internal enum LimitReason
     Unbalance,
     OutsideLimit = 30,
     Paused = 31,
+    Removed = 32,
 }
 
 /// <summary>One connector as the coordinator sees it.</summary>
@@ -117,6 +118,7 @@ internal sealed record ConnectorSnapshot(ConnectorId Id, string Bus)
         LimitReason.Station => "station limit",
         LimitReason.OutsideLimit => $"outside limit at bus {ReasonBus}",
         LimitReason.Paused => "paused by the operator",
+        LimitReason.Removed => "not in the scenario, but may still draw power",
         LimitReason.FairShare => "its fair share",
         LimitReason.BaseLoad => "other load already breaks a limit",
         LimitReason.WaitingForTurn => "waiting for its turn",

@@ -86,7 +86,8 @@ internal sealed class Explanations
     {
         Charger charger = connector.Charger;
         double limitKw = connector.LimitKw(now);
-        return !connector.Online ? LimitReason.NotResponding
+        return connector.RemovedAt is not null ? LimitReason.Removed
+            : !connector.Online ? LimitReason.NotResponding
             : connector.Disobeys && connector.Link.Fault == ConnectorFault.Uncontrolled ? LimitReason.Uncontrolled
             : connector.Account.Overdrawing && connector.Link.Fault != ConnectorFault.Refused ? LimitReason.Overdrawing
             : connector.Disobeys ? LimitReason.Refused

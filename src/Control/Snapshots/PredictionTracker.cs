@@ -1,7 +1,7 @@
 namespace EvAgents.Control.Snapshots;
 
 /// <summary>Averages the uncharged EVs and their power at each station over time, to set them beside the prediction.</summary>
-internal sealed class PredictionTracker(LiveSite site, IReadOnlyList<StationPrediction> predictions)
+internal sealed class PredictionTracker(LiveSite site, Func<IReadOnlyList<StationPrediction>> predictions)
 {
     private readonly double[] _evSeconds = new double[site.Connectors.BusCount];
     private readonly double[] _kwSeconds = new double[site.Connectors.BusCount];
@@ -11,11 +11,11 @@ internal sealed class PredictionTracker(LiveSite site, IReadOnlyList<StationPred
     public List<StationComparison> Observe(IReadOnlyList<ConnectorSnapshot> connectors, double seconds)
     {
         var uncharged = new int[_evSeconds.Length];
-        foreach ((int index, ConnectorSnapshot connector) in connectors.Index())
+        foreach (ConnectorSnapshot connector in connectors)
         {
             if (connector.Plugged && connector.State is not (ConnectorState.Full or ConnectorState.Offline))
             {
-                int bus = site.Connectors.BusOf(index);
+                int bus = site.Network.Feeder.IndexOf(connector.Bus);
                 uncharged[bus]++;
                 _evSeconds[bus] += seconds;
                 _kwSeconds[bus] += seconds * (connector.PowerKw ?? connector.LimitKw);
@@ -25,7 +25,7 @@ internal sealed class PredictionTracker(LiveSite site, IReadOnlyList<StationPred
         _seconds += seconds;
         return
         [
-            .. from prediction in predictions
+            .. from prediction in predictions()
             let bus = site.Network.Feeder.IndexOf(prediction.Bus)
             select new StationComparison(prediction.Bus)
             {

@@ -177,7 +177,7 @@ internal sealed class SnapshotBuilder(Controller controller)
             $"Until {ConnectorSnapshot.TimeOfDay(controller.Succession.EarlierLimitsEndAt)}, these may hold a limit from an earlier run, " +
             "and count at their rating unless they confirm a new one or report no car");
         yield return AboutAll(
-            connectors.Where((connector, index) => controller.Connectors[index].Link.Last is null
+            connectors.Where((connector, index) => controller.Connectors[index] is { Link.Last: null, RemovedAt: null }
                 && !controller.Ledger[index].IsGuessed(now) && connector.CeilingKw > controller.Connectors[index].Charger.StartKw),
             "These have not reported since control started, so their fallback levels are kept free");
         yield return AboutAll(
@@ -206,5 +206,9 @@ internal sealed class SnapshotBuilder(Controller controller)
             $"{one.WiredOtherwise!.Value.Seen}, not {one.WiredOtherwise.Value.Listed}. It counts on all phases. Correct its 'phases'.");
         yield return controller.Estimate.Voltages.Warnings;
         yield return controller.Orders.Warnings(now);
+        yield return AboutAll(
+            connectors.Where(connector => connector.Reason == LimitReason.Removed),
+            "These are not in the scenario, but their last limits are kept free for up to a day. "
+            + "To free them, list them until they report no car");
     }
 }

@@ -36,4 +36,7 @@ internal sealed record HandedOver(ConnectorId Connector, Grant Ceiling, double K
 {
     /// <summary>See <see cref="Estimation.CarPhases.Terminals"/>.</summary>
     public int Terminals { get; init; }
+
+    /// <summary>Null from a version that did not say.</summary>
+    public ChargerTerms? Terms { get; init; }
 }

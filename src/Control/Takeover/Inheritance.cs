@@ -47,7 +47,31 @@ internal sealed class Inheritance(Charger charger, Grant? worstCase)
     public double LimitKw(DateTimeOffset now) =>
         Math.Min(KnownKw(now), Math.Max(_shownKw ?? 0, IsVouchedFor ? Note!.Latest?.LimitAt(now) ?? 0 : 0));
 
-    public void Read(HandedOver note, bool vouchedFor) => (Note, IsVouchedFor) = (note, vouchedFor);
+    public void Read(HandedOver note, bool vouchedFor)
+    {
+        // The earlier coordinator's scenario may have allowed more than this one's.
+        double factor = note.Terms?.Understatement(charger) ?? 1;
+        if (note.Terms is { } terms && worstCase is not null)
+        {
+            Grant earlier = note.Ceiling.Times(factor);
+            worstCase = worstCase with
+            {
+                LimitKw = Math.Max(Math.Max(worstCase.LimitKw, earlier.LimitKw), charger.ToKw(terms.MaxA)),
+                ThenKw = Math.Max(Math.Max(worstCase.ThenKw, earlier.ThenKw), factor * terms.FallbackKw),
+            };
+        }
+
+        (Note, IsVouchedFor) = (note, vouchedFor && factor == 1);
+    }
+
+    /// <param name="changed">Its charger in another scenario.</param>
+    /// <param name="factor">See <see cref="ChargerTerms.Understatement"/>.</param>
+    public void Reload(Charger changed, double factor)
+    {
+        charger = changed;
+        worstCase = worstCase?.Times(factor);
+        IsVouchedFor &= factor == 1;
+    }
 
     /// <summary>Keeps the note as a hint only.</summary>
     public void Distrust() => IsVouchedFor = false;

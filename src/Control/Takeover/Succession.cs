@@ -22,6 +22,9 @@ internal sealed class Succession(
 
     private readonly Dictionary<int, Handover> _pagesRead = [];
     private bool _trusted;
+    private int _pageCount;
+
+    public DateTimeOffset StartedAt => startedAt;
 
     /// <summary>When the last grant of an earlier coordinator has run out.</summary>
     public DateTimeOffset EarlierLimitsEndAt => startedAt + site.Settings.LongestHold;
@@ -31,14 +34,20 @@ internal sealed class Succession(
     /// <summary>Whether a charger has shown that a final handover was not the last word.</summary>
     public bool Contradicted { get; private set; }
 
+    public void Reload(LiveSite newSite, IReadOnlyList<LiveConnector> newConnectors, FeederEstimate newEstimate) =>
+        (site, connectors, estimate) = (newSite, newConnectors, newEstimate);
+
+    public bool IsNews(Handover page) => !_pagesRead.TryGetValue(page.Page, out Handover? old) || page.Replaces(old);
+
     public void Read(Handover page)
     {
-        if (_pagesRead.TryGetValue(page.Page, out Handover? old) && !page.Replaces(old))
+        if (!IsNews(page))
         {
             return;
         }
 
         _pagesRead[page.Page] = page;
+        _pageCount = Math.Max(_pageCount, page.Page + 1);
         bool vouchedFor = page.Final && page.Epoch == predecessor && !Contradicted && (startedAt - page.At).Duration() < Handover.TrustedFor;
         _trusted |= vouchedFor;
         foreach (HandedOver note in page.Connectors.Where(note => site.Connectors.Contains(note.Connector)))
@@ -90,18 +99,22 @@ internal sealed class Succession(
     {
         bool rollCall = now - startedAt < RollCall;
         bool IsAwaited(LiveConnector one) =>
-            !one.Sharing && (one.Account.IsGuessed(now) || (rollCall && one.Account.Past.KnownKw(now) > one.Charger.StartKw));
+            !one.Sharing && one.RemovedAt is null
+            && (one.Account.IsGuessed(now) || (rollCall && one.Account.Past.KnownKw(now) > one.Charger.StartKw));
         return DoubtsBaseLoad(now) || connectors.Any(IsAwaited)
             ? one => !one.HasInheritedCar || (one.Account.Past.Note is { } note ? note.Latest is null : !rollCall)
             : null;
     }
 
-    public Handover[] Write(long epoch, bool final, DateTimeOffset now) =>
-    [
-        .. connectors.Select(connector => connector.HandOver(site.Connectors.IdOf(connector.Index), now))
-            .Chunk(Handover.ConnectorsOnAPage)
-            .Select((notes, page) => new Handover(epoch, now, page, notes) { Final = final }),
-    ];
+    /// <summary>Where a site has shrunk, empty pages replace the old ones.</summary>
+    public Handover[] Write(long epoch, bool final, DateTimeOffset now)
+    {
+        HandedOver[][] pages =
+            [.. connectors.Select(one => one.HandOver(site.Connectors.IdOf(one.Index), now)).Chunk(Handover.ConnectorsOnAPage)];
+        _pageCount = Math.Max(_pageCount, pages.Length);
+        return [.. Enumerable.Range(0, _pageCount)
+            .Select(page => new Handover(epoch, now, page, pages.ElementAtOrDefault(page) ?? []) { Final = final })];
+    }
 
     private Doubt? DoubtAbout(
         LimitCheck check, long epoch, Func<LiveConnector, double> guessKw, Func<LiveConnector, double> shareKw, DateTimeOffset now)

@@ -68,7 +68,10 @@ internal sealed class ClusterMember : IAsyncDisposable
     /// <summary>What the <see cref="JoinWatchdog"/> says.</summary>
     public string? JoinProblem => _joinProblem;
 
-    public string? Warning => _epochs?.Warning;
+    public string? Warning => _epochs?.Warning ?? (_members.Where(one => one.OtherScenario).ToList() is [_, ..] others
+        ? $"The chargers, meters or limits of {Lists.Some(others.Select(one => one.Name))} differ from this member's. "
+            + "The coordinator's are in force. Give every member the same file, and reload it."
+        : null);
 
     /// <summary>Completes if the cluster refuses or downs this member, or it is stuck outside. Its process must then end.</summary>
     public Task<Expulsion> Expelled => _expelled.Task;
@@ -80,7 +83,7 @@ internal sealed class ClusterMember : IAsyncDisposable
         var peers = new Peers(_settings, _live.Site.Settings.ClockMargin);
         Action<MemberView[], string?> show = (members, joinProblem) => (_members, _joinProblem) = (members, joinProblem);
         Action<Expulsion> expel = Expel;
-        _system.ActorOf(Props.Create(() => new MembershipActor(_settings, peers, _buses, show, expel)), MembershipActor.Name);
+        _system.ActorOf(Props.Create(() => new MembershipActor(_settings, peers, Parts, _buses, show, expel)), MembershipActor.Name);
         Cluster.Get(_system).RegisterOnMemberRemoved(() =>
             Expel(new Expulsion("This member was downed: it has lost touch with a majority of the seeds.", Refused: false)));
     }

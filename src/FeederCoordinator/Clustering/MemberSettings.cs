@@ -24,8 +24,8 @@ internal sealed record MemberSettings(MemberAddress Address, Seeds Seeds, string
     /// <summary>Null on loopback without TLS.</summary>
     public MemberTls? Tls { get; init; }
 
-    /// <summary>What must be the same on every member, beside the seeds.</summary>
-    public IReadOnlyList<Digest> Digests { get; init; } = [];
+    /// <summary>What must be the same on every member, beside the seeds. A reload replaces them.</summary>
+    public IReadOnlyList<Digest> Digests { get; set; } = [];
 
     /// <summary>Null if its journal is shared, so that any series will do.</summary>
     public int? IdSeries { get; init; }

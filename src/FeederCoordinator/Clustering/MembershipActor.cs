@@ -10,7 +10,7 @@ using EvAgents.Protocol.Clustering;
 namespace EvAgents.FeederCoordinator.Clustering;
 
 /// <summary>One member as another sees it.</summary>
-internal sealed record MemberView(string Name, MemberStatus Status, bool Reachable, IReadOnlyList<int> Parts);
+internal sealed record MemberView(string Name, MemberStatus Status, bool Reachable, IReadOnlyList<int> Parts, bool OtherScenario);
 
 /// <summary>Why a process cannot go on as a member.</summary>
 /// <param name="Reason">For the operator.</param>
@@ -30,6 +30,7 @@ internal sealed class MembershipActor : ReceiveActor, IWithTimers
     private readonly Cluster _cluster = Cluster.Get(Context.System);
     private readonly MemberSettings _self;
     private readonly Peers _peers;
+    private readonly FeederParts _cut;
     private readonly Action<Expulsion> _expel;
     private readonly JoinWatchdog _watchdog;
     private readonly HashSet<string> _connected = [];
@@ -40,9 +41,10 @@ internal sealed class MembershipActor : ReceiveActor, IWithTimers
     private long? _askedToJoinAt;
 
     public MembershipActor(
-        MemberSettings self, Peers peers, IActorRef buses, Action<MemberView[], string?> show, Action<Expulsion> expel)
+        MemberSettings self, Peers peers, FeederParts cut, IActorRef buses, Action<MemberView[], string?> show, Action<Expulsion> expel)
     {
         _watchdog = new JoinWatchdog(self.Time);
+        _cut = cut;
         (_self, _peers, _expel, _startedAt) = (self, peers, expel, self.Time.GetTimestamp());
         Receive<Tick>(_ =>
         {
@@ -92,7 +94,7 @@ internal sealed class MembershipActor : ReceiveActor, IWithTimers
 
     private Address AddressOf(string name) => Address.Parse($"{_cluster.SelfAddress.Protocol}://{_cluster.SelfAddress.System}@{name}");
 
-    private MemberCard Card() => _peers.OwnCard() with { Members = _members, Parts = _parts };
+    private MemberCard Card() => _peers.OwnCard() with { Members = _members, Parts = _parts, Cut = _cut.All };
 
     private void Hear(MemberCard card)
     {
@@ -154,6 +156,7 @@ internal sealed class MembershipActor : ReceiveActor, IWithTimers
         {
             case JoinStep.Join { Member: var member }
                 when member == _self.Name || _askedToJoinAt is not { } asked || _self.Time.GetElapsedTime(asked) >= AskToJoinEvery:
+                _cut.Adopt(_peers.CutOf(member) is [_, ..] theirs ? theirs : _cut.All);
                 _cluster.Join(AddressOf(member));
                 _askedToJoinAt = _self.Time.GetTimestamp();
 
@@ -201,7 +204,7 @@ internal sealed class MembershipActor : ReceiveActor, IWithTimers
             .. from member in state.Members
                let name = NameOf(member.Address)
                let parts = name == _self.Name ? _parts : _peers.PartsOf(name)
-               select new MemberView(name, member.Status, !state.Unreachable.Contains(member), parts),
+               select new MemberView(name, member.Status, !state.Unreachable.Contains(member), parts, _peers.HasOtherScenario(name)),
         ];
     }
 

@@ -30,12 +30,13 @@ internal sealed class Peers(MemberSettings self, TimeSpan clockMargin)
     private static readonly TimeSpan WaitForOtherSeeds = TimeSpan.FromSeconds(3);
 
     private readonly Dictionary<string, Heard> _heard = [];
-    private readonly Digest[] _digests = [.. self.Digests, new Digest("--seeds", string.Join(',', self.Seeds.Names))];
     private long? _couldFoundSince;
+
+    private Digest[] Digests => [.. self.Digests, new Digest("--seeds", string.Join(',', self.Seeds.Names))];
 
     private IEnumerable<Heard> Fresh => _heard.Values.Where(heard => self.Time.GetElapsedTime(heard.At) < FreshFor);
 
-    public MemberCard OwnCard() => new(self.Name, WireFormat.Version, _digests) { SentAt = self.Time.GetUtcNow() };
+    public MemberCard OwnCard() => new(self.Name, WireFormat.Version, Digests) { SentAt = self.Time.GetUtcNow() };
 
     public void Hear(MemberCard card)
     {
@@ -50,6 +51,13 @@ internal sealed class Peers(MemberSettings self, TimeSpan clockMargin)
 
     /// <summary>The parts of the tree that a member last said it runs.</summary>
     public IReadOnlyList<int> PartsOf(string member) => _heard.GetValueOrDefault(member)?.Card.Parts ?? [];
+
+    /// <summary>How a member last said that it has cut the tree.</summary>
+    public IReadOnlyList<PartOfFeeder> CutOf(string member) => _heard.GetValueOrDefault(member)?.Card.Cut ?? [];
+
+    /// <summary>Whether a member has a scenario that a reload could make this one's.</summary>
+    public bool HasOtherScenario(string member) =>
+        _heard.TryGetValue(member, out Heard? heard) && Digest.Differences(Digests, heard.Card.Digests).Any();
 
     /// <summary>Those whose clocks are further from this one than the margin.</summary>
     public IEnumerable<string> WithSkewedClocks() => Fresh.Where(HasSkewedClock).Select(heard => heard.Card.Name);
@@ -100,10 +108,8 @@ internal sealed class Peers(MemberSettings self, TimeSpan clockMargin)
             return Invariant($"it speaks version {card.WireVersion} of the wire format, and this program version {WireFormat.Version}");
         }
 
-        // A subject that only one side knows is from a later release.
-        string subjects = string.Join(
-            " and ",
-            _digests.Where(own => card.Digests.Any(other => other.Subject == own.Subject && other != own)).Select(own => own.Subject));
+        string subjects =
+            string.Join(" and ", Digest.Differences(Digests, card.Digests).Where(one => !one.Reloadable).Select(one => one.Subject));
         return subjects.Length > 0 ? $"they differ in {subjects}. Every member needs the same scenario and seeds" : null;
     }
 

@@ -1,5 +1,5 @@
 using Akka.Actor;
-using EvAgents.Control.Connectors;
+using EvAgents.Control;
 using EvAgents.Control.Sharing;
 using EvAgents.Model.Allocation;
 
@@ -12,10 +12,11 @@ internal sealed record Solved(FairShares Shares, TimeSpan Duration) : INoSeriali
 internal sealed record SolveFailed(Exception Error) : INoSerializationVerificationNeeded;
 
 /// <summary>Runs solves, which block, one after another away from the actors' threads.</summary>
-internal sealed class BackgroundSolver(Func<IAllocator> createAllocator, ConnectorTable connectors, TimeProvider time) : IDisposable
+internal sealed class BackgroundSolver(Func<ChargingNetwork, IAllocator> createAllocator, TimeProvider time) : IDisposable
 {
     private Task _last = Task.CompletedTask;
     private ShareSolver? _solver;
+    private LiveSite? _site;
 
     /// <summary>Tells an actor <see cref="Solved"/> or <see cref="SolveFailed"/> in due course.</summary>
     public void Solve(SharingProblem problem, IActorRef replyTo) =>
@@ -34,7 +35,13 @@ internal sealed class BackgroundSolver(Func<IAllocator> createAllocator, Connect
     {
         try
         {
-            _solver ??= new ShareSolver(createAllocator(), connectors);
+            if (problem.Site != _site)
+            {
+                Discard();
+                _site = problem.Site;
+            }
+
+            _solver ??= new ShareSolver(createAllocator(_site!.Network), _site.Connectors);
             long start = time.GetTimestamp();
             return new Solved(_solver.Solve(problem), time.GetElapsedTime(start));
         }

@@ -6,7 +6,6 @@ using EvAgents.Control.Estimation;
 using EvAgents.Control.Grants;
 using EvAgents.Control.Snapshots;
 using EvAgents.Control.Takeover;
-using EvAgents.Model;
 using EvAgents.NodeAgent.Live;
 using EvAgents.Protocol.Live;
 
@@ -36,7 +35,7 @@ internal sealed class ControlActor : ReceiveActor, IWithTimers
         _hosting = hosting;
         long epoch = hosting.NextEpoch?.Invoke() ?? Now.ToUnixTimeMilliseconds();
         _controller = new Controller(setup.Site, epoch, hosting.UsePredecessor(), Now, Send);
-        _solver = new BackgroundSolver(() => hosting.CreateAllocator(setup.Site.Network, epoch), setup.Site.Connectors, setup.Time);
+        _solver = new BackgroundSolver(network => hosting.CreateAllocator(network, epoch), setup.Time);
         _snapshots = new SnapshotPublisher(_controller, setup, hosting.Member);
         _cycles = new Pace(setup.Time, TimeSpan.FromMilliseconds(5), restPerWork: 4);
         _traffic = setup.Simulated is { } site ? Context.ActorOf(Props.Create(() => new TrafficActor(setup, site)), "traffic") : null;
@@ -78,15 +77,8 @@ internal sealed class ControlActor : ReceiveActor, IWithTimers
 
     private void Hear(object message, bool isNews = true)
     {
-        try
-        {
-            _controller.Receive(message, Now);
-        }
-        catch (InvalidInputException error)
-        {
-            _log.Warning("Ignored a report from a member with another scenario: {0}", error.Message);
-        }
-
+        FollowScenario();
+        _controller.Receive(message, Now);
         if (isNews)
         {
             Hasten();
@@ -122,8 +114,18 @@ internal sealed class ControlActor : ReceiveActor, IWithTimers
         }
     }
 
+    private void FollowScenario()
+    {
+        if (_setup.Site is var site && site != _controller.Scenario)
+        {
+            _controller.Reload(site, Now);
+            _snapshots.NoteChange();
+        }
+    }
+
     private void Cycle()
     {
+        FollowScenario();
         _cycles.Run(() => _controller.Advance(Now));
         if (_controller.Problem != _controller.Shares?.Problem && Now >= _nextSolveAt)
         {

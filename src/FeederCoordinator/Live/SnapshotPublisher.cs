@@ -10,7 +10,7 @@ internal sealed class SnapshotPublisher(Controller controller, LiveSetup setup, 
     private static readonly TimeSpan AtLeastEvery = TimeSpan.FromSeconds(1);
 
     private readonly SnapshotBuilder _builder = new(controller);
-    private readonly PredictionTracker _predictions = new(setup.Site, setup.Predictions);
+    private readonly PredictionTracker _predictions = new(setup.Site, () => setup.Predictions);
     private readonly Pace _pace = new(setup.Time, TimeSpan.FromSeconds(0.05), restPerWork: 100);
     private SolveSnapshot? _lastSolve;
     private double? _observedUntilSeconds;

@@ -35,6 +35,7 @@ internal sealed class GatewayActor : ReceiveActor, IWithTimers
         {
             Traffic = setup.Simulated is { } simulated ? new TrafficHandle(simulated.Buses, Send) : null,
         };
+        setup.Reloaded += gateway.Reload;
         actor = parent.ActorOf(Props.Create(() => new GatewayActor(gateway)), name);
         actor.Tell(new Tick());
         return gateway;

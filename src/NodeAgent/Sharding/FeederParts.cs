@@ -1,18 +1,19 @@
 using EvAgents.Model.Grid;
+using EvAgents.Protocol.Clustering;
 
 namespace EvAgents.NodeAgent.Sharding;
 
 /// <summary>
 /// The feeder cut into connected parts of similar size. A part hangs from the rest by one line, so a sweep enters and leaves it once.
-/// The cut follows from the scenario alone, and is the same on every member.
+/// The cut must be the same on every member. A reload can change what the sizes follow from, so a newcomer adopts the cluster's.
 /// </summary>
 internal sealed class FeederParts
 {
     // Smaller branches stay with their bus: cutting one costs as many messages as cutting a large one.
     private const double LeastShareOfTarget = 1.0 / 3;
 
-    private readonly int[] _partOf;
-    private readonly List<long> _sizes = [];
+    private readonly Feeder _feeder;
+    private volatile int[] _partOf = [];
 
     /// <param name="feeder">What to cut.</param>
     /// <param name="actorsAt">The most actors that a bus brings, itself included.</param>
@@ -21,32 +22,41 @@ internal sealed class FeederParts
     {
         long[] sizes = [.. Enumerable.Range(0, feeder.BusCount).Select(bus => (long)actorsAt(bus))];
         bool[] cutAbove = Cut(feeder, sizes, target: (double)sizes.Sum() / wanted);
-        _partOf = new int[feeder.BusCount];
-        for (int bus = 0; bus < _partOf.Length; bus++)
-        {
-            bool top = cutAbove[bus] || feeder.ParentOf(bus) == Feeder.NoParent;
-            _partOf[bus] = top ? _sizes.Count : _partOf[feeder.ParentOf(bus)];
-            if (top)
-            {
-                _sizes.Add(sizes[bus]);
-            }
-        }
+        _feeder = feeder;
+        Adopt([.. Enumerable.Range(0, feeder.BusCount).Where(bus => cutAbove[bus] || feeder.ParentOf(bus) == Feeder.NoParent)
+            .Select(bus => new PartOfFeeder(bus, sizes[bus]))]);
     }
 
+    public IReadOnlyList<PartOfFeeder> All { get; private set; } = [];
+
     /// <summary>The actors in each part.</summary>
-    public IReadOnlyList<long> Sizes => _sizes;
+    public IReadOnlyList<long> Sizes => [.. All.Select(part => part.Size)];
 
     public int PartOf(int bus) => _partOf[bus];
+
+    /// <summary>Takes another cut of the same feeder. Call it only before any bus actor runs.</summary>
+    public void Adopt(IReadOnlyList<PartOfFeeder> parts)
+    {
+        Dictionary<int, int> partBelow = parts.Index().ToDictionary(part => part.Item.TopBus, part => part.Index);
+        var partOf = new int[_feeder.BusCount];
+        for (int bus = 0; bus < partOf.Length; bus++)
+        {
+            partOf[bus] = partBelow.TryGetValue(bus, out int part) ? part : partOf[_feeder.ParentOf(bus)];
+        }
+
+        _partOf = partOf;
+        All = parts;
+    }
 
     /// <summary>For each part, which of some members should run it: the largest goes first, each to whoever has least so far.</summary>
     public int[] Deal(int members)
     {
         var loads = new long[members];
-        var owners = new int[_sizes.Count];
-        foreach (int part in Enumerable.Range(0, owners.Length).OrderByDescending(part => _sizes[part]))
+        var owners = new int[All.Count];
+        foreach (int part in Enumerable.Range(0, owners.Length).OrderByDescending(part => All[part].Size))
         {
             owners[part] = Array.IndexOf(loads, loads.Min());
-            loads[owners[part]] += _sizes[part];
+            loads[owners[part]] += All[part].Size;
         }
 
         return owners;

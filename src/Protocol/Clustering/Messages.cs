@@ -12,6 +12,9 @@ internal sealed record MemberCard(string Name, int WireVersion, IReadOnlyList<Di
     /// <summary>The parts of the tree that it runs.</summary>
     public IReadOnlyList<int> Parts { get; init; } = [];
 
+    /// <summary>How it has cut the tree into parts. Empty from a version that did not say.</summary>
+    public IReadOnlyList<PartOfFeeder> Cut { get; init; } = [];
+
     /// <summary>By its own clock.</summary>
     public DateTimeOffset SentAt { get; init; }
 
@@ -20,7 +23,21 @@ internal sealed record MemberCard(string Name, int WireVersion, IReadOnlyList<Di
 }
 
 /// <summary>A hash of one subject, such as the feeder.</summary>
-internal sealed record Digest(string Subject, string Hash);
+internal sealed record Digest(string Subject, string Hash)
+{
+    /// <summary>Added to a subject of which a reload can change a part, it names the digest of the rest.</summary>
+    public const string FixedPart = ", fixed part";
+
+    /// <summary>The subjects in which two lists differ. A subject that only one has is from a later release.</summary>
+    public static IEnumerable<(string Subject, bool Reloadable)> Differences(IReadOnlyList<Digest> own, IReadOnlyList<Digest> others) =>
+        from digest in own
+        where !digest.Subject.EndsWith(FixedPart, StringComparison.Ordinal)
+            && others.Any(other => other.Subject == digest.Subject && other != digest)
+        select (digest.Subject, own.Intersect(others).Any(same => same.Subject == digest.Subject + FixedPart));
+}
+
+/// <summary>A part of the tree: the index of its bus nearest the substation, and its number of actors.</summary>
+internal sealed record PartOfFeeder(int TopBus, long Size);
 
 /// <summary>A member, and the series of its transaction ids if it has a journal of its own.</summary>
 internal sealed record ListedMember(string Name, int? IdSeries);

@@ -12,6 +12,7 @@ internal static class ClusteringWire
         Digests = { card.Digests.Select(digest => new V1.Digest { Subject = digest.Subject, Hash = digest.Hash }) },
         Members = { card.Members.Select(member => new V1.ListedMember { Name = member.Name, IdSeries = member.IdSeries }) },
         Parts = { card.Parts },
+        Cut = { card.Cut.Select(part => new V1.PartOfFeeder { TopBus = part.TopBus, Size = part.Size }) },
         SentAt = WireTime.Write(card.SentAt),
         InReplyTo = card.InReplyTo is { } time ? WireTime.Write(time) : null,
     };
@@ -21,6 +22,7 @@ internal static class ClusteringWire
         {
             Members = [.. wire.Members.Select(member => new ListedMember(member.Name, member.IdSeries))],
             Parts = [.. wire.Parts],
+            Cut = [.. wire.Cut.Select(part => new PartOfFeeder(part.TopBus, part.Size))],
             SentAt = WireTime.Read(wire.SentAt),
             InReplyTo = wire.InReplyTo is { } ticks ? WireTime.Read(ticks) : null,
         };

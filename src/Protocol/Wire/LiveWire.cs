@@ -20,6 +20,7 @@ internal static class LiveWire
         Current = update.Current,
         Subscribed = update.Subscribed,
         HeldKw = update.HeldKw,
+        Levels = update.Levels is { } levels ? new() { KwPerA = levels.KwPerA, StartA = levels.StartA } : null,
     };
 
     public static ConnectorUpdate Read(V1.ConnectorUpdate wire) => new(wire.Gateway, wire.Epoch, WireTime.Read(wire.At), Read(wire.Report))
@@ -27,6 +28,7 @@ internal static class LiveWire
         Current = wire.Current,
         Subscribed = wire.Subscribed,
         HeldKw = wire.HeldKw,
+        Levels = wire.Levels is { } levels ? new ChargerLevels(levels.KwPerA, levels.StartA) : null,
     };
 
     public static V1.GrantOffer Write(GrantOffer offer) => new()
@@ -99,6 +101,7 @@ internal static class LiveWire
         Latest = note.Latest is { } latest ? Write(latest) : null,
         TakesKw = note.TakesKw,
         Terminals = note.Terminals,
+        Terms = note.Terms is { } terms ? Write(terms) : null,
     };
 
     private static HandedOver Read(V1.HandedOver wire) => new(
@@ -110,6 +113,22 @@ internal static class LiveWire
         wire.TakesKw)
     {
         Terminals = wire.Terminals,
+        Terms = wire.Terms is { } terms ? Read(terms) : null,
+    };
+
+    private static V1.ChargerTerms Write(ChargerTerms terms) => new()
+    {
+        Bus = terms.Bus,
+        Phases = terms.Phases,
+        NominalV = terms.NominalV,
+        MaxA = terms.MaxA,
+        FallbackKw = terms.FallbackKw,
+        RemovedAt = terms.RemovedAt is { } time ? WireTime.Write(time) : null,
+    };
+
+    private static ChargerTerms Read(V1.ChargerTerms wire) => new(wire.Bus, wire.Phases, wire.NominalV, wire.MaxA, wire.FallbackKw)
+    {
+        RemovedAt = wire.RemovedAt is { } ticks ? WireTime.Read(ticks) : null,
     };
 
     private static V1.Grant Write(Grant grant) =>

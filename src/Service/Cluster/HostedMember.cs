@@ -2,6 +2,7 @@ using System.Diagnostics.Metrics;
 using EvAgents.Control;
 using EvAgents.FeederCoordinator.Clustering;
 using EvAgents.Reports;
+using EvAgents.Service.Operating;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
@@ -13,21 +14,26 @@ internal sealed partial class HostedMember(
     ClusterMember member,
     MemberSettings settings,
     Action<Expulsion> onExpulsion,
-    ServiceSetup setup,
+    RunningScenario scenario,
     Meter meter,
     IHostApplicationLifetime lifetime,
     ILogger<HostedMember> log) : IHostedService, IMembership
 {
-    private readonly ILookup<int, string> _busesOfPart =
-        setup.Network.Feeder.BusIds.Index().ToLookup(bus => member.Parts.PartOf(bus.Index), bus => bus.Item);
-
     public string Self => settings.Name;
 
-    public IReadOnlyList<ServiceMember> Members =>
-    [
-        .. member.Members.Select(view =>
-            new ServiceMember(view.Name, Words.Of(view.Status), view.Reachable, [.. view.Parts.SelectMany(part => _busesOfPart[part])])),
-    ];
+    public IReadOnlyList<ServiceMember> Members
+    {
+        get
+        {
+            ILookup<int, string> busesOfPart =
+                scenario.Setup.Network.Feeder.BusIds.Index().ToLookup(bus => member.Parts.PartOf(bus.Index), bus => bus.Item);
+            return
+            [
+                .. member.Members.Select(view => new ServiceMember(
+                    view.Name, Words.Of(view.Status), view.Reachable, [.. view.Parts.SelectMany(part => busesOfPart[part])])),
+            ];
+        }
+    }
 
     public string? JoinProblem => member.JoinProblem;
 
@@ -38,6 +44,7 @@ internal sealed partial class HostedMember(
         LiveSetup live = setup.CreateLiveSetup();
         HandoverFile.Add(services, live.Memory, inCluster: true);
         services
+            .AddSingleton(live)
             .AddSingleton(provider => new ClusterMember(settings, live, provider.GetRequiredService<ILogger<ClusterMember>>()))
             .AddSingleton(provider => provider.GetRequiredService<ClusterMember>().Link)
             .AddSingleton(provider => ActivatorUtilities.CreateInstance<HostedMember>(provider, settings, onExpulsion))
@@ -51,6 +58,7 @@ internal sealed partial class HostedMember(
             "evagents_remote_messages", () => member.Wire.MessagesSent, description: "Messages that this member has sent to others.");
         meter.CreateObservableCounter(
             "evagents_remote_sweep_messages", () => member.Wire.SweepMessagesSent, description: "Those of them that were part of a sweep.");
+        scenario.Changed += setup => settings.Digests = ScenarioDigests.Of(setup);
         lifetime.ApplicationStarted.Register(member.Join);
         _ = StopOnExpulsionAsync();
         return Task.CompletedTask;

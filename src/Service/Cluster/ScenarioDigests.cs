@@ -3,10 +3,12 @@ using System.Security.Cryptography;
 using System.Text;
 using EvAgents.Control;
 using EvAgents.Control.Connectors;
+using EvAgents.Control.Estimation;
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Grid;
 using EvAgents.Model.Grid.Phases;
 using EvAgents.Protocol.Clustering;
+using EvAgents.Scenarios;
 using EvAgents.Scenarios.Input;
 using EvAgents.Scenarios.Writing;
 
@@ -18,26 +20,62 @@ namespace EvAgents.Service.Cluster;
 /// </summary>
 internal static class ScenarioDigests
 {
+    public const string FeederSubject = "the feeder";
+    public const string ControlSubject = "the control settings";
+    public const string StationsSubject = "the stations";
+    public const string ChargersSubject = "the chargers";
+
+    private const string PhasesSubject = "the feeder's phases and limits in amps";
+
     public static Digest[] Of(ServiceSetup setup)
     {
+        Feeder bare = WithoutLimits(setup.Network.Feeder.Data);
         YamlValue document = ScenarioDocument.From(setup.Scenario);
         return
         [
-            Hash("the feeder", Values(setup.Network.Feeder.Data)),
-            Hash("the control settings", [.. Values(setup.Network.Settings), .. Values(setup.Control), setup.Scenario.Admission]),
+            Hash(FeederSubject, Values(setup.Network.Feeder.Data)),
+            Hash(ControlSubject, [.. Values(setup.Network.Settings), .. Values(setup.Control), setup.Scenario.Admission]),
             Hash("the EV types", Values(document.Find("ev_types"))),
-            Hash("the stations", Values(document.Find("stations"))),
-            Hash("the chargers", setup.Scenario.Live.Chargers.SelectMany(Values)),
+            Hash(StationsSubject, Values(document.Find("stations"))),
+            Hash(ChargersSubject, setup.Scenario.Live.Chargers.SelectMany(Values)),
             Hash("--simulate", [setup.SimulationSpeed is not null]),
             Hash("--observe", [setup.Control.ObserveOnly]),
-            Hash("the feeder's phases and limits in amps", PhaseValues(setup.Network.Feeder)),
+            Hash(PhasesSubject, PhaseValues(setup.Network.Feeder)),
 
             // Members may reach one meter by different addresses.
             Hash("the meters", setup.Scenario.Live.MeterSettings.SelectMany(meter =>
                 Row([meter.Id, meter.Meter.Bus, meter.Phases, (float)meter.NominalV, .. meter.InvertedTerminals]))),
             Hash("the chargers' phases", [setup.Control.LearnsPhases, .. setup.Scenario.Live.Chargers.Select(charger => charger.NamedPhases)]),
+
+            // What a reload cannot change of these subjects. Members may differ in the rest.
+            Hash(FeederSubject + Digest.FixedPart, Values(bare.Data)),
+            Hash(PhasesSubject + Digest.FixedPart, PhaseValues(bare)),
+            Hash(StationsSubject + Digest.FixedPart, (document.Find("stations")?.Items() ?? []).SelectMany(StationWithoutLimit)),
+            Hash(ChargersSubject + Digest.FixedPart, []),
+            Hash("the meters" + Digest.FixedPart, []),
+            Hash("the chargers' phases" + Digest.FixedPart, [setup.Control.LearnsPhases]),
         ];
     }
+
+    /// <summary>The scenario's meters, each with a hash of its whole entry. Members do not compare these.</summary>
+    public static GridMeter[] MetersOf(Scenario scenario) =>
+    [
+        .. scenario.Live.Meters.Select((meter, index) =>
+            meter with { Revision = Hash(meter.Id, Values(scenario.Document.Find("meters")!.Items()[index])).Hash }),
+    ];
+
+    private static Feeder WithoutLimits(FeederData feeder) => new(feeder with
+    {
+        Lines = [.. feeder.Lines.Select(line => line with { LimitKva = null, LimitA = null, MaxUnbalanceA = null })],
+        MinVoltagePu = 0.5,
+        MaxVoltagePu = 1.5,
+        VoltageLimits = [],
+    });
+
+    private static IEnumerable<object?> StationWithoutLimit(YamlValue station) =>
+        station.Entries().Where(entry => !entry.Has("limit_kw")).ToList() is [_, _, ..] entries
+            ? entries.SelectMany(entry => Values(entry.Value).Prepend(entry.Key.Scalar))
+            : [];
 
     private static Digest Hash(string subject, IEnumerable<object?> values)
     {

@@ -4,13 +4,25 @@ using EvAgents.Control.Gateways;
 using EvAgents.Control.Simulated;
 using EvAgents.Model.Grid;
 using EvAgents.Reports.Charts;
+using EvAgents.Service.Operating;
 
 namespace EvAgents.Service.Dashboard;
 
 /// <summary>What the page needs only once: the feeder in the layout and colours of the reports. It is <c>Diagram</c> in types.js.</summary>
 internal sealed class FeederDiagram
 {
-    public FeederDiagram(ServiceSetup setup, IControlLink link)
+    public FeederDiagram(RunningScenario scenario, IControlLink link)
+    {
+        Draw(scenario.Setup, link);
+        scenario.Changed += setup => Draw(setup, link);
+    }
+
+    public byte[] Json { get; private set; } = [];
+
+    /// <summary>Tells an open page that the service has been reloaded, or has come back with another feeder.</summary>
+    public string Digest { get; private set; } = "";
+
+    private void Draw(ServiceSetup setup, IControlLink link)
     {
         Feeder feeder = setup.Network.Feeder;
         var layout = new TreeLayout(feeder);
@@ -39,9 +51,4 @@ internal sealed class FeederDiagram
         Json = JsonSerializer.SerializeToUtf8Bytes(diagram, ServiceStatus.Json);
         Digest = Convert.ToHexStringLower(SHA256.HashData(Json), 0, 8);
     }
-
-    public byte[] Json { get; }
-
-    /// <summary>Tells an open page that the service has come back with another feeder.</summary>
-    public string Digest { get; }
 }

@@ -1,17 +1,18 @@
 using EvAgents.Control.Snapshots;
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Grid;
+using EvAgents.Service.Operating;
 
 namespace EvAgents.Service.Dashboard;
 
 /// <summary>What the page fetches every second. It is <c>Frame</c> in types.js.</summary>
 internal sealed class Frames(
-    ServiceSetup setup, ServiceStatus status, IMembership membership, FeederDiagram diagram, RecentPast past, TimeProvider clock)
+    RunningScenario scenario, ServiceStatus status, IMembership membership, FeederDiagram diagram, RecentPast past, TimeProvider clock)
 {
     private const int BusesNamedForAReason = 4;
     private const int SlowestBusesShown = 10;
 
-    private readonly Feeder _feeder = setup.Network.Feeder;
+    private Feeder Feeder => scenario.Setup.Network.Feeder;
 
     /// <param name="query">The rows of the connector table.</param>
     /// <param name="since">The time of the last power sample that the page has.</param>
@@ -49,7 +50,7 @@ internal sealed class Frames(
     private IEnumerable<object> SlowestBuses(IReadOnlyList<ConnectorSnapshot> connectors) => connectors
         .Where(connector => ConnectorQuery.ConcernOf(connector) == Concern.Slowed && connector.Reason != LimitReason.WaitingForOthers)
         .GroupBy(connector => connector.Bus)
-        .Select(bus => new { Bus = _feeder.IndexOf(bus.Key), Cars = bus.Count(), MeanLimitKw = bus.Average(car => car.LimitKw) })
+        .Select(bus => new { Bus = Feeder.IndexOf(bus.Key), Cars = bus.Count(), MeanLimitKw = bus.Average(car => car.LimitKw) })
         .OrderBy(bus => Math.Round(bus.MeanLimitKw, 1))
         .Take(SlowestBusesShown);
 
@@ -67,7 +68,7 @@ internal sealed class Frames(
             member.Reachable,
             Coordinator = member.Reachable && member.Name == coordinator,
             SilentS = (now - lastSeen.GetValueOrDefault(member.Name, now)).TotalSeconds,
-            Buses = member.Buses.Select(_feeder.IndexOf),
+            Buses = member.Buses.Select(Feeder.IndexOf),
         });
     }
 
@@ -106,7 +107,7 @@ internal sealed class Frames(
     /// <summary>The limits of a bus that bind, or that the present load breaks.</summary>
     private IEnumerable<object> Marks(BusSnapshot bus, int index)
     {
-        BusLimits broken = LimitViolation.At(_feeder, index, bus.VoltagePu, bus.LineKva).Aggregate(
+        BusLimits broken = LimitViolation.At(Feeder, index, bus.VoltagePu, bus.LineKva).Aggregate(
             BusLimits.None,
             (all, broken) => all
                 | (broken.Kind is ViolationKind.Undervoltage or ViolationKind.Overvoltage ? BusLimits.Voltage : BusLimits.Line));

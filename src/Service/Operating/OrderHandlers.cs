@@ -26,7 +26,8 @@ internal sealed partial class OrderHandlers(
 
     public async Task<IResult> PatchConnectorAsync(string id, string number, HttpRequest request)
     {
-        var connector = new ConnectorId(ApiHandlers.Unescape(id), int.TryParse(number, CultureInfo.InvariantCulture, out int whole) ? whole : 0);
+        var connector =
+            new ConnectorId(ApiHandlers.Unescape(id), int.TryParse(number, CultureInfo.InvariantCulture, out int whole) ? whole : 0);
         if (link.Chargers.GetValueOrDefault(connector.Charger)?.ConnectorIds.Contains(connector) != true)
         {
             return new Refusal(StatusCodes.Status404NotFound, "The scenario lists no such connector. Their numbers start at 1.");
@@ -89,7 +90,7 @@ internal sealed partial class OrderHandlers(
         return Results.NoContent();
     }
 
-    [LoggerMessage(LogLevel.Information, "Charging at and below bus {Bus} has a limit of {LimitKw} kW for {Seconds} s, set over {Protocol}")]
+    [LoggerMessage(LogLevel.Information, "Charging at and below bus {Bus} has a limit of {LimitKw} kW for {Seconds} s, over {Protocol}")]
     private static partial void LogLimit(ILogger log, string bus, double limitKw, double seconds, string protocol);
 
     [LoggerMessage(LogLevel.Information, "The outside limit at bus {Bus} is lifted, over {Protocol}")]

@@ -14,7 +14,7 @@ internal class ClosedLoop
     /// <param name="seed">Fixes every delay.</param>
     public ClosedLoop(LiveSite site, int members, long? predecessor, int seed)
     {
-        Site = site;
+        Site = Scenario = site;
         Random = new Random(seed);
         Members = [.. Enumerable.Range(0, members).Select(_ => new VirtualMember(this))];
         Chargers = [.. site.Connectors.Chargers.Values.Select(charger => new VirtualCharger(this, charger))];
@@ -26,6 +26,9 @@ internal class ClosedLoop
     public event Action<VirtualConnector>? Changed;
 
     public LiveSite Site { get; }
+
+    /// <summary>What a gateway or a coordinator starts with. The chargers that exist are those of <see cref="Site"/>.</summary>
+    public LiveSite Scenario { get; set; }
 
     public Random Random { get; }
 

@@ -15,7 +15,7 @@ internal sealed class VirtualCoordinator
     private const double RestSecondsPerConnector = 0.002;
 
     private readonly ClosedLoop _loop;
-    private readonly Func<SharingProblem, FairShares> _solve;
+    private (LiveSite? Site, Func<SharingProblem, FairShares> Solve) _solver;
     private bool _solving;
     private bool _cycleQueued;
 
@@ -23,8 +23,7 @@ internal sealed class VirtualCoordinator
     {
         _loop = loop;
         Clock = new VirtualTime.Clock(loop.Time);
-        Controller = new Controller(loop.Site, epoch, predecessor, Now, (gateway, message) => loop.Send(this, gateway, message));
-        _solve = new ShareSolver(new DirectAllocator(loop.Site.Network), loop.Site.Connectors).Solve;
+        Controller = new Controller(loop.Scenario, epoch, predecessor, Now, (gateway, message) => loop.Send(this, gateway, message));
         loop.Time.Every(CycleSeconds, Cycle);
     }
 
@@ -48,6 +47,13 @@ internal sealed class VirtualCoordinator
             Controller.Receive(message, Now);
             Hasten(when: message is not Hello);
         }
+    }
+
+    private FairShares Solve(SharingProblem problem)
+    {
+        LiveSite site = problem.Site!;
+        _solver = site == _solver.Site ? _solver : (site, new ShareSolver(new DirectAllocator(site.Network), site.Connectors).Solve);
+        return _solver.Solve(problem);
     }
 
     private void Hasten(bool when)
@@ -76,8 +82,9 @@ internal sealed class VirtualCoordinator
             _loop.Time.After(SolveSeconds, () =>
             {
                 _solving = false;
-                Controller.UseShares(_solve(problem));
-                Solved?.Invoke(Controller.Shares!);
+                FairShares shares = Solve(problem);
+                Controller.UseShares(shares);
+                Solved?.Invoke(shares);
                 Hasten(when: true);
             });
         }

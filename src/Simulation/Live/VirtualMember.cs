@@ -30,7 +30,7 @@ internal sealed class VirtualMember
     {
         Memory = memory;
         _loop.Time.After(0, () => Tick());
-        return Gateway = new Gateway($"{_loop.Random.NextInt64()}", _loop.Site, memory, Clock.GetUtcNow, Send);
+        return Gateway = new Gateway($"{_loop.Random.NextInt64()}", _loop.Scenario, memory, Clock.GetUtcNow, Send);
     }
 
     /// <summary>Has one run of its gateway act, as soon as it can.</summary>

@@ -3,6 +3,8 @@ using System.Net.Sockets;
 using Akka.Actor;
 using Akka.Actor.Setup;
 using EvAgents.FeederCoordinator.Clustering;
+using EvAgents.Model.Grid;
+using EvAgents.NodeAgent.Sharding;
 using EvAgents.Protocol.Wire;
 using EvAgents.TestSupport;
 using Microsoft.Extensions.Time.Testing;
@@ -55,7 +57,9 @@ public sealed class JoiningTests : IAsyncDisposable
         Expulsion? expulsion = null;
         Action<MemberView[], string?> show = (_, now) => problem = now;
         Action<Expulsion> expel = why => expulsion = why;
-        Start(self).ActorOf(Props.Create(() => new MembershipActor(self, new Peers(self, TimeSpan.Zero), Nobody.Instance, show, expel)));
+        var parts = new FeederParts(new Feeder(new FeederData { BaseKv = 0.4, Lines = [new Line("0", "1", 0, 0)] }), _ => 1, wanted: 1);
+        var peers = new Peers(self, TimeSpan.Zero);
+        Start(self).ActorOf(Props.Create(() => new MembershipActor(self, peers, parts, Nobody.Instance, show, expel)));
 
         await Poll.UntilAsync(
             () =>

@@ -15,6 +15,7 @@ internal enum Check
     CalmUnderNoise,
     CalmBesideFlapping,
     ChargesThroughRestart,
+    ChargesThroughReload,
     NewcomerServed,
 }
 

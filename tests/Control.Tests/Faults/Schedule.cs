@@ -5,7 +5,7 @@ using EvAgents.Model.Grid;
 namespace EvAgents.Control.Tests.Faults;
 
 /// <summary>One seeded history of a site: a <see cref="Storm"/>, then single events, each followed by a steady spell.</summary>
-internal sealed class Schedule
+internal sealed partial class Schedule
 {
     private const int Episodes = 3;
     private const double RecoverySeconds = 60;
@@ -45,6 +45,7 @@ internal sealed class Schedule
             return true;
         });
         Storm.Begin(World, _alive);
+        ReloadDuringStorm();
     }
 
     public World World { get; }
@@ -62,6 +63,7 @@ internal sealed class Schedule
         [
             () => Restart(Stop.Clean), () => Restart(Stop.Killed), () => Restart(Stop.KilledAndDiskLost),
             LoadStep, LoadStep, Spike, Noise, MeterFallsSilent, Flap, ChargerMisbehaves, CarsComeAndGo, HeavyNewcomer,
+            LimitFromOutside, LimitFromOutside, Reload,
         ];
         World.Run(Storm.OverAfterSeconds + RecoverySeconds / 2);
         Settle();
@@ -140,8 +142,9 @@ internal sealed class Schedule
 
     private void Restart(Stop stop)
     {
-        // Nothing can recover a load above the plan that neither a disk nor a meter knows.
-        stop = stop == Stop.KilledAndDiskLost && _meterSilent && _loadKw > RandomSite.PlannedKw ? Stop.Killed : stop;
+        // Nothing can recover an order without a disk, or a load above the plan that neither a disk nor a meter knows.
+        bool needsDisk = World.Cap is not null || (_meterSilent && _loadKw > RandomSite.PlannedKw);
+        stop = stop == Stop.KilledAndDiskLost && needsDisk ? Stop.Killed : stop;
         History[^1] = $"{stop} restart at {Time:0}";
 
         // A car that cannot show its limit falls back when that runs out, and fallback levels fit only the planned load.

@@ -40,7 +40,7 @@ internal sealed class FaultyLoop(LiveSite site, long? predecessor, int seed) : C
 
         if (TakesGrantsAsFollowed && message is GrantOffer { Grant: { } grant } offer)
         {
-            GrantAccount account = sender.Controller.Ledger[Site.Connectors.IndexOf(offer.Connector)];
+            GrantAccount account = sender.Controller.Ledger[sender.Controller.Site.Connectors.IndexOf(offer.Connector)];
             foreach (double kw in (double[])[0.01, 0])
             {
                 var followed = new ConnectorReport(offer.Connector, Plugged: true) { AppliedGrant = grant.Id, PowerKw = kw };

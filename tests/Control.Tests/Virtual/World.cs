@@ -50,6 +50,9 @@ internal sealed class World
     /// <summary>A rise in the base load is corrected after the fact, so the observer looks away until then.</summary>
     public double ExcusedUntil { get; set; }
 
+    /// <summary>An outside limit that the observer holds the chargers to.</summary>
+    public (string Bus, double Kw)? Cap { get; set; }
+
     /// <summary>The first broken limit that the observer saw.</summary>
     public string? Violation { get; private set; }
 
@@ -76,6 +79,15 @@ internal sealed class World
     {
         VirtualMember member = Loop.Members[1];
         member.Memory.Orders.SetLimit(bus, kw, TimeSpan.FromSeconds(seconds), member.Clock.GetUtcNow());
+        return this;
+    }
+
+    /// <summary>Has the coordinator and every member read another scenario. The true feeder stays as it is.</summary>
+    public World Reload(LiveSite scenario)
+    {
+        Loop.Scenario = scenario;
+        Coordinator.Controller.Reload(scenario, Coordinator.Now);
+        Array.ForEach(Loop.Members, member => member.Gateway.Reload(scenario));
         return this;
     }
 
@@ -121,7 +133,8 @@ internal sealed class World
 
     /// <summary>Names a limit that these levels break, if any.</summary>
     public string? Broken(IEnumerable<double> levelsKw, IReadOnlyList<Load>? baseLoads = null) =>
-        Feeder.Solve([.. Chargers.Zip(levelsKw, (charger, kw) => (charger.Charger.Bus, kw))], baseLoads ?? BaseLoads);
+        Feeder.Solve([.. Chargers.Zip(levelsKw, (charger, kw) => (charger.Charger.Bus, kw))], baseLoads ?? BaseLoads)
+        ?? BrokenCap(levelsKw);
 
     public void Judge()
     {
@@ -129,6 +142,15 @@ internal sealed class World
         {
             Violation ??= $"{broken} at {Time:0.000} s with {string.Join(", ", _observedKw)} kW";
         }
+    }
+
+    private string? BrokenCap(IEnumerable<double> levelsKw)
+    {
+        bool IsUnder(string? bus) =>
+            bus is not null && (bus == Cap?.Bus || IsUnder(Site.Network.Feeder.Data.Lines.FirstOrDefault(line => line.To == bus)?.From));
+        return Cap is { } cap && Chargers.Zip(levelsKw).Sum(one => IsUnder(one.First.Charger.Bus) ? one.Second : 0) > cap.Kw + 1e-6
+            ? $"outside limit at {cap.Bus}"
+            : null;
     }
 
     private void Observe(VirtualConnector connector)

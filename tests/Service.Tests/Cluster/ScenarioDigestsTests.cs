@@ -16,21 +16,26 @@ public sealed class ScenarioDigestsTests
         """;
 
     [Theory]
-    [InlineData("r_ohm: 0.5", "r_ohm: 0.5000001", "the feeder")]
-    [InlineData("p_kw: 3", "p_kw: 4", "the feeder")]
-    [InlineData("grant_s: 60", "grant_s: 61", "the control settings")]
-    [InlineData("grant_s: 60", "grant_s: 60, alpha: 2", "the control settings")]
-    [InlineData("energy_kwh: 20", "energy_kwh: 21", "the EV types")]
-    [InlineData("spaces: 5", "spaces: 5, limit_kw: 9", "the stations")]
-    [InlineData("max_a: 16", "max_a: 32", "the chargers")]
-    [InlineData("chargers:", "meters: [{id: main, bus: 2}]\nchargers:", "the meters")]
-    [InlineData("max_a: 16", "secret: another-one-for-now, max_a: 16.0", null)]
-    [InlineData("{grant_s: 60}", "{method: newton, grant_s: 60}   # as it was", null)]
-    public void Scenarios_differ_by_what_decides_a_grant_and_not_by_spelling_or_secrets(string before, string after, string? subject)
+    [InlineData("r_ohm: 0.5", "r_ohm: 0.5000001", "the feeder", false)]
+    [InlineData("p_kw: 3", "p_kw: 4", "the feeder", false)]
+    [InlineData("grant_s: 60", "grant_s: 61", "the control settings", false)]
+    [InlineData("grant_s: 60", "grant_s: 60, alpha: 2", "the control settings", false)]
+    [InlineData("energy_kwh: 20", "energy_kwh: 21", "the EV types", false)]
+    [InlineData("spaces: 5", "spaces: 5, limit_kw: 9", "the stations", true)]
+    [InlineData("spaces: 5", "spaces: 6", "the stations", false)]
+    [InlineData("stations: [", "stations: [{bus: 1, limit_kw: 4}, ", "the stations", true)]
+    [InlineData("x_ohm: 0.1", "x_ohm: 0.1, limit_kva: 20", "the feeder", true)]
+    [InlineData("base_kv: 0.4", "base_kv: 0.4, min_voltage_pu: 0.95", "the feeder", true)]
+    [InlineData("max_a: 16", "max_a: 32", "the chargers", true)]
+    [InlineData("chargers:", "meters: [{id: main, bus: 2}]\nchargers:", "the meters", true)]
+    [InlineData("max_a: 16", "secret: another-one-for-now, max_a: 16.0", null, false)]
+    [InlineData("{grant_s: 60}", "{method: newton, grant_s: 60}   # as it was", null, false)]
+    public void Scenarios_differ_by_what_decides_a_grant_and_not_by_spelling_or_secrets(
+        string before, string after, string? subject, bool reloadable)
     {
         Digest[] changed = ScenarioDigests.Of(SetupOf(Yaml.Replace(before, after, StringComparison.Ordinal)));
 
-        Assert.Equal(subject, changed.Except(ScenarioDigests.Of(SetupOf(Yaml))).SingleOrDefault()?.Subject);
+        Assert.Equal((subject!, reloadable), Digest.Differences(changed, ScenarioDigests.Of(SetupOf(Yaml))).SingleOrDefault());
     }
 
     [Fact]

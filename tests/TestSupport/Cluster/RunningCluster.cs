@@ -19,7 +19,8 @@ public sealed class RunningCluster : IDisposable
     /// <param name="options">For every member.</param>
     public RunningCluster(string scenario, bool cuttable, params string[] options)
     {
-        _shared = ["node", _folder.Write("scenario.yaml", scenario), "--seeds", string.Join(',', _ports.Select(Address)), .. options];
+        Enumerable.Range(0, Size).ToList().ForEach(member => WriteScenario(member, scenario));
+        _shared = ["--seeds", string.Join(',', _ports.Select(Address)), .. options];
         _privatePorts = cuttable ? Ports() : null;
         Network = _privatePorts is null ? null : new CuttableNetwork(_ports, _privatePorts);
     }
@@ -38,11 +39,15 @@ public sealed class RunningCluster : IDisposable
 
     public static int[] Others(int member) => [.. Enumerable.Range(0, Size).Where(other => other != member)];
 
+    /// <summary>Each member has a file of its own.</summary>
+    public void WriteScenario(int member, string text) => _folder.Write($"{member}.yaml", text);
+
     public async Task StartAsync(int member)
     {
         string[] bind = _privatePorts is null ? [] : ["--bind", Address(_privatePorts[member])];
         string[] own = ["--address", Address(_ports[member]), "--urls", $"{Urls[member]}", "--data", _folder.PathOf($"{member}")];
-        RunningService run = await RunningService.StartAsync([.. _shared, "--first-run", .. own, .. bind]);
+        RunningService run =
+            await RunningService.StartAsync(["node", _folder.PathOf($"{member}.yaml"), .. _shared, "--first-run", .. own, .. bind]);
         lock (_runs)
         {
             _runs.Add((Address(_ports[member]), _members[member] = run));

@@ -22,6 +22,18 @@ internal sealed class ConnectionRegistry
         return entry;
     }
 
+    /// <summary>Ends a charger's connection, if it has one.</summary>
+    public Task EvictAsync(string chargerId)
+    {
+        Entry? entry;
+        lock (_latest)
+        {
+            entry = _latest.GetValueOrDefault(chargerId);
+        }
+
+        return entry?.EvictAsync() ?? Task.CompletedTask;
+    }
+
     internal sealed class Entry : IDisposable
     {
         private readonly CancellationTokenSource _replaced = new();

@@ -9,6 +9,7 @@ using EvAgents.Chargers.Ocpp.Sessions;
 using EvAgents.Control.Connectors;
 using EvAgents.Control.Gateways;
 using EvAgents.Control.Grants;
+using EvAgents.Model;
 
 namespace EvAgents.Chargers.Ocpp.Hosting;
 
@@ -46,7 +47,13 @@ internal sealed class OcppConnection(WebSocket socket, SessionContext context, C
         }
         catch (Exception error) when (IsLoss(error))
         {
-            return cancellation.IsCancellationRequested ? "it has connected anew, or the service is stopping" : "the connection was lost";
+            return cancellation.IsCancellationRequested
+                ? "it has connected anew, a reload has changed it, or the service is stopping"
+                : "the connection was lost";
+        }
+        catch (InvalidInputException) when (context.Link.Chargers.GetValueOrDefault(context.Charger.Id) != context.Charger)
+        {
+            return "a reload has changed it";
         }
         finally
         {

@@ -43,6 +43,11 @@ internal sealed class OcppEndpoint(
         http.Request.Path.StartsWithSegments("/" + Prefix, StringComparison.Ordinal)
         || (http.WebSockets.IsWebSocketRequest && (http.GetEndpoint() is null || http.Request.Path == "/"));
 
+    /// <summary>Tags count at once, and other settings from a charger's next connection.</summary>
+    public void Reload(OcppSite changed) => site = changed;
+
+    public Task DisconnectAsync(string chargerId) => _registry.EvictAsync(chargerId);
+
     public async Task ServeAsync(HttpContext http)
     {
         string id = IdentityOf(http);
@@ -113,6 +118,7 @@ internal sealed class OcppEndpoint(
         SessionContext context = new(link.Chargers[id], site.Chargers[id], dialect)
         {
             Link = link,
+            LatestSettings = () => site.Chargers.GetValueOrDefault(id),
             Journal = journal,
             Memory = _memories.GetOrAdd((id, dialect), _ => new ChargerMemory()),
             Time = time,

@@ -47,7 +47,7 @@ internal sealed class ChargePoint
     /// <summary>Returns whether a tag may charge. Without a connector, the driver may be at any of them.</summary>
     public bool Authorize(string idTag, int? connector)
     {
-        bool allowed = _context.Settings.Allows(idTag);
+        bool allowed = _context.Tags.Allows(idTag);
         foreach (Connector near in Connectors.Where(one => connector is null || one.Number == connector))
         {
             near.Start.RecordTag(allowed);

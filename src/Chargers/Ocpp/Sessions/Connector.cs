@@ -184,7 +184,7 @@ internal sealed class Connector
             Fault = fault,
             AppliedGrant = Profiles.AppliedGrant,
             AwaitingStart = Start.AwaitingStart,
-            Weight = _context.Settings.WeightOf(Evidence.Transaction?.IdTag),
+            Weight = _context.Tags.WeightOf(Evidence.Transaction?.IdTag),
             Transaction = Evidence.Transaction is { IsRecalled: false } transaction ? transaction.Id : null,
             Notice = StatusNotice ?? (controlled ? Profiles.Notice : null) ?? Start.Notice ?? chargerNotice,
         };

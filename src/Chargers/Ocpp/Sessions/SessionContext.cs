@@ -26,5 +26,11 @@ internal sealed record SessionContext(Charger Charger, OcppSettings Settings, Di
     /// <summary>Counts the profiles sent, each of which may be a write to the charger's flash memory.</summary>
     public Counter<long>? ProfileWrites { get; init; }
 
+    /// <summary>Gives the settings of the scenario as it is now.</summary>
+    public Func<OcppSettings?>? LatestSettings { get; init; }
+
+    /// <summary>The settings by which tags are judged. Unlike the others, they follow a reload at once.</summary>
+    public OcppSettings Tags => LatestSettings?.Invoke() ?? Settings;
+
     public DateTimeOffset Now => Time.GetUtcNow();
 }

@@ -53,7 +53,7 @@ internal sealed class Transactions(SessionContext context, ChargePoint chargePoi
         };
         bool? allowed = news.IdTag is not { } tag ? null
             : live && Running(id) is { } connector ? chargePoint.Authorize(tag, connector.Number)
-            : context.Settings.Allows(tag);
+            : context.Tags.Allows(tag);
         return context.Dialect.TransactionReply(news.Stage, id, allowed);
     }
 

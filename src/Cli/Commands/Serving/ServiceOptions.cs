@@ -54,7 +54,8 @@ internal sealed class ServiceOptions
     public ServiceSetup Read(ParseResult parse)
     {
         IReadOnlyList<ListenUrl> urls = ListenUrl.ParseAll(parse.GetValue(_urls) ?? DefaultUrl);
-        Scenario scenario = _control.Apply(parse, ScenarioFile.Load(parse.GetRequiredValue(_scenario)));
+        Scenario ReadScenario() => _control.Apply(parse, ScenarioFile.Load(parse.GetRequiredValue(_scenario)));
+        Scenario scenario = ReadScenario();
         ServiceSettings service = scenario.Live.Service.WithEnvironment();
         List<string> warnings = [.. scenario.Warnings, .. Exposure.Check(urls, service.OperatorToken, scenario.Live.Access)];
         if (scenario.Live.Chargers.Count == 0 && !parse.GetValue(_simulate))
@@ -72,6 +73,7 @@ internal sealed class ServiceOptions
         return new ServiceSetup
         {
             Scenario = scenario,
+            ReadScenario = ReadScenario,
             Control = scenario.Live.Control with { ObserveOnly = parse.GetValue(_observe) },
             Service = service,
             Urls = urls,
