@@ -214,6 +214,11 @@ internal sealed partial class Controller
             connector.Review(connector.Link.Last is { } last && _gateways.ContainsKey(last.Gateway), _guessesFit, now);
         }
 
+        if (2 * _connectors.Count(one => one.Sharing && one.Demand.IsIdle(now)) >= _connectors.Count(one => one.Sharing))
+        {
+            Array.ForEach(_connectors, connector => connector.Demand.NoteIdleCrowd(now));
+        }
+
         Estimate.Review(now);
         _problems.Review(_connectors, Estimate.Feeder, Orders.Caps, now);
         double[] unavoidableKw = Site.Connectors.Map(index => _connectors[index].UnavoidableKw);

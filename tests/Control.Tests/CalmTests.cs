@@ -50,6 +50,34 @@ public class CalmTests(ITestOutputHelper output)
         Assert.InRange(park.WritesPerChargerHour, 0, 15);
     }
 
+    [Fact]
+    public void A_margin_that_holds_cars_back_is_explained()
+    {
+        var park = new CarPark(cars: 8, plannedKw: 20);
+        bool IsExplained() => park.World.Snapshot.Warnings.Any(warning => warning.Contains("high peaks", StringComparison.Ordinal));
+
+        park.Run(100, second => park.Meter(second % 30 is 20 or 21 ? 90 : 20));
+        Assert.True(IsExplained());
+
+        park.Run(330, _ => park.Meter(20));
+        Assert.False(IsExplained());
+    }
+
+    [Theory]
+    [InlineData(7, 4)]
+    [InlineData(9, 6)]
+    public void Full_cars_do_not_fight_over_the_last_minimum_and_give_up_their_room(int cars, int full)
+    {
+        World world = new World(Sites.BehindLine(37.5, cars)).PlugIn().Run(30);
+        TestCharger[] filled = [.. world.Chargers.Where(charger => charger.LimitKw > 0).Take(full)];
+
+        Array.ForEach(filled, charger => charger.CarKw = 0);
+        world.Run(360);
+
+        Assert.All(world.Chargers, charger => Assert.InRange(charger.ChangesSince(30), 0, 4));
+        Assert.Equal(37 * Sites.KwPerA, world.Chargers.Sum(charger => charger.DrawKw), 1e-6);
+    }
+
     [Theory]
     [InlineData("plug", 0.02)]
     [InlineData("plug", 4)]
@@ -73,7 +101,7 @@ public class CalmTests(ITestOutputHelper output)
         }
 
         Assert.All(world.Chargers[..10], charger => Assert.InRange(charger.Writes.Count(write => write.Time >= from), 0, 4));
-        Assert.Contains(world.Snapshot.Warnings, warning => warning.Contains("keep changing their status", StringComparison.Ordinal));
+        Assert.Contains(world.Snapshot.Warnings, warning => warning.Contains("keep changing", StringComparison.Ordinal));
     }
 
     [Theory]

@@ -77,8 +77,8 @@ public class RealCarTests(ITestOutputHelper output)
         var world = new World(Sites.BehindLine(limitA, 3));
         Array.ForEach(world.Chargers[1..], charger => charger.CarKw = 0);
 
-        Assert.Equal([(int)limitA - 12, 6, 6], world.PlugIn().Run(500).LimitsA);
-        Assert.Equal([0, keptA, 16], world.Run(200).LimitsA.Order());
+        Assert.Equal([(int)limitA - 12, 6, 6], world.PlugIn().Run(100).LimitsA);
+        Assert.Equal([0, keptA, 16], world.Run(50).LimitsA.Order());
         Assert.InRange(Enumerable.Range(0, 720).Average(_ => world.Run(10).LimitsA[0]), 15, 16);
 
         Array.ForEach(world.Chargers, charger => charger.CarKw = double.PositiveInfinity);

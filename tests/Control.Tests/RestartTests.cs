@@ -55,6 +55,41 @@ public class RestartTests
         Assert.InRange(park.World.Chargers.Sum(charger => charger.DrawKw), beforeKw - 1, CarPark.LimitKw);
     }
 
+    [Theory]
+    [InlineData(3)]
+    [InlineData(8)]
+    public void After_a_kill_a_newcomer_gets_its_minimum_from_the_cars_of_its_own_branch(int newcomer)
+    {
+        World world = TwoBranches().Run(25).Restart(Stop.Killed).Run(25);
+        int[] beforeA = world.LimitsA;
+
+        world.Chargers[newcomer].SetPlugged(true);
+        world.Run(15);
+
+        Assert.InRange(world.LimitsA[newcomer], 6, 32);
+        Assert.InRange(world.LimitsA.Sum(), beforeA.Sum() - 1, beforeA.Sum());
+        Assert.Null(world.Violation);
+    }
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(1)]
+    [InlineData(2)]
+    public void After_a_kill_nobody_is_lowered_for_room_that_no_car_gets(int seed)
+    {
+        World world = TwoBranches(seed);
+        (world.Chargers[2].Kind, world.Chargers[2].ReportEvery) = (ChargerKind.Polling, 10);
+        world.Chargers[5].ReportEvery = 60;
+        world.Chargers[6].HasMeter = false;
+        world.Run(45).Chargers[7].SilentUntil = double.PositiveInfinity;
+        world.Run(5).Restart(Stop.Clean).Run(2).Chargers[3].SetPlugged(true);
+        int[] beforeA = world.Run(25).LimitsA;
+
+        world.Restart(Stop.Killed).Run(60);
+
+        Assert.Equal(beforeA, world.LimitsA);
+    }
+
     [Fact]
     public void After_a_kill_a_rise_in_load_lowers_nobody_for_chargers_that_were_dead_before()
     {
@@ -151,5 +186,26 @@ public class RestartTests
         Array.ForEach(world.Chargers[2..], charger => charger.SilentUntil = double.PositiveInfinity);
 
         Assert.Equal([16, 0, 0, 0], world.PlugIn(2).Run(10).LimitsA);
+    }
+
+    // On each branch three cars, a free charger and a dead one. The trunk binds.
+    private static World TwoBranches(int seed = 0)
+    {
+        static Line Cable(string from, string to, double kva) => new(from, to, 0.002, 0.001) { LimitKva = kva };
+        var feeder = new FeederData
+        {
+            BaseKv = 0.4,
+            Lines = [Cable("0", "m", 110), Cable("m", "a", 45), Cable("m", "b", 60)],
+            Loads = [new Load("m", 20, 0)],
+        };
+        var world = new World(Sites.Site(feeder, [.. "aaaaabbbbb".Select(bus => $"{bus}")], change: one => one with { MaxA = 32 }), seed: seed);
+        foreach ((int index, TestCharger charger) in world.Chargers.Index())
+        {
+            charger.SilentUntil = index % 5 == 4 ? double.PositiveInfinity : 0;
+            charger.SetPlugged(index % 5 < 3);
+            charger.Connect(world.Loop.Members[0]);
+        }
+
+        return world;
     }
 }

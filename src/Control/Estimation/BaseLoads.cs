@@ -24,6 +24,9 @@ internal sealed class BaseLoads(Feeder planned, TimeSpan staleAfter)
     public IEnumerable<string> StaleBuses =>
         _meters.Where(meter => meter.Value.InUse.IsStale && !meter.Key.AtAndBelow).Select(meter => meter.Key.Bus);
 
+    public IEnumerable<string> PeakyBuses =>
+        _meters.Where(meter => meter.Value.Active.HasWideMargin).Select(meter => meter.Key.Bus).Distinct();
+
     /// <summary>What the gateways should keep for the next coordinator.</summary>
     public IEnumerable<LoadMeasurement> Measurements => _meters.Values.Select(meter => meter.Last with { InUseKw = meter.Active.LevelKw });
 

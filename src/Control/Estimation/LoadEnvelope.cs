@@ -18,6 +18,9 @@ internal sealed class LoadEnvelope
     // A fall of under about an amp is not worth a write, or the risk that it is only noise, until it has lasted.
     private const double SmallFallKw = 0.7;
 
+    private const double WideMarginKw = 3;
+    private const double WideMarginShare = 0.4;
+
     // A slow meter's peaks are remembered for this many readings, within the two times below.
     private const int ReadingsRemembered = 60;
 
@@ -32,6 +35,9 @@ internal sealed class LoadEnvelope
     private DateTimeOffset _reachedAt;
 
     public double LevelKw { get; private set; } = double.NegativeInfinity;
+
+    /// <summary>Whether peaks that keep coming back hold the level so far above the mean that an operator would wonder.</summary>
+    public bool HasWideMargin => _peaks.Count(peak => peak.HeightKw > Math.Max(WideMarginKw, WideMarginShare * LevelKw)) >= Recurrences;
 
     public void Add(double kw, DateTimeOffset now)
     {

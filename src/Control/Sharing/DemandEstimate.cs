@@ -15,6 +15,7 @@ internal sealed class DemandEstimate(Charger charger, ControlSettings settings)
     private const double NoiseA = 0.5;
     private const int TurnsBetweenProbes = 3;
     private const int TurnsUntilDormant = 2;
+    private const double TurnsUntilDormantInACrowd = 1.0 / 3;
 
     private static readonly TimeSpan ShortestWatch = TimeSpan.FromSeconds(10);
 
@@ -37,6 +38,10 @@ internal sealed class DemandEstimate(Charger charger, ControlSettings settings)
 
     /// <summary>Whether it has been idle for so long that its battery is most likely full.</summary>
     public bool IsDormant(DateTimeOffset now) => IsIdle(now) && now - _idleSince >= TurnsUntilDormant * settings.Turn;
+
+    /// <summary>Notes that so many cars are idle that their minimums hold much of the room. It then turns dormant sooner.</summary>
+    public void NoteIdleCrowd(DateTimeOffset now) =>
+        _idleSince = now - _idleSince >= TurnsUntilDormantInACrowd * settings.Turn ? now - TurnsUntilDormant * settings.Turn : _idleSince;
 
     /// <summary>What the car was seen to take, while that is fresh and less than it may.</summary>
     public double? TakesKw(DateTimeOffset now) => IsFresh(now) ? _takesKw : null;

@@ -63,7 +63,7 @@ internal sealed class TargetPlanner(TimeSpan turn)
     private static List<PlannedCar> Queue(List<PlannedCar> cars) =>
     [
         .. cars.OrderBy(car => car.Rank)
-            .ThenBy(car => car.TakesTurns ? car.Connector.Turns.Served : car.LastTargetKw > 0 ? 0 : 1)
+            .ThenBy(car => car.TakesTurns && car.Rank < Rank.Idle ? car.Connector.Turns.Served : car.LastTargetKw > 0 ? 0 : 1)
             .ThenByDescending(car => car.Connector.Weight),
     ];
 

@@ -45,6 +45,7 @@ internal enum LimitReason
     WaitingForReport,
     KeptForUnheard,
     Unbalance,
+    NotStarted,
     OutsideLimit = 30,
     Paused = 31,
     Removed = 32,
@@ -106,7 +107,7 @@ internal sealed record ConnectorSnapshot(ConnectorId Id, string Bus)
     private string CauseAndWait => HeldBackUntil is not { } until ? Cause
         : (Reason == LimitReason.WaitingForOthers ? "" : $"{Cause}, and ") +
             $"waiting for chargers to confirm a limit or report no car, until {TimeOfDay(until)} at most " +
-            "(they may hold limits from an earlier run; on a new site, --first-run skips this)";
+            "(they may hold limits from an earlier run; only at a site's very first start may --first-run skip this)";
 
     private string Cause => Reason switch
     {
@@ -126,6 +127,7 @@ internal sealed record ConnectorSnapshot(ConnectorId Id, string Bus)
         LimitReason.WaitingForReport => "gets more with its next report",
         LimitReason.KeptForUnheard => "room is kept for chargers that have not been heard",
         LimitReason.CarTakesLess => "the car takes no more",
+        LimitReason.NotStarted => "the session has not started",
         LimitReason.NotResponding => "not responding",
         LimitReason.Refused => "refused its limit",
         LimitReason.Uncontrolled => "takes no limits",

@@ -96,6 +96,7 @@ internal sealed class Explanations
             : connector.LeftAlone ? LimitReason.WaitingForOthers
             : connector.Unresponsive ? LimitReason.NotResponding
             : connector.Link.Fault == ConnectorFault.ClockOff ? LimitReason.ClockOff
+            : connector.Link.Last!.Report.AwaitingStart ? LimitReason.NotStarted
             : limitKw >= charger.LevelWithin(charger.MaxKw) ? LimitReason.Rating
             : limitKw >= charger.LevelWithin(connector.WantKw) || connector.IsIdle(now) ? LimitReason.CarTakesLess
             : connector.TargetKw is not { } targetKw ? LimitReason.WaitingForOthers

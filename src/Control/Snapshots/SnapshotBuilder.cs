@@ -11,8 +11,6 @@ namespace EvAgents.Control.Snapshots;
 /// <summary>Describes a controller's state for operators.</summary>
 internal sealed class SnapshotBuilder(Controller controller)
 {
-    private const int MostWarningsOfAKind = 5;
-
     private PresentFlow _flow = new(controller.Site, controller.Estimate.Feeder);
 
     public FeederSnapshot Build(DateTimeOffset now)
@@ -35,29 +33,10 @@ internal sealed class SnapshotBuilder(Controller controller)
             Buses = buses,
             Connectors = connectors,
             Limits = controller.Orders.Describe(now),
-            Warnings = [.. Warnings(buses, connectors, now).SelectMany(Shortened)],
+            Warnings = new ControlWarnings(controller, _flow).About(buses, connectors, now),
             GrantsIssued = controller.Ledger.GrantsIssued,
             CeilingsFit = buses.All(bus => bus.Broken == BusLimits.None) && controller.Check.Fits(controller.Ledger.CeilingsKw(now)),
         };
-    }
-
-    private static IEnumerable<string> Shortened(IEnumerable<string> warnings)
-    {
-        List<string> all = [.. warnings];
-        return all.Count <= MostWarningsOfAKind
-            ? all
-            : [.. all.Take(MostWarningsOfAKind), $"There are {all.Count - MostWarningsOfAKind} more warnings like the last."];
-    }
-
-    // The flow has the load's margin in it, and the fuse's reserve taken off.
-    private static bool IsWithinTheFuse(LimitViolation violation, BusSnapshot[] buses) =>
-        violation.Kind == ViolationKind.Overcurrent
-        && Array.Find(buses, bus => bus.Id == violation.Bus) is { PhaseAmps: [_, ..] amps } line && amps.Max() <= line.LimitA + 1e-6;
-
-    private static IEnumerable<string> AboutAll(IEnumerable<ConnectorSnapshot> connectors, string warning)
-    {
-        List<string> ids = [.. connectors.Select(connector => connector.Id.ToString())];
-        return ids.Count == 0 ? [] : [$"{warning}: {Lists.Some(ids, MostWarningsOfAKind)}."];
     }
 
     private BusSnapshot Describe(int bus, BusReading reading, double evKw)
@@ -147,68 +126,5 @@ internal sealed class SnapshotBuilder(Controller controller)
             Notice = connector.Link.Last?.Report.Notice,
             HeldBackUntil = explanations.IsHeldBack(reason) ? controller.Succession.EarlierLimitsEndAt : null,
         };
-    }
-
-    private IEnumerable<IEnumerable<string>> Warnings(BusSnapshot[] buses, ConnectorSnapshot[] connectors, DateTimeOffset now)
-    {
-        if (controller.SolverFailing)
-        {
-            yield return ["The agents are not answering. Cars keep their last fair rates as far as those fit, and new cars wait."];
-        }
-        else if (controller.Shares?.Report is { Converged: false } report)
-        {
-            yield return [$"The last solve did not converge ({report.Status}). The limits are safe, but may be unfair."];
-        }
-
-        yield return _flow.Converged
-            ? _flow.Violations().Where(violation => !IsWithinTheFuse(violation, buses)).Select(violation => $"At the present load, {violation}.")
-            : ["The present load is more than the feeder can carry at any voltage."];
-        yield return buses.Where(bus => bus.Broken != BusLimits.None).Select(bus =>
-            $"Load that cannot be controlled breaks a limit at bus {bus.Id} ({bus.Broken}). Cars that would worsen it get no power.");
-        yield return connectors.Where(connector => connector.Notice is not null).Select(connector => $"{connector.Id} {connector.Notice}");
-        yield return connectors.Where(connector => connector is { State: ConnectorState.Uncontrolled, Notice: null })
-            .Select(connector => $"{connector.Id} {connector.Why}, and counts at its rating.");
-        yield return connectors.Where(connector => connector.Reason == LimitReason.ClockOff)
-            .Select(connector => $"The clock of {connector.Id} is off, so it gets no more than its fallback level.");
-        yield return connectors.Where(connector => connector is { Plugged: true, Reason: LimitReason.NotResponding })
-            .Select(connector => $"{connector.Id} is not responding. What it may be drawing is kept free.");
-        yield return AboutAll(
-            connectors.Where((_, index) => controller.Ledger[index].IsGuessed(now)),
-            $"Until {ConnectorSnapshot.TimeOfDay(controller.Succession.EarlierLimitsEndAt)}, these may hold a limit from an earlier run, " +
-            "and count at their rating unless they confirm a new one or report no car");
-        yield return AboutAll(
-            connectors.Where((connector, index) => controller.Connectors[index] is { Link.Last: null, RemovedAt: null }
-                && !controller.Ledger[index].IsGuessed(now) && connector.CeilingKw > controller.Connectors[index].Charger.StartKw),
-            "These have not reported since control started, so their fallback levels are kept free");
-        yield return AboutAll(
-            connectors.Where((_, index) => controller.Connectors[index].IsFlapping),
-            "These keep changing their status, so their room is held for them. If that lasts, check the plug and the connection");
-        if (controller.Succession.DoubtsBaseLoad(now))
-        {
-            yield return
-            [
-                "The base load that the last run worked with is not known, so cars share only what they had then, " +
-                $"until a load is reported or {ConnectorSnapshot.TimeOfDay(controller.Succession.BaseLoadDoubtEndsAt)}.",
-            ];
-        }
-
-        if (controller.Succession.Contradicted && now < controller.Succession.EarlierLimitsEndAt)
-        {
-            yield return ["A charger draws more than the last clean stop left it, so the record of that stop is not relied on."];
-        }
-
-        yield return controller.Estimate.BaseLoads.StaleBuses
-            .Select(bus => $"The measured base load of bus {bus} is stale. The larger of it and the planned load is in use.");
-        yield return controller.Estimate.Meters.Values.Where(meter => meter.Trust.Doubt(now) is not null).Select(meter =>
-            $"Meter {meter.Meter.Id} {meter.Trust.Doubt(now)}. The planned load is in use, or the last measured one if that is more.");
-        yield return controller.Connectors.Where(one => one.WiredOtherwise is not null).Select(one =>
-            $"{controller.Site.Connectors.IdOf(one.Index)} is wired otherwise than listed: the grid meter shows its car on " +
-            $"{one.WiredOtherwise!.Value.Seen}, not {one.WiredOtherwise.Value.Listed}. It counts on all phases. Correct its 'phases'.");
-        yield return controller.Estimate.Voltages.Warnings;
-        yield return controller.Orders.Warnings(now);
-        yield return AboutAll(
-            connectors.Where(connector => connector.Reason == LimitReason.Removed),
-            "These are not in the scenario, but their last limits are kept free for up to a day. "
-            + "To free them, list them until they report no car");
     }
 }

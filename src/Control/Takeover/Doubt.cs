@@ -20,11 +20,11 @@ internal sealed class Doubt(LimitGauge gauge, double[] guessesKw, double[] inher
     /// <summary>Whether the base load is in doubt too, so that only the second test counts.</summary>
     public bool OfBaseLoad { get; init; }
 
-    /// <summary>Gives the <see cref="Excess"/> over the outside limits.</summary>
-    public Func<double[], double[]>? OverCaps { get; init; }
+    /// <summary>Each gives an <see cref="Excess"/> of its own, which must pass too.</summary>
+    public List<Func<double[], double[]>> FurtherTests { get; } = [];
 
     /// <summary>By how much these levels may break each limit; 0 where they pass.</summary>
-    public double[] Excess(double[] levelsKw) => [.. ExcessOnFeeder(levelsKw), .. OverCaps?.Invoke(levelsKw) ?? []];
+    public double[] Excess(double[] levelsKw) => [.. ExcessOnFeeder(levelsKw), .. FurtherTests.SelectMany(test => test(levelsKw))];
 
     /// <summary>Whether these levels add nothing to an excess that is there already; null for none.</summary>
     public bool Allows(double[] levelsKw, double[]? excessBefore = null) =>

@@ -85,14 +85,25 @@ internal sealed class Succession(
 
     /// <summary>
     /// What targets are planned with. A guess at a charger's rating is no reason to lower a car, so a hint stands in for it.
+    /// But it does stop a raise, and no car is lowered for a raise that cannot be granted.
     /// Chargers that take part will soon have confirmed a grant, and one that disobeys most likely counted at its rating before.
     /// </summary>
-    public Doubt? DoubtForTargets(LimitCheck check, long epoch, DateTimeOffset now) => DoubtAbout(
-        check,
-        epoch,
-        one => one.Sharing ? 0 : one.Account.IsGuessed(now) ? one.Account.ExpectedKw(now) : one.Account.CeilingKw(now),
-        one => Math.Max(one.Account.Past.ShareKw, now < EarlierLimitsEndAt ? one.UnavoidableKw : 0),
-        now);
+    public Doubt? DoubtForTargets(LimitCheck check, long epoch, DateTimeOffset now)
+    {
+        double ShareKw(LiveConnector one) => Math.Max(one.Account.Past.ShareKw, now < EarlierLimitsEndAt ? one.UnavoidableKw : 0);
+        double HintKw(LiveConnector one) => one.Account.IsGuessed(now) ? one.Account.ExpectedKw(now) : one.Account.CeilingKw(now);
+        Doubt? strict = DoubtAbout(check, epoch, one => one.Sharing ? 0 : one.Account.CeilingKw(now), ShareKw, now);
+        if (strict is null || !connectors.Any(one => !one.Sharing && HintKw(one) < one.Account.CeilingKw(now)))
+        {
+            return strict;
+        }
+
+        double HeldKw(LiveConnector one) => !one.Sharing ? 0 : one.Account.Latest is null ? one.Account.ExpectedKw(now) : one.LimitKw(now);
+        double[] present = strict.Excess([.. connectors.Select(one => Math.Max(one.ReservedKw, HeldKw(one)))]);
+        Doubt hinted = DoubtAbout(check, epoch, one => one.Sharing ? 0 : HintKw(one), ShareKw, now, evenIfNone: true)!;
+        hinted.FurtherTests.Add(levelsKw => [.. strict.Excess(levelsKw).Zip(present, (after, before) => after > before ? after - before : 0)]);
+        return hinted;
+    }
 
     /// <summary>Null unless running cars may be unheard. Then only a car that has come since may take room from those that are heard.</summary>
     public Predicate<LiveConnector>? MayDisplace(DateTimeOffset now)
@@ -117,23 +128,30 @@ internal sealed class Succession(
     }
 
     private Doubt? DoubtAbout(
-        LimitCheck check, long epoch, Func<LiveConnector, double> guessKw, Func<LiveConnector, double> shareKw, DateTimeOffset now)
+        LimitCheck check,
+        long epoch,
+        Func<LiveConnector, double> guessKw,
+        Func<LiveConnector, double> shareKw,
+        DateTimeOffset now,
+        bool evenIfNone = false)
     {
         bool ofBaseLoad = DoubtsBaseLoad(now);
         double[] guessesKw = [.. connectors.Select(one => guessKw(one) is var kw && kw > one.Account.KnownKw(now) ? kw : 0)];
-        if (!ofBaseLoad && !guessesKw.AsSpan().ContainsAnyExcept(0))
+        if (!evenIfNone && !ofBaseLoad && !guessesKw.AsSpan().ContainsAnyExcept(0))
         {
             return null;
         }
 
         Footprint[] footprints = [.. connectors.Select(connector => connector.InheritedFootprint)];
         double[] inherited = check.Gauge.Loads([.. connectors.Select(shareKw)], footprints);
-        double[] powersKw = [.. connectors.Select(one => shareKw(one) * site.PowerShare(one.Index, footprints[one.Index]))];
         LimitGauge Earlier() => site.Gauge(estimate.Feeder.WithLoads(estimate.BaseLoads.EarlierLoads), footprints);
-        return new Doubt(check.Gauge, guessesKw, inherited, Earlier)
+        var doubt = new Doubt(check.Gauge, guessesKw, inherited, Earlier) { OfBaseLoad = ofBaseLoad };
+        if (check.Caps is { Limits.Count: > 0 } caps)
         {
-            OfBaseLoad = ofBaseLoad,
-            OverCaps = check.Caps is { Limits.Count: > 0 } caps ? levelsKw => caps.Excess(levelsKw, guessesKw, powersKw, epoch) : null,
-        };
+            double[] powersKw = [.. connectors.Select(one => shareKw(one) * site.PowerShare(one.Index, footprints[one.Index]))];
+            doubt.FurtherTests.Add(levelsKw => caps.Excess(levelsKw, guessesKw, powersKw, epoch));
+        }
+
+        return doubt;
     }
 }

@@ -150,6 +150,9 @@ internal sealed class Observer
         {
             bool hadItsTurn = _world.Time - _switchedAt[index] >= _world.Site.Settings.Turn.TotalSeconds - TurnChangeSeconds;
             bool calmWeather = _world.Time > Storm.OverAfterSeconds;
+
+            // A full car gives up its minimum in its own time, and is tried again later.
+            hadItsTurn |= charger.Connector.Car?.AcceptsKw == 0;
             _turnChangedAt = hadItsTurn && calmWeather && charger.Plugged ? _world.Time : _turnChangedAt;
             _switchedAt[index] = calmWeather ? _world.Time : _switchedAt[index];
         }
