@@ -23,10 +23,11 @@ internal enum Concern
 /// <param name="Why">Only those with exactly this reason.</param>
 /// <param name="Search">Only those whose name, bus, state or reason holds this text.</param>
 /// <param name="Page">From 0. One past the end stands for the last.</param>
+/// <param name="AsListed">In the scenario's order and on longer pages, so that a site's rows keep still under the operator's hand.</param>
 internal sealed record ConnectorQuery(
-    Concern? Concern = null, string? Bus = null, string? Why = null, string Search = "", int Page = 0)
+    Concern? Concern = null, string? Bus = null, string? Why = null, string Search = "", int Page = 0, bool AsListed = false)
 {
-    private const int RowsPerPage = 15;
+    private int RowsPerPage => AsListed ? 50 : 15;
 
     public static Concern ConcernOf(ConnectorSnapshot connector) => connector.Reason switch
     {
@@ -39,7 +40,7 @@ internal sealed record ConnectorQuery(
 
     public object Answer(IReadOnlyList<ConnectorSnapshot> connectors)
     {
-        List<ConnectorSnapshot> matches = [.. connectors.Where(Matches).OrderBy(ConcernOf)];
+        List<ConnectorSnapshot> matches = [.. connectors.Where(Matches).OrderBy(connector => AsListed ? default : ConcernOf(connector))];
         int pages = Math.Max(1, (matches.Count + RowsPerPage - 1) / RowsPerPage);
         int page = Math.Clamp(Page, 0, pages - 1);
         return new
@@ -51,7 +52,16 @@ internal sealed record ConnectorQuery(
             Rows = matches.Skip(page * RowsPerPage).Take(RowsPerPage).Select(connector => new
             {
                 Name = connector.Id.ToString(),
+                connector.Id.Charger,
+                connector.Id.Number,
                 connector.Bus,
+                connector.Plugged,
+                connector.Phases,
+                connector.PhasesLearnt,
+                connector.LimitA,
+                connector.CurrentA,
+                connector.Priority,
+                connector.Paused,
                 connector.State,
                 connector.LimitKw,
                 connector.PowerKw,

@@ -39,8 +39,8 @@ internal static class DashboardRoutes
         var frames = ActivatorUtilities.CreateInstance<Frames>(services);
         var traffic = ActivatorUtilities.CreateInstance<TrafficHandlers>(services);
         operators.MapGet("/dashboard/diagram", () => Results.Bytes(diagram.Json, "application/json"));
-        operators.MapGet("/dashboard/frame", ([AsParameters] ConnectorQuery connectors, long since = 0) =>
-            Results.Json(frames.Build(connectors, since), ServiceStatus.Json));
+        operators.MapGet("/dashboard/frame", ([AsParameters] ConnectorQuery connectors, long since = 0, long minute = 0) =>
+            Results.Json(frames.Build(connectors, since, minute), ServiceStatus.Json));
         operators.MapPost("/dashboard/traffic", traffic.SteerAsync);
         operators.MapPost("/dashboard/burst", traffic.BurstAsync);
     }

@@ -32,6 +32,8 @@ internal sealed class FeederDiagram
             : new HashSet<string>();
         var diagram = new
         {
+            Site = Fuses.IsSite(feeder),
+            HasImpedances = Fuses.HasImpedances(feeder),
             Columns = layout.ColumnCount,
             Rows = layout.RowCount,
             Colours = new { Colours.Ink, Colours.Muted, Colours.Grid, Colours.Alert, Colours.Series, Colours.Scale },

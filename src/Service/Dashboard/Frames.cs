@@ -16,7 +16,8 @@ internal sealed class Frames(
 
     /// <param name="query">The rows of the connector table.</param>
     /// <param name="since">The time of the last power sample that the page has.</param>
-    public object Build(ConnectorQuery query, long since)
+    /// <param name="minute">The start of the last minute that it has.</param>
+    public object Build(ConnectorQuery query, long since, long minute)
     {
         FeederSnapshot? snapshot = status.Snapshot;
         return new
@@ -26,7 +27,7 @@ internal sealed class Frames(
             membership.Self,
             Members = Members(snapshot?.Coordinator),
             status.MqttConnected,
-            Feeder = snapshot is null ? null : Describe(snapshot, query, since),
+            Feeder = snapshot is null ? null : Describe(snapshot, query, since, minute),
         };
     }
 
@@ -72,7 +73,7 @@ internal sealed class Frames(
         });
     }
 
-    private object Describe(FeederSnapshot snapshot, ConnectorQuery query, long since) => new
+    private object Describe(FeederSnapshot snapshot, ConnectorQuery query, long since, long minute) => new
     {
         TakenAt = snapshot.TakenAt.ToUnixTimeMilliseconds(),
         AgeS = status.AgeSeconds(snapshot),
@@ -90,6 +91,10 @@ internal sealed class Frames(
             BaseKw = snapshot.Buses.Select(bus => Math.Round(bus.BaseKw, 2)),
         },
         Marks = snapshot.Buses.SelectMany(Marks),
+        Fuses = Fuses.Describe(Feeder, snapshot),
+        FuseCount = snapshot.Buses.Count(bus => bus.PhaseAmps.Count > 0),
+        snapshot.Limits,
+        Unmetered = snapshot.Connectors.Count(connector => connector is { State: ConnectorState.Charging, PowerKw: null }),
         Cars = snapshot.Connectors.Count(connector => connector.Plugged),
         ConnectorCount = snapshot.Connectors.Count,
         Reasons = Reasons(snapshot.Connectors),
@@ -102,15 +107,13 @@ internal sealed class Frames(
         snapshot.PredictionGap,
         snapshot.Traffic,
         Samples = past.SamplesAfter(since),
+        Minutes = past.MinutesFrom(minute),
     };
 
     /// <summary>The limits of a bus that bind, or that the present load breaks.</summary>
     private IEnumerable<object> Marks(BusSnapshot bus, int index)
     {
-        BusLimits broken = LimitViolation.At(Feeder, index, bus.VoltagePu, bus.LineKva).Aggregate(
-            BusLimits.None,
-            (all, broken) => all
-                | (broken.Kind is ViolationKind.Undervoltage or ViolationKind.Overvoltage ? BusLimits.Voltage : BusLimits.Line));
+        BusLimits broken = Fuses.BrokenNow(Feeder, index, bus);
         return (bus.Binding | bus.Broken | broken).Each()
             .Select(limit => new { Bus = index, Limit = limit, Broken = broken.HasFlag(limit) });
     }

@@ -1,31 +1,28 @@
-using EvAgents.Control.Snapshots;
-
 namespace EvAgents.Service.Dashboard;
 
-/// <summary>The feeder's totals at one moment, which is in milliseconds since 1970.</summary>
-internal sealed record PowerSample(long At, double EvKw, double LimitKw, double BaseKw);
-
-/// <summary>What this member has seen in the last hour, so that a page that opens later can show it. Safe on any thread.</summary>
+/// <summary>
+/// What this member has seen, so that a page that opens later can show it: each second of the last hour, and each minute of the
+/// last day. Safe on any thread.
+/// </summary>
 internal sealed class RecentPast
 {
+    private const long MinuteMs = 60_000;
+
     private static readonly TimeSpan Kept = TimeSpan.FromHours(1);
+    private static readonly TimeSpan MinutesKept = TimeSpan.FromHours(24);
 
     private readonly Lock _lock = new();
     private readonly List<PowerSample> _samples = [];
+    private readonly List<PowerSample> _minutes = [];
     private readonly Dictionary<string, DateTimeOffset> _lastSeen = [];
 
-    public void Record(FeederSnapshot snapshot)
+    public void Record(PowerSample sample)
     {
-        var sample = new PowerSample(
-            snapshot.TakenAt.ToUnixTimeMilliseconds(),
-            Math.Round(snapshot.Buses.Sum(bus => bus.EvKw), 2),
-            Math.Round(snapshot.Connectors.Where(connector => connector.Plugged).Sum(connector => connector.LimitKw), 2),
-            Math.Round(snapshot.Buses.Sum(bus => bus.BaseKw), 2));
+        long minute = sample.At - (sample.At % MinuteMs);
         lock (_lock)
         {
-            // The times stay in order if a snapshot repeats, or if the coordinator's clock is set back.
-            _samples.RemoveAll(old => old.At >= sample.At || old.At < sample.At - Kept.TotalMilliseconds);
-            _samples.Add(sample);
+            Append(_samples, sample, Kept);
+            Append(_minutes, PowerSample.Summary(minute, _samples[(_samples.FindLastIndex(old => old.At < minute) + 1)..]), MinutesKept);
         }
     }
 
@@ -53,6 +50,15 @@ internal sealed class RecentPast
         }
     }
 
+    /// <summary>Includes the minute that starts at that time, since it may have grown.</summary>
+    public List<PowerSample> MinutesFrom(long at)
+    {
+        lock (_lock)
+        {
+            return _minutes.FindAll(minute => minute.At >= at);
+        }
+    }
+
     /// <summary>When each member was last in reach. A cluster forgets a dead member in seconds, too soon for an operator.</summary>
     public Dictionary<string, DateTimeOffset> MembersLastSeen()
     {
@@ -60,5 +66,13 @@ internal sealed class RecentPast
         {
             return new Dictionary<string, DateTimeOffset>(_lastSeen);
         }
+    }
+
+    // The times stay in order if a snapshot repeats, or if the coordinator's clock is set back.
+    private static void Append(List<PowerSample> samples, PowerSample sample, TimeSpan kept)
+    {
+        long oldest = sample.At - (long)kept.TotalMilliseconds;
+        samples.RemoveAll(old => old.At >= sample.At || old.At < oldest);
+        samples.Add(sample);
     }
 }

@@ -13,7 +13,7 @@ internal sealed class Recorder(ServiceStatus status, RecentPast past, TimeProvid
             past.Record(status.Members, clock.GetUtcNow());
             if (status.Snapshot is { } snapshot)
             {
-                past.Record(snapshot);
+                past.Record(PowerSample.Of(snapshot));
             }
         }
     }

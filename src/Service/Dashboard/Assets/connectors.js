@@ -1,18 +1,25 @@
-/** @import { Connector, Feeder } from './types.js' */
-import { fill, find, make, part, say } from './dom.js';
-import { fixed } from './words.js';
+/** @import { Connector, Diagram, Feeder } from './types.js' */
+import { described, fill, find, make, part, say } from './dom.js';
+import { orderButtons, takeOrders } from './orders.js';
+import { fixed, rating } from './words.js';
 
-/** One page of connectors, those that need attention first. The service does the filtering. */
+/** One page of connectors: a site's as listed, a feeder's with those that need attention first. The service does the filtering. */
 export class ConnectorTable {
   #concern = find('#concern', HTMLSelectElement);
   #search = find('#search', HTMLInputElement);
   #narrowed = { bus: '', why: '' };
   #page = 0;
   #shownPage = 0;
+  #site;
   #refresh;
 
-  /** @param {() => void} refresh Fetches a frame for the new query. */
-  constructor(refresh) {
+  /**
+   * @param {Diagram} diagram
+   * @param {() => void} refresh Fetches a frame for the new query.
+   */
+  constructor({ site }, refresh) {
+    this.#site = site;
+    takeOrders(part('#connector-rows'), refresh);
     this.#refresh = refresh;
     this.#concern.addEventListener('change', () => this.#turnTo(0));
     this.#search.addEventListener('input', () => this.#turnTo(0));
@@ -22,7 +29,8 @@ export class ConnectorTable {
   }
 
   query() {
-    return { ...this.#narrowed, concern: this.#concern.value, search: this.#search.value.trim(), page: String(this.#page) };
+    const filters = { ...this.#narrowed, concern: this.#concern.value, search: this.#search.value.trim() };
+    return { ...filters, page: String(this.#page), asListed: String(this.#site) };
   }
 
   /** @param {string} bus Empty for every bus. */
@@ -40,9 +48,10 @@ export class ConnectorTable {
   /** @param {Feeder} feeder */
   show({ connectors: { page, pages, first, matches, rows } }) {
     this.#shownPage = page;
-    fill(part('#connector-rows'), rows.map(row));
+    fill(part('#connector-rows'), rows.map(connector => row(connector, this.#site)));
     const place = `${fixed(first)}–${fixed(first + rows.length - 1)} of ${fixed(matches)}`;
     say(part('#page-place'), matches > 0 ? place : 'No connector matches.');
+    part('#page-back').hidden = part('#page-on').hidden = pages === 1;
     find('#page-back', HTMLButtonElement).disabled = page === 0;
     find('#page-on', HTMLButtonElement).disabled = page === pages - 1;
   }
@@ -65,16 +74,24 @@ export class ConnectorTable {
   }
 }
 
-/** @param {Connector} connector */
-function row({ name, bus, state, limit_kw, power_kw, why, concern }) {
+/**
+ * @param {Connector} connector
+ * @param {boolean} inAmps
+ */
+function row(connector, inAmps) {
+  const { name, bus, state, phases, phases_learnt, limit_kw, limit_a, power_kw, current_a, paused, why, concern } = connector;
+  const draw = [...(inAmps && current_a !== null ? [`${fixed(current_a, 1)} A`] : []), `${fixed(power_kw ?? 0, 1)} kW`].join(' · ');
+  const origin = phases_learnt ? "The car's meter shows these phases." : "All of the charger's phases count until a car's meter shows fewer.";
   return make(
     'tr',
     concern,
-    make('td', '', name),
-    make('td', '', bus),
-    make('td', '', state),
-    make('td', 'number', fixed(limit_kw, 1)),
-    power_kw === null ? make('td', 'number unknown', '–') : make('td', 'number', fixed(power_kw, 1)),
-    make('td', '', why),
+    make('td', 'name', name),
+    make('td', 'bus', bus),
+    make('td', 'state', paused && state === 'waiting' ? 'paused' : state),
+    described(make('td', phases_learnt ? 'phases' : 'phases assumed', phases), { title: origin }),
+    make('td', 'number allowed', inAmps ? `${rating(limit_a)} A` : `${fixed(limit_kw, 1)} kW`),
+    make('td', 'number draw', power_kw === null ? '–' : draw),
+    make('td', 'why', why),
+    make('td', 'orders', ...orderButtons(connector)),
   );
 }

@@ -28,6 +28,16 @@ export function make(tag, className, ...children) {
   return element;
 }
 
+/**
+ * @template {Element} T
+ * @param {T} element
+ * @param {Record<string, string>} attributes
+ */
+export function described(element, attributes) {
+  Object.entries(attributes).forEach(([name, value]) => element.setAttribute(name, value));
+  return element;
+}
+
 /** @param {string} colour */
 export function swatch(colour) {
   const dot = make('i', 'swatch');
@@ -77,8 +87,11 @@ export function onChoice(parent, chosen) {
  * @param {HTMLElement} to
  */
 function copy(from, to) {
-  to.className = from.className;
-  to.style.cssText = from.style.cssText;
-  if (from instanceof HTMLButtonElement && to instanceof HTMLButtonElement) to.value = from.value;
+  to.getAttributeNames().filter(name => !from.hasAttribute(name)).forEach(name => to.removeAttribute(name));
+  for (const { name, value } of from.attributes) {
+    // The content security policy lets a script set a style, but not as an attribute.
+    if (name === 'style') to.style.cssText = value;
+    else if (to.getAttribute(name) !== value) to.setAttribute(name, value);
+  }
   fill(to, [...from.childNodes]);
 }

@@ -2,10 +2,13 @@
 /** @import { Diagram, Frame } from './types.js' */
 import { ConnectorTable } from './connectors.js';
 import { find, part } from './dom.js';
+import { EnergyPanel } from './energy.js';
 import { FeederPanel } from './feeder.js';
 import { Freshness } from './freshness.js';
+import { showFuses } from './fuses.js';
+import { History } from './history.js';
+import { arrange, leaveOutEmptyPanels } from './layout.js';
 import { showMembers } from './members.js';
-import { PowerChart } from './power-chart.js';
 import { predictionChart } from './prediction-chart.js';
 import { profileChart } from './profile-chart.js';
 import { reasonsPanel } from './reasons.js';
@@ -17,7 +20,6 @@ import { trafficPanel } from './traffic.js';
 const REST_MS = 1000;
 
 const freshness = new Freshness();
-const table = new ConnectorTable(refresh);
 
 /** @type {ReturnType<typeof createPanels> | null} */
 let panels = null;
@@ -30,7 +32,10 @@ let wantedAgain = false;
  * @param {string} digest
  */
 function createPanels(diagram, digest) {
-  const power = new PowerChart(diagram.colours);
+  arrange(diagram);
+  const table = new ConnectorTable(diagram, refresh);
+  const history = new History(diagram);
+  const energy = new EnergyPanel();
   const tree = new FeederPanel(diagram, bus => table.narrowToBus(bus));
   const others = [
     reasonsPanel(diagram, why => table.narrowToReason(why), bus => tree.goTo(bus)),
@@ -43,25 +48,31 @@ function createPanels(diagram, digest) {
   /** @param {Frame} frame */
   function show(frame) {
     part('#panels').hidden = false;
-    part('#panels').classList.toggle('waiting', !frame.feeder);
+    leaveOutEmptyPanels(diagram, frame);
     showMembers(diagram, frame);
     const { feeder } = frame;
     if (!feeder) return;
     showSummary(diagram, frame, feeder);
-    tree.show(feeder, frame.members);
-    table.show(feeder);
-    power.show(feeder);
+    showFuses(diagram, feeder);
+    if (diagram.has_impedances) tree.show(feeder, frame.members);
+    [table, history, energy].forEach(panel => panel.show(feeder));
     others.forEach(showPanel => showPanel(feeder));
   }
 
-  return { digest, power, show };
+  return { digest, show, query: () => ({ ...table.query(), ...history.query() }) };
 }
 
 async function update() {
+  if (!panels) {
+    // The digest is fetched first, so that a change between the two requests shows as one.
+    const never = String(Number.MAX_SAFE_INTEGER);
+    const { diagram: digest } = await request('frame', { since: never, minute: never });
+    panels = createPanels(await request('diagram'), digest);
+  }
+
   /** @type {Frame} */
-  const frame = await request('frame', { ...table.query(), since: String(panels?.power.lastAt ?? 0) });
-  if (panels && panels.digest !== frame.diagram) return location.reload();
-  panels ??= createPanels(await request('diagram'), frame.diagram);
+  const frame = await request('frame', panels.query());
+  if (panels.digest !== frame.diagram) return location.reload();
   part('#sign-in').hidden = true;
   part('#sign-out').hidden = !hasToken();
   panels.show(frame);

@@ -61,7 +61,7 @@ export function predictionChart(colours) {
         stations.map(station => station.predicted_uncharged),
         stations.map(station => station.uncharged),
       ],
-      stationCount > 0 ? compare(feeder.stations) + gap : 'There is no prediction. It needs arrival rates in the scenario.',
+      compare(feeder.stations) + gap,
     );
   };
 }

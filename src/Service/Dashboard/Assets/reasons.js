@@ -5,7 +5,7 @@ import { amount, capital, counted, fixed, greatest, some } from './words.js';
 
 const MOST_REASONS = 50;
 const MOST_MARKS = 6;
-const LIMIT_NAMES = { voltage: 'voltage at', line: 'line to', station: 'station at' };
+const LIMIT_NAMES = { voltage: 'voltage at', line: 'line to', station: 'station at', unbalance: 'phase difference at' };
 
 /**
  * @param {Diagram} diagram

@@ -27,15 +27,27 @@ export function setToken(value) {
 }
 
 /**
+ * Asks one of the page's own routes.
  * @param {string} route
- * @param {Record<string, string>} query Empty values are left out.
+ * @param {Record<string, string>} query
  * @param {object} [body] Makes it a POST.
+ */
+export const request = (route, query = {}, body = undefined) => call(body ? 'POST' : 'GET', `dashboard/${route}`, query, body);
+
+/** @param {unknown} error What a request threw. */
+export const causeOf = error => (error instanceof Refusal ? error.message : 'This member does not answer.');
+
+/**
+ * @param {string} method
+ * @param {string} path
+ * @param {Record<string, string>} query Empty values are left out.
+ * @param {object} [body]
  * @returns {Promise<any>}
  */
-export async function request(route, query = {}, body = undefined) {
+export async function call(method, path, query = {}, body = undefined) {
   const parameters = new URLSearchParams(Object.entries(query).filter(([, value]) => value !== ''));
-  const response = await fetch(`dashboard/${route}?${parameters}`, {
-    method: body ? 'POST' : 'GET',
+  const response = await fetch(`${path}?${parameters}`, {
+    method,
     body: JSON.stringify(body),
     headers: token === null ? {} : { Authorization: `Bearer ${token}` },
     signal: AbortSignal.timeout(TIMEOUT_MS),

@@ -1,7 +1,7 @@
 // Pause, speed and bursts of the simulated traffic.
 /** @import { Diagram, Feeder } from './types.js' */
 import { find, part, say } from './dom.js';
-import { Refusal, request } from './service.js';
+import { causeOf, request } from './service.js';
 import { counted, fixed } from './words.js';
 
 const SPEEDS = [1, 10, 60, 300, 1000, 3600];
@@ -23,7 +23,7 @@ export function trafficPanel(diagram, refresh) {
     try {
       say(part('#traffic-answer'), (await send()) ?? '');
     } catch (error) {
-      say(part('#traffic-answer'), `That failed. ${error instanceof Refusal ? error.message : 'This member does not answer.'}`);
+      say(part('#traffic-answer'), `That failed. ${causeOf(error)}`);
       shownSpeed = NaN;
     }
     refresh();

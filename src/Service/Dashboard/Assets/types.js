@@ -2,6 +2,8 @@
 
 /**
  * @typedef {object} Diagram
+ * @property {boolean} site Whether the page opens on fuses and chargers, and not on the tree.
+ * @property {boolean} has_impedances
  * @property {number} columns
  * @property {number} rows
  * @property {Colours} colours
@@ -44,6 +46,10 @@
  * @property {string[]} warnings
  * @property {Record<'voltage_pu' | 'price' | 'line_kva' | 'ev_kw' | 'base_kw', number[]>} buses
  * @property {Mark[]} marks
+ * @property {Fuse[]} fuses
+ * @property {number} fuse_count Of which those are some.
+ * @property {OutsideLimit[]} limits
+ * @property {number} unmetered The cars that charge with no fresh reading.
  * @property {number} cars
  * @property {number} connector_count
  * @property {Reason[]} reasons
@@ -54,18 +60,47 @@
  * @property {number | null} prediction_gap
  * @property {{paused: boolean, speed: number, simulated_hours: number} | null} traffic
  * @property {Sample[]} samples Those after the time that the request named.
+ * @property {Sample[]} minutes Those from the minute that the request named.
  */
 
-/** @typedef {{bus: number, limit: 'voltage' | 'line' | 'station', broken: boolean}} Mark */
+/** @typedef {{bus: number, limit: 'voltage' | 'line' | 'station' | 'unbalance', broken: boolean}} Mark */
 
 /** @typedef {'fault' | 'slowed' | 'served' | 'empty'} Concern */
 
 /** @typedef {{why: string, concern: Concern, count: number, buses: string[], bus_count: number}} Reason */
 
 /**
- * @typedef {{name: string, bus: string, state: string, limit_kw: number, power_kw: number | null, why: string, concern: Concern}} Connector
+ * @typedef {object} Connector
+ * @property {string} name
+ * @property {string} charger
+ * @property {number} number
+ * @property {string} bus
+ * @property {string} state
+ * @property {boolean} plugged
+ * @property {string} phases
+ * @property {boolean} phases_learnt
+ * @property {number} limit_kw
+ * @property {number} limit_a
+ * @property {number | null} power_kw
+ * @property {number | null} current_a
+ * @property {boolean} priority
+ * @property {boolean} paused
+ * @property {string} why
+ * @property {Concern} concern
  */
 
-/** @typedef {{at: number, ev_kw: number, limit_kw: number, base_kw: number}} Sample */
+/** @typedef {{bus: number, limit_a: number | null, reserve_a: number, metered: boolean, phases: PhaseLoad[]}} Fuse */
+
+/** @typedef {{name: string, amps: number, ev_amps: number}} PhaseLoad */
+
+/** @typedef {{bus: string, limit_kw: number, until: string, ev_kw: number, met: boolean}} OutsideLimit */
+
+/** @typedef {{id: string | null, sessions: number, unmetered: number, energy_kwh: number}} EnergyTotal */
+
+/** @typedef {Omit<EnergyTotal, 'id'> & {by_charger: EnergyTotal[], by_tag: EnergyTotal[], warnings: string[]}} Energy */
+
+/** @typedef {{at: number, ev_kw: number, limit_kw: number, base_kw: number, fuse: FuseSample | null}} Sample */
+
+/** @typedef {{bus: number, limit_a: number | null, amps: number[]}} FuseSample */
 
 export {};

@@ -15,6 +15,9 @@ export function fixed(value, decimals = 0) {
 /** @param {number} value */
 export const amount = value => fixed(value, Math.abs(value) < 100 ? 1 : 0);
 
+/** @param {number} value A limit as its owner wrote it: 63, or 4.2. */
+export const rating = value => fixed(value, Math.round(10 * value) % 10 === 0 ? 0 : 1);
+
 /** @param {number} value */
 export const significant = value => (Math.abs(value) < 1e-9 ? '0' : String(Number(value.toPrecision(3))));
 

@@ -1,0 +1,29 @@
+// Which panels a site or a feeder has, and in what order.
+/** @import { Diagram, Frame } from './types.js' */
+import { part } from './dom.js';
+
+/** @param {Diagram} diagram */
+export function arrange({ site, has_impedances, buses }) {
+  part('#panels').classList.toggle('site', site);
+  part('#panels').classList.toggle('one-bus', site && buses.filter(bus => bus.has_chargers || bus.simulated).length <= 1);
+  part('#feeder').hidden = part('#held-back').hidden = part('#profile').hidden = !has_impedances;
+  part('#residual').hidden = site;
+  if (!site) return;
+  part('#verdict h2').textContent = 'Site';
+  part('#connectors h2').textContent = 'Chargers';
+  part('#traffic').before(...['#fuses', '#connectors', '#charts', '#energy'].map(part));
+}
+
+/**
+ * @param {Diagram} diagram
+ * @param {Frame} frame
+ */
+export function leaveOutEmptyPanels({ site }, { feeder, members, ready }) {
+  part('#panels').classList.toggle('waiting', !feeder);
+  part('#membership').hidden = site && ready && members.length === 1;
+  part('#side').hidden = Boolean(part('#membership').hidden && part('#held-back').hidden);
+  part('#connectors').hidden = feeder?.connector_count === 0;
+
+  // A site's arrival rates are there to be simulated, and say nothing about its real cars.
+  part('#prediction').hidden = !feeder?.stations.length || (site && !feeder.traffic);
+}
