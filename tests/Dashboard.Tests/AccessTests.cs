@@ -65,10 +65,4 @@ public sealed class AccessTests(Chromium chromium) : BrowserTest(chromium)
             await Assert.ThrowsAsync<PlaywrightException>(() => Tab.Page.EvaluateAsync("document.body.innerHTML = '<b>text</b>'"));
         Assert.Contains("TrustedHTML", refusal.Message);
     }
-
-    private async Task EnterAsync(string token)
-    {
-        await Tab.Page.GetByLabel("Operator token").FillAsync(token);
-        await PressAsync("Open the dashboard");
-    }
 }

@@ -34,6 +34,12 @@ public abstract class BrowserTest(Chromium chromium) : IAsyncLifetime
         return _services[^1];
     }
 
+    protected async Task EnterAsync(string token)
+    {
+        await Tab.Page.GetByLabel("Operator token").FillAsync(token);
+        await PressAsync("Open the dashboard");
+    }
+
     protected async Task BurstAsync(int cars)
     {
         await Tab.Page.GetByLabel("cars", new() { Exact = true }).FillAsync($"{cars}");

@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using Microsoft.Playwright;
 
 namespace EvAgents.Dashboard.Tests;
@@ -14,7 +15,7 @@ public sealed class LargeFeederTests(Chromium chromium) : BrowserTest(chromium)
 
         await Tab["#search"].FillAsync("C1987/42");
         await Tab.ShowsAsync("#page-place", "1–1 of 1");
-        await Tab.ShowsAsync("#connector-rows", "c1987/42b1987offline0.0–not responding");
+        await Tab.ShowsAsync("#connector-rows", new Regex("c1987/42b1987offline.*0.0 kW–not responding"));
         await Tab["#search"].ClearAsync();
         await Tab["#concern"].SelectOptionAsync("Slowed");
         await Tab.ShowsAsync("#page-place", "No connector matches");

@@ -63,8 +63,8 @@ public sealed class LiveDataTests(Chromium chromium) : BrowserTest(chromium)
         await Tab.PaintsAsync("#tree", Vermilion);
         await Tab["#reasons button:has-text('Voltage')"].ClickAsync();
         await Tab.ShowsAsync("#page-place", "1–12 of 12");
-        await Expect(Tab["#connector-rows tr:first-child td"])
-            .ToHaveTextAsync(["CP/1", "yard", "charging", "1.2", "1.2", "voltage at bus yard"]);
+        await Expect(Tab["#connector-rows tr:first-child td:visible"])
+            .ToHaveTextAsync(["CP/1", "yard", "charging", "1.2 kW", "1.2 kW", "voltage at bus yard", "PriorityPause"]);
 
         await BurstAsync(30);
         await Tab.ShowsAsync("#traffic-answer", "28 free connectors, so 2 drove on");
@@ -92,10 +92,11 @@ public sealed class LiveDataTests(Chromium chromium) : BrowserTest(chromium)
         RunningService service = await RunAsync(Scenarios.QuietYard(), samePort);
         await Tab.OpenLiveAsync(service.Url);
         await Tab.HidesAsync("#traffic");
+        await Tab.HidesAsync("#fuses");
 
         (await service.Http.PutAsJsonAsync("/api/v1/buses/yard/load", new { p_kw = 20 }, Token)).EnsureSuccessStatusCode();
-        await Tab.ShowsAsync("#verdict strong", "Outside limits");
-        await Tab.ShowsAsync("#link", "outside limits");
+        await Tab.ShowsAsync("#verdict strong", "Limit broken");
+        await Tab.ShowsAsync("#link", "limit broken");
         await Tab.ShowsAsync("#marks", "voltage at yard, broken");
         await Tab.ShowsAsync("#warnings", "below the minimum");
 

@@ -27,6 +27,24 @@ internal static class Scenarios
           - {id: {{{Quoted(charger)}}}, bus: {{{Quoted(yard)}}}, connectors: 40, min_a: 0}
         """;
 
+    /// <summary>A building with no impedances that draws 10 A on each phase, a meter whose readings are pushed, and a garage.</summary>
+    public static string Flats(string firstCharger = "W1") => $$$"""
+        version: 1
+        feeder:
+          base_kv: 0.4
+          lines:
+            - {from: grid, to: house, limit_a: 63, reserve_a: 3}
+            - {from: house, to: garage, limit_a: 40}
+          loads:
+            - {bus: house, p_kw: 6.93}
+        control: {settle_s: 1}
+        meters:
+          - {id: main, bus: house}
+        chargers:
+          - {id: {{{Quoted(firstCharger)}}}, bus: garage, phases: L1L2L3, max_a: 16}
+          - {id: W2, bus: garage, phases: L2L3L1, max_a: 16}
+        """;
+
     /// <summary>2,000 buses in a tree, with 100 connectors at each of the last 100. None of them ever reports.</summary>
     public static string Large() => string.Join('\n', (string[])
     [

@@ -47,6 +47,9 @@ public sealed class PlainOcppCharger : IDisposable
          {"measurand":"Current.Import","phase":"L3","value":"{{amps}}"},{"measurand":"Power.Active.Import","value":"{{690 * amps}}"}]}]}
         """));
 
+    public Task StopChargingAsync(int meterWh) =>
+        CallAsync("StopTransaction", $$"""{"transactionId":{{_transactionId}},"meterStop":{{meterWh}},"timestamp":"{{Now}}"}""");
+
     public void Dispose() => _socket.Dispose();
 
     private async Task<JsonNode> CallAsync(string action, string payload)
