@@ -27,9 +27,11 @@ public abstract class BrowserTest(Chromium chromium) : IAsyncLifetime
         await (_tab?.DisposeAsync() ?? ValueTask.CompletedTask);
     }
 
+    protected string Save(string scenario) => _folder.Write("scenario.yaml", scenario);
+
     protected async Task<RunningService> RunAsync(string scenario, params string[] options)
     {
-        string path = _folder.Write("scenario.yaml", scenario);
+        string path = Save(scenario);
         _services.Add(await RunningService.RunAsync(path, _folder.PathOf($"{_services.Count}"), options));
         return _services[^1];
     }

@@ -140,6 +140,21 @@ public sealed class SiteTests(Chromium chromium) : BrowserTest(chromium)
     }
 
     [Fact]
+    public async Task An_open_page_follows_a_reload()
+    {
+        RunningService service = await RunAsync(Scenarios.Flats());
+        await Tab.OpenLiveAsync(service.Url);
+        await Tab.ShowsAsync(Gauge("house", "L1"), "of 63 A");
+
+        Save($"{Scenarios.Flats().Replace("limit_a: 63", "limit_a: 50")}\n  - {{id: W3, bus: house, phases: L3}}");
+        (await service.Http.PostAsync("/api/v1/reload", null, Token)).EnsureSuccessStatusCode();
+
+        await Tab.ShowsAsync(Gauge("house", "L1"), "of 50 A");
+        await Expect(Tab[$"{Row("W3")} .bus"]).ToBeVisibleAsync();
+        await Tab.ShowsAsync($"{Row("W3")} .phases", "L3");
+    }
+
+    [Fact]
     public async Task A_record_of_more_than_an_hour_is_drawn_by_the_minute()
     {
         RunningService service = await RunAsync(Scenarios.Flats());
