@@ -174,7 +174,7 @@ public sealed class SiteTests(Chromium chromium) : BrowserTest(chromium)
         await Tab["#current .u-over"].HoverAsync(new() { Position = new() { X = 1, Y = 20 } });
         await Tab.ShowsAsync("#current", "at most: L1 41.0 A, L2 42.0 A, L3 43.0 A");
         await Tab["#current-span"].SelectOptionAsync("Last hour");
-        await Tab.ShowsAsync("#power", new Regex(@"At \d\d:\d\d:\d\d the chargers drew 0\.0 kW, and the building 6\.9 kW"));
+        await Tab.ShowsAsync("#power", new Regex(@"At \d\d:\d\d:\d\d the chargers drew 0\.0 kW, and 6\.9 kW was kept"));
     }
 
     private static string Fuse(string bus) => $".fuse:has-text('Fuse to {bus}')";

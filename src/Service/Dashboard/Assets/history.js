@@ -36,7 +36,7 @@ export class History {
     const { colours, site } = diagram;
     const [blue, orange, green] = colours.series;
     const points = { show: false };
-    const other = { label: site ? 'Building' : 'Base load', stroke: site ? colours.ink : colours.muted, width: 1.5, points };
+    const other = { label: site ? 'Kept for the building' : 'Base load', stroke: site ? colours.ink : colours.muted, width: 1.5, points };
     this.#power = new Chart('power', colours, {
       ...overTime('Power (kW)'),
       series: [
@@ -126,7 +126,7 @@ export class History {
     const { at, ev_kw, limit_kw = 0, base_kw = 0 } = this.#points[index];
     if (ev_kw === undefined) return unknownBefore(at);
     return this.#diagram.site
-      ? `${this.#when(at)} the chargers drew ${amount(ev_kw)} kW, and the building ${amount(base_kw)} kW.`
+      ? `${this.#when(at)} the chargers drew ${amount(ev_kw)} kW, and ${amount(base_kw)} kW was kept for the building.`
       : `${this.#when(at)} EVs drew ${amount(ev_kw)} of ${amount(limit_kw)} kW allowed.`;
   }
 

@@ -23,7 +23,5 @@ export function leaveOutEmptyPanels({ site }, { feeder, members, ready }) {
   part('#membership').hidden = site && ready && members.length === 1;
   part('#side').hidden = Boolean(part('#membership').hidden && part('#held-back').hidden);
   part('#connectors').hidden = feeder?.connector_count === 0;
-
-  // A site's arrival rates are there to be simulated, and say nothing about its real cars.
-  part('#prediction').hidden = !feeder?.stations.length || (site && !feeder.traffic);
+  part('#prediction').hidden = site || !feeder?.stations.length;
 }

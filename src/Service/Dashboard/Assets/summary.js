@@ -39,7 +39,7 @@ export function showSummary(diagram, frame, feeder) {
   if (fullest) showTile('fullest', `${fixed(100 * fullest.share)} %`, fullest.detail);
   part('#fullest').hidden = !fullest;
   part('#lowest').hidden = Boolean(fullest) || !diagram.has_impedances;
-  const other = `beside ${amount(sum(base_kw))} kW ${diagram.site ? 'for the building' : 'of base load'}`;
+  const other = `beside ${amount(sum(base_kw))} kW ${diagram.site ? 'kept for the building' : 'of base load'}`;
   const guessed = feeder.unmetered > 0 ? `; estimated for ${counted(feeder.unmetered, 'car')} with no reading` : '';
   showTile('charging', `${amount(sum(ev_kw))} kW`, other + guessed);
 
@@ -68,7 +68,7 @@ export function showSummary(diagram, frame, feeder) {
 function fullestPhase({ buses }, { fuses }) {
   return fuses
     .flatMap(({ bus, limit_a, phases }) => (!limit_a ? [] : phases.map(({ name, amps }) =>
-      ({ share: amps / limit_a, detail: `${name} to ${buses[bus].id}: ${fixed(amps, 1)} of ${rating(limit_a)} A` }))))
+      ({ share: amps / limit_a, detail: `${name} to ${buses[bus].id}: ${fixed(amps, 1)} of ${rating(limit_a)}\u00a0A` }))))
     .sort((a, b) => b.share - a.share)
     .at(0);
 }
