@@ -26,7 +26,8 @@ public sealed class SiteTests(Chromium chromium) : BrowserTest(chromium)
         await WhileReportingAsync([30, 36, 20], async () =>
         {
             await Tab.ShowsAsync(Fuse("house"), "measured");
-            await Tab.ShowsAsync(Gauge("house", "L2"), new Regex(@"36\.0 A of 63 A27\.0 A freeBuilding 20\.\d A · chargers (15\.9|16\.0) A"));
+            await Tab.ShowsAsync(
+                Gauge("house", "L2"), new Regex(@"36\.0 A of 63 A27\.0 A freeBuilding 20\.\d A · chargers (15\.9|16\.0) A"));
             await Tab.ShowsAsync(Gauge("house", "L1"), "Building 30.0 A · chargers 0.0 A");
             await Tab.ShowsAsync(Gauge("garage", "L2"), new Regex(@"(15\.9|16\.0) A of 40 A"));
             await Tab.ShowsAsync("#fullest", "57 %L2 to house");
@@ -120,7 +121,8 @@ public sealed class SiteTests(Chromium chromium) : BrowserTest(chromium)
         await tagged.StartChargingAsync(service.Url, "W2");
         await tagged.StopChargingAsync(meterWh: 12_000);
         await Poll.UntilAsync(
-            async () => (await service.Http.GetStringAsync("/api/v1/energy", Token)).Contains("19.5"), () => "both sessions in the journal");
+            async () => (await service.Http.GetStringAsync("/api/v1/energy", Token)).Contains("19.5"),
+            () => "both sessions in the journal");
         await Tab.Page.ReloadAsync();
 
         foreach (string unit in (string[])["Month", "Week"])

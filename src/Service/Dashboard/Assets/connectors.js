@@ -81,7 +81,7 @@ export class ConnectorTable {
 function row(connector, inAmps) {
   const { name, bus, state, phases, phases_learnt, limit_kw, limit_a, power_kw, current_a, paused, why, concern } = connector;
   const draw = [...(inAmps && current_a !== null ? [`${fixed(current_a, 1)} A`] : []), `${fixed(power_kw ?? 0, 1)} kW`].join(' · ');
-  const origin = phases_learnt ? "The car's meter shows these phases." : "All of the charger's phases count until a car's meter shows fewer.";
+  const origin = phases_learnt ? "The car's meter shows these phases." : "These all count until a car's meter shows fewer.";
   return make(
     'tr',
     concern,

@@ -111,7 +111,8 @@ function totalOf({ sessions, unmetered, energy_kwh }) {
 /** @param {EnergyTotal[]} totals */
 function rows(totals) {
   const longestKwh = greatest(totals.map(total => total.energy_kwh)) || 1;
-  const shown = [...totals].sort((a, b) => b.energy_kwh - a.energy_kwh).slice(0, MOST_ROWS).map(({ id, sessions, unmetered, energy_kwh }) => {
+  const largest = [...totals].sort((a, b) => b.energy_kwh - a.energy_kwh).slice(0, MOST_ROWS);
+  const shown = largest.map(({ id, sessions, unmetered, energy_kwh }) => {
     const bar = make('i', '');
     bar.style.width = `${(100 * energy_kwh) / longestKwh}%`;
     const name = id === null ? make('span', 'note', 'no tag') : make('span', '', id);
