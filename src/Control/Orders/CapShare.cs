@@ -36,7 +36,8 @@ internal sealed record CapShare(string Bus, double RoomKw, (int Connector, doubl
         FairShares shares = solve(problem);
         Claim[] claims = [.. problem.Claims];
         Dictionary<int, string> cappedAt = [];
-        for (int solves = 1; problem.Caps.Count(cap => cap.Trim(shares.RatesKw, claims, cappedAt)) > 0 && solves < MostSolves; solves++)
+        bool TrimAll() => problem.Caps.Aggregate(false, (trimmed, cap) => cap.Trim(shares.RatesKw, claims, cappedAt) || trimmed);
+        for (int solves = 1; TrimAll() && solves < MostSolves; solves++)
         {
             shares = solve(problem with { Claims = [.. claims] });
         }

@@ -84,9 +84,11 @@ public sealed class OpenServiceTests(OpenServiceTests.Program program) : IClassF
     [InlineData("Origin", "https://other.example")]
     public async Task Another_sites_page_gets_nothing(string header, string value)
     {
-        foreach ((string route, System.Text.Json.Nodes.JsonNode? operations) in OpenApi.Document["paths"]!.AsObject())
+        IEnumerable<(string, string)> operations =
+            OpenApi.Document["paths"]!.AsObject().SelectMany(path => path.Value!.AsObject().Select(method => (path.Key, method.Key)));
+        foreach ((string route, string method) in operations)
         {
-            using var request = new HttpRequestMessage(HttpMethod.Parse(operations!.AsObject().Single().Key), route.Replace("{id}", "C"));
+            using var request = new HttpRequestMessage(HttpMethod.Parse(method), route.Replace("{id}", "C"));
             request.Headers.Add(header, value);
             HttpResponseMessage response = await Service.Http.SendAsync(request, Token);
             Assert.Equal(HttpStatusCode.Forbidden, response.StatusCode);
