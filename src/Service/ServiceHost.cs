@@ -108,7 +108,7 @@ internal static partial class ServiceHost
             .AddSingleton<IJournal>(provider => provider.GetRequiredService<SqlJournal>())
             .AddSingleton<RefusalLog>()
             .AddSingleton<TelemetryHandler>()
-            .AddOcpp(new OcppSite(setup.Scenario.Live.Ocpp, setup.Control.ObserveOnly));
+            .AddOcpp(new OcppSite(setup.Scenario.Live.Ocpp, setup.Control.ObserveOnly), setup.DataFolder);
         if (setup.Service.Mqtt is { TakesLimits: true } broker)
         {
             services.AddSingleton<IMqttTopic>(provider => ActivatorUtilities.CreateInstance<LimitTopic>(provider, broker));

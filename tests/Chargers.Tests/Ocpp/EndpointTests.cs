@@ -57,7 +57,7 @@ public sealed class EndpointTests : IAsyncLifetime
             .AddSingleton(new ChargerLimiter(access, _time))
             .AddSingleton(_ => new Meter("test"))
             .AddSingleton<RefusalLog>()
-            .AddOcpp(new OcppSite(Site, ObserveOnly: false));
+            .AddOcpp(new OcppSite(Site, ObserveOnly: false), _folder.Path);
         _app = builder.Build();
         _app.UseWebSockets().MapOcpp();
         await _app.StartAsync();

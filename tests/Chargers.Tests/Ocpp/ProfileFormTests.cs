@@ -89,6 +89,28 @@ public sealed class ProfileFormTests : SessionBench
         Assert.Equal((grant.Id, 10), (Last.AppliedGrant, LimitIn(0)));
     }
 
+    [Theory]
+    [MemberData(nameof(Versions))]
+    public async Task A_charger_that_answers_no_profile_is_said_to_do_so_across_connections_until_it_answers(string version)
+    {
+        Speak(version);
+        await ChargeAt16Async();
+        Answer = call => call.Profile is null ? null : Silence;
+        await GrantAsync(10, 6);
+        await PassAsync(5);
+        Assert.Null(Last.Notice);
+        await PassAsync(15);
+        Assert.Matches("does not answer.*Restart the charger", Last.Notice);
+
+        Answer = _ => null;
+        await ConnectAsync();
+        await StatusAsync("Charging");
+        await DrawAsync(10);
+        Assert.Matches("does not answer", Last.Notice);
+        await GrantAsync(10, 6);
+        Assert.Null(Last.Notice);
+    }
+
     [Fact]
     public async Task A_charger_that_follows_no_form_is_named_and_then_left_in_peace()
     {

@@ -1,6 +1,7 @@
 using EvAgents.Scenarios.Live;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Logging;
 
 namespace EvAgents.Chargers.Ocpp.Hosting;
 
@@ -10,8 +11,10 @@ internal sealed record OcppSite(IReadOnlyDictionary<string, OcppSettings> Charge
 /// <summary>Adds the OCPP central system to a web host.</summary>
 internal static class OcppHosting
 {
-    public static IServiceCollection AddOcpp(this IServiceCollection services, OcppSite site) =>
-        services.AddSingleton(site).AddSingleton<OcppEndpoint>();
+    public static IServiceCollection AddOcpp(this IServiceCollection services, OcppSite site, string dataFolder) => services
+        .AddSingleton(site)
+        .AddSingleton(provider => new FormsFile(dataFolder, provider.GetRequiredService<ILogger<FormsFile>>()))
+        .AddSingleton<OcppEndpoint>();
 
     /// <summary>Serves <c>/ocpp/{id}</c>. Call it after <c>UseWebSockets</c>.</summary>
     public static void MapOcpp(this IApplicationBuilder app)

@@ -73,7 +73,10 @@ internal sealed class ConnectorProfiles
         : ConnectorFault.None;
 
     public string? Notice =>
-        _default.State == DefaultProfile.Refused
+        _context.Memory.UnansweredProfiles > 1
+            ? "does not answer when it is sent a limit, so what it may draw is kept free for it. Restart the charger, and check that "
+                + "smart charging is on and its firmware is up to date."
+        : _default.State == DefaultProfile.Refused
             ? "takes no default profile, so its whole rating is kept free for it. Switch smart charging on and clear its old profiles, "
                 + "or set 'start_a' to 6 if it refuses 0 A."
         : _evidence.HasCar != true ? null
@@ -153,7 +156,18 @@ internal sealed class ConnectorProfiles
         }
 
         _car.Effect = _effect.Judge(Now);
-        if (_car.Effect == Effect.Followed && written.TransactionId is not null)
+        if (FellWithDefault(written))
+        {
+            _car.DefaultReplacedAt = null;
+            _search.RecordNoEffect(written.Form, Forms);
+            _car.MustWrite = true;
+        }
+        else if (_search.IsTryingForEffect && _evidence.Draw is null && _effect.IsRaised)
+        {
+            // Without a meter, the search began because the charger said that it held the car back.
+            _forms.Remember(written.Form);
+        }
+        else if (_car.Effect == Effect.Followed && written.TransactionId is not null)
         {
             _search.RecordEffect();
             _forms.Remember(written.Form);
@@ -179,6 +193,11 @@ internal sealed class ConnectorProfiles
         bool mayRestOnIt = _evidence.HasCar != false && _written is not { Form.AsDefault: false } && !_car.Refused
             && _default.State != DefaultProfile.Refused && !(_default.State == DefaultProfile.Unknown && Now >= _spareCarUntil);
         Exchange? exchange = mayRestOnIt ? null : _default.Next();
+        if (exchange is not null && _default.State == DefaultProfile.Unknown && _effect.IsRaised && !_effect.HasFallen)
+        {
+            _car.DefaultReplacedAt = Now;
+        }
+
         _written = exchange is not null && _written is { Form.AsDefault: true } ? null : _written;
         return exchange;
     }
@@ -221,6 +240,11 @@ internal sealed class ConnectorProfiles
 
         return wanted.Form.AsDefault ? ClearTransactionProfile() : null;
     }
+
+    /// <summary>A car that stops as its default profile goes was running on that, so there is nothing to wait for or write again.</summary>
+    private bool FellWithDefault(WrittenGrant written) =>
+        Now - _car.DefaultReplacedAt < 2 * EffectCheck.FollowTime && !written.Form.AsDefault && !IsProven(written.Form) && _effect.HasFallen
+        && EffectCheck.Exceeds(written.Grant.LimitKw, _context.Charger.StartKw) && _evidence.HasCar == true;
 
     /// <summary>Under a form that has raised a car before, one that takes nothing is simply full.</summary>
     private bool IsProven(ProfileForm form) => form.AnyPhases == _context.Memory.ProvenForm;
@@ -278,6 +302,7 @@ internal sealed class ConnectorProfiles
             _effect.Restart(limitKw, lowered, proven: accepted.TransactionId is null || IsProven(accepted.Form), Now);
         }
 
+        _car.DefaultReplacedAt = EffectCheck.Exceeds(beforeKw ?? limitKw, _context.Charger.StartKw) ? _car.DefaultReplacedAt : null;
         _car.ResumedAt = beforeKw > 0 ? _car.ResumedAt : Now;
         (_car.Accepted, _car.MustWrite, _car.Refused) = (accepted.Grant, false, false);
         _search.RecordAccepted();

@@ -61,6 +61,13 @@ internal sealed class EffectCheck(ConnectorEvidence evidence, double startKw)
             && (!_mustRise || Exceeds(draw.Kw, startKw)));
     }
 
+    /// <summary>Whether the car runs above the start level, by its meter or else by the charger's word.</summary>
+    public bool IsRaised => evidence.Draw is { } draw ? Exceeds(draw.Kw, startKw) : evidence.Activity == Occupancy.Charging;
+
+    /// <summary>Whether a car that was raised is back at the start level, and not by its own choice.</summary>
+    public bool HasFallen => evidence.Activity == Occupancy.SuspendedByCharger
+        || (evidence is { Draw: not null, Activity: not Occupancy.SuspendedByCar } && !IsRaised);
+
     /// <summary>Null while the meter says nothing either way.</summary>
     public Effect? Judge(DateTimeOffset now)
     {

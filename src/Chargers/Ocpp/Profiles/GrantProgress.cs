@@ -14,6 +14,9 @@ internal sealed class GrantProgress
 
     public DateTimeOffset? ResumedAt { get; set; }
 
+    /// <summary>When the start level replaced an earlier connection's default profile, on which the car may have run.</summary>
+    public DateTimeOffset? DefaultReplacedAt { get; set; }
+
     public int? LoadedPhases { get; set; }
 
     public Effect? Effect { get; set; }

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using EvAgents.Chargers.Ocpp.Evidence;
 using EvAgents.Chargers.Ocpp.Sessions;
 using EvAgents.Scenarios.Live;
@@ -19,6 +20,7 @@ internal readonly record struct ProfileForm(RateUnit Unit, ProfileKind Kind, int
     public bool SinglePeriod { get; init; }
 
     /// <summary>The same form apart from its phase count, which is a matter of being accepted and not of being followed.</summary>
+    [JsonIgnore]
     public ProfileForm AnyPhases => this with { Phases = null };
 }
 

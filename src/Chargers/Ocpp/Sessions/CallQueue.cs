@@ -49,12 +49,20 @@ internal sealed class CallQueue(SessionContext context, ChargePoint chargePoint,
         Exchange? limit = First(all.Where(one => one.Fault != ConnectorFault.Uncontrolled).Select(one => one.NextStartLevel()))
             ?? Insisting(First(all.OrderBy(one => one.RiseKw).Select(one => one.NextGrant())))
             ?? First(all.Select(one => one.NextStartLevel()));
-        if (limit?.Call.Action == "SetChargingProfile")
+        if (limit?.Call.Action != "SetChargingProfile")
         {
-            context.ProfileWrites?.Add(1);
+            return limit;
         }
 
-        return limit;
+        context.ProfileWrites?.Add(1);
+        return limit with
+        {
+            OnReply = reply =>
+            {
+                context.Memory.UnansweredProfiles = reply.Unanswered ? context.Memory.UnansweredProfiles + 1 : 0;
+                limit.OnReply(reply);
+            },
+        };
     }
 
     private static Exchange? First(IEnumerable<Exchange?> due) => due.FirstOrDefault(exchange => exchange is not null);
