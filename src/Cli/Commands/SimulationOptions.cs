@@ -25,7 +25,7 @@ internal sealed class SimulationOptions
     }
 
     public static Fact Describe(SimulationResult run, int seed) =>
-        new("Run", $"{run.Hours} h after a warm-up of {run.WarmUpHours} h, seed {seed}");
+        new("Run", $"{run.Hours:0.#########} h after a warm-up of {run.WarmUpHours:0.###} h, seed {seed}");
 
     public bool AnyGiven(ParseResult parse) => parse.GetValue(_hours) is not null || parse.GetValue(_seed) is not null;
 

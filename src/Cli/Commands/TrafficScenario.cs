@@ -30,12 +30,19 @@ internal sealed class TrafficScenario
         Scenario scenario = Load(parse);
         try
         {
-            return scenario.Traffic.Types.Count > 0 ? work(scenario) : throw new InvalidInputException(
-                "No EV arrives. Add ev_types, and stations with arrivals_per_hour; 'evagents init' writes an example.");
+            return scenario.Traffic.Types.Count > 0 ? work(scenario) : throw new InvalidInputException(DescribeMissingTraffic(scenario));
         }
         catch (InvalidInputException refusal)
         {
             throw new InvalidInputException($"{scenario.Source}: {refusal.Message}", refusal);
         }
+    }
+
+    private static string DescribeMissingTraffic(Scenario scenario)
+    {
+        string bus = scenario.Live.Chargers is [var first, ..] ? first.Bus : scenario.Network.Feeder.BusIds[^1];
+        return "No EV arrives. Add ev_types, and stations with arrivals_per_hour. For example, a scenario can have the two lines " +
+            "`ev_types: {car: {max_kw: 11, energy_kwh: 20, parking_hours: 3}}` and " +
+            $"`stations: [{{bus: '{bus.Replace("'", "''", StringComparison.Ordinal)}', arrivals_per_hour: {{car: 1}}}}]`.";
     }
 }

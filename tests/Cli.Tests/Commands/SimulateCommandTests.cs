@@ -46,6 +46,45 @@ public sealed class SimulateCommandTests : IDisposable
     }
 
     [Fact]
+    public async Task Live_control_of_a_building_keeps_its_fuse_and_gains_from_its_grid_meter()
+    {
+        string scenario = _folder.PathOf("building.yaml");
+        (await CommandRun.RunAsync("init", "--fuse", "63", "--meter", "push", "-o", scenario)).Succeeded();
+
+        // The building is nearly idle at night. By the planned load, the cars would get 60 % of the room.
+        string night = $"feeder:\n  load_profile: [0.1{string.Concat(Enumerable.Repeat(", 1", 23))}]";
+        File.WriteAllText(scenario, File.ReadAllText(scenario).Replace("feeder:", night, StringComparison.Ordinal));
+        JsonElement json = await CommandRun.JsonAsync("simulate", scenario, "--live", "--hours", "0.5");
+
+        Assert.Equal(("unbalanced", 0), (json.TextAt("power_flow"), json.NumberAt("hours_overloaded")));
+        Assert.InRange(json.NumberAt("used_share"), 0.9, 1);
+    }
+
+    [Theory]
+    [InlineData("", "No meter reports")]
+    [InlineData("--load-meter-s 89", null)]
+    [InlineData("--load-meter-s 90", "raise stale_s")]
+    public async Task Live_control_says_when_the_load_is_metered_too_seldom_or_never(string options, string? advice)
+    {
+        string[] arguments = ["simulate", CommandRun.Example("street.yaml"), "--live", "--hours", "0.0001"];
+        CommandRun run = await CommandRun.RunAsync([.. arguments, .. options.Split(' ', StringSplitOptions.RemoveEmptyEntries)]);
+
+        Assert.Contains("0.0001 h after", run.Succeeded().Output, StringComparison.Ordinal);
+        Assert.Equal(advice, Array.Find(["No meter reports", "raise stale_s"], run.Error.Contains));
+    }
+
+    [Fact]
+    public async Task A_site_without_traffic_is_told_the_lines_that_make_it_run()
+    {
+        string site = CommandRun.Example("chargers.yaml");
+        string[] parts = (await CommandRun.RunAsync("simulate", site, "--live")).Error.ReplaceLineEndings("").Split('`');
+        string scenario = _folder.Write("site.yaml", $"{File.ReadAllText(site)}\n{parts[1]}\n{parts[3]}\n");
+
+        JsonElement json = await CommandRun.JsonAsync("simulate", scenario, "--live", "--hours", "0.1");
+        Assert.Equal("car-park", Assert.Single(json.ItemsAt("classes")).TextAt("bus"));
+    }
+
+    [Fact]
     public async Task The_intervals_of_the_two_bus_example_cover_the_exact_chain()
     {
         JsonElement json = await CommandRun.JsonAsync("simulate", TwoBus, "--hours", "2000", "--runtime", "direct");

@@ -28,6 +28,8 @@ internal sealed class AgentRun
     /// <summary>Null unless the live controller set the rates.</summary>
     public LiveOutcome? Live { get; private init; }
 
+    public IReadOnlyList<string> Warnings { get; private init; } = [];
+
     public double WallSeconds { get; }
 
     public long Solves { get; private init; }
@@ -92,13 +94,14 @@ internal sealed class AgentRun
         };
     }
 
-    public static AgentRun MeasureLive(Scenario scenario, Func<(SimulationResult, LiveOutcome)> simulate)
+    public static AgentRun MeasureLive(Scenario scenario, LiveSettings settings, Func<(SimulationResult, LiveOutcome)> simulate)
     {
         long start = Stopwatch.GetTimestamp();
         (SimulationResult outcome, LiveOutcome live) = simulate();
         return new AgentRun(scenario, outcome, start)
         {
             Live = live,
+            Warnings = [.. MeterAdvice(scenario, settings)],
             Solves = live.Solves,
             Rounds = live.Rounds,
             ModelMinVoltagePu = live.ModelMinVoltagePu,
@@ -134,6 +137,25 @@ internal sealed class AgentRun
         Stations = stations,
         Classes = classes,
     };
+
+    private static IEnumerable<string> MeterAdvice(Scenario scenario, LiveSettings settings)
+    {
+        bool loadVaries = scenario.Traffic.BaseLoadProfile is { } profile && profile.Factors.Any(factor => factor != 1)
+            && scenario.Network.Feeder.Data.Loads.Count > 0;
+        if (loadVaries && settings is { LoadMeterSeconds: null, Meters: [] })
+        {
+            yield return "No meter reports the base load, so the controller goes by the planned load all day, and the room that " +
+                "load_profile leaves stays unused. To see what a meter gains, add --load-meter-s 10, or meters to the scenario.";
+        }
+
+        double staleSeconds = settings.Control.StaleAfter.TotalSeconds;
+        if (settings.LoadMeterSeconds >= staleSeconds)
+        {
+            yield return $"--load-meter-s {settings.LoadMeterSeconds} is not below control.stale_s, which is {staleSeconds}. " +
+                "Each reading goes stale before the next one comes, so cars may be lowered or paused again and again. " +
+                "Report more often, or raise stale_s.";
+        }
+    }
 
     private Fact[] LiveFindings(LiveOutcome live) =>
     [

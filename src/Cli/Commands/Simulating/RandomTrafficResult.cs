@@ -22,7 +22,7 @@ internal sealed class RandomTrafficResult
     {
         _scenario = scenario;
         _run = run;
-        _warnings = [.. ScenarioText.Warnings(scenario), .. Outcome.Warnings];
+        _warnings = [.. ScenarioText.Warnings(scenario), .. Outcome.Warnings, .. run.Warnings];
         _prediction = Predict();
         Func<string, Prediction?> atBus = _prediction is null ? _ => null : PredictionCharts.ByStation(_prediction);
         _stations = [.. Outcome.Stations.Select(station => new SimulatedRow(station.Bus, null, station, atBus(station.Bus)))];

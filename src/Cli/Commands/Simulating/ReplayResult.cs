@@ -33,7 +33,10 @@ internal static class ReplayResult
                 .. run.Findings,
             ],
             Charts = Charts(outcome, scenario.Network.Feeder.Data.MinVoltagePu),
-            Warnings = [.. ScenarioText.Warnings(scenario), .. LogArguments.Warnings(log), .. placed.Warnings, .. outcome.Warnings],
+            Warnings =
+            [
+                .. ScenarioText.Warnings(scenario), .. LogArguments.Warnings(log), .. placed.Warnings, .. outcome.Warnings, .. run.Warnings,
+            ],
             Conclusion = (total.SuccessProbability is null
                 ? "No EV found a space."
                 : $"{Words.Percent(total.SuccessProbability)} of the admitted EVs got all their recorded energy.") + $" {run.Safety}",

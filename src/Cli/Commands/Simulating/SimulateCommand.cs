@@ -110,8 +110,8 @@ internal sealed class SimulateCommand : ICommandDefinition
         Func<LiveSettings, Action<double>?, (SimulationResult, LiveOutcome)> live) => run.WithProgress("Simulating", bar =>
     {
         Action<double>? progress = bar is null ? null : bar.Report;
-        return run.Parse.GetValue(_live)
-            ? AgentRun.MeasureLive(scenario, () => live(ReadLiveSettings(run.Parse, scenario), progress))
+        return run.Parse.GetValue(_live) && ReadLiveSettings(run.Parse, scenario) is var settings
+            ? AgentRun.MeasureLive(scenario, settings, () => live(settings, progress))
             : AgentRun.Measure(scenario, run.Parse.GetValue(_runtime) ?? Runtime.Actors, policy => ideal(policy, progress));
     });
 
