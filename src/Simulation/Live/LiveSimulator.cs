@@ -5,7 +5,6 @@ using EvAgents.Control.Simulated;
 using EvAgents.Model;
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Demand;
-using EvAgents.Model.Grid;
 using EvAgents.Simulation.Engine;
 
 namespace EvAgents.Simulation.Live;
