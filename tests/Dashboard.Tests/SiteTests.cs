@@ -132,7 +132,7 @@ public sealed class SiteTests(Chromium chromium) : BrowserTest(chromium)
             await Expect(Tab["#by-charger li"]).ToHaveTextAsync(["W21 session12.0 kWh", $"{Markup}1 session7.5 kWh"]);
             await Expect(Tab["#by-tag li"]).ToHaveTextAsync(["A1 session12.0 kWh", "no tag1 session7.5 kWh"]);
             await PressAsync("Earlier");
-            await Tab.ShowsAsync("#energy-total", "No session ended in this period.");
+            await Tab.ShowsAsync("#energy-total", "No session counts in this period.");
             await Tab.HidesAsync("#by-charger");
         }
 

@@ -16,8 +16,8 @@ internal static class Fuses
     public static bool HasImpedances(Feeder feeder) => feeder.Data.Lines.Any(line => line.ResistanceOhm != 0 || line.ReactanceOhm != 0);
 
     /// <summary>Whether it is a building or a car park, whose operator thinks in fuses and chargers, and not in voltages.</summary>
-    public static bool IsSite(Feeder feeder) =>
-        !HasImpedances(feeder) || (feeder.Data.Lines.Count <= MostLinesOfASite && feeder.Data.Lines.Any(line => line.LimitA is not null));
+    public static bool IsSite(Feeder feeder) => !HasImpedances(feeder)
+        || (feeder.Data is { BaseKv: <= 1, Lines.Count: <= MostLinesOfASite } && feeder.Data.Lines.Any(line => line.LimitA is not null));
 
     /// <summary>In the feeder's order. If there are too many, those with a meter and then the fullest.</summary>
     public static IEnumerable<object> Describe(Feeder feeder, FeederSnapshot snapshot) => snapshot.Buses.Index()

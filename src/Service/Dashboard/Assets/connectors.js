@@ -3,6 +3,9 @@ import { described, fill, find, make, part, say } from './dom.js';
 import { orderButtons, takeOrders } from './orders.js';
 import { fixed, rating } from './words.js';
 
+/** @type {Record<string, string | undefined>} */
+const UNNAMED_PHASES = { 1: 'any one', 2: 'any two', 3: 'all three' };
+
 /** One page of connectors: a site's as listed, a feeder's with those that need attention first. The service does the filtering. */
 export class ConnectorTable {
   #concern = find('#concern', HTMLSelectElement);
@@ -88,7 +91,7 @@ function row(connector, inAmps) {
     make('td', 'name', name),
     make('td', 'bus', bus),
     make('td', 'state', paused && state === 'waiting' ? 'paused' : state),
-    described(make('td', phases_learnt ? 'phases' : 'phases assumed', phases), { title: origin }),
+    described(make('td', phases_learnt ? 'phases' : 'phases assumed', UNNAMED_PHASES[phases] ?? phases), { title: origin }),
     make('td', 'number allowed', inAmps ? `${rating(limit_a)} A` : `${fixed(limit_kw, 1)} kW`),
     make('td', 'number draw', power_kw === null ? '–' : draw),
     make('td', 'why', why),

@@ -103,8 +103,8 @@ function draw(energy) {
 
 /** @param {Energy} energy */
 function totalOf({ sessions, unmetered, energy_kwh }) {
-  if (sessions === 0) return 'No session ended in this period.';
-  const missing = unmetered > 0 ? ` The energy of ${fixed(unmetered)} is not known, for lack of meter readings.` : '';
+  if (sessions === 0) return 'No session counts in this period.';
+  const missing = unmetered > 0 ? ` That leaves out the energy of ${fixed(unmetered)}, still open or not metered.` : '';
   return `${fixed(energy_kwh, 1)} kWh in ${counted(sessions, 'session')}.${missing}`;
 }
 

@@ -6,23 +6,28 @@ import { fixed, greatest, rating } from './words.js';
 // The track runs past the limit, so that an overload can be seen to cross it.
 const TRACK_PAST_LIMIT = 1.08;
 
+const SITE_WORDS = { line: 'Fuse', otherLoad: 'Building' };
+const FEEDER_WORDS = { line: 'Line', otherLoad: 'Base load' };
+
 /**
  * @param {Diagram} diagram
  * @param {Feeder} feeder
  */
-export function showFuses({ buses }, { fuses, fuse_count }) {
+export function showFuses({ buses, site }, { fuses, fuse_count }) {
   part('#fuses').hidden = fuses.length === 0;
   const rest = make('p', 'note', `These are ${fuses.length} of ${fixed(fuse_count)}: those with a meter, and the fullest.`);
-  fill(part('#fuses'), [...fuses.map(fuse => card(fuse, buses[fuse.bus].id)), ...(fuse_count > fuses.length ? [rest] : [])]);
+  const cards = fuses.map(fuse => card(fuse, buses[fuse.bus].id, site ? SITE_WORDS : FEEDER_WORDS));
+  fill(part('#fuses'), fuse_count > fuses.length ? [...cards, rest] : cards);
 }
 
 /**
  * @param {Fuse} fuse
  * @param {string} bus
+ * @param {typeof SITE_WORDS} words
  */
-function card(fuse, bus) {
+function card(fuse, bus, { line, otherLoad }) {
   const { limit_a, reserve_a, metered, phases } = fuse;
-  const title = limit_a === null ? `Meter at ${bus}` : `Fuse to ${bus}`;
+  const title = limit_a === null ? `Meter at ${bus}` : `${line} to ${bus}`;
   const trackA = Math.max(1, TRACK_PAST_LIMIT * (limit_a ?? 0), greatest(phases.map(phase => phase.amps)));
 
   /**
@@ -30,7 +35,7 @@ function card(fuse, bus) {
    * @param {string} name
    */
   const key = (kind, name) => make('span', '', make('i', `key ${kind}`), name);
-  const keys = [key('building', 'Building'), key('cars', 'Chargers')];
+  const keys = [key('building', otherLoad), key('cars', 'Chargers')];
   if (reserve_a > 0) keys.push(key('reserve', `Reserve ${rating(reserve_a)} A`));
   const source = metered
     ? described(make('span', 'pill good', 'measured'), { title: 'The grid meter gives these currents.' })
@@ -39,7 +44,7 @@ function card(fuse, bus) {
     'div',
     'card fuse',
     make('div', 'head', make('h2', '', title), source, make('span', 'keys', ...keys)),
-    make('div', 'gauges', ...phases.map(phase => gauge(phase, fuse, trackA, title))),
+    make('div', 'gauges', ...phases.map(phase => gauge(phase, fuse, trackA, title, otherLoad))),
   );
 }
 
@@ -48,8 +53,9 @@ function card(fuse, bus) {
  * @param {Fuse} fuse
  * @param {number} trackA
  * @param {string} title
+ * @param {string} otherLoad
  */
-function gauge({ name, amps, ev_amps }, { limit_a, reserve_a }, trackA, title) {
+function gauge({ name, amps, ev_amps }, { limit_a, reserve_a }, trackA, title, otherLoad) {
   /**
    * @param {string} kind
    * @param {number} fromA
@@ -81,6 +87,6 @@ function gauge({ name, amps, ev_amps }, { limit_a, reserve_a }, trackA, title) {
       'aria-valuemax': String(trackA),
       'aria-valuetext': figure + limit,
     }),
-    make('p', 'note', `Building ${fixed(buildingA, 1)} A · chargers ${fixed(ev_amps, 1)} A`),
+    make('p', 'note', `${otherLoad} ${fixed(buildingA, 1)} A · chargers ${fixed(ev_amps, 1)} A`),
   );
 }

@@ -6,8 +6,8 @@ import { part } from './dom.js';
 export function arrange({ site, has_impedances, buses }) {
   part('#panels').classList.toggle('site', site);
   part('#panels').classList.toggle('one-bus', site && buses.filter(bus => bus.has_chargers || bus.simulated).length <= 1);
-  part('#feeder').hidden = part('#held-back').hidden = part('#profile').hidden = !has_impedances;
-  part('#residual').hidden = site;
+  part('#feeder').hidden = part('#profile').hidden = !has_impedances;
+  part('#held-back').hidden = part('#residual').hidden = site;
   if (!site) return;
   part('#verdict h2').textContent = 'Site';
   part('#connectors h2').textContent = 'Chargers';
@@ -20,8 +20,7 @@ export function arrange({ site, has_impedances, buses }) {
  */
 export function leaveOutEmptyPanels({ site }, { feeder, members, ready }) {
   part('#panels').classList.toggle('waiting', !feeder);
-  part('#membership').hidden = site && ready && members.length === 1;
-  part('#side').hidden = Boolean(part('#membership').hidden && part('#held-back').hidden);
+  part('#side').hidden = site && ready && members.length === 1;
   part('#connectors').hidden = feeder?.connector_count === 0;
   part('#prediction').hidden = site || !feeder?.stations.length;
 }
