@@ -44,7 +44,7 @@ public sealed class Scenario
         DailyProfile? loadProfile = DistributionSection.ReadProfile(feederKeys.Optional("load_profile"));
         (Network, Traffic) = StationsSection.Read(top.Items("stations"), feeder, settings, DeclaredTypes, loadProfile);
         Live = LiveSection.Read(top, control, Network, warnings);
-        Warnings = [.. warnings, .. modelNotes, .. ModelNotes.OfTraffic(Source, Network, Traffic)];
+        Warnings = [.. warnings, .. modelNotes, .. ModelNotes.OfTraffic(Source, Network, Traffic, Live.Chargers)];
     }
 
     /// <summary>The path or built-in name that the scenario was loaded from.</summary>
@@ -93,7 +93,7 @@ public sealed class Scenario
             copy.Traffic.Arrivals.Select(stream => stream.Bus).Concat(copy.Traffic.Initial.Select(evs => evs.Bus));
         IEnumerable<Station> added = busesWithTraffic.Except(stations.Select(station => station.Bus)).Select(bus => new Station(bus));
         copy.Network = Network.With(stations: [.. stations, .. added], settings: settings);
-        copy.Warnings = [.. copy.Warnings, .. ModelNotes.OfTraffic(Source, copy.Network, copy.Traffic)];
+        copy.Warnings = [.. copy.Warnings, .. ModelNotes.OfTraffic(Source, copy.Network, copy.Traffic, Live.Chargers)];
         return copy;
     }
 }

@@ -59,7 +59,8 @@ public sealed record VehiclesFile(IReadOnlyList<Vehicle> Vehicles, IReadOnlyList
             vehicles.Add(vehicle);
         }
 
-        if (!byPhase && vehicles.Count(vehicle => vehicle.Phases.PhaseCount < 3) is > 0 and int count)
+        int count = vehicles.Count(vehicle => vehicle.Phases.PhaseCount < 3 || ModelNotes.LacksPhases(network.Feeder, vehicle.Bus));
+        if (!byPhase && count > 0)
         {
             warnings.Add(new Place(path).Prefix($"Cars on fewer than three phases: {count}. {ModelNotes.WhatBalanceHides}"));
         }

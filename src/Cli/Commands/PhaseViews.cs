@@ -45,12 +45,17 @@ internal sealed class PhaseViews(Feeder feeder, IReadOnlyList<BusReading> buses)
         },
     ];
 
+    /// <summary>The voltage that the minimum applies to, to draw beside the one with every EV charging.</summary>
+    public IEnumerable<Series> WorstProfile => !Any ? [] :
+        [BusViews.VoltageProfile("Lowest if some EVs stop", feeder, bus => buses[bus].Phases!.Min(phase => phase.LowestVoltagePu))];
+
     /// <summary>A map for each phase, and a profile of all three.</summary>
     public IEnumerable<Chart> Charts => !Any ? [] :
     [
         .. ByPhase.Select(phase => new FeederMap(
             $"Lowest voltage on {phase.Key}", feeder, "Voltage (pu)", bus => On(bus, phase.Key)?.LowestVoltagePu ?? double.NaN)
         {
+            SharesScaleWith = _nodes.Select(node => node.Reading.LowestVoltagePu),
             IsMarked = bus => On(bus, phase.Key)?.Binding > BusLimits.None,
             Caption = "Over every subset of the EVs. A ring marks a limit that binds on this phase. Grey buses lack the phase.",
         }),

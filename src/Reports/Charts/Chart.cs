@@ -54,4 +54,10 @@ internal sealed record FeederMap(string Title, Feeder Feeder, string ValueLabel,
 {
     /// <summary>Picks the buses to ring, such as those where a limit binds.</summary>
     public Func<int, bool>? IsMarked { get; init; }
+
+    /// <summary>The values of the maps that this one is compared with, so that a colour means the same on all of them.</summary>
+    public IEnumerable<double> SharesScaleWith { get; init; } = [];
+
+    /// <summary>What the colour scale has to span.</summary>
+    public IEnumerable<double> ScaleValues => Enumerable.Range(0, Feeder.BusCount).Select(ValueAt).Concat(SharesScaleWith);
 }

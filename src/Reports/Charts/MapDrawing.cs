@@ -47,7 +47,7 @@ internal static class MapDrawing
         var box = new CoordinateRect(places.Min(at => at.X), places.Max(at => at.X), places.Min(at => at.Y), places.Max(at => at.Y));
         double unitsPerPixel = 1.1 * Math.Max(box.Width / TreeWidth, box.Height / (MostHeight - Border));
         int height = (int)Math.Clamp((1.1 * box.Height / unitsPerPixel) + Border, LeastHeight, MostHeight);
-        var scale = new ValueScale([.. Enumerable.Range(0, places.Length).Select(map.ValueAt)]);
+        var scale = new ValueScale([.. map.ScaleValues]);
         float size = Math.Clamp(80 / MathF.Sqrt(places.Length), 4, 14);
         AddLines(plot, map.Feeder, places, cornered: false);
         AddBuses(plot, map, places, scale, size);
@@ -72,7 +72,7 @@ internal static class MapDrawing
         float size = Math.Clamp(0.6f * Math.Min(columnWidth, rowHeight), 5, 16);
         Coordinates[] places =
             [.. Enumerable.Range(0, map.Feeder.BusCount).Select(bus => new Coordinates(layout.ColumnOf(bus), -layout.RowOf(bus)))];
-        var scale = new ValueScale([.. Enumerable.Range(0, places.Length).Select(map.ValueAt)]);
+        var scale = new ValueScale([.. map.ScaleValues]);
 
         AddLines(plot, map.Feeder, places, cornered: true);
         AddBuses(plot, map, places, scale, size);

@@ -68,7 +68,7 @@ internal static class FeederSources
     private static FeederDraft ReadTable(string path, ICollection<string> warnings)
     {
         var draft = new FeederDraft(new Place(path));
-        FeederTables.AddLines(draft, Tables.Rows(path, TableColumns.OfLines, warnings));
+        FeederTables.AddLines(draft, Tables.Rows(path, TableColumns.OfLines, warnings), warnings);
         return draft;
     }
 }

@@ -13,14 +13,13 @@ internal static class FeederTables
         ("0", false), ("open", false), ("false", false), ("no", false), ("off", false), ("inactive", false), ("out of service", false),
     ];
 
-    private static readonly string[] ImpedanceKeys = ["r_ohm", "x_ohm", "r0_ohm", "x0_ohm"];
-
     /// <summary>Adds lines. One between two buses that the draft joins already changes that line, or opens it.</summary>
-    public static void AddLines(FeederDraft draft, IEnumerable<FieldSet> rows)
+    public static void AddLines(FeederDraft draft, IEnumerable<FieldSet> rows, ICollection<string> warnings)
     {
         var buses = new BusNames(draft.BusIds);
         ILookup<(string, string), Line> existing = draft.Lines.ToLookup(line => Ends(line.From, line.To));
         var replaced = new Dictionary<Line, Line?>(ReferenceEqualityComparer.Instance);
+        List<Line> doubtfulFuses = [];
         foreach (FieldSet row in rows)
         {
             string from = row.Required("from").Id();
@@ -30,7 +29,7 @@ internal static class FeederTables
             bool open = row.Optional("open")?.Boolean() == true || InTable(row, "in_service")?.Choice(States) == false;
             if (existing[Ends(from, to)].FirstOrDefault(line => !replaced.ContainsKey(line)) is { } old)
             {
-                if (draft.GivenPhases.Count > 0 && Array.Exists(ImpedanceKeys, key => Ohms(row, key) is not null))
+                if (draft.GivenPhases.Count > 0 && Array.Exists(FuseRows.ImpedanceKeys, key => Ohms(row, key) is not null))
                 {
                     throw row.Error("Change the impedance of an OpenDSS line in its own file. Its limits can be set here.");
                 }
@@ -39,13 +38,24 @@ internal static class FeederTables
             }
             else if (!open)
             {
-                var line = new Line(from, to, OhmsOfNewLine(row, "r_ohm"), OhmsOfNewLine(row, "x_ohm"));
+                bool isFuse = FuseRows.IsFuse(row);
+                Line line = isFuse ? new(from, to, 0, 0) : new(from, to, RequiredOhms(row, "r_ohm"), RequiredOhms(row, "x_ohm"));
                 draft.Lines.Add(draft.At(row.Place, Amend(line, row)));
+                if (isFuse && FuseRows.MayBeCable(row))
+                {
+                    doubtfulFuses.Add(draft.Lines[^1]);
+                }
             }
             else if (existing.Count > 0)
             {
                 throw row.Error($"The source has no closed line between {Names.Quote(from)} and {Names.Quote(to)} to open.");
             }
+        }
+
+        if (doubtfulFuses is [Line first, ..])
+        {
+            warnings.Add(draft.PlaceOf(first).Prefix("These lines have no impedance, and are taken as fuses of 0 Ω: " +
+                $"{Lists.Some(doubtfulFuses.Select(line => $"{line.From}–{line.To}"))}. Give 'r_ohm' and 'x_ohm', as 0 for a fuse."));
         }
 
         Line[] lines = [.. draft.Lines.Select(line => replaced.GetValueOrDefault(line, line)).OfType<Line>()];
@@ -99,9 +109,7 @@ internal static class FeederTables
             ? perKm.NonNegative() * row.Required("length_km").NonNegative()
             : row.Optional(key)?.NonNegative();
 
-    // A line with a limit in amps may be a fuse, which has no impedance to speak of.
-    private static double OhmsOfNewLine(FieldSet row, string key) =>
-        Ohms(row, key) ?? (row.Optional("limit_a") is null ? row.Required(key).Number() : 0);
+    private static double RequiredOhms(FieldSet row, string key) => Ohms(row, key) ?? row.Required(key).Number();
 
     private static Line Amend(Line line, FieldSet row) => WithFuse(line, row) with
     {

@@ -1,3 +1,4 @@
+using EvAgents.Control.Connectors;
 using EvAgents.Model;
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Demand;
@@ -22,17 +23,40 @@ internal static class ModelNotes
     public static List<string> Of(FeederDraft draft, Feeder feeder, PowerFlowModel model) =>
         model == PowerFlowModel.Unbalanced ? UnderUnbalanced(draft, feeder) : [.. UnderBalanced(draft, feeder)];
 
-    /// <summary>The warning that a balanced model hides on which phases the traffic draws.</summary>
-    public static IEnumerable<string> OfTraffic(string source, ChargingNetwork network, Traffic traffic)
+    /// <summary>The warning that a balanced model hides on which phases the traffic and the chargers draw.</summary>
+    public static IEnumerable<string> OfTraffic(string source, ChargingNetwork network, Traffic traffic, IEnumerable<Charger> chargers)
     {
-        string[] types = [.. traffic.Types.Where(type => type.Phases < 3).Select(type => Names.Quote(type.Name))];
-        string[] buses =
-            [.. network.Stations.Where(station => station.Phases.Any(phases => phases.PhaseCount < 3)).Select(each => each.Bus)];
-        if (!network.IsUnbalanced && types.Length + buses.Length > 0)
+        if (network.IsUnbalanced)
         {
-            string which = types.Length > 0 ? $"of type {Lists.Some(types, 5)}" : $"at bus {Lists.Some(buses, 5)}";
-            yield return new Place(source).Prefix($"The EVs {which} draw on fewer than three phases. {WhatBalanceHides}");
+            return [];
         }
+
+        string[] types = [.. traffic.Types.Where(type => type.Phases < 3).Select(type => Names.Quote(type.Name))];
+        string[] buses = [.. network.Stations
+            .Where(station => station.Phases.Any(phases => phases.PhaseCount < 3) || LacksPhases(network.Feeder, station.Bus))
+            .Select(station => station.Bus)];
+        string[] ids = [.. chargers
+            .Where(charger => charger.Phases < 3 || charger.NamedPhases is not null || LacksPhases(network.Feeder, charger.Bus))
+            .Select(charger => Names.Quote(charger.Id))];
+        string which = types.Length > 0 ? $"of type {Lists.Some(types, 5)}" : $"at bus {Lists.Some(buses, 5)}";
+        string causes = (types.Length + buses.Length > 0 ? $"The EVs {which} draw on fewer than three phases. " : "") + (ids.Length > 0
+            ? $"Live control can overload a phase, since cars at charger {Lists.Some(ids, 5)} may draw on fewer than three. "
+            : "");
+        return causes.Length > 0 ? [new Place(source).Prefix(causes + WhatBalanceHides)] : [];
+    }
+
+    /// <summary>Whether a bus has fewer than three phases. One that a scenario adds to a circuit has those of its parent.</summary>
+    public static bool LacksPhases(Feeder feeder, string busId)
+    {
+        for (int bus = feeder.IndexOf(busId); feeder.Data.GivenPhases.Count > 0 && bus != Feeder.NoParent; bus = feeder.ParentOf(bus))
+        {
+            if (feeder.Data.GivenPhases.TryGetValue(feeder.BusIds[bus], out (string? Parent, PhaseBus Bus) given))
+            {
+                return given.Bus.Conductors != PhaseBus.AllConductors;
+            }
+        }
+
+        return false;
     }
 
     private static IEnumerable<string> UnderBalanced(FeederDraft draft, Feeder feeder)
@@ -65,14 +89,23 @@ internal static class ModelNotes
             throw draft.PlaceOf(fault.Element).Error(fault.Message);
         }
 
-        List<string> notes = [.. draft.UnbalancedNotes.Select(draft.Origin.Prefix)];
-        if (PhaseForm.LinesWithoutZeroSequence(feeder.Data).ToArray() is [Line first, ..] lines)
-        {
-            string which = lines.Length == 1 ? "has" : $"and {lines.Length - 1} more have";
-            notes.Add(draft.PlaceOf(first).Prefix($"Line {first.From}–{first.To} {which} no zero-sequence impedance. A four-wire cable " +
-                "with a full neutral is assumed, which has four times 'r_ohm' and 'x_ohm'. Give 'r0_ohm' and 'x0_ohm' if you know them."));
-        }
-
-        return notes;
+        return
+        [
+            .. draft.UnbalancedNotes.Select(draft.Origin.Prefix),
+            .. PhaseForm.LinesWithoutZeroSequence(feeder.Data).GroupBy(ZeroSequenceAssumption).Select(lines =>
+            {
+                Line first = lines.First();
+                string which = lines.Count() == 1 ? "has" : $"and {lines.Count() - 1} more have";
+                return draft.PlaceOf(first).Prefix($"Line {first.From}–{first.To} {which} no zero-sequence {lines.Key}");
+            }),
+        ];
     }
+
+    private static string ZeroSequenceAssumption(Line line) => line switch
+    {
+        { ZeroSequenceResistanceOhm: not null } => "reactance. Four times 'x_ohm' is assumed. Give 'x0_ohm' if you know it.",
+        { ZeroSequenceReactanceOhm: not null } => "resistance. Four times 'r_ohm' is assumed. Give 'r0_ohm' if you know it.",
+        _ => "impedance. A four-wire cable with a full neutral is assumed, which has four times 'r_ohm' and 'x_ohm'. " +
+            "Give 'r0_ohm' and 'x0_ohm' if you know them.",
+    };
 }

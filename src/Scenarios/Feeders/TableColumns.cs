@@ -15,7 +15,7 @@ internal static class TableColumns
 
     public static readonly CsvColumn Bus = new("bus", "bus_id", "bus_no", "bus_number", "bus_name", "node", "node_id", "node_no");
 
-    public static readonly CsvColumn Phases = new("phases", "phase") { Optional = true };
+    public static readonly CsvColumn Phases = new("phases", "phase") { Optional = true, EmptyMeans = "is read as all phases" };
 
     public static readonly CsvColumn[] OfLines =
     [
@@ -24,9 +24,9 @@ internal static class TableColumns
         new("r_ohm", "r", "resistance") { Units = Ohms, Substitutes = ["r_ohm_per_km", "limit_a"] },
         new("x_ohm", "x", "reactance") { Units = Ohms, Substitutes = ["x_ohm_per_km", "limit_a"] },
         new("limit_kva", "limit", "rating", "capacity", "s_max") { Units = [("kVA", 1), ("MVA", Kilo)], Optional = true },
-        new("limit_a") { Optional = true },
-        new("reserve_a") { Optional = true },
-        new("max_unbalance_a") { Optional = true },
+        new("limit_a") { Optional = true, EmptyMeans = "sets no limit" },
+        new("reserve_a") { Optional = true, EmptyMeans = "sets no reserve" },
+        new("max_unbalance_a") { Optional = true, EmptyMeans = "sets no limit" },
         new("r0_ohm", "r0") { Units = Ohms, Optional = true },
         new("x0_ohm", "x0") { Units = Ohms, Optional = true },
         new("open", "normally_open") { Optional = true },

@@ -11,6 +11,9 @@ internal sealed record CsvColumn(string Name, params string[] OtherNames)
     /// <summary>Whether a list in a scenario has no such key.</summary>
     public bool OnlyInTables { get; init; }
 
+    /// <summary>What an empty cell means, where someone who writes <c>n/a</c> may rather mean that the value is not known.</summary>
+    public string? EmptyMeans { get; init; }
+
     /// <summary>What may follow each of the other names, with its factor to the unit of <see cref="Name"/>.</summary>
     public IReadOnlyList<(string Unit, double Factor)> Units { get; init; } = [("", 1)];
 

@@ -7,16 +7,25 @@ internal sealed class CsvRow(CsvTable table, long line, string[] cells) : FieldS
 
     public IReadOnlyList<string> Cells => cells;
 
+    public CsvTable Table => table;
+
     /// <summary>Whether something stands beyond the header's last column, so that the cells may have shifted.</summary>
     public bool HasExtraCells => Array.FindLastIndex(cells, cell => cell.Length > 0) >= table.Header.Count;
 
     /// <summary>The text of a cell; empty beyond the end of a short row.</summary>
     public string this[int column] => (uint)column < cells.Length ? cells[column] : "";
 
-    public override Field? Optional(string key) =>
-        table.Column(key) is var (column, factor) && this[column] is not ("" or "-" or "\u2013" or "n/a" or "N/A")
-            ? new Cell(this, column, key, factor)
-            : null;
+    public override Field? Optional(string key)
+    {
+        (int column, double factor) = table.Column(key);
+        if (this[column] is "-" or "\u2013" or "n/a" or "N/A")
+        {
+            table.NotePlaceholder(key, this[column], Place);
+            return null;
+        }
+
+        return this[column].Length > 0 ? new Cell(this, column, key, factor) : null;
+    }
 
     public bool ShowsDecimalMark(int column) => table.ShowsDecimalMark(column);
 

@@ -14,6 +14,7 @@ internal sealed class CsvTable : IDisposable
     private readonly CsvLayout _layout;
     private readonly ICollection<string> _warnings;
     private readonly Dictionary<string, (int Index, double Factor)> _wantedColumns = [];
+    private readonly Dictionary<string, string> _unsaidMeanings = [];
     private readonly bool _hasRowOfUnits;
     private bool _warnedOfMark;
 
@@ -41,6 +42,9 @@ internal sealed class CsvTable : IDisposable
 
     /// <summary>The column names as the file spells them.</summary>
     public IReadOnlyList<string> Header { get; }
+
+    /// <summary>The names in the header that are none of the columns asked for.</summary>
+    public IReadOnlyList<string> UnusedColumns { get; private set; } = [];
 
     public Place HeaderPlace => new(Path, _layout.HeaderLine);
 
@@ -107,6 +111,16 @@ internal sealed class CsvTable : IDisposable
     /// <summary>The index of a column that was asked for by name, or -1 if it is absent; and the factor to the unit in that name.</summary>
     public (int Index, double Factor) Column(string name) => _wantedColumns[name];
 
+    /// <summary>Says, once for each column that has an <see cref="CsvColumn.EmptyMeans"/>, how a cell such as n/a is read.</summary>
+    public void NotePlaceholder(string column, string text, Place place)
+    {
+        if (_unsaidMeanings.Remove(column, out string? meaning))
+        {
+            _warnings.Add(place.Prefix($"'{column}' is {Names.Quote(text)}, which here and in any later row {meaning}. " +
+                "Give the value, or leave the cell empty if that is meant."));
+        }
+    }
+
     public bool ShowsDecimalMark(int column) => _layout.MarksSeen(column) != DecimalMarks.None;
 
     /// <summary>The decimal mark of a number such as 1.234, going by the table's other numbers; None if they do not tell.</summary>
@@ -157,9 +171,14 @@ internal sealed class CsvTable : IDisposable
 
     private void FindColumns(IReadOnlyList<CsvColumn> columns)
     {
-        string[] others = [.. Header.Where(name => name.Length > 0 && !columns.Any(column => column.Matches(name)))];
+        UnusedColumns = [.. Header.Where(name => name.Length > 0 && !columns.Any(column => column.Matches(name)))];
         foreach (CsvColumn column in columns)
         {
+            if (column.EmptyMeans is { } meaning)
+            {
+                _unsaidMeanings[column.Name] = meaning;
+            }
+
             int[] found = [.. Enumerable.Range(0, Header.Count).Where(index => column.Matches(Header[index]))];
             _wantedColumns[column.Name] = found switch
             {
@@ -174,7 +193,7 @@ internal sealed class CsvTable : IDisposable
             };
         }
 
-        foreach (string other in columns.Count > 0 ? others : [])
+        foreach (string other in columns.Count > 0 ? UnusedColumns : [])
         {
             string? meant = Names.Closest(other, _wantedColumns.Where(column => column.Value.Index < 0).Select(column => column.Key));
             _warnings.Add(HeaderPlace.Prefix(

@@ -22,7 +22,7 @@ internal sealed class EvTypesSection
             var type = new EvType(name.Id(), ReadDemand(keys, warnings))
             {
                 MaxKw = keys.Optional("max_kw")?.Positive() ?? double.PositiveInfinity,
-                Phases = keys.Optional("phases")?.Integer(1, 3) ?? 3,
+                Phases = keys.Optional("phases")?.PhaseCount() ?? 3,
                 Weight = keys.Optional("weight")?.NonNegative() ?? 1,
             };
             _types.Add(type.Name, (type, DistributionSection.ReadProfile(keys.Optional("arrival_profile"))));

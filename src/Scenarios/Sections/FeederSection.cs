@@ -36,7 +36,7 @@ internal static class FeederSection
             throw given.Error("An OpenDSS file gives its own voltages. Leave 'base_kv' out.");
         }
 
-        FeederTables.AddLines(draft, Tables.Rows(section.Optional("lines"), TableColumns.OfLines, warnings));
+        FeederTables.AddLines(draft, Tables.Rows(section.Optional("lines"), TableColumns.OfLines, warnings), warnings);
         if (draft.Lines.Count == 0)
         {
             throw draft.Origin.Error("The feeder has no lines.");

@@ -23,7 +23,8 @@ public sealed class OpenDssReferenceTests
     {
         Dictionary<(string, int), double> expected = File.ReadLines(Outside.SharedFile($"feeders/opendss/expected/{reference}.csv")).Skip(1)
             .Select(line => line.Split(',')).ToDictionary(row => (row[0], (int)Number(row[1])), row => Number(row[2]));
-        Feeder feeder = Load(script);
+        Scenario scenario = ScenarioFile.Load(Outside.SharedFile($"feeders/opendss/{script}"));
+        Feeder feeder = scenario.Network.Feeder;
 
         var flow = new UnbalancedFlow(feeder);
 
@@ -31,6 +32,7 @@ public sealed class OpenDssReferenceTests
             .SelectMany(bus => flow.PhasesAt(bus).Select(phase => ((feeder.BusIds[bus], (int)phase + 1), flow.Volts(bus, phase))))
             .ToDictionary();
         Assert.True(flow.Converged);
+        Assert.DoesNotContain(scenario.Warnings, warning => warning.Contains("'kV'", StringComparison.Ordinal));
         Assert.Equal(expected.Count, volts.Count);
         Assert.InRange(expected.Max(node => Math.Abs((volts[node.Key] / node.Value) - 1)), 0, 1e-5);
     }

@@ -45,7 +45,7 @@ public sealed class PhaseKeyTests : IDisposable
         Scenario balanced = ScenarioFile.Parse(House.Replace("r0_ohm: 0.05, ", "", StringComparison.Ordinal) + "control: {power_flow: ac}");
 
         Assert.Equal(2, balanced.Warnings.Count(warning => warning.Contains("'power_flow: unbalanced'", StringComparison.Ordinal)));
-        Assert.Contains("Line house–garage has no zero-sequence impedance", Assert.Single(ByPhase(balanced).Warnings));
+        Assert.Contains("Line house–garage has no zero-sequence resistance", Assert.Single(ByPhase(balanced).Warnings));
     }
 
     [Fact]

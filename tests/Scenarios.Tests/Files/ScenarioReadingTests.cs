@@ -34,7 +34,7 @@ public sealed class ScenarioReadingTests
     {
         Scenario scenario = ScenarioFile.Load(Fixture.EveryKey);
         Feeder feeder = scenario.Network.Feeder;
-        Assert.Empty(scenario.Warnings);
+        Assert.Contains("cars at charger 'CP1' may draw on fewer than three", Assert.Single(scenario.Warnings));
         Assert.Equal((12.5, 0.94, 1.06), (feeder.Data.BaseKv, feeder.Data.MinVoltagePu, feeder.Data.MaxVoltagePu));
         Assert.Equal(new Substation("1", 1.02), Assert.Single(feeder.Data.Substations));
         Assert.Equal(new Line("1", "2", 0.16, 0.388) { LimitKva = 6000 }, feeder.LineTo(feeder.IndexOf("2")));

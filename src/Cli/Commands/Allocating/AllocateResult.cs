@@ -56,7 +56,7 @@ internal sealed class AllocateResult
                 .. _hidden?.Findings ?? [],
                 new Fact("Solve", $"{Words.Of(_report.Status)}, {Words.Count(_report.Rounds, "round")}, {Timing.Describe(seconds)}"),
             ],
-            Charts = [views.VoltageMap(), RateChart(), VoltageChart(), .. views.Phases.Charts, ResidualChart()],
+            Charts = [views.VoltageMap(), RateChart(), VoltageChart(views.Phases), .. views.Phases.Charts, ResidualChart()],
             Warnings =
             [
                 .. _scenario.Warnings,
@@ -118,10 +118,16 @@ internal sealed class AllocateResult
 
     private double PathResistanceOhm(Vehicle vehicle) => Feeder.PathResistanceOhm(Feeder.IndexOf(vehicle.Bus));
 
-    private XyChart VoltageChart() => BusViews.VoltageChart(
+    private XyChart VoltageChart(PhaseViews phases) => BusViews.VoltageChart(
         Feeder,
-        BusViews.VoltageProfile("With the EVs", Feeder, bus => _buses[bus].VoltagePu),
-        BusViews.VoltageProfile("Base load alone", Feeder, new PowerFlow(Feeder, Settings.PowerFlow).VoltagePu));
+        [
+            BusViews.VoltageProfile("With the EVs", Feeder, bus => _buses[bus].VoltagePu),
+            BusViews.VoltageProfile("Base load alone", Feeder, new PowerFlow(Feeder, Settings.PowerFlow).VoltagePu),
+            .. phases.WorstProfile,
+        ]) with
+    {
+        Caption = phases.Any ? "Each bus's lowest phase. It can fall when EVs on other phases stop, and the minimum holds then too." : null,
+    };
 
     private XyChart ResidualChart() => new(
         "How the agents came to agree",

@@ -46,6 +46,8 @@ internal sealed class PhaseViews(UnbalancedFlow flow)
     public IEnumerable<Chart> Maps() => Feeder.BusCount > MostBusesMappedByPhase ? [] : Phases.Select(phase =>
         new FeederMap($"Voltage of {phase}", Feeder, "Voltage (pu)", bus => VoltagePu(bus, phase) ?? double.NaN)
         {
+            SharesScaleWith =
+                Enumerable.Range(0, Feeder.BusCount).SelectMany(bus => flow.PhasesAt(bus).Select(each => flow.VoltagePu(bus, each))),
             Caption = "A grey bus does not have this phase.",
         });
 

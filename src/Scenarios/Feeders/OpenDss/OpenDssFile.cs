@@ -15,6 +15,7 @@ internal readonly record struct OperatingPoint(double LoadScale, double? RootVol
 internal static partial class OpenDssFile
 {
     private const int MostControlRounds = 100;
+    private const int MostMisratedNamed = 5;
 
     // A round of the controls costs about as much for each bus as setting this many properties.
     private const int StepsPerBus = 10;
@@ -44,6 +45,7 @@ internal static partial class OpenDssFile
                 origin.Prefix("The file sets no 'VoltageBases', so 1 pu is the rated voltage of the transformer that feeds a bus."));
         }
 
+        WarnOfRatedVoltages(tree, warnings);
         return draft;
 
         void SettleIfControlled(Circuit unfinished)
@@ -52,6 +54,23 @@ internal static partial class OpenDssFile
             {
                 Settle(unfinished, new CircuitTree(unfinished), point, origin);
             }
+        }
+    }
+
+    private static void WarnOfRatedVoltages(CircuitTree tree, ICollection<string> warnings)
+    {
+        (PowerElement Element, string? Mismatch)[] misrated = [.. tree.Buses
+            .SelectMany(bus => bus.Attached.OfType<PowerElement>().Select(each => (each, Mismatch: each.VoltageMismatch(bus.Phases))))
+            .Where(each => each.Mismatch is not null)];
+        foreach ((PowerElement element, string? mismatch) in misrated.Take(MostMisratedNamed))
+        {
+            warnings.Add(element.Place.Prefix($"{element}: {mismatch} Check 'kV', 'phases' and 'conn'."));
+        }
+
+        if (misrated.Length > MostMisratedNamed)
+        {
+            warnings.Add(misrated[MostMisratedNamed].Element.Place.Prefix("These too have a 'kV' far from their bus's voltage: " +
+                $"{Lists.Some(misrated.Skip(MostMisratedNamed).Select(each => $"{each.Element}"))}."));
         }
     }
 

@@ -8,6 +8,9 @@ namespace EvAgents.Scenarios.Feeders.OpenDss.Elements;
 /// <summary>Something that draws or gives power at one bus, in wye or in delta.</summary>
 internal abstract class PowerElement(double minPu, double maxPu) : Element
 {
+    // Wider than 230 V is from 250 V, and narrower than 208 V is from 240 V.
+    private const double MostVoltageMismatch = 0.12;
+
     private Argument? _bus;
     private double _kv = 12.47;
     private bool _isDelta;
@@ -21,8 +24,7 @@ internal abstract class PowerElement(double minPu, double maxPu) : Element
     public IEnumerable<Load> ToLoads()
     {
         Node[] nodes = Terminals.Single();
-        (int Start, int End)[] ends =
-            [.. Enumerable.Range(0, Phases).Select(phase => (nodes[phase].Number, nodes[_isDelta ? (phase + 1) % 3 : Phases].Number))];
+        (int Start, int End)[] ends = Ends(nodes);
         if (ends.Any(pair => pair.Start == pair.End))
         {
             throw Error("one of its phases starts and ends at the same node.");
@@ -41,6 +43,18 @@ internal abstract class PowerElement(double minPu, double maxPu) : Element
                 InDelta = onAllPhases && _isDelta,
                 Response = part.Response,
             }));
+    }
+
+    /// <summary>What is wrong if its rated voltage is far from the one that its bus puts across it; otherwise null.</summary>
+    public string? VoltageMismatch(PhaseBus bus)
+    {
+        Complex Nominal(int node) => node == 0 ? 0 : bus.Nominal[node - 1];
+        double ratedV = PhaseVolts(_kv, _isDelta);
+        double busV = Ends(Terminals.Single()).Select(pair => (Nominal(pair.Start) - Nominal(pair.End)).Magnitude)
+            .MaxBy(volts => Math.Abs(volts - ratedV));
+        return Math.Abs((busV / ratedV) - 1) <= MostVoltageMismatch || Parts.All(part => part.Kva == 0) ? null
+            : FormattableString.Invariant($"kV={_kv:0.####} with phases={Phases} rates it for {ratedV:0} V on each phase, ") +
+                FormattableString.Invariant($"but its bus gives {busV:0} V. As in OpenDSS, its power can then be far from its kW.");
     }
 
     /// <summary>The reactive power that goes with a power factor, which is negative where the two powers differ in sign.</summary>
@@ -73,4 +87,8 @@ internal abstract class PowerElement(double minPu, double maxPu) : Element
             case "vmaxpu": _bandPu.Max = value.Positive(); break;
         }
     }
+
+    /// <summary>The numbers of the two nodes that each of its phases lies between.</summary>
+    private (int Start, int End)[] Ends(Node[] nodes) =>
+        [.. Enumerable.Range(0, Phases).Select(phase => (nodes[phase].Number, nodes[_isDelta ? (phase + 1) % 3 : Phases].Number))];
 }

@@ -34,7 +34,8 @@ internal sealed class Argument(Place place, string name, string text) : Field(pl
             });
         }
 
-        return stack.Count == 1 && double.IsFinite(stack.Peek()) ? stack.Pop() : throw MustBe("a finite number");
+        return stack.Count == 1 && double.IsFinite(stack.Peek()) ? stack.Pop()
+            : throw MustBe(text.Contains(',', StringComparison.Ordinal) ? "a finite number, written without a comma" : "a finite number");
     }
 
     public bool YesOrNo() => Word()[0] switch

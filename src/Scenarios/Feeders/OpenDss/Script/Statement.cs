@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using EvAgents.Scenarios.Input;
 
 namespace EvAgents.Scenarios.Feeders.OpenDss.Script;
@@ -5,7 +6,7 @@ namespace EvAgents.Scenarios.Feeders.OpenDss.Script;
 /// <summary>
 /// Splits a line of OpenDSS into its words. Spaces and commas part them; quotes and brackets, which do not nest, join them.
 /// </summary>
-internal static class Statement
+internal static partial class Statement
 {
     private const string Openers = "\"'([{";
     private const string Closers = "\"')]}";
@@ -19,7 +20,9 @@ internal static class Statement
             if (line.TrimStart() is ['=', .. var rest])
             {
                 line = rest;
-                (name, word) = (word, NextWord(ref line) ?? "");
+                name = word;
+                word = (name.StartsWith("bus", StringComparison.OrdinalIgnoreCase) ? null : NextNumberWithComma(ref line))
+                    ?? NextWord(ref line) ?? "";
             }
 
             if (word.Length > 0)
@@ -29,6 +32,19 @@ internal static class Statement
         }
 
         return arguments;
+    }
+
+    // OpenDSS takes "length=0,1" as 0, and gives the 1 to the next property. Kept whole, it is refused where a number is wanted.
+    private static string? NextNumberWithComma(ref ReadOnlySpan<char> line)
+    {
+        foreach (ValueMatch match in NumberWithComma().EnumerateMatches(line))
+        {
+            string number = line[..match.Length].Trim().ToString();
+            line = line[match.Length..];
+            return number;
+        }
+
+        return null;
     }
 
     // Null at the end of the line, or at a comment.
@@ -68,4 +84,7 @@ internal static class Statement
     private static bool IsSpace(char letter) => char.IsWhiteSpace(letter) || letter is ',' or '\ufeff' or '\u001a' or '\0';
 
     private static bool IsComment(ReadOnlySpan<char> rest) => rest is ['!', ..] or ['/', '/', ..];
+
+    [GeneratedRegex(@"^\s*[-+]?([0-9]+,[0-9]+([eE][-+]?[0-9]+)?|[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]+)?)(?=$|[\s!/]|,(?![-+.0-9]))")]
+    private static partial Regex NumberWithComma();
 }
