@@ -11,7 +11,7 @@ namespace EvAgents.TestSupport;
 /// </summary>
 public sealed class NodalFlow
 {
-    private const double FuseOhm = 1e-6;
+    private const double FuseOhm = 3e-8;
 
     private readonly Feeder _feeder;
     private readonly Complex[][] _impedanceColumns;

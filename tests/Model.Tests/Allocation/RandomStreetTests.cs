@@ -41,6 +41,44 @@ public sealed class RandomStreetTests
     }
 
     [Theory]
+    [InlineData(3109, Conductors.OverheadLines, false)] // A car between the other two phases turns their loads.
+    [InlineData(784, Conductors.OverheadLines, false)]
+    [InlineData(366, Conductors.OverheadLines, true)] // So does one behind a delta-wye transformer.
+    [InlineData(3193, Conductors.OverheadLines, true)] // The phases have turned against each other.
+    [InlineData(866, Conductors.Mixed, true)] // Cars beyond a line lower the voltage of the loads out there.
+    [InlineData(1243, Conductors.Mixed, true)]
+    [InlineData(10419, Conductors.OverheadLines, true)] // A current from line to line turns against one to the neutral.
+    [InlineData(10473, Conductors.Mixed, true)] // The emptier phase's load draws less when a car stops.
+    [InlineData(20878, Conductors.OverheadLines, true)] // Cars between an unbalance's two phases have stopped.
+    [InlineData(20514, Conductors.Mixed, true)] // Cars on another phase lift a shunt's voltage.
+    [InlineData(31165, Conductors.OverheadLines, true)] // A generator cancels less when three-phase cars stop.
+    [InlineData(50527, Conductors.OverheadLines, true)] // Cars elsewhere raise an export and lower the load on the other phase.
+    [InlineData(10728, Conductors.Cables, true)] // Generation softens the drop from the cars on its phase.
+    public void Nor_does_a_car_that_acts_by_way_of_other_loads(int seed, Conductors conductors, bool ratings)
+    {
+        var street = new RandomStreet(seed, 7, 7) { Conductors = conductors, Ratings = ratings, Oddities = true };
+
+        Assert.InRange(Judge(street).Worst.Excess, -1, Rounding);
+    }
+
+    [Fact]
+    public void Nor_do_the_losses_of_base_load_beyond_a_limit_in_kva() =>
+        Assert.InRange(Judge(new RandomStreet(50810, 7, 7) { Ratings = true }).Worst.Excess, -1, Rounding);
+
+    [Theory]
+    [InlineData(426, Conductors.Cables)]
+    [InlineData(1285, Conductors.Cables)]
+    [InlineData(3121, Conductors.Cables)]
+    [InlineData(1056, Conductors.Mixed)]
+    public void Base_load_near_an_unbalance_limit_does_not_hold_back_the_cars_that_relieve_it(int seed, Conductors conductors)
+    {
+        PhaseJudge judge = Judge(new RandomStreet(seed, 7, 7) { Conductors = conductors, Ratings = true, Oddities = true });
+
+        Assert.InRange(judge.Worst.Excess, -1, Rounding);
+        Assert.InRange(judge.LeastHeldBack.Unused, 0, 0.01);
+    }
+
+    [Theory]
     [MemberData(nameof(AllConductors))]
     public void No_sign_corner_of_a_larger_feeder_breaks_a_limit(Conductors conductors)
     {
@@ -123,7 +161,7 @@ public sealed class RandomStreetTests
 
             using DirectAllocator cold = new DirectAllocator(warm.Network).With(vehicles);
             (warmRounds, coldRounds) = (warmRounds + warm.Solve().Rounds, coldRounds + cold.Solve().Rounds);
-            Allocators.AssertClose(cold.RatesKw(vehicles), warm.RatesKw(vehicles), 0.01);
+            Allocators.AssertClose(cold.RatesKw(vehicles), warm.RatesKw(vehicles), 0.005);
         }
 
         Assert.InRange(warmRounds, 1, 0.7 * coldRounds);

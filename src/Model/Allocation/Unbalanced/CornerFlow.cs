@@ -108,6 +108,16 @@ internal sealed class CornerFlow
         }
     }
 
+    /// <summary>The voltages at the start of the branch, seen from this bus.</summary>
+    public CornerPhasors VoltsAtStart()
+    {
+        CornerPhasors start = Volts;
+        start[0] += Amps.Dot(_b.Row1);
+        start[1] += Amps.Dot(_b.Row2);
+        start[2] += Amps.Dot(_b.Row3);
+        return start;
+    }
+
     /// <summary>A phase's current as an active and a reactive part, against that phase's voltage.</summary>
     public CornerPhasor AlongVoltage(int phase) =>
         Vector512<double>.One / Vector512.Sqrt(Volts[phase].Squared()) * Amps[phase].TimesConjugate(Volts[phase]);

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using EvAgents.Model.Allocation.Sweeps;
 using EvAgents.Model.Grid.Phases;
 
@@ -10,16 +11,21 @@ namespace EvAgents.Model.Allocation.Unbalanced;
 /// can cancel an overhead line's harm (U1). It is a first-order figure, and grows less certain as the voltages stray from those at no load.
 /// </summary>
 /// <param name="Drop">The drop in per unit; negative for a rise.</param>
-/// <param name="Size">The size of the change in the phasor, whatever its direction.</param>
+/// <param name="Change">The change in the phasor, with the voltages at their angles of no load.</param>
+/// <param name="Size">Its size, whatever its direction.</param>
 /// <param name="PathSize">The size that it would have if both were on the same conductor.</param>
+/// <param name="CancelledSize">How much cancels between two conductors, where the cars or the probe go from line to line.</param>
 /// <param name="IsDirect">Whether the cars draw on the probe's own phase, alone or on all three alike. They then never raise it.</param>
-internal readonly record struct Effect(double Drop, double Size, double PathSize, bool IsDirect)
+internal readonly record struct Effect(double Drop, Complex Change, double Size, double PathSize, double CancelledSize, bool IsDirect)
 {
     // For each unit of stray, the drop may be off by these shares of the size, since the currents turn with their voltages,
     // and of the path's size, since the loads on other phases answer.
-    // These are no proof: they are set by trying every subset on random feeders.
-    private const double DirectDoubt = 1;
-    private const double IndirectDoubt = 0.35;
+    // These are no proof: they are set so that they cover each single car's effect on random feeders, in the subsets near the worst.
+    private const double DirectDoubt = 1.05;
+    private const double IndirectDoubt = 0.29;
+
+    // A car between two other phases leaves a voltage alone at first. But it turns the loads on both, and their effects do not cancel.
+    private const double CancelledDoubt = 0.2;
 
     private const double NegligibleShare = 1e-3;
 
@@ -41,26 +47,44 @@ internal readonly record struct Effect(double Drop, double Size, double PathSize
                 (Phasors amps, int groups, _, _) = setup.Channels[setup.Probes + pattern];
                 Complex effect = perAmp.Dot(amps);
                 Complex overlap = toParent ? setup.Grid.Sent(weights).Dot(setup.Grid.Sent(amps)) : weights.Dot(amps);
+                double size = Math.Sqrt(Phasors.Squared(effect));
+                bool isDirect =
+                    BitOperations.PopCount((uint)groups) != 2 && overlap.Real > 10 * Math.Abs(overlap.Imaginary) && effect.Real >= 0;
+                Phasors drops = impedance * amps;
                 table[probe * patterns + pattern] = new Effect(
                     effect.Real + lag * effect.Imaginary,
-                    Math.Sqrt(Phasors.Squared(effect)),
-                    Math.Sqrt(Math.Sqrt(Phasors.Squared(perAmp.Power(weights) * (impedance * amps).Power(amps)))),
-                    BitOperations.PopCount((uint)groups) != 2 && overlap.Real > 10 * Math.Abs(overlap.Imaginary) && effect.Real >= 0);
+                    effect,
+                    size,
+                    Math.Sqrt(Math.Sqrt(Phasors.Squared(perAmp.Power(weights) * drops.Power(amps)))),
+                    isDirect ? 0 : Math.Max(0, Math.Max(Uncancelled(perAmp, amps), Uncancelled(weights, drops)) - 3 * size),
+                    isDirect);
             }
         }
     }
 
-    /// <summary>The most by which it can lower the voltage.</summary>
-    public double Harm(double strayPu) => Fast.Max(0, Doubt(strayPu) + Drop);
+    /// <summary>
+    /// The most by which it can lower and raise the voltage, starting from each corner. The probe's voltage and the cars' have turned
+    /// there by these unit phasors.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public (Vector512<double> Harm, Vector512<double> Help) Around(in CornerPhasor probeTurn, in CornerPhasor carTurn, double strayPu)
+    {
+        CornerPhasor change = Change * carTurn.TimesConjugate(probeTurn);
+        Vector512<double> drop = change.Re - probeTurn.Im * change.Im, doubt = Vector512.Create(Doubt(strayPu));
+        return (Vector512.MaxNative(default, doubt + drop), IsDirect ? default : Vector512.MaxNative(default, doubt - drop));
+    }
 
-    /// <summary>The most by which it can raise the voltage.</summary>
-    public double Help(double strayPu) => IsDirect ? 0 : Fast.Max(0, Doubt(strayPu) - Drop);
+    /// <summary>The least by which it lowers the voltage.</summary>
+    public double LeastDrop(double strayPu) => Drop - Doubt(strayPu);
 
     /// <summary>(U2) The drop that the methods reckon with, which is never below 0.</summary>
-    public double Cost(double strayPu) => Fast.Max(Drop, Harm(strayPu) / 2);
+    public double Cost(double strayPu) => Fast.Max(Drop, Fast.Max(0, Doubt(strayPu) + Drop) / 2);
 
     /// <summary>Whether it may lower the voltage by itself, and not only by way of other loads.</summary>
-    public bool Worsens(double strayPu) => Drop + DirectDoubt * strayPu * Size > NegligibleShare * PathSize;
+    public bool Worsens(double strayPu) => Drop + strayPu * Size > NegligibleShare * PathSize;
 
-    private double Doubt(double strayPu) => strayPu * (DirectDoubt * Size + IndirectDoubt * PathSize);
+    private static double Uncancelled(in Phasors a, in Phasors b) =>
+        Math.Sqrt(Phasors.Squared(a.L1 * b.L1)) + Math.Sqrt(Phasors.Squared(a.L2 * b.L2)) + Math.Sqrt(Phasors.Squared(a.L3 * b.L3));
+
+    private double Doubt(double strayPu) => strayPu * (DirectDoubt * Size + IndirectDoubt * PathSize + CancelledDoubt * CancelledSize);
 }

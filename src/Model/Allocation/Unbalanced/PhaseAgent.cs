@@ -46,7 +46,8 @@ internal sealed class PhaseAgent
         _check.Configure();
         _stride = PhaseEquations.Stride(setup.Width);
         _signal = new double[Math.Max(CornerPhasors.Length, Math.Max(2 * _stride, Reach.Length * setup.Probes))];
-        _children = new double[Math.Max(CornerPhasors.Length + _stride, (setup.Width + 1) * _stride)];
+        _children = new double[Math.Max(
+            Math.Max(LengthUp(Pass.Commit, setup.Width), LengthUp(Pass.Measure, setup.Width)), LengthUp(Pass.AdmmRound, setup.Width))];
         (Offers, Bids, _allowances) = (new Offer[setup.Sockets], new Bid[setup.Sockets], new double[setup.Sockets]);
     }
 
@@ -142,7 +143,7 @@ internal sealed class PhaseAgent
             Pass.Start => _method == AllocationMethod.Dual ? stride : (width + 1) * stride,
             Pass.BeginSurvey or Pass.Survey or Pass.Check => CornerPhasors.Length,
             Pass.Commit or Pass.ScaleBack => CornerPhasors.Length + stride,
-            Pass.Measure => 2 * stride,
+            Pass.Measure => 2 * stride + LoadGrowth.Length(width),
             Pass.NewtonDirection or Pass.Guess or Pass.Publish => 0,
             _ => stride,
         };

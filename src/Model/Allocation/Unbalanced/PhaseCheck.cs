@@ -88,6 +88,8 @@ internal sealed class PhaseCheck(PhaseSite site)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void MeasureUp(in Command command, Span<double> children, Span<double> parent, ref Totals totals)
     {
+        (int stride, int parentStride) = (PhaseEquations.Stride(site.Setup.Width), PhaseEquations.Stride(site.Setup.ParentWidth));
+        _worst.Growth.Ascend(_worst, children[(2 * stride)..], parent[(2 * parentStride)..]);
         foreach (PhaseLimit limit in site.IsCollapsed ? [] : site.Limits)
         {
             double linear = limit.Kind == PhaseLimitKind.Station ? EvLoad : _worst.LinearUsage(limit);
@@ -124,7 +126,7 @@ internal sealed class PhaseCheck(PhaseSite site)
         }
 
         _overused.Ascend(children, parent);
-        Binding.Ascend(children[(children.Length / 2)..], parent[(parent.Length / 2)..]);
+        Binding.Ascend(children[stride..], parent[parentStride..]);
     }
 
     /// <summary>The bus with every car charging, and each phase at its worst.</summary>

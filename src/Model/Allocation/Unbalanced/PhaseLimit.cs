@@ -48,6 +48,9 @@ internal sealed class PhaseLimit(PhaseLimitKind kind, int phase, int other)
     private const double Recovery = 1.2;
     private const double LeastGain = 0.25;
 
+    // A worst case may hardly grow with its linear usage. A limit that creeps up on its headroom takes longer steps.
+    private const double MostGain = 8;
+
     public double Multiplier, MultiplierStep, Usage, UsageStep;
     public Spring Spring;
     public BarrierRule Barrier;
@@ -160,7 +163,11 @@ internal sealed class PhaseLimit(PhaseLimitKind kind, int phase, int other)
         double whole = BusSite.BudgetOf(Headroom);
         double aim = whole - Math.Min(shortfall, 0.1 * correction) * Headroom;
         bool swings = _last.Exact > 0 && (aim - exact) * (aim - _last.Exact) < 0;
-        _gain = swings ? Math.Max(LeastGain, _gain * Damping) : Math.Min(1, _gain * Recovery);
+        bool creeps = !rough && _last.Exact > 0 && linear > Math.Max(_last.Linear, UsedUpShare * Budget)
+            && aim - exact > Math.Max(3 * shortfall * Headroom, Damping * (aim - _last.Exact));
+        _gain = swings ? Math.Max(LeastGain, Math.Min(1, _gain) * Damping)
+            : creeps && _overshoots == 0 ? Math.Min(MostGain, 2 * _gain)
+            : Math.Min(1, _gain * Recovery);
         _nextShare = Math.Max(linear + (aim - exact) * _gain * LinearPerExact(linear, exact, rough), linear / 4) / whole;
         _last = (linear, exact);
         Mismatch = Budget == 0 ? Overuse

@@ -10,11 +10,12 @@ namespace EvAgents.Model.Allocation.Unbalanced;
 /// <summary>What an unbalanced bus learns before any EV charges: its limits, their headroom, and what each pattern does to them.</summary>
 internal sealed class PhaseSite
 {
+    public const double NegligibleA = 1e-6;
+
     // The survey has no cars, so it runs this corner from a lower source voltage, to learn how the base load answers.
     private const int LoweredCorner = 1;
     private const double LoweredSource = 0.99;
     private const double MostExpectedDropPu = 0.2;
-    private const double NegligibleA = 1e-6;
 
     /// <summary>For each phase: its active and reactive amps under base load, and how they grow as its voltage drops.</summary>
     public Phasors BaseAlongVoltage, AmpsByDrop;
@@ -195,12 +196,16 @@ internal sealed class PhaseSite
         (bool moreExports, bool lessExports) = (more.Real < -NegligibleA, less.Real < -NegligibleA);
         double headroom = Setup.Grid.MaxUnbalanceA - more.Magnitude + less.Magnitude;
         double signedHeadroom = Setup.Grid.MaxUnbalanceA - SignedDifference(more, less);
+        double headroomToZero = Setup.Grid.MaxUnbalanceA - SignedDifference(more, Math.Max(0, less.Real));
         limit.IsBroken = headroom < 0;
-        limit.IsSigned = (moreExports || lessExports) && signedHeadroom > 0 && !(limit.IsBroken && lessExports);
-        limit.Headroom = limit.IsSigned ? signedHeadroom : headroom;
+        limit.IsSigned = (moreExports || lessExports) && headroomToZero > 0 && !(limit.IsBroken && lessExports);
+        limit.Headroom = limit.IsSigned ? headroomToZero : headroom;
+
+        // Cars on both phases widen the gap only until they have cancelled the export, and fit in what that leaves.
+        double offset = lessExports && signedHeadroom < headroomToZero / 2 ? 0 : 1;
         limit.ByLoad = ByAmps(pattern => (AmpsOf(pattern, limit.Phase).Magnitude, AmpsOf(pattern, limit.Other)) switch
         {
-            var (onMore, onLess) when limit.IsSigned => onMore - onLess.Real,
+            var (onMore, onLess) when limit.IsSigned => onMore - offset * onLess.Real,
             var (onMore, onLess) => (moreExports && limit.IsBroken ? -onMore : onMore) + (lessExports ? 1 : -1) * onLess.Magnitude,
         });
     }

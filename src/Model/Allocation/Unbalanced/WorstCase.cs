@@ -23,7 +23,7 @@ internal struct Reach
 /// The worst that any subset of the cars can do to each limit of a bus. It takes the exact power flow of the nearest corner, and adds a
 /// bound on what the cars can change by starting or stopping.
 /// </summary>
-internal sealed class WorstCase(PhaseSite site)
+internal sealed partial class WorstCase(PhaseSite site)
 {
     // As other cars start and stop, a car's current turns against its phase's voltage, which changes its part in the magnitude.
     // For each unit of stray, that is at most about these shares of its reactive amps, as from line to line, and of its active ones.
@@ -37,6 +37,10 @@ internal sealed class WorstCase(PhaseSite site)
     /// <summary>The final load of each pattern, at its channel's index.</summary>
     public double[] Loads { get; set; } = [];
 
+    public LoadGrowth Growth { get; } = new(site);
+
+    public Vector512<double> CornersPu(int probe) => _ranges[probe].VoltagesPu;
+
     public double LowestPu(int probe) => _ranges[probe].LowestPu;
 
     public double HighestPu(int probe) => _ranges[probe].HighestPu;
@@ -49,6 +53,13 @@ internal sealed class WorstCase(PhaseSite site)
         ReadOnlySpan<Reach> parent = MemoryMarshal.Cast<double, Reach>(parentSignal);
         Span<Reach> own = MemoryMarshal.Cast<double, Reach>(signal);
         (Channel[] channels, int probes, int patterns) = (site.Setup.Channels, site.Setup.Probes, site.Patterns);
+        Span<CornerPhasor> turns = stackalloc CornerPhasor[channels.Length], upstreamTurns = stackalloc CornerPhasor[channels.Length];
+        if (patterns > 0)
+        {
+            FindTurns(site.Flow.Volts, turns);
+            FindTurns(site.Flow.VoltsAtStart(), upstreamTurns);
+        }
+
         for (int probe = 0; probe < probes; probe++)
         {
             Reach reach = parent.IsEmpty ? default : parent[channels[probe].Upstream];
@@ -60,12 +71,14 @@ internal sealed class WorstCase(PhaseSite site)
                     (site.PathEffects[probe * patterns + pattern], site.UpstreamEffects[probe * patterns + pattern]);
                 double load = Loads[probes + pattern];
                 Vector512<double> charging = CornerPhasor.Charging(channels[probes + pattern].Groups);
-                var harm = Vector512.Create(load * (path.Harm(strayPu) - upstream.Harm(strayPu)));
-                var help = Vector512.Create(load * (path.Help(strayPu) - upstream.Help(strayPu)));
+                (Vector512<double> Harm, Vector512<double> Help) here = path.Around(turns[probe], turns[probes + pattern], strayPu);
+                (Vector512<double> Harm, Vector512<double> Help) before =
+                    upstream.Around(upstreamTurns[probe], upstreamTurns[probes + pattern], strayPu);
+                Vector512<double> harm = load * (here.Harm - before.Harm), help = load * (here.Help - before.Help);
                 reach.Below += Vector512.ConditionalSelect(charging, help, harm);
                 reach.Above += Vector512.ConditionalSelect(charging, harm, help);
                 reach.Drop += load * (path.Cost(site.ExpectedStrayPu) - upstream.Cost(site.ExpectedStrayPu));
-                harmFromBelow += load * path.Harm(strayPu);
+                harmFromBelow += load * here.Harm[CornerPhasor.NoCar];
             }
 
             own[probe] = reach;
@@ -91,12 +104,17 @@ internal sealed class WorstCase(PhaseSite site)
     }
 
     /// <summary>
-    /// Lays a usage of the line that the methods do not see on the cars that load it and on those that lower its voltage, in equal parts.
+    /// Lays a usage of the line that the methods do not see on the cars that may load it and on those that lower its voltage, in equal
+    /// parts. Cars that only cancel an export, or only fill the emptier phase, do not load it.
     /// </summary>
     public void Explain(PhaseLimit limit, double usage)
     {
-        double[] amps = [.. Enumerable.Range(0, site.Patterns).Select(pattern => site.AmpsOf(pattern, limit.Phase).Magnitude
-            + (limit.Kind == PhaseLimitKind.Unbalance ? site.AmpsOf(pattern, limit.Other).Magnitude : 0))];
+        bool exports = limit.Kind != PhaseLimitKind.Power && site.BaseAlongVoltage[limit.Phase].Real < 0;
+        double AmpsOf(int pattern) =>
+            (exports && IsActive(site.AmpsOf(pattern, limit.Phase)) ? 0 : site.AmpsOf(pattern, limit.Phase).Magnitude)
+            + (limit.Kind != PhaseLimitKind.Unbalance || OnlyFills(pattern, limit) ? 0 : site.AmpsOf(pattern, limit.Other).Magnitude);
+
+        double[] amps = [.. Enumerable.Range(0, site.Patterns).Select(AmpsOf)];
         (double load, double drop) =
             (amps.Select((each, pattern) => each * Loads[site.Setup.Probes + pattern]).Sum(), _ranges[limit.Probe].Drop);
         usage /= load > 0 && drop > 0 ? 2 : 1;
@@ -122,16 +140,21 @@ internal sealed class WorstCase(PhaseSite site)
         for (int pattern = 0; pattern < site.Patterns; pattern++)
         {
             Effect effect = site.PathEffects[probe * site.Patterns + pattern];
-            drop -= effect.IsDirect ? Loads[site.Setup.Probes + pattern] * effect.Drop : 0;
+            drop -= effect.IsDirect ? Loads[site.Setup.Probes + pattern] * effect.LeastDrop(_strayPu) : 0;
         }
 
         return site.BaseAmps.Magnitude(phase) + site.AmpsByDrop[phase].Magnitude * Math.Max(0, drop) / (1 - drop);
     }
 
-    /// <summary>The least current on a phase. An export is cancelled by as much as its cars draw.</summary>
+    /// <summary>
+    /// The least current on a phase. Base load answers the cars elsewhere, and an export is cancelled by as much as its own cars draw.
+    /// </summary>
     public double LeastAmps(int phase)
     {
         double least = Math.Sqrt(CornerPhasor.Least(site.Flow.Amps[phase].Squared()));
+        (Range range, Complex byDrop) = (_ranges[site.ProbeOf(phase)], site.AmpsByDrop[phase]);
+        double shift = byDrop.Real > 0 ? range.HighestPu - range.VoltagesPu[CornerPhasor.NoCar] : range.DropFromOutside;
+        least = Math.Min(least, Math.Max(0, site.BaseAmps.Magnitude(phase) - byDrop.Magnitude * shift));
         double evAmps =
             Enumerable.Range(0, site.Patterns).Sum(pattern => Loads[site.Setup.Probes + pattern] * site.AmpsOf(pattern, phase).Magnitude);
         return site.BaseAlongVoltage[phase].Real < 0 ? Math.Min(least, Math.Max(0, site.BaseAmps.Magnitude(phase) - evAmps)) : least;
@@ -162,19 +185,37 @@ internal sealed class WorstCase(PhaseSite site)
         return worst;
     }
 
-    private static Complex Direction(Complex value) => Phasors.Squared(value) > 1e-18 ? value / Math.Sqrt(Phasors.Squared(value)) : 1;
+    private static bool IsActive(Complex amps) => Math.Abs(amps.Imaginary) <= 0.1 * amps.Real;
 
-    private static double Along(Complex value, Complex direction) => value.Real * direction.Real + value.Imaginary * direction.Imaginary;
+    /// <summary>The angle by which each channel's voltage has turned from that at no load, as a unit phasor.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void FindTurns(in CornerPhasors volts, Span<CornerPhasor> turns)
+    {
+        for (int channel = 0; channel < turns.Length; channel++)
+        {
+            Phasors weights = site.Setup.Channels[channel].Vector;
+            if (channel >= site.Setup.Probes)
+            {
+                weights = new Phasors(Complex.Conjugate(weights.L1), Complex.Conjugate(weights.L2), Complex.Conjugate(weights.L3));
+            }
+
+            CornerPhasor turn = Complex.Conjugate(weights.Dot(site.Setup.NoLoadVolts)) * volts.Dot(weights);
+            turns[channel] = Vector512<double>.One / Vector512.Sqrt(turn.Squared()) * turn;
+        }
+    }
 
     // Active amps count for more where they also load the other phase, since a corner then need not have them as the worst case does.
-    private double Doubt(int phase, int? other = null)
+    private double Doubt(int phase, PhaseLimit? unbalance = null)
     {
         double doubt = 0;
         for (int pattern = 0; pattern < site.Patterns; pattern++)
         {
             Complex amps = Loads[site.Setup.Probes + pattern] * site.AmpsOf(pattern, phase);
-            bool shared = other is not null && site.AmpsOf(pattern, other.Value) != 0;
-            doubt += ReactiveDoubt * Math.Abs(amps.Imaginary) + (shared ? SharedDoubt : ActiveDoubt) * Math.Abs(amps.Real);
+            double activeDoubt = unbalance is null ? ActiveDoubt / 2
+                : site.AmpsOf(pattern, unbalance.Phase) != 0 && site.AmpsOf(pattern, unbalance.Other) != 0 ? SharedDoubt
+                : ActiveDoubt;
+            doubt += unbalance is not null && OnlyFills(pattern, unbalance) ? 0
+                : ReactiveDoubt * Math.Abs(amps.Imaginary) + activeDoubt * Math.Abs(amps.Real);
         }
 
         return _strayPu * doubt;
@@ -186,14 +227,16 @@ internal sealed class WorstCase(PhaseSite site)
         (double excess, int corner) = WorstCorner(site.Flow.AlongVoltage(phase), limitA);
         Range range = _ranges[site.ProbeOf(phase)];
         Complex byDrop = site.AmpsByDrop[phase];
-        return excess + Doubt(phase) / 2 + Math.Sqrt(Phasors.Squared(byDrop))
-            * (byDrop.Real > 0 ? range.VoltagesPu[corner] - range.LowestPu : range.DropFromOutside);
+        double byOwnVoltage = byDrop.Magnitude * (byDrop.Real > 0 ? range.VoltagesPu[corner] - range.LowestPu : range.DropFromOutside);
+        return excess + Doubt(phase) + Math.Max(byOwnVoltage, Growth.Amps(phase)[corner]);
     }
 
     // A constant current takes more power at a higher voltage, so the worst case has the cars elsewhere stopped.
+    // The losses that constant power causes grow as the voltage falls.
     private double PowerExcess()
     {
-        double excess = WorstCorner(site.Flow.Power(), site.PowerLimit).Excess;
+        (double excess, int corner) = WorstCorner(site.Flow.Power(), site.PowerLimit);
+        excess += Math.Max(0, site.PowerByDrop.Real) * _ranges.Take(site.Conductors).Max(each => each.VoltagesPu[corner] - each.LowestPu);
         for (int probe = 0; probe < site.Conductors; probe++)
         {
             double power = Math.Max(0, -site.PowerByDrop.Real) / site.Conductors;
@@ -208,73 +251,6 @@ internal sealed class WorstCase(PhaseSite site)
         }
 
         return excess;
-    }
-
-    // The two corners in which the fuller phase's cars charge and the emptier one's do not, and what the base load can add.
-    private double UnbalanceExcess(PhaseLimit limit)
-    {
-        (int moreProbe, int lessProbe) = (limit.Probe, site.ProbeOf(limit.Other));
-        (Range more, Range less) = (_ranges[moreProbe], _ranges[lessProbe]);
-        int alone = site.Setup.Channels[moreProbe].Groups;
-        int withThird = alone | (CornerPhasor.EveryCar & ~site.Setup.Channels[lessProbe].Groups);
-        (double moreByDrop, double lessByDrop) = (Signed(site.AmpsByDrop[limit.Phase]), Signed(site.AmpsByDrop[limit.Other]));
-
-        // Cars from line to line or behind a transformer fit no corner well, so then every corner is a start.
-        bool skewed =
-            Enumerable.Range(0, site.Patterns).Select(pattern => site.AmpsOf(pattern, limit.Phase) + site.AmpsOf(pattern, limit.Other))
-            .Any(amps => Math.Abs(amps.Imaginary) > 0.1 * amps.Real)
-            || site.Setup.Probes > site.Conductors;
-        return (skewed ? Enumerable.Range(0, CornerPhasor.Corners) : [alone, withThird]).Max(corner => UnbalanceExcess(limit, corner))
-            + Doubt(limit.Phase, limit.Other) + Doubt(limit.Other, limit.Phase)
-            + (Math.Abs(moreByDrop) + Math.Abs(lessByDrop)) * (Math.Min(more.VoltagesPu[alone], more.VoltagesPu[withThird]) - more.LowestPu)
-            + Math.Max(0, lessByDrop - moreByDrop) * (less.HighestPu - Math.Max(less.VoltagesPu[alone], less.VoltagesPu[withThird]))
-            + Math.Max(0, -moreByDrop) * more.DropFromOutside + Math.Max(0, -lessByDrop) * less.DropFromOutside;
-
-        static double Signed(Complex byDrop) => Math.CopySign(byDrop.Magnitude, byDrop.Real);
-    }
-
-    // No current is smaller than its part along any direction, so each direction tried for the emptier phase gives a bound.
-    private double UnbalanceExcess(PhaseLimit limit, int corner)
-    {
-        const int Tries = 3;
-        (Complex more, Complex less) = (site.Flow.AlongVoltage(limit.Phase)[corner], site.Flow.AlongVoltage(limit.Other)[corner]);
-        if (limit.IsSigned)
-        {
-            Complex way = Direction(new Complex(Math.Abs(more.Real), more.Imaginary));
-            (more, less) = Switched(limit, corner, more, less, way, 1);
-            return PhaseSite.SignedDifference(more, less) - site.Setup.Grid.MaxUnbalanceA;
-        }
-
-        (Complex moreWay, Complex lessWay, double bound) = (Direction(more), Direction(less), double.PositiveInfinity);
-        for (int attempt = 0; attempt < Tries; attempt++)
-        {
-            moreWay = Direction(Switched(limit, corner, more, less, moreWay, lessWay).More);
-            (Complex worstMore, Complex worstLess) = Switched(limit, corner, more, less, moreWay, lessWay);
-            bound = Math.Min(bound, worstMore.Magnitude - Along(worstLess, lessWay));
-            lessWay = Direction(lessWay + Direction(worstLess));
-        }
-
-        return bound - site.Setup.Grid.MaxUnbalanceA;
-    }
-
-    /// <summary>
-    /// A corner's two currents, with each pattern started or stopped if that widens their difference along two directions.
-    /// </summary>
-    private (Complex More, Complex Less) Switched(
-        PhaseLimit limit, int corner, Complex more, Complex less, Complex moreWay, Complex lessWay)
-    {
-        for (int pattern = 0; pattern < site.Patterns; pattern++)
-        {
-            int channel = site.Setup.Probes + pattern;
-            double change = (site.Setup.Channels[channel].Groups & corner) != 0 ? -Loads[channel] : Loads[channel];
-            (Complex onMore, Complex onLess) = (change * site.AmpsOf(pattern, limit.Phase), change * site.AmpsOf(pattern, limit.Other));
-            if (Along(onMore, moreWay) > Along(onLess, lessWay))
-            {
-                (more, less) = (more + onMore, less + onLess);
-            }
-        }
-
-        return (more, less);
     }
 
     /// <summary>
