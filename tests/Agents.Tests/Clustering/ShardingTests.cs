@@ -50,6 +50,21 @@ public sealed class ShardingTests
     public async Task Two_members_find_the_direct_runtimes_rates_with_outcomes_beyond_the_usual_frame()
     {
         (ChargingNetwork network, Vehicle[] vehicles) = new RandomCase(1, 6000, 600) { Shape = TreeShape.Line }.Build();
+
+        await AssertTwoMembersFindTheDirectRatesAsync(network, vehicles);
+    }
+
+    [Fact]
+    public async Task Two_members_find_the_direct_runtimes_rates_on_an_unbalanced_feeder()
+    {
+        (ChargingNetwork network, Vehicle[] vehicles) =
+            new RandomStreet(2, 40, 50) { Conductors = Conductors.Mixed, Ratings = true, Oddities = true }.Build();
+
+        await AssertTwoMembersFindTheDirectRatesAsync(network, vehicles);
+    }
+
+    private static async Task AssertTwoMembersFindTheDirectRatesAsync(ChargingNetwork network, Vehicle[] vehicles)
+    {
         var parts = new FeederParts(network.Feeder, _ => 1, wanted: 2);
         MemberAddress[] addresses = [new("127.0.0.1", FreePort.Next()), new("127.0.0.1", FreePort.Next())];
         ActorSystem[] systems = Array.ConvertAll(addresses, address => ActorSystem.Create(
