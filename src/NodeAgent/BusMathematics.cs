@@ -58,6 +58,7 @@ internal abstract class BusMathematics
     {
         private readonly PhaseAgent _agent = new(PhaseSetupNumbers.Read(first.ByPhase!), first.Method);
         private IReadOnlyList<double> _setup = first.ByPhase!;
+        private bool _hasChildren;
 
         public override ReadOnlySpan<Offer> Offers => _agent.Offers;
 
@@ -65,6 +66,7 @@ internal abstract class BusMathematics
 
         public override void Configure(BusRole role)
         {
+            _hasChildren = role.Children.Count > 0;
             if (!ReferenceEquals(role.ByPhase, _setup) && !role.ByPhase!.SequenceEqual(_setup))
             {
                 _agent.Configure(PhaseSetupNumbers.Read(_setup = role.ByPhase!));
@@ -74,7 +76,7 @@ internal abstract class BusMathematics
         public override (Signal Signal, double[]? ByPhase) Descend(SweepDown down, ref Totals totals)
         {
             _agent.Descend(down.Command, down.ByPhase, ref totals);
-            return (default, _agent.Signal.ToArray());
+            return (default, _hasChildren ? _agent.Signal.ToArray() : null);
         }
 
         public override (Reply Reply, double[]? ByPhase) Ascend(in Command command, Subtrees children, ref Totals totals)

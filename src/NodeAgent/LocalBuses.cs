@@ -7,6 +7,8 @@ namespace EvAgents.NodeAgent;
 /// <summary>Places every bus actor in this process: starts one on its first message, and routes to it as cluster sharding would.</summary>
 internal sealed class LocalBuses : UntypedActor
 {
+    private readonly Props _bus = BusActor.Props(Context.Self);
+
     public static Props Props { get; } = Props.Create<LocalBuses>();
 
     protected override void OnReceive(object message)
@@ -21,7 +23,7 @@ internal sealed class LocalBuses : UntypedActor
         IActorRef actor = Context.Child(name);
         if (actor.IsNobody())
         {
-            actor = Context.ActorOf(BusActor.Props(Self), name);
+            actor = Context.ActorOf(_bus, name);
         }
 
         actor.Forward(message);

@@ -11,13 +11,14 @@ internal sealed class PluggedEvs
     private IActorRef[] _actors = [];
     private int[] _sockets = [];
     private BidFromEv?[] _bids = [];
+    private double[] _granted = [];
     private SweepId _sweep;
     private int _awaited;
 
     public bool AllAnswered => _awaited == 0;
 
     /// <summary>The granted rates by slot, after a sweep that reached the EVs.</summary>
-    public double[] Rates => Array.ConvertAll(_bids, bid => bid!.Granted);
+    public double[] Rates => [.. _granted];
 
     /// <summary>Starts an actor for each EV that has joined, and stops those of the EVs that have left.</summary>
     public void Assign(IReadOnlyList<PluggedEv> evs, IActorContext context)
@@ -26,6 +27,7 @@ internal sealed class PluggedEvs
         _assigned = new(evs.Count, StringComparer.Ordinal);
         _actors = new IActorRef[evs.Count];
         _bids = new BidFromEv?[evs.Count];
+        _granted = new double[evs.Count];
         _sockets = [.. evs.Select(ev => ev.Socket)];
         for (int slot = 0; slot < evs.Count; slot++)
         {
@@ -71,7 +73,7 @@ internal sealed class PluggedEvs
     /// <summary>Takes a bid, and returns false if it is stale or repeated.</summary>
     public bool Accept(BidFromEv bid)
     {
-        if (bid.Sweep != _sweep || _bids[bid.Slot] is not null)
+        if (AllAnswered || bid.Sweep != _sweep || _bids[bid.Slot] is not null)
         {
             return false;
         }
@@ -91,7 +93,11 @@ internal sealed class PluggedEvs
             {
                 sums[_sockets[bid.Slot]].Add(bid.Bid);
                 totals.Add(bid.Totals);
+                _granted[bid.Slot] = bid.Granted;
             }
         }
+
+        // Bids that were kept would outlive a garbage collection, and have to be copied.
+        Array.Clear(_bids);
     }
 }

@@ -13,6 +13,7 @@ internal sealed class Subtrees(IReadOnlyList<int> buses, IActorRef router)
 
     // A bus that has answered is addressed directly from then on, which saves the hops through the router.
     private readonly IActorRef?[] _actors = new IActorRef?[buses.Count];
+    private readonly Outcomes?[] _outcomes = new Outcomes?[buses.Count];
     private SweepId _sweep;
     private int _awaited;
 
@@ -33,7 +34,7 @@ internal sealed class Subtrees(IReadOnlyList<int> buses, IActorRef router)
     public bool Accept(SweepUp answer, IActorRef sender)
     {
         int i = Array.BinarySearch(_buses, answer.FromBus);
-        if (answer.Sweep != _sweep || i < 0 || _answers[i] is not null)
+        if (AllAnswered || answer.Sweep != _sweep || i < 0 || _answers[i] is not null)
         {
             return false;
         }
@@ -50,8 +51,7 @@ internal sealed class Subtrees(IReadOnlyList<int> buses, IActorRef router)
         Reply sum = Reply.None;
         for (int i = _answers.Length - 1; i >= 0; i--)
         {
-            sum.Add(_answers[i]!.Reply);
-            totals.Add(_answers[i]!.Totals);
+            sum.Add(Take(i, ref totals).Reply);
         }
 
         return sum;
@@ -62,15 +62,23 @@ internal sealed class Subtrees(IReadOnlyList<int> buses, IActorRef router)
     {
         for (int i = _answers.Length - 1; i >= 0; i--)
         {
-            double[] reply = _answers[i]!.ByPhase!;
+            double[] reply = Take(i, ref totals).ByPhase!;
             for (int number = 0; number < sum.Length; number++)
             {
                 sum[number] += reply[number];
             }
-
-            totals.Add(_answers[i]!.Totals);
         }
     }
 
-    public Outcomes OutcomesWith(params BusOutcome[] own) => new(own, [.. _answers.Select(answer => answer!.Outcomes!)]);
+    /// <summary>The outcomes in the answers that were last added up.</summary>
+    public Outcomes OutcomesWith(params BusOutcome[] own) => new(own, [.. _outcomes.Select(outcomes => outcomes!)]);
+
+    // An answer that is kept until the next sweep outlives a garbage collection, which then has to copy every one of them.
+    private SweepUp Take(int i, ref Totals totals)
+    {
+        SweepUp answer = _answers[i]!;
+        (_answers[i], _outcomes[i]) = (null, answer.Outcomes);
+        totals.Add(answer.Totals);
+        return answer;
+    }
 }
