@@ -51,12 +51,19 @@ internal readonly record struct Effect(double Drop, Complex Change, double Size,
                 bool isDirect =
                     BitOperations.PopCount((uint)groups) != 2 && overlap.Real > 10 * Math.Abs(overlap.Imaginary) && effect.Real >= 0;
                 Phasors drops = impedance * amps;
+                (double probePath, double carPath) = (perAmp.Power(weights).Magnitude, drops.Power(amps).Magnitude);
+                double ratio = Math.Sqrt(amps.SquaredNorm() / weights.SquaredNorm());
+
+                // A source behind a delta winding may have any zero-sequence impedance, since no current flows in it.
+                double cancelled = Math.Min(
+                    Math.Max(Uncancelled(perAmp, amps), Uncancelled(weights, drops)) - 3 * size,
+                    2 * Math.Min(probePath * ratio, carPath / ratio));
                 table[probe * patterns + pattern] = new Effect(
                     effect.Real + lag * effect.Imaginary,
                     effect,
                     size,
-                    Math.Sqrt(Math.Sqrt(Phasors.Squared(perAmp.Power(weights) * drops.Power(amps)))),
-                    isDirect ? 0 : Math.Max(0, Math.Max(Uncancelled(perAmp, amps), Uncancelled(weights, drops)) - 3 * size),
+                    Math.Sqrt(probePath * carPath),
+                    isDirect ? 0 : Math.Max(0, cancelled),
                     isDirect);
             }
         }
