@@ -127,7 +127,8 @@ internal sealed class LiveConnector(int index, Charger charger, GrantAccount acc
 
     /// <summary>Whether its car may be following a new limit, which its last reading does not show yet.</summary>
     public bool IsChanging(DateTimeOffset now) => !settings.ObserveOnly
-        && (account is { Latest: not null, LatestConfirmed: false } || account.IsRising(now) || account.KnownKw(now) > LimitKw(now));
+        && (account is { Latest: not null, LatestConfirmed: false } || account.IsRising(Link.Reading(now)?.At ?? now)
+            || account.KnownKw(now) > LimitKw(now));
 
     /// <summary>Records an update, and returns whether it was news.</summary>
     public bool Record(ConnectorUpdate update, DateTimeOffset now)

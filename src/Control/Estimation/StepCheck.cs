@@ -70,24 +70,22 @@ internal sealed class StepCheck
         double[] chargers = [.. meter.Select((_, phase) => steps.Sum(step => step[phase]))];
         double[] unexplained = Step(chargers, meter);
         int[] movers = [.. Enumerable.Range(0, steps.Length).Where(connector => Size(steps[connector]) >= LeastStepKw)];
-        if (movers.Length == 0)
+
+        // Where the cars' steps cancel, a dead meter would pass for a good one.
+        if (movers.Length == 0 || Size(chargers) < LeastStepKw)
         {
             return null;
         }
 
-        if (Size(unexplained) < Tolerance * LeastStepKw)
-        {
-            return new StepFinding.Followed(movers);
-        }
-
+        static bool IsMirrored((double Cars, double Meter) phase) =>
+            Math.Abs(phase.Cars) >= LeastStepKw && Math.Abs(phase.Cars + phase.Meter) < Tolerance * Math.Abs(phase.Cars);
         List<StepFinding> miswired = [.. movers.SelectMany(connector => Rotations(connector, steps[connector], unexplained))];
-        return miswired.Count > 0 ? (miswired is [var only] ? only : null)
-            : Size(chargers) < LeastStepKw ? null
+        return Size(unexplained) < Tolerance * LeastStepKw ? new StepFinding.Followed(movers)
             : Size(meter) < Tolerance * Size(chargers) ? new StepFinding.Unmoved()
-            : Size(Step([.. chargers.Select(kw => -kw)], meter)) < Tolerance * Size(chargers) ? new StepFinding.Reversed()
-            : chargers.Zip(meter).Any(phase => Math.Abs(phase.First) >= LeastStepKw && Math.Abs(phase.First + phase.Second) < Tolerance * Math.Abs(phase.First))
-                ? new StepFinding.Reversed()
-                : null;
+            : Size([.. chargers.Zip(meter, (cars, seen) => cars + seen)]) < Tolerance * Size(chargers) ? new StepFinding.Reversed()
+            : miswired.Count > 0 ? (miswired is [var only] ? only : null)
+            : chargers.Zip(meter).Any(IsMirrored) ? new StepFinding.Reversed()
+            : null;
     }
 
     private static IEnumerable<StepFinding> Rotations(int connector, double[] step, double[] unexplained)

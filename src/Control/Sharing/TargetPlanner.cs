@@ -67,21 +67,22 @@ internal sealed class TargetPlanner(TimeSpan turn)
             .ThenByDescending(car => car.Connector.Weight),
     ];
 
-    private static List<Step> Due(List<PlannedCar> queue, Predicate<LiveConnector>? mayDisplace, double[] shares)
+    // In stages. The check may let a step overtake an earlier one of its own stage, but no fair rate may overtake a minimum.
+    private static IEnumerable<IEnumerable<Step>> Due(List<PlannedCar> queue, Predicate<LiveConnector>? mayDisplace, double[] shares)
     {
         HashSet<PlannedCar> givingWay = GivingWay(queue);
+        if (mayDisplace is not null)
+        {
+            yield return Minimums(queue.Where(car => car.HeldKw > 0));
+            yield return Minimums(queue.Where(car => mayDisplace(car.Connector) && !givingWay.Contains(car)));
+            yield return Layers(queue, shares, (car, share) => car.LevelWithin(share * car.HeldKw));
+        }
+
         List<PlannedCar> steady = queue.FindAll(car => !car.TakesTurns && car.Rank < Rank.Idle);
-        IEnumerable<Step> held = mayDisplace is null ? [] : Minimums(queue.Where(car => car.HeldKw > 0))
-            .Concat(Minimums(queue.Where(car => mayDisplace(car.Connector) && !givingWay.Contains(car))))
-            .Concat(Layers(queue, shares, (car, share) => car.LevelWithin(share * car.HeldKw)));
-        return
-        [
-            .. held,
-            .. Minimums(queue.Where(car => !givingWay.Contains(car))),
-            .. Layers(steady.FindAll(car => car.Connector.FairKw is null), shares, (car, share) => car.ShareOfFairKw(share)),
-            .. Layers(steady, shares, (car, share) => car.ShareOfFairKw(share)),
-            .. Minimums(queue.Where(givingWay.Contains)),
-        ];
+        yield return Minimums(queue.Where(car => !givingWay.Contains(car)));
+        yield return Layers(steady.FindAll(car => car.Connector.FairKw is null), shares, (car, share) => car.ShareOfFairKw(share))
+            .Concat(Layers(steady, shares, (car, share) => car.ShareOfFairKw(share)))
+            .Concat(Minimums(queue.Where(givingWay.Contains)));
     }
 
     // Light cars must not take from heavier ones by the size of their minimums. Together they keep about their fair rates.
@@ -106,13 +107,14 @@ internal sealed class TargetPlanner(TimeSpan turn)
     // Rounding down and pauses leave room. Whoever has a spare amp keeps it, so that it does not wander.
     private static IEnumerable<Step> Spare(List<PlannedCar> cars)
     {
-        bool turns = cars.Exists(car => car.TakesTurns);
-        List<PlannedCar> takers = cars.FindAll(car => car.Rank != Rank.Idle && (turns || !car.Charger.TakesAnyRate));
+        List<PlannedCar> takers = cars.TrueForAll(car => car.Charger.TakesAnyRate) ? [] : cars.FindAll(car => car.Rank != Rank.Idle);
         double LevelKw(PlannedCar car, double amps) => car.LevelWithin(Math.Max(car.FairLevelKw, car.MinimumKw) + car.Charger.ToKw(amps));
+        static double[] UpTo(PlannedCar car, double kw) => car.Charger.TakesAnyRate && car.LastTargetKw < kw ? [car.LastTargetKw, kw] : [kw];
         return SpareAmps.SelectMany(amps => takers
-            .Select(car => (Car: car, Kw: LevelKw(car, amps)))
+            .SelectMany(car => UpTo(car, LevelKw(car, amps)), (car, kw) => (Car: car, Kw: kw))
             .Where(step => step.Kw > step.Car.FairLevelKw)
             .OrderBy(step => step.Car.LastTargetKw < step.Kw)
+            .ThenBy(step => step.Car.Charger.TakesAnyRate)
             .Select(step => new Step(step.Car.Index, step.Kw)));
     }
 
@@ -143,7 +145,7 @@ internal sealed class TargetPlanner(TimeSpan turn)
     {
         // Most seconds bring nothing new, and the power flows are the dear part.
         List<PlannedCar> awake = queue.FindAll(car => car.Rank != Rank.Dormant);
-        List<Step> whole = Due(awake, mayDisplace, shares: [1]);
+        List<Step> whole = [.. Due(awake, mayDisplace, shares: [1]).SelectMany(stage => stage)];
         List<Step> steps = [.. whole, .. Spare(awake), .. Minimums(queue.Skip(awake.Count))];
         if (doubt is null && check == _last.Check && reservedKw.SequenceEqual(_last.ReservedKw) && steps.SequenceEqual(_last.Steps))
         {
@@ -154,7 +156,10 @@ internal sealed class TargetPlanner(TimeSpan turn)
         if (!check.Fits(levelsKw, doubt))
         {
             reservedKw.CopyTo(levelsKw, 0);
-            check.Raise(levelsKw, Due(awake, mayDisplace, Shares), doubt);
+            foreach (IEnumerable<Step> stage in Due(awake, mayDisplace, Shares))
+            {
+                check.Raise(levelsKw, stage, doubt);
+            }
         }
 
         check.Raise(levelsKw, steps.Skip(whole.Count), doubt);

@@ -11,6 +11,7 @@ namespace EvAgents.Control.Snapshots;
 internal sealed class ControlWarnings(Controller controller, PresentFlow flow)
 {
     private const int MostWarningsOfAKind = 5;
+    private const double MeterResolutionA = 0.05;
 
     public string[] About(BusSnapshot[] buses, ConnectorSnapshot[] connectors, DateTimeOffset now) =>
         [.. ByKind(buses, connectors, now).SelectMany(Shortened)];
@@ -26,7 +27,7 @@ internal sealed class ControlWarnings(Controller controller, PresentFlow flow)
     // The flow has the load's margin in it, and the fuse's reserve taken off.
     private static bool IsWithinTheFuse(LimitViolation violation, BusSnapshot[] buses) =>
         violation.Kind == ViolationKind.Overcurrent
-        && Array.Find(buses, bus => bus.Id == violation.Bus) is { PhaseAmps: [_, ..] amps } line && amps.Max() <= line.LimitA + 1e-6;
+        && Array.Find(buses, bus => bus.Id == violation.Bus) is { PhaseAmps: [_, ..] amps } line && amps.Max() <= line.LimitA + MeterResolutionA;
 
     private static IEnumerable<string> AboutAll(IEnumerable<ConnectorSnapshot> connectors, string warning)
     {

@@ -9,24 +9,10 @@ public class FaultScheduleTests(ITestOutputHelper output)
     private static readonly int FirstSeed = Setting("EVAGENTS_FAULT_SEED") ?? 0;
 
     [Fact]
-    public void Through_every_schedule_the_controller_is_safe_useful_and_calm()
-    {
-        var outcomes = Enumerable.Range(FirstSeed, Schedules).AsParallel().AsOrdered().Select(seed =>
-        {
-            Schedule schedule = new Schedule(seed).Run();
-            return (Seed: seed, schedule.Observer.Made, schedule.Observer.Breaches, schedule.History);
-        }).ToList();
+    public void Through_every_schedule_the_controller_is_safe_useful_and_calm() => RunAll(Schedules, byPhase: false);
 
-        foreach (Check check in Enum.GetValues<Check>())
-        {
-            var failed = outcomes.FindAll(outcome => outcome.Breaches.ContainsKey(check));
-            output.WriteLine($"{check}: made {outcomes.Sum(one => one.Made.GetValueOrDefault(check))} times, failed in {failed.Count} schedules");
-            failed.Take(4).ToList().ForEach(bad => output.WriteLine($"  seed {bad.Seed}: {bad.Breaches[check]}; {string.Join(", ", bad.History)}"));
-        }
-
-        Assert.Equal(0, outcomes.Count(outcome => outcome.Breaches.Count > 0));
-        Assert.Equal(Enum.GetValues<Check>(), outcomes.SelectMany(outcome => outcome.Made.Keys).Distinct().Order());
-    }
+    [Fact]
+    public void So_it_is_with_single_phase_cars_and_grid_meters() => RunAll(Schedules / 3, byPhase: true);
 
     [Fact]
     public void The_observer_finds_violations_when_lower_before_raise_is_switched_off()
@@ -72,4 +58,23 @@ public class FaultScheduleTests(ITestOutputHelper output)
     }
 
     private static int? Setting(string name) => int.TryParse(Environment.GetEnvironmentVariable(name), out int number) ? number : null;
+
+    private void RunAll(int count, bool byPhase)
+    {
+        var outcomes = Enumerable.Range(FirstSeed, count).AsParallel().AsOrdered().Select(seed =>
+        {
+            Schedule schedule = new Schedule(seed, byPhase: byPhase).Run();
+            return (Seed: seed, schedule.Observer.Made, schedule.Observer.Breaches, schedule.History);
+        }).ToList();
+
+        foreach (Check check in Enum.GetValues<Check>())
+        {
+            var failed = outcomes.FindAll(outcome => outcome.Breaches.ContainsKey(check));
+            output.WriteLine($"{check}: made {outcomes.Sum(one => one.Made.GetValueOrDefault(check))} times, failed in {failed.Count} schedules");
+            failed.Take(4).ToList().ForEach(bad => output.WriteLine($"  seed {bad.Seed}: {bad.Breaches[check]}; {string.Join(", ", bad.History)}"));
+        }
+
+        Assert.Equal(0, outcomes.Count(outcome => outcome.Breaches.Count > 0));
+        Assert.Equal(Enum.GetValues<Check>(), outcomes.SelectMany(outcome => outcome.Made.Keys).Distinct().Order());
+    }
 }

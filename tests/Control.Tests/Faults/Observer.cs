@@ -131,7 +131,8 @@ internal sealed class Observer
             charger.Fault == ConnectorFault.Uncontrolled ? charger.Charger.MaxKw
             : double.IsFinite(charger.SilentUntil) ? charger.Charger.StartKw
             : _world.Site.FallbacksKw[charger.Connector.Index])),
-        DoubtfulLoads) is null;
+        DoubtfulLoads,
+        asKnowable: true) is null;
 
     private void Note(TestCharger charger)
     {

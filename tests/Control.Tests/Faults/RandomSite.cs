@@ -1,3 +1,4 @@
+using EvAgents.Control.Estimation;
 using EvAgents.Control.Tests.Virtual;
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Grid;
@@ -43,5 +44,23 @@ internal static class RandomSite
             },
             tree ? [new Station("3") { LimitKw = 8 + 20 * random.NextDouble() }] : [],
             new AllocationSettings { PowerFlow = random.Next(4) == 0 ? PowerFlowModel.Distflow : PowerFlowModel.Ac });
+    }
+
+    /// <summary>The same with rotated phases, nested fuses in amps, and other load on single phases.</summary>
+    public static LiveSite MakeWithPhases(Random random)
+    {
+        LiveSite balanced = Make(random, anyRate: false);
+        FeederData data = balanced.Network.Feeder.Data;
+        var feeder = new Feeder(data with
+        {
+            MinVoltagePu = 0.9,
+            Lines = [.. data.Lines.Select(line => line with { LimitKva = null, LimitA = line.LimitKva / Sites.KwPerA })],
+            Loads = [.. data.Loads.Select((load, index) => index == 0 ? load : load with { Phases = Connection.On((Phase)random.Next(3)) })],
+        });
+        return new LiveSite(
+            new ChargingNetwork(feeder, balanced.Network.Stations, new AllocationSettings { PowerFlow = PowerFlowModel.Unbalanced }),
+            [.. balanced.Connectors.Chargers.Values.Select((charger, index) => charger.WiredTo(Sites.Rotated(index), feeder))],
+            Settings with { PhaseWatch = TimeSpan.FromSeconds(5) },
+            random.Next(2) == 0 ? [new GridMeter("main", MeteredBus)] : []);
     }
 }

@@ -26,10 +26,10 @@ internal sealed partial class Schedule
     private bool _meterSilent;
     private bool _fellSlightly;
 
-    public Schedule(int seed, bool anyRate = false)
+    public Schedule(int seed, bool anyRate = false, bool byPhase = false)
     {
         _random = new Random(seed);
-        World = new World(RandomSite.Make(_random, anyRate), firstEver: _random.Next(3) > 0, seed: seed);
+        World = new World(byPhase ? RandomSite.MakeWithPhases(_random) : RandomSite.Make(_random, anyRate), firstEver: _random.Next(3) > 0, seed: seed);
         Observer = new Observer(World);
         _alive = [.. World.Chargers.SkipLast(anyRate ? 0 : _random.Next(3))];
         Array.ForEach(World.Chargers, charger => charger.SilentUntil = _alive.Contains(charger) ? 0 : double.PositiveInfinity);
@@ -91,6 +91,7 @@ internal sealed partial class Schedule
         charger.ReportEvery = World.Between(2.4, 6);
         charger.Connector.MeterDelaySeconds = World.Between(0, 1.5);
         charger.Connector.Owner.Clock.AheadSeconds = World.Between(-1, 1);
+        charger.CarPhases = World.Site.ByPhase && _random.Next(4) > 0 ? 1 : 3;
         charger.SetPlugged(_random.Next(3) > 0);
         charger.Connect(World.Loop.Members[_random.Next(3)]);
     }
@@ -125,10 +126,18 @@ internal sealed partial class Schedule
 
     private void ReportLoad(double kw)
     {
-        if (!_meterSilent)
+        if (_meterSilent)
+        {
+            return;
+        }
+
+        if (World.Site.Meters.Count == 0)
         {
             World.ReportLoad(RandomSite.MeteredBus, kw);
+            return;
         }
+
+        World.ReportGridMeter(phases => [.. phases.Select(phase => phase with { ActiveKw = phase.ActiveKw + ((kw - _loadKw) / 3), CurrentA = kw == _loadKw ? phase.CurrentA : null })]);
     }
 
     // No controller can help a load that is too much for what cannot be controlled.
@@ -136,7 +145,8 @@ internal sealed partial class Schedule
         World.Chargers.Select(charger => charger.Fault == ConnectorFault.Uncontrolled ? charger.Charger.MaxKw
             : double.IsFinite(charger.SilentUntil) ? charger.Charger.StartKw
             : Math.Max(charger.LimitKw, charger.Charger.StartKw)),
-        LoadsWith(loadKw)) is null;
+        LoadsWith(loadKw),
+        asKnowable: true) is null;
 
     private TestCharger Pick() => _alive[_random.Next(_alive.Count)];
 
@@ -177,6 +187,9 @@ internal sealed partial class Schedule
                 .Select(charger => $"{charger.Charger.Id} was lowered");
             Observer.Hold(Check.ChargesThroughRestart, lowered.FirstOrDefault());
         }
+
+        // What each car takes can be learnt anew only once the earlier limits have run out.
+        World.Run(stop == Stop.Clean ? 0 : RecoverySeconds / 2);
     }
 
     private void LoadStep()

@@ -15,6 +15,9 @@ internal static class Sites
         Site(new FeederData { BaseKv = 0.4, Lines = [new Line("0", "1", 0, 0) { LimitKva = limitA * KwPerA }] },
             Enumerable.Repeat("1", chargers), settings, change);
 
+    /// <summary>L1L2L3, L2L3L1 and L3L1L2 in turn.</summary>
+    public static Connection Rotated(int index) => Connection.On([.. Enumerable.Range(index, 3).Select(phase => (Phase)(phase % 3))]);
+
     /// <summary>Two chargers of 32 A at each of three buses along a cable on which the voltage limit binds.</summary>
     public static LiveSite WeakCable(Func<Charger, Charger>? change = null, PowerFlowModel model = PowerFlowModel.Ac) => Site(
         new FeederData

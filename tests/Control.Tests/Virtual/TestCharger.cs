@@ -1,5 +1,6 @@
 using EvAgents.Control.Connectors;
 using EvAgents.Control.Grants;
+using EvAgents.Model.Grid;
 using EvAgents.Simulation.Live;
 
 namespace EvAgents.Control.Tests.Virtual;
@@ -51,6 +52,14 @@ internal sealed class TestCharger
 
     public double CarKw { get; set => Change(() => field = value); } = double.PositiveInfinity;
 
+    public int CarPhases { get; set => Change(() => field = value); } = 3;
+
+    /// <summary>Null if it is wired as listed.</summary>
+    public Connection? TrueWiring { get; set; }
+
+    /// <summary>The grid's phases that its car loads.</summary>
+    public Connection Loaded => (Charger with { NamedPhases = TrueWiring ?? Charger.NamedPhases }).Loaded(Plugged ? CarPhases : 3);
+
     /// <summary>A cable without a transaction.</summary>
     public bool AwaitsStart { get; set => Change(() => field = value); }
 
@@ -73,8 +82,14 @@ internal sealed class TestCharger
 
     private double AcceptsKw => AwaitsStart ? 0 : CarKw;
 
-    public void SetPlugged(bool plugged) => Connector.Plug(
-        plugged ? new VirtualCar { AcceptsKw = AcceptsKw, Weight = CarWeight, ReactionSeconds = Reaction, RampAPerSecond = RampAPerSecond } : null);
+    public void SetPlugged(bool plugged) => Connector.Plug(!plugged ? null : new VirtualCar
+    {
+        AcceptsKw = AcceptsKw,
+        Phases = CarPhases,
+        Weight = CarWeight,
+        ReactionSeconds = Reaction,
+        RampAPerSecond = RampAPerSecond,
+    });
 
     public void Connect(VirtualMember member) => Connector.Owner.Connect(member, noticedAfterSeconds: _world.Between(0, 20));
 
@@ -86,12 +101,14 @@ internal sealed class TestCharger
     {
         change();
         Connector.Car?.AcceptsKw = AcceptsKw;
+        Connector.Car?.Phases = CarPhases;
         Connector.Follow();
     }
 
     private ConnectorReport Word(ConnectorReport report) => Kind == ChargerKind.Bare ? new(report.Connector, report.Plugged) : report with
     {
         PowerKw = HasMeter && !AwaitsStart ? report.PowerKw : null,
+        CurrentsA = HasMeter && !AwaitsStart ? report.CurrentsA : [],
         VoltageV = report.PowerKw is null ? null : VoltageMeter?.Invoke(_world.Feeder.VoltagePu(Charger.Bus)) * Charger.NominalV,
         AwaitingStart = AwaitsStart && report.Plugged,
         Fault = Fault,

@@ -4,6 +4,7 @@ using EvAgents.Control.Snapshots;
 using EvAgents.Control.Takeover;
 using EvAgents.Model.Grid;
 using EvAgents.Simulation.Live;
+using Vehicle = EvAgents.Model.Allocation.Vehicle;
 
 namespace EvAgents.Control.Tests.Virtual;
 
@@ -19,12 +20,14 @@ internal enum Stop
 internal sealed class World
 {
     private readonly double[] _observedKw;
+    private readonly PhaseWitness? _phases;
 
     public World(LiveSite site, ChargerKind kind = ChargerKind.Ocpp, bool firstEver = true, int seed = 0, double impedanceFactor = 1)
     {
         Loop = new FaultyLoop(site, firstEver ? Succession.None : null, seed);
         Feeder = new PhasorFlow(site.Network.Feeder.Data, site.Network.Stations, impedanceFactor);
         Feeder.Solve([]);
+        _phases = site.ByPhase ? new PhaseWitness(site.Network) : null;
         BaseLoads = site.Network.Feeder.Data.Loads;
         Chargers = [.. Loop.Connectors.Select(connector => new TestCharger(this, connector) { Kind = kind })];
         _observedKw = [.. Chargers.Select(charger => charger.LimitKw)];
@@ -72,6 +75,22 @@ internal sealed class World
     {
         (VirtualMember member, Gateway gateway) = (Loop.Members[0], Loop.Members[0].Gateway);
         member.Handle(gateway, () => gateway.ReportBaseLoad(bus, kw, kvar));
+    }
+
+    /// <summary>What a perfect meter on the line into a bus shows.</summary>
+    public PhaseReading[] ReadPhases(string bus) =>
+        _phases!.Read(bus, Chargers.Select(one => PhaseWitness.Drawing(one.Charger, one.Loaded, one.Charger.ToAmps(one.DrawKw))), BaseLoads);
+
+    /// <summary>Has the site's one grid meter report. Its voltage wanders a little, as a real one does.</summary>
+    public void ReportGridMeter(Func<PhaseReading[], PhaseReading[]?>? distort = null)
+    {
+        (VirtualMember member, Gateway gateway, GridMeter meter) = (Loop.Members[0], Loop.Members[0].Gateway, Site.Meters[0]);
+        PhaseReading[] phases = [.. ReadPhases(meter.Bus).Select(phase => phase with { VoltageV = phase.VoltageV + (1e-9 * Time) })];
+        if ((distort is null ? phases : distort(phases)) is { } shown)
+        {
+            var reading = new GridReading(meter.Id, member.Clock.GetUtcNow(), shown);
+            member.Handle(gateway, () => gateway.ReportMeter(reading));
+        }
     }
 
     /// <summary>Sets an outside limit, through another member than the chargers use at first.</summary>
@@ -132,9 +151,25 @@ internal sealed class World
     }
 
     /// <summary>Names a limit that these levels break, if any.</summary>
-    public string? Broken(IEnumerable<double> levelsKw, IReadOnlyList<Load>? baseLoads = null) =>
-        Feeder.Solve([.. Chargers.Zip(levelsKw, (charger, kw) => (charger.Charger.Bus, kw))], baseLoads ?? BaseLoads)
-        ?? BrokenCap(levelsKw);
+    /// <param name="levelsKw">One for each charger.</param>
+    /// <param name="baseLoads">Null for the true ones.</param>
+    /// <param name="asKnowable">Whether a car that is not showing its phases counts on each one.</param>
+    public string? Broken(IEnumerable<double> levelsKw, IReadOnlyList<Load>? baseLoads = null, bool asKnowable = false)
+    {
+        if (_phases is null)
+        {
+            return Feeder.Solve([.. Chargers.Zip(levelsKw, (charger, kw) => (charger.Charger.Bus, kw))], baseLoads ?? BaseLoads)
+                ?? BrokenCap(levelsKw);
+        }
+
+        bool IsHidden(TestCharger one) => asKnowable && one.Charger.WidestFootprint.MayUseFewer
+            && !(one.HasMeter && one.DrawKw > 0 && double.IsFinite(one.SilentUntil) && one.Charger.StartA == 0);
+        Connection[] Parts(TestCharger one) => IsHidden(one) ? [.. Enum.GetValues<Phase>().Select(phase => Connection.On(phase))] : [one.Loaded];
+        (Vehicle Car, double Kw)[][] cars =
+            [.. Chargers.Zip(levelsKw, (one, kw) => Array.ConvertAll(Parts(one), on => PhaseWitness.Drawing(one.Charger, on, one.Charger.ToAmps(kw))))];
+        return _phases.Broken([.. cars.SelectMany(parts => parts)], baseLoads ?? BaseLoads)
+            ?? BrokenCap(cars.Select(parts => parts.Sum(part => part.Kw)));
+    }
 
     public void Judge()
     {

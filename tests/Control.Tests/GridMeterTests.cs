@@ -1,0 +1,111 @@
+using EvAgents.Control.Estimation;
+using EvAgents.Control.Tests.Virtual;
+
+namespace EvAgents.Control.Tests;
+
+/// <summary>A grid meter sees the chargers too, and sooner than they report.</summary>
+public class GridMeterTests(ITestOutputHelper output)
+{
+    private const double AtMostA = Flats.FuseA + 1e-3;
+
+    [Theory]
+    [InlineData(0, 22, 8, 8)]
+    [InlineData(1, 8, 40, 8)]
+    [InlineData(2, 30, 30, 30)]
+    [InlineData(3, 11, 8, 55)]
+    public void After_a_step_in_the_buildings_load_every_phase_is_back_under_its_fuse_within_five_seconds(
+        int seed, double l1A, double l2A, double l3A)
+    {
+        Flats flats = new Flats(seed: seed).Load(8, 8, 8);
+        flats.World.PlugIn().Run(240 + (0.3 * seed));
+
+        double peakA = flats.Load(l1A, l2A, l3A).PeakA(1);
+        int quarters = 4 + Enumerable.Range(0, 16).Count(_ => flats.PeakA(0.25) > AtMostA);
+
+        output.WriteLine($"Over for {quarters / 4.0} s.");
+        Assert.True(peakA > Flats.FuseA);
+        Assert.InRange(flats.Amps.Max(), 0, AtMostA);
+        Assert.InRange(flats.PeakA(120), 0, AtMostA);
+    }
+
+    [Theory]
+    [InlineData(10)]
+    [InlineData(60)]
+    public void Late_readings_of_the_chargers_invent_no_load_and_nothing_swings(double reportEverySeconds)
+    {
+        Flats flats = new Flats().Load(12, 12, 12);
+        Array.ForEach(flats.World.Chargers, charger => charger.ReportEvery = reportEverySeconds);
+        flats.World.Run(100).PlugIn();
+
+        Assert.InRange(Enumerable.Range(0, 600).Max(_ => flats.World.Run(1).Snapshot.Buses[1].BaseKw), 8.2, 8.6);
+        flats.World.Run(600);
+        Assert.All(flats.World.Chargers, charger => Assert.Equal(0, charger.ChangesSince(700)));
+    }
+
+    [Fact]
+    public void Export_is_room()
+    {
+        Flats flats = new Flats().Load(-20, -20, -20);
+        flats.World.PlugIn();
+
+        Assert.InRange(flats.PeakA(300), 0.95 * Flats.FuseA, AtMostA);
+        Assert.Empty(flats.Warnings);
+    }
+
+    [Theory]
+    [InlineData("silent", "has fallen silent")]
+    [InlineData("frozen", "is frozen")]
+    [InlineData("tenfold", "is not plausible")]
+    public void A_meter_that_fails_means_the_planned_load_and_a_warning(string fault, string warning)
+    {
+        Flats flats = new Flats().Load(5, 5, 5);
+        PhaseReading[] last = flats.World.PlugIn().Run(240).ReadPhases("house");
+
+        flats.Meter = phases => fault switch
+        {
+            "silent" => null,
+            "frozen" => last,
+            _ => [.. phases.Select(phase => phase with { VoltageV = 10 * phase.VoltageV })],
+        };
+        flats.World.Run(150);
+
+        Assert.StartsWith($"Meter main {warning}", Assert.Single(flats.Warnings), StringComparison.Ordinal);
+        Assert.InRange(flats.Load(25, 25, 25).PeakA(60), 55, AtMostA);
+
+        flats.Load(5, 5, 5).Meter = phases => phases;
+        flats.World.Run(120);
+        Assert.InRange(flats.Amps.Max(), 60, AtMostA);
+        Assert.Empty(flats.Warnings);
+    }
+
+    [Theory]
+    [InlineData(-1, "falls when the cars draw more")]
+    [InlineData(0, "does not see the cars")]
+    public void A_meter_that_is_fitted_wrongly_is_found_out(double carsSeen, string warning)
+    {
+        var flats = new Flats();
+        const double BuildingKw = 25 * 0.231;
+        double Seen(double kw) => carsSeen < 0 ? -kw : BuildingKw;
+        flats.Meter = phases => [.. phases.Select(phase => new PhaseReading(Seen(phase.ActiveKw), null, phase.VoltageV))];
+        flats.World.PlugIn(0).Run(40);
+
+        foreach (TestCharger charger in flats.World.Chargers)
+        {
+            charger.SetPlugged(true);
+            flats.World.Run(60);
+        }
+
+        Assert.StartsWith($"Meter main {warning}", Assert.Single(flats.Warnings), StringComparison.Ordinal);
+        Assert.InRange(flats.PeakA(60), 0, AtMostA);
+    }
+
+    [Fact]
+    public void A_meter_of_the_total_alone_leaves_room_for_all_of_a_rise_on_any_phase()
+    {
+        Flats flats = new Flats().Load(25, 25, 37);
+        flats.Meter = phases => [new PhaseReading(phases.Sum(phase => phase.ActiveKw), null, null)];
+        flats.World.Run(5).PlugIn();
+
+        Assert.InRange(flats.PeakA(300), 55, AtMostA);
+    }
+}
