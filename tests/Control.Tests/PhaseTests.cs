@@ -120,5 +120,6 @@ public class PhaseTests(ITestOutputHelper output)
         World world = new Flats().World.Limit("house", kw: 9, seconds: 3600).PlugIn(3).Run(200);
 
         Assert.InRange(world.Chargers.Sum(charger => charger.DrawKw / 3), 8.5, 9);
+        Assert.InRange(Assert.Single(world.Snapshot.Limits).EvKw, 8.5, 9);
     }
 }

@@ -67,7 +67,9 @@ internal sealed class OrderDesk(Controller controller)
 
     public LimitSnapshot[] Describe(DateTimeOffset now)
     {
-        double[] drawsKw = Caps.SumsKw(connector => controller.Connectors[connector].DrawKw(now));
+        double PowerKw(LiveConnector one) =>
+            one.Link.Reading(now)?.PowerKw ?? one.DrawKw(now) * controller.Site.PowerShare(one.Index, one.Footprint);
+        double[] drawsKw = Caps.SumsKw(connector => PowerKw(controller.Connectors[connector]));
         double[] roomKw = Caps.RoomKw(controller.Ledger.CeilingsKw(now));
         return [.. Caps.Limits.Select((one, cap) => new LimitSnapshot(one.Bus, one.LimitKw, one.Until, drawsKw[cap], roomKw[cap] >= 0))];
     }

@@ -89,7 +89,8 @@ internal sealed class TargetPlanner(TimeSpan turn)
     private static HashSet<PlannedCar> GivingWay(List<PlannedCar> queue)
     {
         double heaviest = queue.Where(car => !car.TakesTurns).Select(car => car.Connector.Weight).DefaultIfEmpty().Max();
-        List<PlannedCar> light = queue.FindAll(car => car.Connector.Weight < heaviest && car.FairKw < GivesWayBelow * car.Charger.MinKw);
+        List<PlannedCar> light = queue.FindAll(car =>
+            car.Connector.Weight < heaviest && car.FairKw < GivesWayBelow * car.Charger.MinKw && car.Charger.StartKw == 0);
         double leftKw = light.Sum(car => car.FairKw);
         HashSet<PlannedCar> givingWay = [];
         foreach (PlannedCar car in light)
@@ -114,6 +115,7 @@ internal sealed class TargetPlanner(TimeSpan turn)
             .SelectMany(car => UpTo(car, LevelKw(car, amps)), (car, kw) => (Car: car, Kw: kw))
             .Where(step => step.Kw > step.Car.FairLevelKw)
             .OrderBy(step => step.Car.LastTargetKw < step.Kw)
+            .ThenBy(step => step.Car.Connector.Account.Past.ShareKw < step.Kw)
             .ThenBy(step => step.Car.Charger.TakesAnyRate)
             .Select(step => new Step(step.Car.Index, step.Kw)));
     }

@@ -46,7 +46,7 @@ internal static class RandomSite
             new AllocationSettings { PowerFlow = random.Next(4) == 0 ? PowerFlowModel.Distflow : PowerFlowModel.Ac });
     }
 
-    /// <summary>The same with rotated phases, nested fuses in amps, and other load on single phases.</summary>
+    /// <summary>The same with rotated phases, nested fuses in amps, and other load on single phases. One fuse has a grid meter.</summary>
     public static LiveSite MakeWithPhases(Random random)
     {
         LiveSite balanced = Make(random, anyRate: false);
@@ -61,6 +61,6 @@ internal static class RandomSite
             new ChargingNetwork(feeder, balanced.Network.Stations, new AllocationSettings { PowerFlow = PowerFlowModel.Unbalanced }),
             [.. balanced.Connectors.Chargers.Values.Select((charger, index) => charger.WiredTo(Sites.Rotated(index), feeder))],
             Settings with { PhaseWatch = TimeSpan.FromSeconds(5) },
-            random.Next(2) == 0 ? [new GridMeter("main", MeteredBus)] : []);
+            data.Lines.Count == 1 ? [new GridMeter("main", MeteredBus)] : []);
     }
 }
