@@ -74,7 +74,8 @@ internal sealed class LiveControlBenchmark : IBenchmark
             (ChargingNetwork network, Vehicle[] vehicles) = problem.Build();
             Charger[] chargers = [.. vehicles.Select(vehicle => new Charger(vehicle.Id, vehicle.Bus) { MinA = minA })];
             var site = new LiveSite(network, chargers, new ControlSettings());
-            _controller = new Controller(site, epoch: 1, Succession.None, _now, (_, message) => _offers.AddRange(message is GrantOffer one ? [one] : []));
+            _controller = new Controller(site, epoch: 1, Succession.None, _now, (_, message) =>
+                _offers.AddRange(message is GrantOffer one ? [one] : []));
             _relay = new GrantRelay("gateway", site.Connectors, new GatewayMemory());
             _solver = new ShareSolver(allocator(network), site.Connectors);
             _relay.Meet(1);

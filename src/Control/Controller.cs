@@ -38,7 +38,8 @@ internal sealed partial class Controller
     /// <param name="site">What to control.</param>
     /// <param name="epoch">Higher than that of every earlier coordinator.</param>
     /// <param name="predecessor">
-    /// The highest epoch in which a grant can have been issued: <see cref="Succession.None"/> if none ever was, null if that is not certain.
+    /// The highest epoch in which a grant can have been issued: <see cref="Succession.None"/> if none ever was,
+    /// null if that is not certain.
     /// </param>
     /// <param name="now">No earlier coordinator may issue a grant after this time.</param>
     /// <param name="send">Sends a message to the gateway of that name, without waiting.</param>
@@ -247,7 +248,8 @@ internal sealed partial class Controller
 
         foreach (LiveConnector connector in _connectors)
         {
-            bool rated = connector.Sharing && Shares is not null && (solved || connector.IsDormant || Shares.Problem.Claims[connector.Index] != default);
+            bool rated = connector.Sharing && Shares is not null
+                && (solved || connector.IsDormant || Shares.Problem.Claims[connector.Index] != default);
             connector.FairKw = rated ? Shares!.LevelKw(connector.Index) : null;
         }
 

@@ -212,7 +212,8 @@ internal sealed class LiveConnector(int index, Charger charger, GrantAccount acc
     {
         Online = RemovedAt is null && gatewayInReach && Link.IsOnline(now);
         Unresponsive = Confirms(now) && now - account.UnconfirmedSince > Link.Patience;
-        if (now - _firstHeardAt >= Succession.RollCall || Link.Last is { Current: true, Report: { Supervised: false } or { Plugged: false } })
+        if (now - _firstHeardAt >= Succession.RollCall
+            || Link.Last is { Current: true, Report: { Supervised: false } or { Plugged: false } })
         {
             Phases.ForgetUnconfirmed();
         }

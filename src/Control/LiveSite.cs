@@ -27,7 +27,8 @@ internal sealed class LiveSite
         Connectors = new ConnectorTable(network.Feeder, chargers);
         Meters = meters ?? [];
         _effects = network.Settings.PowerFlow == PowerFlowModel.Unbalanced ? new PhaseEffects(network, Connectors) : null;
-        FallbacksKw = FallbackLevels.For(Gauge(network.Feeder, Connectors.Map(one => Connectors.ChargerOf(one).WidestFootprint)), Connectors);
+        FallbacksKw =
+            FallbackLevels.For(Gauge(network.Feeder, Connectors.Map(one => Connectors.ChargerOf(one).WidestFootprint)), Connectors);
     }
 
     public ChargingNetwork Network { get; }

@@ -49,7 +49,8 @@ internal sealed class ServiceMetrics(Meter meter, ServiceStatus status, RunningS
         Gauge("voltage_margin_pu", "The least height of a bus's voltage above its limit.", now =>
             now.Buses.Select((bus, index) => (double?)bus.VoltagePu - scenario.Setup.Network.Feeder.MinVoltagePu(index)).Min());
         Gauge("max_line_loading_ratio", "The fullest line's load as a share of its limit.", now => now.Buses.Max(bus => bus.Loading));
-        meter.CreateObservableGauge("evagents_phase_current_amperes", PhaseAmps, description: "On each phase of each fuse or metered line.");
+        meter.CreateObservableGauge(
+            "evagents_phase_current_amperes", PhaseAmps, description: "On each phase of each fuse or metered line.");
         Gauge("ev_power_kw", "What all EVs draw together.", now => now.Buses.Sum(bus => bus.EvKw));
         Gauge("ceilings_fit", "1 if the limits hold with every connector drawing the most that it may.", now => Number(now.CeilingsFit));
         Gauge("warnings", "Warnings that the coordinator and this member have for the operator.", now => status.Warnings(now).Count);

@@ -133,7 +133,8 @@ public class CalmTests(ITestOutputHelper output)
     public void A_far_car_is_not_paused_for_the_fair_rates_of_near_ones()
     {
         var feeder = new FeederData { BaseKv = 0.4, Lines = [new Line("0", "near", 0.2, 0), new Line("near", "far", 1.6, 0)] };
-        World world = new World(Sites.Site(feeder, ["near", "near", "far"], change: charger => charger with { MaxA = 63 })).PlugIn().Run(10);
+        World world =
+            new World(Sites.Site(feeder, ["near", "near", "far"], change: charger => charger with { MaxA = 63 })).PlugIn().Run(10);
 
         Assert.InRange(world.Snapshot.Connectors[2].FairKw, 1, 5.5 * Sites.KwPerA);
         Assert.All(Enumerable.Range(0, 100), _ => Assert.Equal(6, world.Run(10).LimitsA[2]));

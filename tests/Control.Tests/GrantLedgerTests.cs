@@ -123,7 +123,8 @@ public class GrantLedgerTests
 
     private int[] Request(double at, params int[] amps)
     {
-        GrantRequest[] requests = [.. amps.Select((level, index) => new GrantRequest(index, level * Sites.KwPerA, Site.Settings.GrantTime))];
+        GrantRequest[] requests =
+            [.. amps.Select((level, index) => new GrantRequest(index, level * Sites.KwPerA, Site.Settings.GrantTime))];
         Doubt Guesses() => new(_check.Gauge, _ledger.CeilingsKw(At(at)), inherited: _check.Gauge.Loads([0, 0]), () => _check.Gauge);
         _ledger.Commit(requests, _check, Guesses, At(at));
         return [.. amps.Select((_, index) => Site.Connectors.ChargerOf(index).ToWholeAmps(_ledger[index].LimitKw(At(at))))];

@@ -28,7 +28,8 @@ public class RestartTests
         park.LoadKw = 10;
         park.World.Restart(Stop.KilledAndDiskLost).Run(60);
 
-        Assert.Contains(park.World.Snapshot.Warnings, warning => warning.StartsWith("The base load that the last run", StringComparison.Ordinal));
+        Assert.Contains(park.World.Snapshot.Warnings, warning =>
+            warning.StartsWith("The base load that the last run", StringComparison.Ordinal));
         Assert.InRange(park.Run(45).StartMeasuring().Run(10).UsedShare, 0.98, 1);
     }
 
@@ -198,7 +199,8 @@ public class RestartTests
             Lines = [Cable("0", "m", 110), Cable("m", "a", 45), Cable("m", "b", 60)],
             Loads = [new Load("m", 20, 0)],
         };
-        var world = new World(Sites.Site(feeder, [.. "aaaaabbbbb".Select(bus => $"{bus}")], change: one => one with { MaxA = 32 }), seed: seed);
+        var world =
+            new World(Sites.Site(feeder, [.. "aaaaabbbbb".Select(bus => $"{bus}")], change: one => one with { MaxA = 32 }), seed: seed);
         foreach ((int index, TestCharger charger) in world.Chargers.Index())
         {
             charger.SilentUntil = index % 5 == 4 ? double.PositiveInfinity : 0;

@@ -60,7 +60,8 @@ public class SimulatedTrafficTests(ITestOutputHelper output)
         DateTimeOffset now = DateTimeOffset.UnixEpoch.AddYears(60);
         var fleet = new SimulatedFleet(setup.Simulated!, setup.Predictions, setup.Speed, new Random(1));
         List<GrantOffer> offers = [];
-        var controller = new Controller(setup.Site, epoch: 1, Succession.None, now, (_, sent) => offers.AddRange(sent is GrantOffer one ? [one] : []));
+        var controller =
+            new Controller(setup.Site, epoch: 1, Succession.None, now, (_, sent) => offers.AddRange(sent is GrantOffer one ? [one] : []));
         using var solver = new ShareSolver(new DirectAllocator(setup.Site.Network), setup.Site.Connectors);
         (SnapshotBuilder snapshots, PredictionTracker tracker) = (new(controller), new(setup.Site, () => setup.Predictions));
         List<StationComparison> comparisons = [];

@@ -52,7 +52,8 @@ public class LiveSimulatorTests
     [Fact]
     public void A_car_that_finds_every_listed_connector_taken_drives_on()
     {
-        LiveSettings listed = Unlisted with { Chargers = [new Charger("A", "1") { Connectors = 2 }], Polling = new HashSet<string> { "A" } };
+        LiveSettings listed =
+            Unlisted with { Chargers = [new Charger("A", "1") { Connectors = 2 }], Polling = new HashSet<string> { "A" } };
 
         (SimulationResult result, LiveOutcome live) = Replay(limitA: 50, cars: 3, hours: 1, energyKwh: 5, listed);
 
@@ -97,7 +98,8 @@ public class LiveSimulatorTests
         Loads = [new Load("1", loadA * KwPerA, 0)],
     }));
 
-    private static (SimulationResult, LiveOutcome) Replay(double limitA, int cars, double hours, double energyKwh, LiveSettings? live = null) =>
+    private static (SimulationResult, LiveOutcome) Replay(double limitA, int cars, double hours, double energyKwh, LiveSettings? live =
+        null) =>
         LiveSimulator.Replay(
             Network(limitA),
             [.. Enumerable.Repeat(new RecordedArrival(0, "1", Car, new Visit(energyKwh, hours)), cars)],

@@ -26,7 +26,8 @@ internal sealed class BaseLoadTracker(double startKw)
     /// <param name="couldRiseHeardAt">The oldest reading of a car that has room under its ceiling.</param>
     /// <param name="couldFallHeardAt">The oldest reading of a car that draws.</param>
     /// <param name="now">The coordinator's time.</param>
-    public void Read(double meterKw, DrawRange chargers, DateTimeOffset couldRiseHeardAt, DateTimeOffset couldFallHeardAt, DateTimeOffset now)
+    public void Read(
+        double meterKw, DrawRange chargers, DateTimeOffset couldRiseHeardAt, DateTimeOffset couldFallHeardAt, DateTimeOffset now)
     {
         double certainKw = meterKw - chargers.MostKw;
         double likelyKw = meterKw - chargers.LikelyKw;

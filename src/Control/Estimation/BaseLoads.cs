@@ -130,7 +130,8 @@ internal sealed class BaseLoads(Feeder planned, TimeSpan staleAfter)
         }
 
         // A grid meter does not say where below it the load is. The buses there keep theirs, and its own takes the difference.
-        foreach (((string bus, _, int? phase), double kw, double kvar, bool stale) in byReach[true].OrderByDescending(each => planned.IndexOf(each.Subject.Bus)))
+        foreach (((string bus, _, int? phase), double kw, double kvar, bool stale)
+            in byReach[true].OrderByDescending(each => planned.IndexOf(each.Subject.Bus)))
         {
             (double countedKw, double countedKvar) = Below(loads, bus, phase);
             double least = stale ? 0 : double.NegativeInfinity;

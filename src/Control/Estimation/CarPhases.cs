@@ -34,8 +34,10 @@ internal sealed class CarPhases(Charger charger, ControlSettings settings)
         Connection wiring = charger.Wiring;
         return terminals == 0 || !charger.WidestFootprint.MayUseFewer ? charger.WidestFootprint
             : terminals == AllThree ? new Footprint(wiring, MayUseFewer: false)
-            : !wiring.NamesPhases ? (int.IsPow2(terminals) ? new Footprint(Connection.UnknownPhase, MayUseFewer: false) : charger.WidestFootprint)
-            : new Footprint(Connection.On([.. Enumerable.Range(0, 3).Where(at => (terminals >> at & 1) != 0).Select(at => wiring[at])]), false);
+            : !wiring.NamesPhases
+                ? (int.IsPow2(terminals) ? new Footprint(Connection.UnknownPhase, MayUseFewer: false) : charger.WidestFootprint)
+            : new Footprint(
+                Connection.On([.. Enumerable.Range(0, 3).Where(at => (terminals >> at & 1) != 0).Select(at => wiring[at])]), false);
     }
 
     public void Resume(int terminals)
@@ -61,7 +63,8 @@ internal sealed class CarPhases(Charger charger, ControlSettings settings)
     public void Read(IReadOnlyList<double> amps, bool alreadyRunning, DateTimeOffset now)
     {
         ForgetUnconfirmed();
-        int loaded = Enumerable.Range(0, Math.Min(amps.Count, charger.Phases)).Sum(terminal => amps[terminal] >= LoadedA ? 1 << terminal : 0);
+        int loaded =
+            Enumerable.Range(0, Math.Min(amps.Count, charger.Phases)).Sum(terminal => amps[terminal] >= LoadedA ? 1 << terminal : 0);
         bool real = amps.Max() >= RealCurrentA;
         bool uneven = loaded == AllThree && amps.Min() + LoadedA < Evenness * amps.Max();
         _seen |= loaded;

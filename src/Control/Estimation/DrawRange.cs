@@ -13,7 +13,8 @@ internal readonly record struct DrawRange(double LeastKw, double LikelyKw, doubl
     // A limit in amps gives this much more power at the highest supply voltage.
     private const double VoltageRise = 1.1;
 
-    public static DrawRange operator +(DrawRange a, DrawRange b) => new(a.LeastKw + b.LeastKw, a.LikelyKw + b.LikelyKw, a.MostKw + b.MostKw);
+    public static DrawRange operator +(DrawRange a, DrawRange b) =>
+        new(a.LeastKw + b.LeastKw, a.LikelyKw + b.LikelyKw, a.MostKw + b.MostKw);
 
     /// <param name="connector">Whose draw.</param>
     /// <param name="bus">Where it is; null for its real power on all phases together.</param>
@@ -30,7 +31,8 @@ internal readonly record struct DrawRange(double LeastKw, double LikelyKw, doubl
             return new DrawRange(0, empty ? 0 : mostKw, mostKw);
         }
 
-        (double leastKw, double likelyKw) = Metered(charger, reading, bus, phase, connector.WiredOtherwise is null, charger.ToAmps(ceilingKw));
+        (double leastKw, double likelyKw) =
+            Metered(charger, reading, bus, phase, connector.WiredOtherwise is null, charger.ToAmps(ceilingKw));
         double stillAllowed = reading.LoadKw > 0 ? Math.Min(1, connector.LimitKw(now) / reading.LoadKw) : 1;
         return connector.IsChanging(now)
             ? new DrawRange(stillAllowed * leastKw, Math.Max(likelyKw, mostKw), Math.Max(likelyKw, mostKw))

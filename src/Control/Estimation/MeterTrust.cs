@@ -39,7 +39,8 @@ internal sealed class MeterTrust(double nominalV, double mostKw, TimeSpan staleA
     public string? Doubt(DateTimeOffset now) =>
         now - _heardAt >= Silence ? (Last is null ? "has sent no reading" : "has fallen silent")
         : _implausible is not null ? $"is not plausible: {_implausible}. Check its register map and scale"
-        : _stuck || (Last?.Phases is [{ VoltageV: not null }, ..] && _heardAt - _movedAt >= staleAfter) ? "is frozen: its values do not change"
+        : _stuck || (Last?.Phases is [{ VoltageV: not null }, ..] && _heardAt - _movedAt >= staleAfter)
+            ? "is frozen: its values do not change"
         : _odd is (StepFinding.Reversed, >= OddSteps) ? "falls when the cars draw more. Check the direction of its clamps, or set 'invert'"
         : _odd is (StepFinding.Unmoved, >= OddSteps) ? "does not see the cars. It must measure the whole line into its bus"
         : null;

@@ -14,12 +14,14 @@ internal sealed class MeteredBus
     private const double ExactKw = 0.25;
 
     private static readonly TimeSpan LongestInTransit = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan WaitForEarlierLoad = TimeSpan.FromSeconds(2);
 
     private readonly LiveSite _site;
     private readonly BaseLoads _loads;
     private readonly LiveConnector[] _connectors;
     private readonly PhaseBus? _phases;
     private readonly double _nominalV;
+    private readonly DateTimeOffset _startedAt;
     private readonly StepCheck _steps = new();
     private readonly Dictionary<int, BaseLoadTracker> _trackers = [];
 
@@ -29,6 +31,7 @@ internal sealed class MeteredBus
         Meter = meter;
         Bus = feeder.IndexOf(meter.Bus);
         _site = site;
+        _startedAt = now;
         _loads = loads;
         _phases = site.ByPhase ? feeder.PhaseBuses[Bus] : null;
         _connectors = [.. connectors.Where(one => meter.Sees(feeder, one.Charger.Bus))];
@@ -44,7 +47,8 @@ internal sealed class MeteredBus
 
     /// <summary>The last reading's current on each phase; null if it gave only a total.</summary>
     public double[]? Amps => Trust.Last?.Phases is [_, _, _] phases
-        ? [.. phases.Select(phase => phase.CurrentA ?? Math.Abs(1000 * phase.ActiveKw / (phase.VoltageV is > 0 and var volts ? volts : _nominalV)))]
+        ? [.. phases.Select(phase =>
+            phase.CurrentA ?? Math.Abs(1000 * phase.ActiveKw / (phase.VoltageV is > 0 and var volts ? volts : _nominalV)))]
         : null;
 
     /// <summary>Takes over what another has learnt of the same meter.</summary>
@@ -57,7 +61,9 @@ internal sealed class MeteredBus
 
     public void Record(GridReading reading, DateTimeOffset now)
     {
-        if (reading.At <= Trust.Last?.At || now - reading.At > LongestInTransit + _site.Settings.ClockMargin)
+        // What the last coordinator measured comes with the gateways' first answers, and is a better start than the plan.
+        bool awaitsEarlierLoad = now - _startedAt < WaitForEarlierLoad && !_loads.AnyMeasured;
+        if (awaitsEarlierLoad || reading.At <= Trust.Last?.At || now - reading.At > LongestInTransit + _site.Settings.ClockMargin)
         {
             return;
         }
@@ -93,7 +99,8 @@ internal sealed class MeteredBus
         : 0;
 
     // A fuse feels amps, whatever the voltage is.
-    private double AtNominalKw(PhaseReading phase) => phase.ActiveKw * (phase.VoltageV is > 0 and var volts ? _phases!.NominalV / volts : 1);
+    private double AtNominalKw(PhaseReading phase) =>
+        phase.ActiveKw * (phase.VoltageV is > 0 and var volts ? _phases!.NominalV / volts : 1);
 
     // A total does not say where the load is. A phase may carry its planned load, and all that the total is above the plan.
     private double MostOnAPhaseKw(double totalKw, int phase) => Math.Min(
@@ -112,7 +119,8 @@ internal sealed class MeteredBus
 
     private double Track(double meterKw, int? phase, DateTimeOffset now)
     {
-        (DrawRange chargers, DateTimeOffset couldRise, DateTimeOffset couldFall) = (default, DateTimeOffset.MaxValue, DateTimeOffset.MaxValue);
+        (DrawRange chargers, DateTimeOffset couldRise, DateTimeOffset couldFall) =
+            (default, DateTimeOffset.MaxValue, DateTimeOffset.MaxValue);
         foreach (LiveConnector connector in _connectors)
         {
             DrawRange draw = DrawOf(connector, phase, now);
@@ -147,7 +155,8 @@ internal sealed class MeteredBus
         }
 
         // A three-phase car looks the same however its charger is wired.
-        foreach (int mover in (finding as StepFinding.Followed)?.Connectors.Where(one => drawsKw[one]!.Count(kw => kw > ExactKw) == 1) ?? [])
+        foreach (int mover
+            in (finding as StepFinding.Followed)?.Connectors.Where(one => drawsKw[one]!.Count(kw => kw > ExactKw) == 1) ?? [])
         {
             _connectors[mover].WiredOtherwise = byPhase ? null : _connectors[mover].WiredOtherwise;
         }

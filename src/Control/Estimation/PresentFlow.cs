@@ -20,7 +20,8 @@ internal sealed class PresentFlow(LiveSite site, Feeder feeder)
     /// <param name="now">The coordinator's time.</param>
     public void Solve(IReadOnlyList<LiveConnector> connectors, bool risingAtTheirLimits, DateTimeOffset now)
     {
-        double DrawKw(LiveConnector one) => Math.Max(one.DrawKw(now), risingAtTheirLimits && one.Account.IsRising(now) ? one.LimitKw(now) : 0);
+        double DrawKw(LiveConnector one) =>
+            Math.Max(one.DrawKw(now), risingAtTheirLimits && one.Account.IsRising(now) ? one.LimitKw(now) : 0);
         Converged = site.ByPhase
             ? (_byPhase ??= new UnbalancedFlow(feeder)).Solve([.. connectors.SelectMany(one => Draws(one, DrawKw(one), now))])
             : (_balanced ??= new PowerFlow(feeder)).Solve(site.Connectors.SumByBus([.. connectors.Select(DrawKw)]));
@@ -55,7 +56,8 @@ internal sealed class PresentFlow(LiveSite site, Feeder feeder)
         ConnectorReading? reading = connector.Link.Reading(now);
         return reading is { TerminalAmps: { } metered } && reading.LoadKw >= drawKw && connector.WiredOtherwise is null
             && charger.WidestFootprint is { MayUseFewer: true, Phases.NamesPhases: true } && !phases.Ungrounded
-            ? metered.Take(charger.Phases).Select((each, at) => new EvDraw(bus, Connection.On(charger.Wiring[at]), each * phases.NominalV / 1000))
+            ? metered.Take(charger.Phases)
+                .Select((each, at) => new EvDraw(bus, Connection.On(charger.Wiring[at]), each * phases.NominalV / 1000))
             : [new EvDraw(bus, connector.Footprint.Phases, amps * connector.Footprint.KwPerA(phases))];
     }
 }

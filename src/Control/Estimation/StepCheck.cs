@@ -39,7 +39,8 @@ internal sealed class StepCheck
     /// <param name="now">The coordinator's time.</param>
     public StepFinding? Read(double[] meterKw, double[][]? chargersKw, DateTimeOffset allHeardAt, DateTimeOffset now)
     {
-        if (chargersKw is null || _spell is not var (stillKw, since) || stillKw.Zip(chargersKw).Any(one => Size(Step(one.First, one.Second)) > StillKw))
+        if (chargersKw is null || _spell is not var (stillKw, since)
+            || stillKw.Zip(chargersKw).Any(one => Size(Step(one.First, one.Second)) > StillKw))
         {
             _spell = chargersKw is null ? null : (chargersKw, now);
             _candidate = null;
@@ -50,7 +51,8 @@ internal sealed class StepCheck
         StepFinding? finding = null;
         if (_candidate is { } sample && allHeardAt >= sample.At + BaseLoadTracker.ReadingDelay)
         {
-            finding = sample.At - _last?.At < LongestApart && _last!.MeterKw.Length == sample.MeterKw.Length ? Compare(_last, sample) : null;
+            finding =
+                sample.At - _last?.At < LongestApart && _last!.MeterKw.Length == sample.MeterKw.Length ? Compare(_last, sample) : null;
             _last = sample;
             _candidate = null;
         }

@@ -35,7 +35,7 @@ internal sealed class PhaseEffects
         if ((double)Groups.Count * Limits.Length > LargestTable)
         {
             throw new InvalidInputException(Invariant(
-                $"Live control under 'power_flow: unbalanced' cannot take {Groups.Count:N0} kinds of connection on {Limits.Length:N0} limits. ") +
+                $"Live control by phase cannot take {Groups.Count:N0} kinds of connection on {Limits.Length:N0} limits. ") +
                 Invariant($"The two multiplied may be {LargestTable:N0} at most."));
         }
 
@@ -72,7 +72,9 @@ internal sealed class PhaseEffects
         return flow.SolveAmps(byBus);
     }
 
-    /// <summary>A limit's figure in a solved flow. Current that flows away from the cars counts as negative, since they lessen it.</summary>
+    /// <summary>
+    /// A limit's figure in a solved flow. Current that flows away from the cars counts as negative, since they lessen it.
+    /// </summary>
     public double Figure(int limit, UnbalancedFlow flow, double[] amps)
     {
         (int bus, BusLimits kind, _) = Limits[limit];
@@ -113,7 +115,8 @@ internal sealed class PhaseEffects
         [
             .. phases.Select(phase => (BusLimits.Voltage, LimitGauge.VoltageFigure(line.MinVoltagePu), phase, -1)),
             .. phases.Select(phase => (BusLimits.Line, line.LimitA[phase], phase, -1)),
-            .. from phase in phases from other in phases where other != phase select (BusLimits.Unbalance, line.MaxUnbalanceA, phase, other),
+            .. from phase in phases from other
+                in phases where other != phase select (BusLimits.Unbalance, line.MaxUnbalanceA, phase, other),
             (BusLimits.Line, line.LimitKva, -1, -1),
             (BusLimits.Station, station?.LimitKw ?? double.PositiveInfinity, -1, -1),
         ];

@@ -110,7 +110,8 @@ internal sealed class TargetPlanner(TimeSpan turn)
     {
         List<PlannedCar> takers = cars.TrueForAll(car => car.Charger.TakesAnyRate) ? [] : cars.FindAll(car => car.Rank != Rank.Idle);
         double LevelKw(PlannedCar car, double amps) => car.LevelWithin(Math.Max(car.FairLevelKw, car.MinimumKw) + car.Charger.ToKw(amps));
-        static double[] UpTo(PlannedCar car, double kw) => car.Charger.TakesAnyRate && car.LastTargetKw < kw ? [car.LastTargetKw, kw] : [kw];
+        static double[] UpTo(PlannedCar car, double kw) =>
+            car.Charger.TakesAnyRate && car.LastTargetKw < kw ? [car.LastTargetKw, kw] : [kw];
         return SpareAmps.SelectMany(amps => takers
             .SelectMany(car => UpTo(car, LevelKw(car, amps)), (car, kw) => (Car: car, Kw: kw))
             .Where(step => step.Kw > step.Car.FairLevelKw)

@@ -27,7 +27,8 @@ internal sealed class ControlWarnings(Controller controller, PresentFlow flow)
     // The flow has the load's margin in it, and the fuse's reserve taken off.
     private static bool IsWithinTheFuse(LimitViolation violation, BusSnapshot[] buses) =>
         violation.Kind == ViolationKind.Overcurrent
-        && Array.Find(buses, bus => bus.Id == violation.Bus) is { PhaseAmps: [_, ..] amps } line && amps.Max() <= line.LimitA + MeterResolutionA;
+        && Array.Find(buses, bus => bus.Id == violation.Bus) is { PhaseAmps: [_, ..] amps } line
+        && amps.Max() <= line.LimitA + MeterResolutionA;
 
     private static IEnumerable<string> AboutAll(IEnumerable<ConnectorSnapshot> connectors, string warning)
     {

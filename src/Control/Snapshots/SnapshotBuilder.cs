@@ -84,11 +84,13 @@ internal sealed class SnapshotBuilder(Controller controller)
     private double[] EvAmps(int bus, DateTimeOffset now)
     {
         (ConnectorTable table, Feeder feeder) = (controller.Site.Connectors, _flow.Feeder);
-        LiveConnector[] below = [.. controller.Connectors.Where(one => table.BusOf(one.Index) is var at && at >= bus && at < feeder.SubtreeEnd(bus))];
+        LiveConnector[] below =
+            [.. controller.Connectors.Where(one => table.BusOf(one.Index) is var at && at >= bus && at < feeder.SubtreeEnd(bus))];
         double nominalV = controller.Site.ByPhase ? feeder.PhaseBuses[bus].NominalV : 1000 * feeder.Data.BaseKv / Math.Sqrt(3);
         double Kw(LiveConnector one, int phase) => !controller.Site.ByPhase ? one.DrawKw(now) / 3
             : one.Link.Reading(now) is { } reading
-                ? DrawRange.Metered(one.Charger, reading, feeder.PhaseBuses[table.BusOf(one.Index)], phase, one.WiredOtherwise is null, 0).MostKw
+                ? DrawRange.Metered(one.Charger, reading, feeder.PhaseBuses[table.BusOf(one.Index)], phase, one.WiredOtherwise is null, 0)
+                    .MostKw
             : one.Footprint.Loads(phase) ? one.Charger.ToAmps(one.DrawKw(now)) * nominalV / 1000
             : 0;
         return [.. Enumerable.Range(0, 3).Select(phase => 1000 * below.Sum(one => Kw(one, phase)) / nominalV)];

@@ -48,7 +48,8 @@ internal sealed class Succession(
 
         _pagesRead[page.Page] = page;
         _pageCount = Math.Max(_pageCount, page.Page + 1);
-        bool vouchedFor = page.Final && page.Epoch == predecessor && !Contradicted && (startedAt - page.At).Duration() < Handover.TrustedFor;
+        bool vouchedFor =
+            page.Final && page.Epoch == predecessor && !Contradicted && (startedAt - page.At).Duration() < Handover.TrustedFor;
         _trusted |= vouchedFor;
         foreach (HandedOver note in page.Connectors.Where(note => site.Connectors.Contains(note.Connector)))
         {
@@ -101,11 +102,14 @@ internal sealed class Succession(
         double HeldKw(LiveConnector one) => !one.Sharing ? 0 : one.Account.Latest is null ? one.Account.ExpectedKw(now) : one.LimitKw(now);
         double[] present = strict.Excess([.. connectors.Select(one => Math.Max(one.ReservedKw, HeldKw(one)))]);
         Doubt hinted = DoubtAbout(check, epoch, one => one.Sharing ? 0 : HintKw(one), ShareKw, now, evenIfNone: true)!;
-        hinted.FurtherTests.Add(levelsKw => [.. strict.Excess(levelsKw).Zip(present, (after, before) => after > before ? after - before : 0)]);
+        hinted.FurtherTests.Add(levelsKw =>
+            [.. strict.Excess(levelsKw).Zip(present, (after, before) => after > before ? after - before : 0)]);
         return hinted;
     }
 
-    /// <summary>Null unless running cars may be unheard. Then only a car that has come since may take room from those that are heard.</summary>
+    /// <summary>
+    /// Null unless running cars may be unheard. Then only a car that has come since may take room from those that are heard.
+    /// </summary>
     public Predicate<LiveConnector>? MayDisplace(DateTimeOffset now)
     {
         bool rollCall = now - startedAt < RollCall;

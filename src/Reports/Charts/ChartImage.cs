@@ -12,7 +12,8 @@ internal static class ChartImage
 
     // Left alone, ScottPlot may pick a serif. Null on a machine without fonts, where Skia lists one without a name.
     private static readonly string? Font = new[] { "Segoe UI", "Helvetica Neue", "Noto Sans", "DejaVu Sans", "Liberation Sans", "Arial" }
-        .Intersect(SKFontManager.Default.FontFamilies).Concat(SKFontManager.Default.FontFamilies).FirstOrDefault(family => family.Length > 0);
+        .Intersect(SKFontManager.Default.FontFamilies).Concat(SKFontManager.Default.FontFamilies)
+        .FirstOrDefault(family => family.Length > 0);
 
     /// <summary>What to tell the user if charts cannot be drawn in full on this machine.</summary>
     public static string[] Warnings =>

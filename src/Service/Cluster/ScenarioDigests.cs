@@ -45,7 +45,8 @@ internal static class ScenarioDigests
             // Members may reach one meter by different addresses.
             Hash("the meters", setup.Scenario.Live.MeterSettings.SelectMany(meter =>
                 Row([meter.Id, meter.Meter.Bus, meter.Phases, (float)meter.NominalV, .. meter.InvertedTerminals]))),
-            Hash("the chargers' phases", [setup.Control.LearnsPhases, .. setup.Scenario.Live.Chargers.Select(charger => charger.NamedPhases)]),
+            Hash("the chargers' phases",
+                [setup.Control.LearnsPhases, .. setup.Scenario.Live.Chargers.Select(charger => charger.NamedPhases)]),
 
             // What a reload cannot change of these subjects. Members may differ in the rest.
             Hash(FeederSubject + Digest.FixedPart, Values(bare.Data)),

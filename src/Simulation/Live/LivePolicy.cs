@@ -29,7 +29,8 @@ internal sealed class LivePolicy : IChargingPolicy, IDisposable
         _loop = new ClosedLoop(site, members: 1, Succession.None, seed: 0);
         _tally = new LiveTally(_loop, warmUpHours * RunPlan.SecondsPerHour);
         _feeder = site.Network.Feeder;
-        _free = _loop.Connectors.GroupBy(one => site.Connectors.BusOf(one.Index)).ToDictionary(bus => bus.Key, bus => new Queue<VirtualConnector>(bus));
+        _free = _loop.Connectors.GroupBy(one => site.Connectors.BusOf(one.Index))
+            .ToDictionary(bus => bus.Key, bus => new Queue<VirtualConnector>(bus));
         foreach (VirtualCharger charger in _loop.Chargers)
         {
             charger.Polls = settings.Polling.Contains(charger.Charger.Id);

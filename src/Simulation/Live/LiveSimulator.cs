@@ -60,7 +60,8 @@ internal static class LiveSimulator
 
     /// <exception cref="InvalidInputException">As <see cref="Simulator.Run"/>.</exception>
     public static (SimulationResult, LiveOutcome) Run(
-        ChargingNetwork network, Traffic traffic, LiveSettings live, SimulationSettings settings, Action<double>? progress, CancellationToken stop) =>
+        ChargingNetwork network, Traffic traffic, LiveSettings live, SimulationSettings settings, Action<double>? progress,
+            CancellationToken stop) =>
         Play(network, RandomRun.Plan(network, traffic, settings with { ControlIntervalSeconds = StepSeconds }), live, progress, stop);
 
     /// <exception cref="InvalidInputException">As <see cref="Simulator.Replay"/>.</exception>
@@ -120,7 +121,8 @@ internal static class LiveSimulator
     private static Dictionary<string, int> MostParked(RunPlan plan)
     {
         Dictionary<string, int> most = plan.Classes.Select(each => each.Bus).Distinct().ToDictionary(bus => bus, _ => 0);
-        Dictionary<string, PriorityQueue<int, double>> departures = most.Keys.ToDictionary(bus => bus, _ => new PriorityQueue<int, double>());
+        Dictionary<string, PriorityQueue<int, double>> departures =
+            most.Keys.ToDictionary(bus => bus, _ => new PriorityQueue<int, double>());
         foreach ((double hour, int index, Visit visit) in plan.Arrivals.TakeWhile(arrival => arrival.Hour <= plan.EndHour))
         {
             string bus = plan.Classes[index].Bus;

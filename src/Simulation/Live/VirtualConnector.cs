@@ -81,7 +81,8 @@ internal sealed class VirtualConnector(ClosedLoop loop, VirtualCharger owner, Co
         var report = new ConnectorReport(id, Plugged: Car is not null)
         {
             PowerKw = meteredKw * PowerShare,
-            CurrentsA = meteredKw is { } kw && loop.Site.ByPhase ? Charger.TerminalAmps(kw, (int)Math.Round(PowerShare * Charger.Phases)) : [],
+            CurrentsA =
+                meteredKw is { } kw && loop.Site.ByPhase ? Charger.TerminalAmps(kw, (int)Math.Round(PowerShare * Charger.Phases)) : [],
             AppliedGrant = _grant?.Id,
             Weight = Car?.Weight ?? 1,
         };

@@ -72,8 +72,10 @@ public class FaultScheduleTests(ITestOutputHelper output)
         foreach (Check check in Enum.GetValues<Check>())
         {
             var failed = outcomes.FindAll(outcome => outcome.Breaches.ContainsKey(check));
-            output.WriteLine($"{check}: made {outcomes.Sum(one => one.Made.GetValueOrDefault(check))} times, failed in {failed.Count} schedules");
-            failed.Take(4).ToList().ForEach(bad => output.WriteLine($"  seed {bad.Seed}: {bad.Breaches[check]}; {string.Join(", ", bad.History)}"));
+            output.WriteLine(
+                $"{check}: made {outcomes.Sum(one => one.Made.GetValueOrDefault(check))} times, failed in {failed.Count} schedules");
+            failed.Take(4).ToList()
+                .ForEach(bad => output.WriteLine($"  seed {bad.Seed}: {bad.Breaches[check]}; {string.Join(", ", bad.History)}"));
         }
 
         Assert.Equal(0, outcomes.Count(outcome => required.Any(outcome.Breaches.ContainsKey)));

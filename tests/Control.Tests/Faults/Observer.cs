@@ -98,7 +98,8 @@ internal sealed class Observer
     /// <summary>Whether one car could have its minimum if all that can be were stopped.</summary>
     public bool FitsAlone(TestCharger one) => Fits(charger => charger == one ? one.Charger.MinKw : IsControlled(charger) ? 0 : null);
 
-    private static bool IsControlled(TestCharger charger) => double.IsFinite(charger.SilentUntil) && charger.Fault != ConnectorFault.Uncontrolled;
+    private static bool IsControlled(TestCharger charger) =>
+        double.IsFinite(charger.SilentUntil) && charger.Fault != ConnectorFault.Uncontrolled;
 
     private static bool Wants(TestCharger charger, double kw) =>
         double.IsFinite(charger.SilentUntil) && charger.Connector.Car?.AcceptsKw >= kw && kw <= charger.Charger.MaxKw;

@@ -55,7 +55,8 @@ internal static class RandomSite
         {
             MinVoltagePu = 0.9,
             Lines = [.. data.Lines.Select(line => line with { LimitKva = null, LimitA = line.LimitKva / Sites.KwPerA })],
-            Loads = [.. data.Loads.Select((load, index) => index == 0 ? load : load with { Phases = Connection.On((Phase)random.Next(3)) })],
+            Loads =
+                [.. data.Loads.Select((load, index) => index == 0 ? load : load with { Phases = Connection.On((Phase)random.Next(3)) })],
         });
         return new LiveSite(
             new ChargingNetwork(feeder, balanced.Network.Stations, new AllocationSettings { PowerFlow = PowerFlowModel.Unbalanced }),

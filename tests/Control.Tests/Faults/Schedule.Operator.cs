@@ -61,5 +61,6 @@ internal sealed partial class Schedule
     }
 
     private LiveSite Edited(Func<Charger, Charger?> edit) => new(
-        World.Site.Network, [.. World.Site.Connectors.Chargers.Values.Select(edit).OfType<Charger>()], World.Site.Settings, World.Site.Meters);
+        World.Site.Network, [.. World.Site.Connectors.Chargers.Values.Select(edit).OfType<Charger>()], World.Site.Settings,
+            World.Site.Meters);
 }

@@ -29,7 +29,8 @@ internal sealed partial class Schedule
     public Schedule(int seed, bool anyRate = false, bool byPhase = false)
     {
         _random = new Random(seed);
-        World = new World(byPhase ? RandomSite.MakeWithPhases(_random) : RandomSite.Make(_random, anyRate), firstEver: _random.Next(3) > 0, seed: seed);
+        World = new World(byPhase ? RandomSite.MakeWithPhases(_random)
+            : RandomSite.Make(_random, anyRate), firstEver: _random.Next(3) > 0, seed: seed);
         Observer = new Observer(World);
         _alive = [.. World.Chargers.SkipLast(anyRate ? 0 : _random.Next(3))];
         Array.ForEach(World.Chargers, charger => charger.SilentUntil = _alive.Contains(charger) ? 0 : double.PositiveInfinity);
@@ -137,7 +138,9 @@ internal sealed partial class Schedule
             return;
         }
 
-        World.ReportGridMeter(phases => [.. phases.Select(phase => phase with { ActiveKw = phase.ActiveKw + ((kw - _loadKw) / 3), CurrentA = kw == _loadKw ? phase.CurrentA : null })]);
+        World.ReportGridMeter(phases => kw == _loadKw
+            ? phases
+            : [.. phases.Select(phase => phase with { ActiveKw = phase.ActiveKw + ((kw - _loadKw) / 3), CurrentA = null })]);
     }
 
     // No controller can help a load that is too much for what cannot be controlled.
@@ -288,7 +291,8 @@ internal sealed partial class Schedule
 
     private void HeavyNewcomer()
     {
-        if (_alive.Find(one => one is { Plugged: false, Kind: not ChargerKind.Bare, Fault: ConnectorFault.None, AwaitsStart: false, CarKw: > 0 })
+        if (_alive.Find(one =>
+            one is { Plugged: false, Kind: not ChargerKind.Bare, Fault: ConnectorFault.None, AwaitsStart: false, CarKw: > 0 })
             is { } charger && _alive.All(one => one.CarWeight == 1))
         {
             charger.CarWeight = 100;

@@ -24,7 +24,8 @@ internal sealed class CarPark
             Lines = [new Line("0", "1", 0.002, 0.001) { LimitKva = LimitKw }],
             Loads = [new Load("1", plannedKw, 0)],
         };
-        World = new World(Sites.Site(feeder, Enumerable.Repeat("1", chargers), change: charger => charger with { MaxA = 32 }), kind, seed: seed);
+        World = new World(
+            Sites.Site(feeder, Enumerable.Repeat("1", chargers), change: charger => charger with { MaxA = 32 }), kind, seed: seed);
         foreach ((int index, TestCharger charger) in World.Chargers.Index())
         {
             charger.CarKw = Sites.KwPerA * (index % 3 == 2 ? 32 : 16);

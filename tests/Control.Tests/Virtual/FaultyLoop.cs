@@ -32,7 +32,8 @@ internal sealed class FaultyLoop(LiveSite site, long? predecessor, int seed) : C
     public override void Send(VirtualCoordinator sender, string gateway, object message)
     {
         // A deposed coordinator that runs on is heard by the members that know its successor, which must refuse it.
-        bool knowsSuccessor = Array.Exists(Members, member => member.Gateway.Name == gateway && member.Gateway.Epoch > sender.Controller.Epoch);
+        bool knowsSuccessor =
+            Array.Exists(Members, member => member.Gateway.Name == gateway && member.Gateway.Epoch > sender.Controller.Epoch);
         if (!Deposed.Contains(sender) || knowsSuccessor || message is Handover { Final: true })
         {
             base.Send(sender, gateway, message);
@@ -44,7 +45,8 @@ internal sealed class FaultyLoop(LiveSite site, long? predecessor, int seed) : C
             foreach (double kw in (double[])[0.01, 0])
             {
                 var followed = new ConnectorReport(offer.Connector, Plugged: true) { AppliedGrant = grant.Id, PowerKw = kw };
-                account.Record(new ConnectorUpdate(gateway, offer.Epoch, sender.Now, followed) { Current = true }, carLeft: false, sender.Now);
+                account.Record(
+                    new ConnectorUpdate(gateway, offer.Epoch, sender.Now, followed) { Current = true }, carLeft: false, sender.Now);
             }
         }
     }

@@ -18,7 +18,8 @@ internal sealed class Flats
     {
         var line = new Line("grid", "house", 0, 0) { LimitA = FuseA };
         var feeder = new Feeder(new FeederData { BaseKv = 0.4, Lines = [fuse?.Invoke(line) ?? line], Loads = Building(25, 25, 25) });
-        IEnumerable<Charger> chargers = Enumerable.Range(0, 12).Select(index => new Charger($"W{index}", "house").WiredTo(Sites.Rotated(index), feeder))
+        IEnumerable<Charger> chargers =
+            Enumerable.Range(0, 12).Select(index => new Charger($"W{index}", "house").WiredTo(Sites.Rotated(index), feeder))
             .Select((charger, index) => change?.Invoke(index, charger) ?? charger);
         var network = new ChargingNetwork(feeder, [], new AllocationSettings { PowerFlow = PowerFlowModel.Unbalanced });
         World = new World(new LiveSite(network, [.. chargers], settings ?? new(), [new GridMeter("main", "house")]), seed: seed);

@@ -32,7 +32,8 @@ internal sealed class PhaseWitness(ChargingNetwork network)
         Complex[] volts = flow.Volts(cars);
         return
         [
-            .. flow.Amps(volts, at).Zip(volts.Skip(3 * at), (a, v) => new PhaseReading((v * Complex.Conjugate(a)).Real / 1000, a.Magnitude, v.Magnitude)),
+            .. flow.Amps(volts, at)
+                .Zip(volts.Skip(3 * at), (a, v) => new PhaseReading((v * Complex.Conjugate(a)).Real / 1000, a.Magnitude, v.Magnitude)),
         ];
     }
 

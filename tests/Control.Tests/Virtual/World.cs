@@ -79,7 +79,8 @@ internal sealed class World
 
     /// <summary>What a perfect meter on the line into a bus shows.</summary>
     public PhaseReading[] ReadPhases(string bus) =>
-        _phases!.Read(bus, Chargers.Select(one => PhaseWitness.Drawing(one.Charger, one.Loaded, one.Charger.ToAmps(one.DrawKw))), BaseLoads);
+        _phases!.Read(
+            bus, Chargers.Select(one => PhaseWitness.Drawing(one.Charger, one.Loaded, one.Charger.ToAmps(one.DrawKw))), BaseLoads);
 
     /// <summary>Has the site's one grid meter report. Its voltage wanders a little, as a real one does.</summary>
     public void ReportGridMeter(Func<PhaseReading[], PhaseReading[]?>? distort = null)
@@ -164,9 +165,11 @@ internal sealed class World
 
         bool IsHidden(TestCharger one) => asKnowable && one.Charger.WidestFootprint.MayUseFewer
             && !(one.HasMeter && one.DrawKw > 0 && double.IsFinite(one.SilentUntil) && one.Charger.StartA == 0);
-        Connection[] Parts(TestCharger one) => IsHidden(one) ? [.. Enum.GetValues<Phase>().Select(phase => Connection.On(phase))] : [one.Loaded];
+        Connection[] Parts(TestCharger one) =>
+            IsHidden(one) ? [.. Enum.GetValues<Phase>().Select(phase => Connection.On(phase))] : [one.Loaded];
         (Vehicle Car, double Kw)[][] cars =
-            [.. Chargers.Zip(levelsKw, (one, kw) => Array.ConvertAll(Parts(one), on => PhaseWitness.Drawing(one.Charger, on, one.Charger.ToAmps(kw))))];
+            [.. Chargers.Zip(levelsKw, (one, kw) =>
+                Array.ConvertAll(Parts(one), on => PhaseWitness.Drawing(one.Charger, on, one.Charger.ToAmps(kw))))];
         return _phases.Broken([.. cars.SelectMany(parts => parts)], baseLoads ?? BaseLoads)
             ?? BrokenCap(cars.Select(parts => parts.Sum(part => part.Kw)));
     }

@@ -52,8 +52,10 @@ internal sealed record MeterReading
             Time = time,
             PowerKw = Total(power) / 1000,
             CurrentA = lineCurrents.Length > 0 ? lineCurrents.Max() : Total(current),
-            CurrentsA = lineCurrents.Length == 3 || (lineCurrents.Length > 0 && totalW <= HighestSupplyPu * charger.NominalV * lineCurrents.Sum())
-                ? [current.GetValueOrDefault(MeterPhase.L1), current.GetValueOrDefault(MeterPhase.L2), current.GetValueOrDefault(MeterPhase.L3)]
+            CurrentsA =
+                lineCurrents.Length == 3 || (lineCurrents.Length > 0 && totalW <= HighestSupplyPu * charger.NominalV * lineCurrents.Sum())
+                ? [current.GetValueOrDefault(MeterPhase.L1), current.GetValueOrDefault(MeterPhase.L2),
+                    current.GetValueOrDefault(MeterPhase.L3)]
                 : [],
             VoltageV = LowestLiveVoltage(OnGridSide(latest, charger, needed: false), charger.NominalV),
             EnergyWh = Total(Drawn(latest, Quantity.Energy, settings)) * settings.EnergyScale,

@@ -80,7 +80,8 @@ internal sealed class SimulateCommand : ICommandDefinition
 
     private Result Simulate(Invocation run, Scenario scenario, SimulationOptions random)
     {
-        SimulationSettings settings = run.Parse.GetValue(_live) ? random.Read(run.Parse, scenario, LiveHours) : random.Read(run.Parse, scenario);
+        SimulationSettings settings =
+            run.Parse.GetValue(_live) ? random.Read(run.Parse, scenario, LiveHours) : random.Read(run.Parse, scenario);
         AgentRun agents = Control(
             run,
             scenario,
