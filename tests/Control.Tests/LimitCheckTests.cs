@@ -1,5 +1,4 @@
 using EvAgents.Control.Connectors;
-using EvAgents.Control.Grants;
 using EvAgents.Control.Limits;
 using EvAgents.Control.Tests.Virtual;
 using EvAgents.Model.Allocation;

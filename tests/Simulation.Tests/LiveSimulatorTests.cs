@@ -98,8 +98,8 @@ public class LiveSimulatorTests
         Loads = [new Load("1", loadA * KwPerA, 0)],
     }));
 
-    private static (SimulationResult, LiveOutcome) Replay(double limitA, int cars, double hours, double energyKwh, LiveSettings? live =
-        null) =>
+    private static (SimulationResult, LiveOutcome) Replay(
+        double limitA, int cars, double hours, double energyKwh, LiveSettings? live = null) =>
         LiveSimulator.Replay(
             Network(limitA),
             [.. Enumerable.Repeat(new RecordedArrival(0, "1", Car, new Visit(energyKwh, hours)), cars)],

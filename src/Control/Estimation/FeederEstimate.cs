@@ -1,4 +1,3 @@
-using EvAgents.Control.Connectors;
 using EvAgents.Model.Grid;
 
 namespace EvAgents.Control.Estimation;

@@ -1,5 +1,3 @@
-using EvAgents.Model.Grid;
-
 namespace EvAgents.Control.Estimation;
 
 /// <summary>A measured base load, and when it was taken.</summary>

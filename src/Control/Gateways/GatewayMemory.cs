@@ -3,7 +3,6 @@ using EvAgents.Control.Estimation;
 using EvAgents.Control.Grants;
 using EvAgents.Control.Orders;
 using EvAgents.Control.Takeover;
-using EvAgents.Model.Grid;
 
 namespace EvAgents.Control.Gateways;
 

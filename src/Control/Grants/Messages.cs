@@ -1,5 +1,4 @@
 using EvAgents.Control.Connectors;
-using EvAgents.Control.Gateways;
 using EvAgents.Control.Orders;
 using EvAgents.Control.Takeover;
 

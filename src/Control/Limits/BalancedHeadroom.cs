@@ -21,8 +21,10 @@ internal sealed class BalancedHeadroom : IHeadroom
     /// <param name="share">The part of the room under line and voltage limits that may be used.</param>
     /// <param name="boundsAt">For a bus: how far its squared voltage may fall, the most on its line, and the room at its station.</param>
     public BalancedHeadroom(
-        PowerFlow flow, ConnectorTable connectors, double share, Func<int,
-            (double SquaredVoltage, double LineKva, double StationKw)> boundsAt)
+        PowerFlow flow,
+        ConnectorTable connectors,
+        double share,
+        Func<int, (double SquaredVoltage, double LineKva, double StationKw)> boundsAt)
     {
         _connectors = connectors;
         _feeder = flow.Feeder;

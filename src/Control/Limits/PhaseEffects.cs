@@ -115,8 +115,8 @@ internal sealed class PhaseEffects
         [
             .. phases.Select(phase => (BusLimits.Voltage, LimitGauge.VoltageFigure(line.MinVoltagePu), phase, -1)),
             .. phases.Select(phase => (BusLimits.Line, line.LimitA[phase], phase, -1)),
-            .. from phase in phases from other
-                in phases where other != phase select (BusLimits.Unbalance, line.MaxUnbalanceA, phase, other),
+            .. from phase in phases from other in phases where other != phase
+               select (BusLimits.Unbalance, line.MaxUnbalanceA, phase, other),
             (BusLimits.Line, line.LimitKva, -1, -1),
             (BusLimits.Station, station?.LimitKw ?? double.PositiveInfinity, -1, -1),
         ];

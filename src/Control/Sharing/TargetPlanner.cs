@@ -1,4 +1,3 @@
-using EvAgents.Control.Grants;
 using EvAgents.Control.Limits;
 using EvAgents.Control.Takeover;
 

@@ -1,6 +1,5 @@
 using System.Globalization;
 using EvAgents.Control.Connectors;
-using EvAgents.Model.Grid;
 
 namespace EvAgents.Control.Snapshots;
 

@@ -1,10 +1,8 @@
 using EvAgents.Control.Connectors;
 using EvAgents.Control.Estimation;
 using EvAgents.Control.Sharing;
-using EvAgents.Model;
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Grid;
-using EvAgents.Model.Grid.Phases;
 
 namespace EvAgents.Control.Snapshots;
 

@@ -1,7 +1,6 @@
 using Akka.Actor;
 using EvAgents.Control;
 using EvAgents.Control.Gateways;
-using EvAgents.Control.Grants;
 using EvAgents.Protocol.Live;
 
 namespace EvAgents.NodeAgent.Live;

@@ -1,9 +1,7 @@
 using EvAgents.Control.Connectors;
 using EvAgents.Control.Estimation;
-using EvAgents.Control.Gateways;
 using EvAgents.Control.Grants;
 using EvAgents.Control.Takeover;
-using EvAgents.Model.Grid;
 using EvAgents.Protocol.Live;
 
 namespace EvAgents.Protocol.Wire;
@@ -65,7 +63,10 @@ internal static class LiveWire
     {
         Meter = reading.Meter,
         At = WireTime.Write(reading.At),
-        Phases = { reading.Phases.Select(one => new V1.MeteredPhase { ActiveKw = one.ActiveKw, CurrentA = one.CurrentA, VoltageV = one.VoltageV }) },
+        Phases =
+        {
+            reading.Phases.Select(one => new V1.MeteredPhase { ActiveKw = one.ActiveKw, CurrentA = one.CurrentA, VoltageV = one.VoltageV }),
+        },
     };
 
     public static GridReading Read(V1.GridReading wire) =>

@@ -1,7 +1,6 @@
 using System.Collections.Frozen;
 using System.Runtime.Serialization;
 using EvAgents.Control.Estimation;
-using EvAgents.Control.Gateways;
 using EvAgents.Control.Grants;
 using EvAgents.Control.Orders;
 using EvAgents.Control.Takeover;

@@ -29,8 +29,8 @@ internal sealed partial class Schedule
     public Schedule(int seed, bool anyRate = false, bool byPhase = false)
     {
         _random = new Random(seed);
-        World = new World(byPhase ? RandomSite.MakeWithPhases(_random)
-            : RandomSite.Make(_random, anyRate), firstEver: _random.Next(3) > 0, seed: seed);
+        LiveSite site = byPhase ? RandomSite.MakeWithPhases(_random) : RandomSite.Make(_random, anyRate);
+        World = new World(site, firstEver: _random.Next(3) > 0, seed: seed);
         Observer = new Observer(World);
         _alive = [.. World.Chargers.SkipLast(anyRate ? 0 : _random.Next(3))];
         Array.ForEach(World.Chargers, charger => charger.SilentUntil = _alive.Contains(charger) ? 0 : double.PositiveInfinity);

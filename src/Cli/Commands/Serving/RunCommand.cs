@@ -19,7 +19,8 @@ internal sealed class RunCommand : ICommandDefinition
         command.SetAction(async (parse, stop) =>
         {
             ServiceSetup setup = options.Read(parse);
-            return await ServiceHost.RunAsync(setup, services => SoleMember.Add(services, setup), stop) ? ExitCode.Success
+            return await ServiceHost.RunAsync(setup, services => SoleMember.Add(services, setup), stop)
+                ? ExitCode.Success
                 : ExitCode.Failure;
         });
         return command;
