@@ -59,6 +59,11 @@ internal sealed class BaseLoads(Feeder planned, TimeSpan staleAfter)
             _earlier.Add(new Measured(load.Subject, earlierKw, load.ReactiveKvar, IsStale: now - load.At >= staleAfter));
             meter.Active.Add(earlierKw, now);
         }
+        else if (!known && load.ActiveKw < PlannedKw(load) && !_earlier.Exists(earlier => earlier.Subject == load.Subject))
+        {
+            // Without its record, the last coordinator may have worked with a load as low as this one.
+            _earlier.Add(new Measured(load.Subject, load.ActiveKw, load.ReactiveKvar, IsStale: false));
+        }
 
         meter.Last = load;
         meter.Active.Add(load.ActiveKw, now);
@@ -114,6 +119,10 @@ internal sealed class BaseLoads(Feeder planned, TimeSpan staleAfter)
 
         return (kw, kvar);
     }
+
+    private double PlannedKw(LoadMeasurement load) => load.AtAndBelow
+        ? PlannedBelowKw(load.Bus, load.Phase)
+        : Sum(planned.Data.Loads.Where(each => each.Bus == load.Bus), phase: null).Kw;
 
     private (double Kw, double Kvar) Below(IEnumerable<Load> loads, string bus, int? phase) => Below(planned, loads, bus, phase);
 

@@ -16,7 +16,7 @@ internal sealed class DrawWatch(Charger charger, ControlSettings settings)
     private (double MostKw, double KnownKw) _settling;
     private DateTimeOffset _settledAt;
     private (double Kw, DateTimeOffset FreshUntil) _reading;
-    private (DateTimeOffset Until, double PeakKw) _rising;
+    private (DateTimeOffset Until, double PeakKw, bool AfterAFall) _rising;
     private DateTimeOffset? _graceEnds;
     private DateTimeOffset? _overdrewAt;
 
@@ -32,7 +32,7 @@ internal sealed class DrawWatch(Charger charger, ControlSettings settings)
     /// <summary>Whether the car may still be on its way up after a raise, or its meter behind.</summary>
     public bool IsRising(DateTimeOffset now) => now < _rising.Until;
 
-    public void NoteRaise(DateTimeOffset now) => _rising = (now + settings.SettleTime, 0);
+    public void NoteRaise(DateTimeOffset now) => _rising = (now + settings.SettleTime, 0, now < _settledAt);
 
     /// <summary>Counts the car at its old level, of which a part may be a guess, until it has had time to slow down.</summary>
     public void Settle(double mostKw, double knownKw, DateTimeOffset until)
@@ -53,7 +53,8 @@ internal sealed class DrawWatch(Charger charger, ControlSettings settings)
     public void Read(double powerKw, double allowedKw, bool afterConfirmation, DateTimeOffset at, DateTimeOffset now)
     {
         // Meters report late. Soon after a raise, a low reading may be from the car's way up, unless a higher one came before it.
-        bool cameDown = afterConfirmation && (!IsRising(at) || _rising.PeakKw > powerKw);
+        // Even that proves nothing if the car was lowered just before the raise, since both readings may be from that fall.
+        bool cameDown = afterConfirmation && (!IsRising(at) || (_rising.PeakKw > powerKw && !_rising.AfterAFall));
         _rising.PeakKw = Math.Max(_rising.PeakKw, powerKw);
         _reading = (powerKw, at + settings.StaleAfter);
         if (!Exceeds(powerKw, allowedKw))

@@ -113,9 +113,11 @@ internal sealed class Succession(
     public Predicate<LiveConnector>? MayDisplace(DateTimeOffset now)
     {
         bool rollCall = now - startedAt < RollCall;
+        bool HadACar(LiveConnector one) =>
+            one.Account.Past.KnownKw(now) > one.Charger.StartKw || (!one.Online && one.Account.Past.Note?.Latest is not null);
         bool IsAwaited(LiveConnector one) => one.Sharing
             ? rollCall && one is { FairKw: null, HasInheritedCar: true } && one.LimitKw(now) > one.Charger.StartKw
-            : one.RemovedAt is null && (one.Account.IsGuessed(now) || (rollCall && one.Account.Past.KnownKw(now) > one.Charger.StartKw));
+            : one.RemovedAt is null && (one.Account.IsGuessed(now) || (rollCall && HadACar(one)));
         return DoubtsBaseLoad(now) || connectors.Any(IsAwaited)
             ? one => !one.HasInheritedCar || (one.Account.Past.Note is { } note ? note.Latest is null : !rollCall)
             : null;

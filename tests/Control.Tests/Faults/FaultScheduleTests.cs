@@ -12,6 +12,12 @@ public class FaultScheduleTests(ITestOutputHelper output)
     public void Through_every_schedule_the_controller_is_safe_useful_and_calm() =>
         RunAll(Schedules, byPhase: false, Enum.GetValues<Check>());
 
+    // Each of these once broke a limit.
+    [Theory]
+    [InlineData(1134)]
+    [InlineData(5664)]
+    public void Rare_schedules_stay_safe(int seed) => Assert.Empty(new Schedule(seed).Run().Observer.Breaches);
+
     [Fact]
     public void With_single_phase_cars_and_grid_meters_it_is_safe_and_pauses_no_car_for_a_reload() =>
         RunAll(Schedules / 5, byPhase: true, [Check.Safe, Check.UniqueIds, Check.ChargesThroughReload]);
