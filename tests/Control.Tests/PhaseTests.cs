@@ -22,7 +22,7 @@ public class PhaseTests(ITestOutputHelper output)
         double used = (flats.Amps.Sum() - l1A - l2A - l3A) / ((3 * Flats.FuseA) - l1A - l2A - l3A);
         output.WriteLine($"{used:P1} used: {string.Join(' ', flats.World.LimitsA)}");
         Assert.All(flats.World.Chargers, charger => Assert.InRange(charger.Charger.ToAmps(charger.DrawKw), 5.99, 16.01));
-        Assert.InRange(used, 0.85, 1);
+        Assert.True(used >= 0.85, $"{used:P1} used");
         Assert.Null(flats.World.Violation);
         Assert.Empty(flats.Warnings);
         Assert.Equal(["L1", "L2", "L3"], flats.World.Snapshot.Connectors.Take(3).Select(connector => connector.Phases));

@@ -35,7 +35,9 @@ public sealed class GridMeterTests : IDisposable
             async () => await PushAsync("pushed", Reading) == HttpStatusCode.NoContent && BaseKw(await service.StateAsync(), "shop") > 8.9,
             () => "the pushed load");
 
-        Assert.Contains("evagents_meter_readings_total{meter=\"main\"}", await service.Http.GetStringAsync("/metrics", Stop));
+        string metrics = await service.Http.GetStringAsync("/metrics", Stop);
+        Assert.Contains("evagents_meter_readings_total{meter=\"main\"}", metrics);
+        Assert.Contains("evagents_phase_current_amperes{", metrics);
         Assert.Equal(HttpStatusCode.NoContent, await PushAsync("pushed", """{"total_power_kw": 9}"""));
         Assert.Equal(HttpStatusCode.BadRequest, await PushAsync("pushed", """{"power_kw": [2, 3]}"""));
         Assert.Equal(HttpStatusCode.BadRequest, await PushAsync("pushed", "{}"));

@@ -156,9 +156,9 @@ public sealed partial class ServiceProcessTests : IDisposable
         HashSet<string> served = NamesIn(string.Join('\n', metrics.Split('\n').Where(line => !line.StartsWith('#'))));
         Assert.ProperSubset(served, NamesIn(File.ReadAllText(Path.Combine(Outside.RepositoryRoot, "deploy", "alerts.yml"))));
 
-        // The OCPP metrics appear with the first connection.
+        // The OCPP metrics appear with the first connection, and those of meters and phases where there is a meter.
         HashSet<string> documented = NamesIn(File.ReadAllText(Path.Combine(Outside.RepositoryRoot, "docs", "reference", "metrics.md")));
-        Assert.Equal(documented.Where(name => !name.Contains("_ocpp_", StringComparison.Ordinal)).Order(), served.Order());
+        Assert.Equal(documented.Where(name => name.Split('_')[1] is not ("ocpp" or "meter" or "phase")).Order(), served.Order());
     }
 
     public void Dispose() => _scratch.Dispose();
