@@ -29,7 +29,7 @@ public class LiveControlTests : TestKit
         new(new Feeder(new FeederData { BaseKv = 0.4, Lines = [new Line("0", "1", 0, 0) { LimitKva = 16.9 }] }));
 
     private static readonly Charger[] Chargers = [new("A", "1"), new("B", "1")];
-    
+
     private LiveSetup Setup { get; } = new(Network, Chargers, new ControlSettings());
 
     [Fact]
