@@ -47,22 +47,32 @@ internal sealed class BaseLoads(Feeder planned, TimeSpan staleAfter)
     public void Record(LoadMeasurement load, DateTimeOffset now)
     {
         bool known = _meters.TryGetValue(load.Subject, out Meter? meter);
-        if (!planned.Contains(load.Bus) || load.At <= meter?.Last.At || now - load.At >= staleAfter + LoadMeasurement.Memory)
+        if (!planned.Contains(load.Bus) || now - load.At >= staleAfter + LoadMeasurement.Memory)
         {
             return;
         }
 
+        // A fresh reading may overtake the last coordinator's record.
         _meters[load.Subject] = meter ??= new Meter(load);
-        if (!known && load.InUseKw is { } earlierKw)
+        if (load.InUseKw is { } earlierKw && (!known || (meter.First.InUseKw is null && load.At < meter.First.At)))
         {
             _earlier.RemoveAll(earlier => earlier.Subject == load.Subject);
             _earlier.Add(new Measured(load.Subject, earlierKw, load.ReactiveKvar, IsStale: now - load.At >= staleAfter));
-            meter.Active.Add(earlierKw, now);
         }
         else if (!known && load.ActiveKw < PlannedKw(load) && !_earlier.Exists(earlier => earlier.Subject == load.Subject))
         {
             // Without its record, the last coordinator may have worked with a load as low as this one.
             _earlier.Add(new Measured(load.Subject, load.ActiveKw, load.ReactiveKvar, IsStale: false));
+        }
+
+        if (known && load.At <= meter.Last.At)
+        {
+            return;
+        }
+
+        if (!known && load.InUseKw is { } inUseKw)
+        {
+            meter.Active.Add(inUseKw, now);
         }
 
         meter.Last = load;
@@ -157,6 +167,8 @@ internal sealed class BaseLoads(Feeder planned, TimeSpan staleAfter)
 
     private sealed class Meter(LoadMeasurement first)
     {
+        public LoadMeasurement First { get; } = first;
+
         public LoadMeasurement Last { get; set; } = first;
 
         public LoadEnvelope Active { get; } = new();

@@ -17,6 +17,7 @@ internal sealed class DrawWatch(Charger charger, ControlSettings settings)
     private DateTimeOffset _settledAt;
     private (double Kw, DateTimeOffset FreshUntil) _reading;
     private (DateTimeOffset Until, double PeakKw, bool AfterAFall) _rising;
+    private bool _fallShown;
     private DateTimeOffset? _graceEnds;
     private DateTimeOffset? _overdrewAt;
 
@@ -32,12 +33,13 @@ internal sealed class DrawWatch(Charger charger, ControlSettings settings)
     /// <summary>Whether the car may still be on its way up after a raise, or its meter behind.</summary>
     public bool IsRising(DateTimeOffset now) => now < _rising.Until;
 
-    public void NoteRaise(DateTimeOffset now) => _rising = (now + settings.SettleTime, 0, now < _settledAt);
+    public void NoteRaise(DateTimeOffset now) => _rising = (now + settings.SettleTime, 0, now < _settledAt && !_fallShown);
 
     /// <summary>Counts the car at its old level, of which a part may be a guess, until it has had time to slow down.</summary>
     public void Settle(double mostKw, double knownKw, DateTimeOffset until)
     {
         _settling = (Math.Max(mostKw, _settling.MostKw), Math.Max(knownKw, _settling.KnownKw));
+        _fallShown = false;
         _settledAt = until > _settledAt ? until : _settledAt;
     }
 
@@ -53,13 +55,14 @@ internal sealed class DrawWatch(Charger charger, ControlSettings settings)
     public void Read(double powerKw, double allowedKw, bool afterConfirmation, DateTimeOffset at, DateTimeOffset now)
     {
         // Meters report late. Soon after a raise, a low reading may be from the car's way up, unless a higher one came before it.
-        // Even that proves nothing if the car was lowered just before the raise, since both readings may be from that fall.
+        // Even that proves nothing if no reading had shown the fall before that raise, since both may be from that fall.
         bool cameDown = afterConfirmation && (!IsRising(at) || (_rising.PeakKw > powerKw && !_rising.AfterAFall));
         _rising.PeakKw = Math.Max(_rising.PeakKw, powerKw);
         _reading = (powerKw, at + settings.StaleAfter);
         if (!Exceeds(powerKw, allowedKw))
         {
             _overdrewAt = now - _overdrewAt >= Probation ? null : _overdrewAt;
+            _fallShown |= cameDown;
             _settling = cameDown ? (Math.Min(_settling.MostKw, powerKw), Math.Min(_settling.KnownKw, powerKw)) : _settling;
         }
         else if (at >= _settledAt || Exceeds(powerKw, _settling.MostKw))

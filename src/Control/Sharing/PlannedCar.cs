@@ -93,6 +93,9 @@ internal sealed class PlannedCar
     /// <summary>What it needs to charge at all. An idle car at any rate keeps enough to show that it wants more.</summary>
     public double MinimumKw => Charger.TakesAnyRate && Rank >= Rank.Idle ? FairLevelKw : Charger.MinKw;
 
+    /// <summary>What gets a new car going, also where its charger has no minimum.</summary>
+    public double FirstLevelKw => Charger.TakesAnyRate ? Math.Min(FairLevelKw, LevelWithin(Charger.ToKw(Charger.LeastCarA))) : MinimumKw;
+
     public double ShareOfFairKw(double share)
     {
         double kw = share * FairKw;

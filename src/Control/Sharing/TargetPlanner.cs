@@ -73,7 +73,8 @@ internal sealed class TargetPlanner(TimeSpan turn)
         if (mayDisplace is not null)
         {
             yield return Minimums(queue.Where(car => car.HeldKw > 0));
-            yield return Minimums(queue.Where(car => mayDisplace(car.Connector) && !givingWay.Contains(car)));
+            yield return queue.Where(car => mayDisplace(car.Connector) && !givingWay.Contains(car))
+                .Select(car => new Step(car.Index, car.FirstLevelKw));
             yield return Layers(queue, shares, (car, share) => car.LevelWithin(share * car.HeldKw));
         }
 
