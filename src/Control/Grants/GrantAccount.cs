@@ -159,6 +159,12 @@ internal sealed class GrantAccount(Charger charger, double fallbackKw, ControlSe
         if (update.Current && report.Plugged && Latest is null)
         {
             Past.Learn(update);
+
+            // The last coordinator may have raised it just before it stopped.
+            if (takeOverAt is { } raisedAt && Past.Note?.Latest?.LimitKw > 0 && !_draw.IsRising(raisedAt))
+            {
+                _draw.NoteRaise(raisedAt);
+            }
         }
 
         if (report.Fault is ConnectorFault.Refused or ConnectorFault.Uncontrolled)

@@ -16,6 +16,7 @@ public class FaultScheduleTests(ITestOutputHelper output)
     [Theory]
     [InlineData(1134)]
     [InlineData(5664)]
+    [InlineData(12399)]
     public void Rare_schedules_stay_safe(int seed) => Assert.Empty(new Schedule(seed).Run().Observer.Breaches);
 
     [Fact]
