@@ -8,10 +8,11 @@ internal static partial class CsvForm
 {
     public static void Write(Table table, TextWriter output)
     {
-        output.WriteLine(string.Join(',', table.Columns.Select(column => TextCell(column.Key))));
+        Column[] columns = [.. table.Columns.OrderBy(column => column.IsSourceName)];
+        output.WriteLine(string.Join(',', columns.Select(column => TextCell(column.Key))));
         for (int row = 0; row < table.RowCount; row++)
         {
-            output.WriteLine(string.Join(',', table.Columns.Select(column => Cell(column, row))));
+            output.WriteLine(string.Join(',', columns.Select(column => Cell(column, row))));
         }
     }
 

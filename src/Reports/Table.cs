@@ -1,3 +1,5 @@
+using EvAgents.Model.Grid;
+
 namespace EvAgents.Reports;
 
 /// <summary>Rows and columns. Start one with <see cref="Of"/>, then add columns.</summary>
@@ -26,6 +28,15 @@ internal sealed record Table<TRow>(string Name, string Title, IReadOnlyList<TRow
     public Table<TRow> Text(string key, string heading, Func<TRow, string?> text) =>
         Add(new Column(key, heading, Unit: "", row => text(Rows[row]) ?? ""));
 
+    /// <summary>Adds the ids of buses, and beside them the names that the feeder's file gives, if it gives any.</summary>
+    public Table<TRow> Bus(Feeder feeder, Func<TRow, string?> id, string key = "bus", string heading = "Bus") =>
+        Text(key, heading, id).SourceNames(key == "id" ? "name" : $"{key}_name", "Name", row => feeder.Names.OfBus(id(row) ?? ""));
+
+    /// <summary>Adds names from a user's file, unless no row has one.</summary>
+    public Table<TRow> SourceNames(string key, string heading, Func<TRow, string?> name) => Rows.Any(row => name(row) is not null)
+        ? Add(new Column(key, heading, Unit: "", row => name(Rows[row]) ?? "") { IsSourceName = true })
+        : this;
+
     /// <summary>Adds numbers, shown with the given decimals or, without any, with enough for four digits of the largest.</summary>
     public Table<TRow> Number(string key, string heading, string unit, Func<TRow, double?> value, int? decimals = null)
     {
@@ -51,6 +62,9 @@ internal sealed record Column(string Key, string Heading, string Unit, Func<int,
     public Func<int, double?>? Value { get; init; }
 
     public bool InTerminal { get; init; } = true;
+
+    /// <summary>Only some files give names. CSV has them last, so that every other column keeps its position.</summary>
+    public bool IsSourceName { get; init; }
 
     public bool IsNumeric => Value is not null;
 }

@@ -31,7 +31,7 @@ public sealed record VehiclesFile(IReadOnlyList<Vehicle> Vehicles, IReadOnlyList
 
     private static VehiclesFile Read(string path, ChargingNetwork network, List<string> warnings)
     {
-        var buses = new BusNames(network.Feeder.BusIds);
+        var buses = new BusNames(network.Feeder);
         bool byPhase = network.Settings.PowerFlow == PowerFlowModel.Unbalanced;
         List<Vehicle> vehicles = [];
         Dictionary<string, long> lineOfId = [];

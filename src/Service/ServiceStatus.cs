@@ -77,9 +77,11 @@ internal sealed class ServiceStatus(
         Traffic = snapshot.Traffic is { } traffic ? new { traffic.Paused, traffic.Speed, traffic.SimulatedHours } : null,
     };
 
-    private static object Describe(BusSnapshot bus) => new
+    private object Describe(BusSnapshot bus) => new
     {
         bus.Id,
+        Name = scenario.Setup.Network.Feeder.Names.OfBus(bus.Id),
+        LineName = scenario.Setup.Network.Feeder.Names.OfLineTo(bus.Id),
         bus.VoltagePu,
         bus.Price,
         bus.EvKw,

@@ -19,13 +19,13 @@ internal sealed class BusViews(Feeder feeder, IReadOnlyList<BusReading> buses)
         {
             int weakest = _all.MinBy(bus => buses[bus].VoltagePu);
             string phase = buses[weakest].Phases is { } phases ? $" on {phases.MinBy(each => each.VoltagePu).Phase}" : "";
-            return new Fact("Lowest voltage", ScenarioText.Voltage(buses[weakest].VoltagePu, feeder.BusIds[weakest]) + phase);
+            return new Fact("Lowest voltage", ScenarioText.Voltage(buses[weakest].VoltagePu, feeder, feeder.BusIds[weakest]) + phase);
         }
     }
 
     /// <summary>A sentence that says what holds the EVs back.</summary>
     public string Bottleneck => _all.SelectMany(bus => BindingLimit.At(feeder.BusIds[bus], LimitsAt(bus))).ToArray() is [_, ..] limits
-        ? $"What limits the rates: {BindingLimit.Name(limits)}."
+        ? $"What limits the rates: {BindingLimit.Name(limits, feeder.Names)}."
         : "No limit of the feeder binds.";
 
     public static Series VoltageProfile(string name, Feeder feeder, Func<int, double> voltagePu) =>
@@ -44,14 +44,23 @@ internal sealed class BusViews(Feeder feeder, IReadOnlyList<BusReading> buses)
     };
 
     public Table Table() => Reports.Table.Of("buses", "Buses, weakest first", _all.OrderBy(bus => buses[bus].VoltagePu))
-        .Text("id", "Bus", bus => feeder.BusIds[bus])
+        .Bus(feeder, bus => feeder.BusIds[bus], key: "id")
         .Number("voltage_pu", "Voltage", "pu", bus => buses[bus].VoltagePu, decimals: 4)
         .Number("ev_kw", "EV load", "kW", bus => buses[bus].EvKw)
         .Number("price", "Price", "", bus => buses[bus].Price)
-        .Text("binding", "Binding limit", bus => string.Join(", ", LimitNames(bus)));
+        .Text("binding", "Binding limit", bus => string.Join(", ", LimitNames(bus)))
+        .SourceNames("line_name", "Fed by", bus => feeder.LineTo(bus)?.Name);
 
-    public IEnumerable<object> Json() => _all.Select(bus =>
-        new { Id = feeder.BusIds[bus], buses[bus].VoltagePu, buses[bus].Price, buses[bus].EvKw, Binding = LimitNames(bus) });
+    public IEnumerable<object> Json() => _all.Select(bus => new
+    {
+        Id = feeder.BusIds[bus],
+        Name = feeder.Names.OfBus(feeder.BusIds[bus]),
+        LineName = feeder.LineTo(bus)?.Name,
+        buses[bus].VoltagePu,
+        buses[bus].Price,
+        buses[bus].EvKw,
+        Binding = LimitNames(bus),
+    });
 
     private BusLimits LimitsAt(int bus) => buses[bus].Binding | buses[bus].BrokenByBaseLoad;
 

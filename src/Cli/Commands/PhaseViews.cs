@@ -32,7 +32,7 @@ internal sealed class PhaseViews(Feeder feeder, IReadOnlyList<BusReading> buses)
     public IEnumerable<Table> Tables => !Any ? [] :
     [
         Table.Of("phases", "Phases, weakest first", _nodes.OrderBy(node => node.Reading.LowestVoltagePu))
-            .Text("bus", "Bus", node => feeder.BusIds[node.Bus])
+            .Bus(feeder, node => feeder.BusIds[node.Bus])
             .Text("phase", "Phase", node => $"{node.Reading.Phase}")
             .Number("voltage_pu", "Voltage", "pu", node => node.Reading.VoltagePu, decimals: 4)
             .Number("lowest_voltage_pu", "Lowest", "pu", node => node.Reading.LowestVoltagePu, decimals: 4)
@@ -75,11 +75,11 @@ internal sealed class PhaseViews(Feeder feeder, IReadOnlyList<BusReading> buses)
         _nodes.GroupBy(node => node.Reading.Phase).OrderBy(phase => phase.Key);
 
     /// <summary>A table of the classes on each connection, if that says more than the classes do.</summary>
-    public static IEnumerable<Table> ClassTables(Prediction prediction) =>
+    public static IEnumerable<Table> ClassTables(Feeder feeder, Prediction prediction) =>
         prediction.ByPhase.All(each => each.Phases == Connection.AllPhases) ? [] :
     [
         Table.Of("classes_by_phase", "EVs by station, type and phases", prediction.ByPhase)
-            .Text("bus", "Bus", each => each.Part.Bus)
+            .Bus(feeder, each => each.Part.Bus)
             .Text("type", "Type", each => each.Part.Type)
             .Text("phases", "Phases", each => $"{each.Phases}")
             .Number("admitted_per_hour", "Admitted", "EVs/h", each => each.Part.AdmittedPerHour)
@@ -103,5 +103,5 @@ internal sealed class PhaseViews(Feeder feeder, IReadOnlyList<BusReading> buses)
         buses[bus].Phases!.Cast<PhaseReading?>().FirstOrDefault(each => each!.Value.Phase == phase);
 
     private string Describe(double voltagePu, (int Bus, PhaseReading Reading) node) =>
-        $"{ScenarioText.Voltage(voltagePu, feeder.BusIds[node.Bus])} on {node.Reading.Phase}";
+        $"{ScenarioText.Voltage(voltagePu, feeder, feeder.BusIds[node.Bus])} on {node.Reading.Phase}";
 }

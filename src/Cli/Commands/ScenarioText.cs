@@ -27,7 +27,7 @@ internal static class ScenarioText
         $"{traffic.Arrivals.Sum(stream => stream.MeanPerHour):#,0.###} EVs an hour of {Words.Count(traffic.Types.Count, "type")} " +
         $"at {Words.Count(traffic.Arrivals.DistinctBy(stream => stream.Bus).Count(), "station")}");
 
-    public static string Voltage(double voltagePu, string bus) => $"{voltagePu:0.0000} pu at bus {bus}";
+    public static string Voltage(double voltagePu, Feeder feeder, string bus) => $"{voltagePu:0.0000} pu at bus {feeder.Names.Label(bus)}";
 
     /// <summary>The warnings from reading the scenario, then those about its base load at the day's peak.</summary>
     public static IEnumerable<string> Warnings(Scenario scenario)
@@ -41,7 +41,7 @@ internal static class ScenarioText
 
     /// <summary>One warning for each kind of limit that is broken, naming the worst case.</summary>
     public static IEnumerable<string> BaseLoadWarnings(PowerFlow flow) => flow.Converged
-        ? flow.Violations().GroupBy(violation => violation.Kind).Select(Warning)
+        ? flow.Violations().GroupBy(violation => violation.Kind).Select(kind => Warning(kind, flow.Feeder))
         : ["Base load alone is more than the feeder can carry at any voltage. Check base_kv and the units of the loads and impedances."];
 
     /// <summary>Why a solve fell short; null if it converged.</summary>
@@ -54,11 +54,11 @@ internal static class ScenarioText
         _ => "The solve did not converge, because its numbers overflowed. Look for extreme weights, loads or impedances.",
     };
 
-    private static string Warning(IGrouping<ViolationKind, LimitViolation> violations)
+    private static string Warning(IGrouping<ViolationKind, LimitViolation> violations, Feeder feeder)
     {
         int others = violations.Count() - 1;
         LimitViolation worst = violations.MaxBy(violation => Math.Abs(violation.Value - violation.Limit) / violation.Limit)!;
-        return $"Base load alone breaks a limit: {worst}" +
+        return $"Base load alone breaks a limit: {worst.Describe(feeder.Names)}" +
             (others > 0 ? $", and {others:N0} more like it. " : ". ") +
             (violations.Key == ViolationKind.Overvoltage ? "Overvoltage is reported, not controlled." : "EVs that would worsen it get 0.");
     }

@@ -1,5 +1,6 @@
 using System.Globalization;
 using EvAgents.Control.Connectors;
+using EvAgents.Model.Grid;
 
 namespace EvAgents.Control.Snapshots;
 
@@ -101,22 +102,26 @@ internal sealed record ConnectorSnapshot(ConnectorId Id, string Bus)
     public bool Paused { get; init; }
 
     /// <summary>The reason in plain words.</summary>
-    public string Why => CauseAndWait + (Priority ? "; it has priority" : "") + (Notice is null ? "" : $"; it {Notice}");
+    public string Why => Explain(FeederNames.None);
 
-    private string CauseAndWait => HeldBackUntil is not { } until ? Cause
-        : (Reason == LimitReason.WaitingForOthers ? "" : $"{Cause}, and ") +
+    /// <summary>The same, with the names of buses and lines.</summary>
+    internal string Explain(FeederNames names) =>
+        AndWait(Cause(names)) + (Priority ? "; it has priority" : "") + (Notice is null ? "" : $"; it {Notice}");
+
+    private string AndWait(string cause) => HeldBackUntil is not { } until ? cause
+        : (Reason == LimitReason.WaitingForOthers ? "" : $"{cause}, and ") +
             $"waiting for chargers to confirm a limit or report no car, until {TimeOfDay(until)} at most " +
             "(they may hold limits from an earlier run; only at a site's very first start may --first-run skip this)";
 
-    private string Cause => Reason switch
+    private string Cause(FeederNames names) => Reason switch
     {
         LimitReason.NoCar => "no car",
         LimitReason.Rating => "at its maximum",
-        LimitReason.Voltage => $"voltage at bus {ReasonBus}",
-        LimitReason.Line => $"limit of the line to bus {ReasonBus}",
-        LimitReason.Unbalance => $"difference between the phases of the line to bus {ReasonBus}",
+        LimitReason.Voltage => $"voltage at bus {names.Label(ReasonBus ?? "")}",
+        LimitReason.Line => $"limit of {names.LineTo(ReasonBus ?? "")}",
+        LimitReason.Unbalance => $"difference between the phases of {names.LineTo(ReasonBus ?? "")}",
         LimitReason.Station => "station limit",
-        LimitReason.OutsideLimit => $"outside limit at bus {ReasonBus}",
+        LimitReason.OutsideLimit => $"outside limit at bus {names.Label(ReasonBus ?? "")}",
         LimitReason.Paused => "paused by the operator",
         LimitReason.Removed => "not in the scenario, but may still draw power",
         LimitReason.FairShare => "its fair share",

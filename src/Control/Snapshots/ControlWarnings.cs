@@ -13,6 +13,8 @@ internal sealed class ControlWarnings(Controller controller, PresentFlow flow)
     private const int MostWarningsOfAKind = 5;
     private const double MeterResolutionA = 0.05;
 
+    private FeederNames Names => flow.Feeder.Names;
+
     public string[] About(BusSnapshot[] buses, ConnectorSnapshot[] connectors, DateTimeOffset now) =>
         [.. ByKind(buses, connectors, now).SelectMany(Shortened)];
 
@@ -49,10 +51,11 @@ internal sealed class ControlWarnings(Controller controller, PresentFlow flow)
 
         yield return flow.Converged
             ? flow.Violations().Where(violation => !IsWithinTheFuse(violation, buses))
-                .Select(violation => $"At the present load, {violation}.")
+                .Select(violation => $"At the present load, {violation.Describe(Names)}.")
             : ["The present load is more than the feeder can carry at any voltage."];
         yield return buses.Where(bus => bus.Broken != BusLimits.None).Select(bus =>
-            $"Load that cannot be controlled breaks a limit at bus {bus.Id} ({bus.Broken}). Cars that would worsen it get no power.");
+            $"Load that cannot be controlled breaks a limit at bus {Names.Label(bus.Id)} ({bus.Broken}). " +
+            "Cars that would worsen it get no power.");
         yield return connectors.Where(connector => connector.Notice is not null).Select(connector => $"{connector.Id} {connector.Notice}");
         yield return connectors.Where(connector => connector is { State: ConnectorState.Uncontrolled, Notice: null })
             .Select(connector => $"{connector.Id} {connector.Why}, and counts at its rating.");
@@ -87,9 +90,10 @@ internal sealed class ControlWarnings(Controller controller, PresentFlow flow)
         }
 
         yield return controller.Estimate.BaseLoads.PeakyBuses.Select(bus =>
-            $"The other load at bus {bus} keeps making high peaks. Room is kept for the next one, until some minutes after the last.");
+            $"The other load at bus {Names.Label(bus)} keeps making high peaks. " +
+            "Room is kept for the next one, until some minutes after the last.");
         yield return controller.Estimate.BaseLoads.StaleBuses
-            .Select(bus => $"The measured base load of bus {bus} is stale. The larger of it and the planned load is in use.");
+            .Select(bus => $"The measured base load of bus {Names.Label(bus)} is stale. The larger of it and the planned load is in use.");
         yield return controller.Estimate.Meters.Values.Where(meter => meter.Trust.Doubt(now) is not null).Select(meter =>
             $"Meter {meter.Meter.Id} {meter.Trust.Doubt(now)}. The planned load is in use, or the last measured one if that is more.");
         yield return controller.Connectors.Where(one => one.WiredOtherwise is not null).Select(one =>

@@ -119,7 +119,7 @@ public sealed class InvariantPoint
         if (loads.Length > 0 && LoadTrial.FirstUnserved(network, loads) is (Vehicle load, BusReading[] buses))
         {
             double kw = stations.First(station => station.Bus == load.Bus).FixedKw;
-            throw Unstable(load.Bus, kw, Limits(network.Feeder, buses, bus => bus.Binding | bus.BrokenByBaseLoad));
+            throw Unstable(network.Feeder, load.Bus, kw, Limits(network.Feeder, buses, bus => bus.Binding | bus.BrokenByBaseLoad));
         }
 
         return loads.Select(each => each with { PowerCurve = new FlatCurve(each.MaxKw) });
@@ -135,7 +135,8 @@ public sealed class InvariantPoint
         Station LessFixedLoad(Station station) => stations.GetValueOrDefault(network.Feeder.IndexOf(station.Bus))?.FixedKw switch
         {
             null or 0 => station,
-            double kw when kw >= station.LimitKw => throw Unstable(station.Bus, kw, [new BindingLimit(BusLimits.Station, station.Bus)]),
+            double kw when kw >= station.LimitKw =>
+                throw Unstable(network.Feeder, station.Bus, kw, [new BindingLimit(BusLimits.Station, station.Bus)]),
             double kw => station with { LimitKw = station.LimitKw - kw },
         };
     }
@@ -145,14 +146,14 @@ public sealed class InvariantPoint
         if (station.FixedKw > 0 && station.StuckPerHour(offerKw) > 0)
         {
             throw buses[feeder.IndexOf(station.Bus)].Blocked
-                ? Unstable(station.Bus, station.FixedKw, Limits(feeder, buses, bus => bus.BrokenByBaseLoad))
+                ? Unstable(feeder, station.Bus, station.FixedKw, Limits(feeder, buses, bus => bus.BrokenByBaseLoad))
                 : new UnstableFeederException($"EVs at bus {station.Bus} stay until charged, but their weight is 0", []);
         }
     }
 
-    private static UnstableFeederException Unstable(string bus, double kw, BindingLimit[] limits) => new(
-        Invariant($"EVs at bus {bus} stay until charged and need {kw:0.###} kW on average, ") +
-        $"which with all other load is more than {BindingLimit.Name(limits)} can allow",
+    private static UnstableFeederException Unstable(Feeder feeder, string bus, double kw, BindingLimit[] limits) => new(
+        Invariant($"EVs at bus {feeder.Names.Label(bus)} stay until charged and need {kw:0.###} kW on average, ") +
+        $"which with all other load is more than {BindingLimit.Name(limits, feeder.Names)} can allow",
         limits);
 
     private static BindingLimit[] Limits(Feeder feeder, BusReading[] buses, Func<BusReading, BusLimits> pick) =>

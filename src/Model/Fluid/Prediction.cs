@@ -56,25 +56,30 @@ public sealed record BindingLimit(BusLimits Kind, string Bus)
     private const int MostNamed = 6;
 
     /// <summary>The limit in words.</summary>
-    public override string ToString() => Name([this]);
+    public override string ToString() => Name([this], FeederNames.None);
 
     internal static IEnumerable<BindingLimit> At(string bus, BusLimits limits) =>
         limits.Each().Select(kind => new BindingLimit(kind, bus));
 
-    internal static string Name(IEnumerable<BindingLimit> limits) =>
+    internal static string Name(IEnumerable<BindingLimit> limits, FeederNames names) =>
         string.Join("; ", limits.GroupBy(limit => limit.Kind, limit => limit.Bus, (kind, buses) => kind switch
         {
-            BusLimits.Voltage => $"the voltage at {NameBuses([.. buses])}",
-            BusLimits.Line => $"the line to {NameBuses([.. buses])}",
-            BusLimits.Unbalance => $"the unbalance of the line to {NameBuses([.. buses])}",
-            _ => $"the station limit at {NameBuses([.. buses])}",
+            BusLimits.Voltage => $"the voltage at {NameBuses([.. buses], names)}",
+            BusLimits.Line => NameLines([.. buses], names),
+            BusLimits.Unbalance => $"the unbalance of {NameLines([.. buses], names)}",
+            _ => $"the station limit at {NameBuses([.. buses], names)}",
         }));
 
-    private static string NameBuses(string[] buses) => buses.Length switch
+    private static string NameBuses(string[] buses, FeederNames names) => $"{(buses is [_] ? "bus" : "buses")} {Join(buses, names.Label)}";
+
+    private static string NameLines(string[] buses, FeederNames names) =>
+        buses.Any(names.DescribesLineTo) ? Join(buses, names.LineTo) : $"the line to {NameBuses(buses, names)}";
+
+    private static string Join(string[] buses, Func<string, string> name) => buses.Length switch
     {
-        1 => $"bus {buses[0]}",
-        <= MostNamed => $"buses {string.Join(", ", buses[..^1])} and {buses[^1]}",
-        _ => $"buses {string.Join(", ", buses[..MostNamed])} and {buses.Length - MostNamed} more",
+        1 => name(buses[0]),
+        <= MostNamed => $"{string.Join(", ", buses[..^1].Select(name))} and {name(buses[^1])}",
+        _ => $"{string.Join(", ", buses[..MostNamed].Select(name))} and {buses.Length - MostNamed} more",
     };
 }
 

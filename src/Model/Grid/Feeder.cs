@@ -40,6 +40,8 @@ public sealed class Feeder
     /// <summary>The number of buses, substations included.</summary>
     public int BusCount => _buses.Length;
 
+    internal FeederNames Names => new(this);
+
     internal ReadOnlySpan<BusParameters> Buses => _buses;
 
     /// <summary>The per-phase form, by bus. It is built on first use, and must not be changed.</summary>

@@ -40,6 +40,9 @@ public sealed record FeederData
     /// <summary>Where buses lie on a map, by id, with y upwards. Some or all may be missing.</summary>
     internal IReadOnlyDictionary<string, (double X, double Y)> Coordinates { get; init; } =
         ReadOnlyDictionary<string, (double, double)>.Empty;
+
+    /// <summary>What the source file calls its buses, by id. Some or all may be missing, and two may be the same.</summary>
+    internal IReadOnlyDictionary<string, string> BusNames { get; init; } = ReadOnlyDictionary<string, string>.Empty;
 }
 
 /// <summary>A series impedance between two buses, for the positive sequence. Both parts may be 0.</summary>
@@ -76,6 +79,12 @@ public sealed record Line(string From, string To, double ResistanceOhm, double R
 
     /// <summary>What one amp on each conductor carries at nominal voltage, unless the line has three phases at the base voltage.</summary>
     internal double? KvaPerA { get; init; }
+
+    /// <summary>What the source file calls it.</summary>
+    internal string? Name { get; init; }
+
+    /// <summary>Only for its description: the ratio and the impedance say how it behaves.</summary>
+    internal bool IsTransformer { get; init; }
 }
 
 /// <summary>A bus whose voltage the grid above holds fixed.</summary>

@@ -31,14 +31,18 @@ public sealed record LimitViolation(ViolationKind Kind, string Bus, double Value
     private string OnPhase => Phase is null ? "" : $" on {Phase}";
 
     /// <summary>The violation in words.</summary>
-    public override string ToString() => Kind switch
+    public override string ToString() => Describe(FeederNames.None);
+
+    internal string Describe(FeederNames names) => Kind switch
     {
-        ViolationKind.Undervoltage => Invariant($"bus {Bus} is at {Value:0.0000} pu{OnPhase}, below the minimum of {Limit:0.####} pu"),
-        ViolationKind.Overvoltage => Invariant($"bus {Bus} is at {Value:0.0000} pu{OnPhase}, above the maximum of {Limit:0.####} pu"),
-        ViolationKind.Overcurrent => Invariant($"the line to bus {Bus} carries {Value:0.0} A{OnPhase}, above its limit of {Limit:0.#} A"),
+        ViolationKind.Undervoltage =>
+            Invariant($"bus {names.Label(Bus)} is at {Value:0.0000} pu{OnPhase}, below the minimum of {Limit:0.####} pu"),
+        ViolationKind.Overvoltage =>
+            Invariant($"bus {names.Label(Bus)} is at {Value:0.0000} pu{OnPhase}, above the maximum of {Limit:0.####} pu"),
+        ViolationKind.Overcurrent => Invariant($"{names.LineTo(Bus)} carries {Value:0.0} A{OnPhase}, above its limit of {Limit:0.#} A"),
         ViolationKind.Unbalance =>
-            Invariant($"the phases of the line to bus {Bus} differ by {Value:0.0} A, above its limit of {Limit:0.#} A"),
-        _ => Invariant($"the line to bus {Bus} carries {Value:0.0} kVA, above its limit of {Limit:0.#} kVA"),
+            Invariant($"the phases of {names.LineTo(Bus)} differ by {Value:0.0} A, above its limit of {Limit:0.#} A"),
+        _ => Invariant($"{names.LineTo(Bus)} carries {Value:0.0} kVA, above its limit of {Limit:0.#} kVA"),
     };
 
     internal static IEnumerable<LimitViolation> At(Feeder feeder, int bus, double voltagePu, double apparentKva)

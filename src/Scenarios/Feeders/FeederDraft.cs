@@ -53,6 +53,8 @@ internal sealed class FeederDraft(Place origin)
 
     public Dictionary<string, (double X, double Y)> Coordinates { get; } = [];
 
+    public Dictionary<string, string> NamesOfBuses { get; } = [];
+
     public IEnumerable<string> BusIds => Buses.Concat(Lines.SelectMany(line => (string[])[line.From, line.To]));
 
     /// <summary>Notes where an element was given, and returns it.</summary>
@@ -61,6 +63,14 @@ internal sealed class FeederDraft(Place origin)
     {
         _places[element] = place;
         return element;
+    }
+
+    public void NameBus(string id, string? name)
+    {
+        if (Names.Tidy(name) is { } tidy)
+        {
+            NamesOfBuses[id] = tidy;
+        }
     }
 
     public Place PlaceOf(object element) => _places.GetValueOrDefault(element, origin);
@@ -117,6 +127,7 @@ internal sealed class FeederDraft(Place origin)
                 MaxVoltagePu = maxVoltagePu,
                 GivenPhases = GivenPhases,
                 Coordinates = Coordinates,
+                BusNames = NamesOfBuses,
             });
             if (faults.Count == 0)
             {

@@ -26,6 +26,8 @@ internal static class FeederTables
             string to = row.Required("to").Id();
             from = buses.Find(from) ?? from;
             to = buses.Find(to) ?? to;
+            draft.NameBus(from, InTable(row, "from_name")?.Text());
+            draft.NameBus(to, InTable(row, "to_name")?.Text());
             bool open = row.Optional("open")?.Boolean() == true || InTable(row, "in_service")?.Choice(States) == false;
             if (existing[Ends(from, to)].FirstOrDefault(line => !replaced.ContainsKey(line)) is { } old)
             {
@@ -89,7 +91,7 @@ internal static class FeederTables
 
     public static void AddLoads(FeederDraft draft, IEnumerable<FieldSet> rows)
     {
-        var buses = new BusNames(draft.BusIds);
+        var buses = new BusNames(draft.BusIds, draft.NamesOfBuses);
         foreach (FieldSet row in rows)
         {
             string bus = buses.Resolve(row.Required("bus"));
@@ -113,6 +115,7 @@ internal static class FeederTables
 
     private static Line Amend(Line line, FieldSet row) => WithFuse(line, row) with
     {
+        Name = Names.Tidy(row.Optional("name")?.Text()) ?? line.Name,
         ResistanceOhm = Ohms(row, "r_ohm") ?? line.ResistanceOhm,
         ReactanceOhm = Ohms(row, "x_ohm") ?? line.ReactanceOhm,
         ZeroSequenceResistanceOhm = Ohms(row, "r0_ohm") ?? line.ZeroSequenceResistanceOhm,

@@ -8,6 +8,10 @@ namespace EvAgents.Scenarios.Feeders;
 /// <summary>A line or transformer as a π section behind an ideal transformer, in per unit of 1 MVA and its buses' voltages.</summary>
 internal sealed record Branch(string From, string To, Complex Impedance, Place Place)
 {
+    public string? Name { get; init; }
+
+    public bool IsTransformer { get; init; }
+
     public Complex FromAdmittance { get; init; }
 
     public Complex ToAdmittance { get; init; }
@@ -35,9 +39,10 @@ internal sealed class ImportedGrid(FeederDraft draft)
     /// <summary>Whether the file's ratings stand for currents at nominal voltage.</summary>
     public bool RatesByCurrent { get; init; }
 
-    public void AddBus(string id, double nominalKv, double? minVoltagePu)
+    public void AddBus(string id, double nominalKv, double? minVoltagePu, string? name)
     {
         draft.Buses.Add(id);
+        draft.NameBus(id, name);
         _buses.Add((nominalKv, minVoltagePu));
     }
 
@@ -111,6 +116,8 @@ internal sealed class ImportedGrid(FeederDraft draft)
             Complex? zeroOhm = branch.ZeroImpedance * (baseKv * baseKv);
             draft.Lines.Add(draft.At(branch.Place, new Line(branch.From, branch.To, ohm.Real, ohm.Imaginary)
             {
+                Name = Names.Tidy(branch.Name),
+                IsTransformer = branch.IsTransformer,
                 TapRatio = branch.TapRatio,
                 LimitKva = branch.LimitMva * KiloPerMega,
                 RatedByCurrent = RatesByCurrent,
@@ -139,6 +146,7 @@ internal sealed class ImportedGrid(FeederDraft draft)
             (a.LimitMva ?? double.PositiveInfinity) / shareOfA.Magnitude, (b.LimitMva ?? double.PositiveInfinity) / shareOfB.Magnitude);
         return a with
         {
+            Name = Names.Together(a.Name, b.Name),
             Impedance = a.Impedance * shareOfA,
             ZeroImpedance = a.ZeroImpedance * b.ZeroImpedance / (a.ZeroImpedance + b.ZeroImpedance),
             LimitMva = double.IsFinite(limit) ? limit : null,

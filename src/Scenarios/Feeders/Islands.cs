@@ -13,7 +13,7 @@ internal static class Islands
     /// <summary>Makes one bus the only substation, and leaves out the source's other islands.</summary>
     public static void KeepOnly(FeederDraft draft, Field root, ICollection<string> warnings)
     {
-        string bus = new BusNames(draft.BusIds).Resolve(root);
+        string bus = new BusNames(draft.BusIds, draft.NamesOfBuses).Resolve(root);
         draft.RemoveBuses(Unsupplied(draft, [bus]).Contains);
         if (draft.Substations.RemoveAll(other => other.Bus != bus) > 0)
         {

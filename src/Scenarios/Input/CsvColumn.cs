@@ -3,7 +3,10 @@ namespace EvAgents.Scenarios.Input;
 /// <summary>A column that a reader wants, with the other names that it goes by. Case, spaces and punctuation do not count.</summary>
 internal sealed record CsvColumn(string Name, params string[] OtherNames)
 {
-    public bool Optional { get; init; }
+    public bool Optional { get => field || IsLabel; init; }
+
+    /// <summary>Whether it is only shown. Of several such columns, the one whose name comes first here is taken.</summary>
+    public bool IsLabel { get; init; }
 
     /// <summary>Other columns, any of which will do in place of this one.</summary>
     public IReadOnlyList<string> Substitutes { get; init; } = [];

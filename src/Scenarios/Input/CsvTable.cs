@@ -183,6 +183,8 @@ internal sealed class CsvTable : IDisposable
             _wantedColumns[column.Name] = found switch
             {
                 [int only] => (only, column.FactorOf(Header[only])!.Value),
+                [_, ..] when column.IsLabel =>
+                    (found.MinBy(index => Array.FindIndex(column.OtherNames, name => Names.Fold(name) == Names.Fold(Header[index]))), 1),
                 [] when column.Optional || columns.Any(other => column.Substitutes.Contains(other.Name) && Header.Any(other.Matches)) =>
                     (-1, 1),
                 [] => throw HeaderPlace.Error(

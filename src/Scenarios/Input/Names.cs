@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text;
 using EvAgents.Model;
 
@@ -11,6 +12,21 @@ internal static class Names
 
     /// <summary>Only the letters and digits, in lower case: "Max (kW)", "maxKw" and "max_kw" all give "maxkw".</summary>
     public static string Fold(string name) => string.Concat(name.Where(char.IsLetterOrDigit).Select(char.ToLowerInvariant));
+
+    /// <summary>What a file calls a bus or a line, as one short line that cannot disturb the text around it; null for none.</summary>
+    public static string? Tidy(string? name)
+    {
+        string visible = string.Concat((name ?? "").EnumerateRunes().Take(InputLimits.IdLength)
+            .Where(rune => Rune.GetUnicodeCategory(rune) != UnicodeCategory.Format && rune.Value is not (0xfffe or 0xffff))
+            .Select(rune => Rune.IsControl(rune) || Rune.IsWhiteSpace(rune) ? " " : rune.ToString()));
+        string line = string.Join(' ', visible.Split(' ', StringSplitOptions.RemoveEmptyEntries));
+        return line.Length == 0 ? null
+            : line.Length <= LongestQuoted ? line
+            : $"{line[..(char.IsHighSurrogate(line[LongestQuoted - 1]) ? LongestQuoted - 1 : LongestQuoted)]}…";
+    }
+
+    /// <summary>The name of several elements that act as one.</summary>
+    public static string? Together(params IEnumerable<string?> names) => Tidy(string.Join(" + ", names.OfType<string>().Distinct()));
 
     /// <summary>Text in quotes, cut short and with control characters spelled out, so that it is safe in a message.</summary>
     public static string Quote(string text)

@@ -111,7 +111,7 @@ internal sealed record LiveSection
 
     private static List<Charger> ReadChargers(List<YamlSection> items, ChargingNetwork network)
     {
-        var buses = new BusNames(network.Feeder.BusIds);
+        var buses = new BusNames(network.Feeder);
         List<Charger> chargers = [];
         Dictionary<string, long> lineOfId = [];
         foreach (YamlSection keys in items)

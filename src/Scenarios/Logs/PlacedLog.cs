@@ -65,7 +65,7 @@ public sealed class PlacedLog
     private void PlaceByName(ChargingLog log, Feeder feeder, Dictionary<string, int> sessions, IReadOnlyDictionary<string, string> chosen)
     {
         var place = new Place(log.Path);
-        var buses = new BusNames(feeder.BusIds);
+        var buses = new BusNames(feeder);
         foreach ((string station, string bus) in chosen)
         {
             _busOfStation[station] = sessions.ContainsKey(station)

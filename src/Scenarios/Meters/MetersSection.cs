@@ -19,7 +19,7 @@ internal static class MetersSection
 
     public static List<MeterSettings> Read(IReadOnlyList<YamlValue> items, ChargingNetwork network, MqttSettings? broker)
     {
-        var buses = new BusNames(network.Feeder.BusIds);
+        var buses = new BusNames(network.Feeder);
         Dictionary<string, long> lineOfId = [];
         Dictionary<string, long> lineOfBus = [];
         List<MeterSettings> meters = [];

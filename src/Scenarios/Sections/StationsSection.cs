@@ -14,7 +14,7 @@ internal static class StationsSection
     public static (ChargingNetwork Network, Traffic Traffic) Read(
         IReadOnlyList<YamlValue> items, Feeder feeder, AllocationSettings settings, EvTypesSection types, DailyProfile? loadProfile)
     {
-        var buses = new BusNames(feeder.BusIds);
+        var buses = new BusNames(feeder);
         OrderedDictionary<string, (Station Station, YamlSection Keys)> stations = [];
         foreach (YamlSection keys in items.Select(item => item.Section(Keys)))
         {

@@ -1,4 +1,5 @@
 using EvAgents.Control.Snapshots;
+using EvAgents.Model.Grid;
 
 namespace EvAgents.Service.Dashboard;
 
@@ -38,9 +39,10 @@ internal sealed record ConnectorQuery(
         _ => Dashboard.Concern.Slowed,
     };
 
-    public object Answer(IReadOnlyList<ConnectorSnapshot> connectors)
+    public object Answer(IReadOnlyList<ConnectorSnapshot> connectors, FeederNames names)
     {
-        List<ConnectorSnapshot> matches = [.. connectors.Where(Matches).OrderBy(connector => AsListed ? default : ConcernOf(connector))];
+        List<ConnectorSnapshot> matches =
+            [.. connectors.Where(connector => Matches(connector, names)).OrderBy(connector => AsListed ? default : ConcernOf(connector))];
         int pages = Math.Max(1, (matches.Count + RowsPerPage - 1) / RowsPerPage);
         int page = Math.Clamp(Page, 0, pages - 1);
         return new
@@ -55,6 +57,7 @@ internal sealed record ConnectorQuery(
                 connector.Id.Charger,
                 connector.Id.Number,
                 connector.Bus,
+                BusLabel = names.Label(connector.Bus),
                 connector.Plugged,
                 connector.Phases,
                 connector.PhasesLearnt,
@@ -65,18 +68,18 @@ internal sealed record ConnectorQuery(
                 connector.State,
                 connector.LimitKw,
                 connector.PowerKw,
-                connector.Why,
+                Why = connector.Explain(names),
                 Concern = ConcernOf(connector),
             }),
         };
     }
 
-    private bool Matches(ConnectorSnapshot connector) =>
+    private bool Matches(ConnectorSnapshot connector, FeederNames names) =>
         (Concern is null || Concern == ConcernOf(connector)) &&
         (Bus is null || Bus == connector.Bus) &&
-        (Why is null || Why == connector.Why) &&
-        (Search.Length == 0 || Holds(connector.Id.ToString()) || Holds(connector.Bus) || Holds(connector.Why) ||
-            Holds(connector.State.ToString()));
+        (Why is null || Why == connector.Explain(names)) &&
+        (Search.Length == 0 || Holds(connector.Id.ToString()) || Holds(names.Label(connector.Bus)) ||
+            Holds(connector.Explain(names)) || Holds(connector.State.ToString()));
 
     private bool Holds(string text) => text.Contains(Search, StringComparison.OrdinalIgnoreCase);
 }

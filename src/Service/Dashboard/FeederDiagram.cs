@@ -40,6 +40,8 @@ internal sealed class FeederDiagram
             Buses = feeder.BusIds.Select((id, bus) => new
             {
                 Id = id,
+                Label = feeder.Names.Label(id),
+                LineName = feeder.Names.OfLineTo(id),
                 Parent = feeder.ParentOf(bus),
                 Column = layout.ColumnOf(bus),
                 Row = layout.RowOf(bus),

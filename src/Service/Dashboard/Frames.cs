@@ -31,11 +31,11 @@ internal sealed class Frames(
         };
     }
 
-    private static IEnumerable<object> Reasons(IReadOnlyList<ConnectorSnapshot> connectors) =>
+    private IEnumerable<object> Reasons(IReadOnlyList<ConnectorSnapshot> connectors) =>
         from connector in connectors
         let concern = ConnectorQuery.ConcernOf(connector)
         where concern is Concern.Fault or Concern.Slowed
-        group connector by (Concern: concern, connector.Why) into alike
+        group connector by (Concern: concern, Why: connector.Explain(Feeder.Names)) into alike
         let buses = alike.Select(connector => connector.Bus).Distinct().ToList()
         orderby alike.Key.Concern, alike.Count() descending
         select new
@@ -43,7 +43,7 @@ internal sealed class Frames(
             alike.Key.Why,
             alike.Key.Concern,
             Count = alike.Count(),
-            Buses = buses.Take(BusesNamedForAReason),
+            Buses = buses.Take(BusesNamedForAReason).Select(Feeder.Names.Label),
             BusCount = buses.Count,
         };
 
@@ -99,7 +99,7 @@ internal sealed class Frames(
         ConnectorCount = snapshot.Connectors.Count,
         Reasons = Reasons(snapshot.Connectors),
         SlowestBuses = SlowestBuses(snapshot.Connectors),
-        Connectors = query.Answer(snapshot.Connectors),
+        Connectors = query.Answer(snapshot.Connectors, Feeder.Names),
         Solve = snapshot.LastSolve is (var report, var at, var duration)
             ? new { report.Status, report.Residuals, Seconds = duration.TotalSeconds, AgeS = (snapshot.TakenAt - at).TotalSeconds }
             : null,

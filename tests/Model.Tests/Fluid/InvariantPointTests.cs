@@ -55,7 +55,7 @@ public class InvariantPointTests
 
         Assert.Equal(
             "the voltage at buses 1, 2 and 3; the line to bus 1; the station limit at buses 1, 2, 3, 4, 5, 6 and 3 more",
-            BindingLimit.Name([.. At(BusLimits.Voltage, 3), .. At(BusLimits.Line, 1), .. At(BusLimits.Station, 9)]));
+            BindingLimit.Name([.. At(BusLimits.Voltage, 3), .. At(BusLimits.Line, 1), .. At(BusLimits.Station, 9)], FeederNames.None));
     }
 
     [Fact]

@@ -92,13 +92,13 @@ internal sealed class AllocateResult
     };
 
     private string Lowest(PowerFlow exact) =>
-        exact.Converged ? ScenarioText.Voltage(exact.MinVoltagePu, Feeder.BusIds[exact.WeakestBus]) : "the voltage collapses";
+        exact.Converged ? ScenarioText.Voltage(exact.MinVoltagePu, Feeder, Feeder.BusIds[exact.WeakestBus]) : "the voltage collapses";
 
     private Table<(Vehicle Vehicle, double Kw)> Vehicles()
     {
         Table<(Vehicle Vehicle, double Kw)> table = Table.Of("vehicles", "Vehicles", _rates)
             .Text("id", "EV", rate => rate.Vehicle.Id)
-            .Text("bus", "Bus", rate => rate.Vehicle.Bus)
+            .Bus(Feeder, rate => rate.Vehicle.Bus)
             .Number("kw", "Rate", "kW", rate => rate.Kw)
             .Number("max_kw", "Maximum", "kW", rate => rate.Vehicle.MaxKw)
             .Number("weight", "Weight", "", rate => rate.Vehicle.Weight);

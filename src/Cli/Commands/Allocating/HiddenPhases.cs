@@ -41,7 +41,7 @@ internal sealed record HiddenPhases(HiddenPhases.Trough AllCharging, HiddenPhase
 
     private static Trough Lowest(UnbalancedFlow flow, EvDraw[] draws) => !flow.Solve(draws)
         ? new Trough(0, "the voltage collapses")
-        : new Trough(flow.MinVoltagePu, $"{ScenarioText.Voltage(flow.MinVoltagePu, flow.Feeder.BusIds[flow.WeakestBus])} on " +
+        : new Trough(flow.MinVoltagePu, $"{ScenarioText.Voltage(flow.MinVoltagePu, flow.Feeder, flow.Feeder.BusIds[flow.WeakestBus])} on " +
             $"{flow.PhasesAt(flow.WeakestBus).MinBy(phase => flow.VoltagePu(flow.WeakestBus, phase))}");
 
     internal sealed record Trough(double VoltagePu, string Text);

@@ -1,4 +1,5 @@
 using EvAgents.Model.Fluid;
+using EvAgents.Model.Grid;
 using EvAgents.Model.Planning;
 using EvAgents.Reports;
 using EvAgents.Reports.Charts;
@@ -27,7 +28,7 @@ internal static class CapacityResult
             Findings = [.. Findings(plan)],
             Charts = [Chart(target, plan)],
             Warnings = [.. PlanningText.Warnings(scenario)],
-            Conclusion = Conclusion(target, plan),
+            Conclusion = Conclusion(target, plan, scenario.Network.Feeder.Names),
             Json = new
             {
                 plan.Outcome,
@@ -72,14 +73,14 @@ internal static class CapacityResult
         }
     }
 
-    private static string Conclusion(CapacityTarget target, CapacityPlan plan)
+    private static string Conclusion(CapacityTarget target, CapacityPlan plan, FeederNames names)
     {
         CapacityPoint at = plan.Capacity;
-        string host = target.Bus is null ? "The feeder" : $"The station at bus {target.Bus}";
+        string host = target.Bus is null ? "The feeder" : $"The station at bus {names.Label(target.Bus)}";
         bool turnsAway = TurnedAway(at) > NotableShare;
         string?[] causes =
         [
-            plan.BindingLimits.Count > 0 ? BindingLimit.Name(plan.BindingLimits) : null,
+            plan.BindingLimits.Count > 0 ? BindingLimit.Name(plan.BindingLimits, names) : null,
             target.CountsTurnedAway && turnsAway ? "the number of spaces" : null,
         ];
         string cause = string.Join(", and ", causes.OfType<string>());

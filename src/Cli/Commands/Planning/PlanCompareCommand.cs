@@ -48,7 +48,7 @@ internal sealed class PlanCompareCommand : ICommandDefinition
                     (settings.ControlIntervalSeconds > 0 ? $"every {settings.ControlIntervalSeconds} s" : "at every event")),
                 SimulationOptions.Describe(outcomes[0].Result, settings.Seed),
             ],
-            Tables = [PolicyTable(outcomes), StationTable(outcomes)],
+            Tables = [PolicyTable(outcomes), StationTable(scenario.Network.Feeder, outcomes)],
             Charts = Charts(outcomes),
             Warnings = [.. ScenarioText.Warnings(scenario), .. comparison.Warnings],
             Conclusion = Conclusion(outcomes, scenario.Network.Settings.PowerFlow),
@@ -76,10 +76,10 @@ internal sealed class PlanCompareCommand : ICommandDefinition
             "a voltage was below its limit, or a line or station over it, for the hours shown.",
     };
 
-    private static Table<(string Policy, SimulatedStation Station)> StationTable(IReadOnlyList<PolicyOutcome> outcomes) =>
+    private static Table<(string Policy, SimulatedStation Station)> StationTable(Feeder feeder, IReadOnlyList<PolicyOutcome> outcomes) =>
         Table.Of("stations", "Stations", outcomes.SelectMany(one => one.Result.Stations, (one, station) => (one.Policy, Station: station)))
             .Text("policy", "Policy", row => row.Policy)
-            .Text("bus", "Bus", row => row.Station.Bus)
+            .Bus(feeder, row => row.Station.Bus)
             .Number("energy_kwh", "Energy", "kWh", row => row.Station.ReceivedKwh)
             .Percent("success_probability", "Fully charged", row => row.Station.SuccessProbability)
             .Percent("energy_share", "Energy met", row => row.Station.EnergyShare) with

@@ -15,6 +15,7 @@ internal static class WeightsResult
 
     public static Result Of(Scenario scenario, WeightPlan plan, string? writtenTo)
     {
+        Feeder feeder = scenario.Network.Feeder;
         Row[] rows = Rows(plan);
         Prediction best = plan.Prediction;
         Prediction equal = plan.EqualWeights;
@@ -24,7 +25,7 @@ internal static class WeightsResult
             Tables =
             [
                 Table.Of("stations", "Stations", rows)
-                    .Text("bus", "Bus", row => row.Bus)
+                    .Bus(feeder, row => row.Bus)
                     .Number("path_resistance_ohm", "Path resistance", "ohm", row => row.PathResistanceOhm)
                     .Number("weight", "Weight", "", row => row.Weight, decimals: 6)
                     .Number("power_kw", "Power", "kW", row => row.PowerKw, decimals: 1)
@@ -37,7 +38,7 @@ internal static class WeightsResult
                 new("Fully charged at equal weights", Words.Quantity(equal.ChargedPerHour, "EVs an hour")),
                 new("Share of the admitted", Words.Percent(best.SuccessProbability)),
                 new("Share at equal weights", Words.Percent(equal.SuccessProbability)),
-                new("Binding limits", best.BindingLimits.Count == 0 ? "none" : BindingLimit.Name(best.BindingLimits)),
+                new("Binding limits", best.BindingLimits.Count == 0 ? "none" : BindingLimit.Name(best.BindingLimits, feeder.Names)),
             ],
             Charts = [Chart(rows)],
             Warnings =

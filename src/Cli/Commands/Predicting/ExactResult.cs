@@ -1,5 +1,6 @@
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Fluid;
+using EvAgents.Model.Grid;
 using EvAgents.Reports;
 using EvAgents.Reports.Charts;
 using EvAgents.Scenarios;
@@ -25,7 +26,7 @@ internal static class ExactResult
                 ScenarioText.Control(scenario.Network.Settings, AllocationMethod.Newton),
                 new Fact("Model", $"{model}, allocating at every event"),
             ],
-            Tables = [Classes(classes)],
+            Tables = [Classes(scenario.Network.Feeder, classes)],
             Findings = [new Fact("Uncharged", Words.Quantity(uncharged, "EVs")), new Fact("Solve", Timing.Describe(seconds))],
             Charts =
             [
@@ -57,9 +58,10 @@ internal static class ExactResult
         };
     }
 
-    private static Table<(ExactClass Exact, ClassPrediction Fluid)> Classes((ExactClass Exact, ClassPrediction Fluid)[] classes) =>
+    private static Table<(ExactClass Exact, ClassPrediction Fluid)> Classes(
+        Feeder feeder, (ExactClass Exact, ClassPrediction Fluid)[] classes) =>
         Table.Of("classes", "EVs by station and type", classes)
-            .Text("bus", "Bus", each => each.Exact.Bus)
+            .Bus(feeder, each => each.Exact.Bus)
             .Text("type", "Type", each => each.Exact.Type)
             .Number("admitted_per_hour", "Admitted", "EVs/h", each => each.Exact.AdmittedPerHour)
             .Number("rate_kw", "Rate per EV", "kW", each => each.Exact.RateKw)

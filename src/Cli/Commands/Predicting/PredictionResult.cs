@@ -28,8 +28,8 @@ internal static class PredictionResult
             ],
             Tables =
             [
-                Classes(prediction),
-                .. PhaseViews.ClassTables(prediction),
+                Classes(feeder, prediction),
+                .. PhaseViews.ClassTables(feeder, prediction),
                 .. views.Phases.Tables.Prepend(views.Table()).Select(table => table with { TerminalRows = 0 }),
             ],
             Findings =
@@ -73,9 +73,9 @@ internal static class PredictionResult
         };
     }
 
-    private static Table<ClassPrediction> Classes(Prediction prediction) =>
+    private static Table<ClassPrediction> Classes(Feeder feeder, Prediction prediction) =>
         Table.Of("classes", "EVs by station and type", prediction.Classes)
-            .Text("bus", "Bus", each => each.Bus)
+            .Bus(feeder, each => each.Bus)
             .Text("type", "Type", each => each.Type)
             .Number("admitted_per_hour", "Admitted", "EVs/h", each => each.AdmittedPerHour)
             .Number("parked", "Parked", "EVs", each => each.Parked)

@@ -53,7 +53,8 @@ internal sealed class FeederResult(Scenario scenario)
     {
         int[] substations = [.. _feeder.ChildrenOf(Feeder.NoParent)];
         string onPhase = Phases is null ? "" : $", on {Phases.LowestPhase(_flow.WeakestBus)}";
-        yield return new Fact("Lowest voltage", ScenarioText.Voltage(_flow.MinVoltagePu, _feeder.BusIds[_flow.WeakestBus]) + onPhase);
+        yield return new Fact(
+            "Lowest voltage", ScenarioText.Voltage(_flow.MinVoltagePu, _feeder, _feeder.BusIds[_flow.WeakestBus]) + onPhase);
         yield return new Fact(
             "Supply",
             $"{Words.Quantity(substations.Sum(_flow.ActiveKw), "kW")}, {Words.Quantity(substations.Sum(_flow.ReactiveKvar), "kvar")}");
@@ -63,7 +64,7 @@ internal sealed class FeederResult(Scenario scenario)
     private Table WeakestBuses()
     {
         Table<int> table = Table.Of("buses", "Weakest buses", Buses.OrderBy(_flow.VoltagePu))
-            .Text("id", "Bus", bus => _feeder.BusIds[bus])
+            .Bus(_feeder, bus => _feeder.BusIds[bus], key: "id")
             .Number("voltage_pu", Phases is null ? "Voltage" : "Lowest", "pu", bus => _flow.VoltagePu(bus), decimals: 4);
         return (Phases?.WithVoltages(table) ?? table)
             .Number("margin_pu", "Above minimum", "pu", bus => _flow.VoltagePu(bus) - _feeder.MinVoltagePu(bus), decimals: 4)
@@ -76,6 +77,7 @@ internal sealed class FeederResult(Scenario scenario)
         Table<int> table = Table.Of("lines", "Fullest lines", FedBuses.OrderByDescending(Loading).ThenByDescending(_flow.ApparentKva))
             .Text("from", "From", ParentId)
             .Text("to", "To", bus => _feeder.BusIds[bus])
+            .SourceNames("name", "Name", bus => _feeder.LineTo(bus)!.Name)
             .Number("p_kw", "Active", "kW", bus => _flow.ActiveKw(bus))
             .Number("q_kvar", "Reactive", "kvar", bus => _flow.ReactiveKvar(bus));
         if (Phases is null || FedBuses.Any(bus => _feeder.LineTo(bus) is { LimitKva: not null, RatedByCurrent: false }))
@@ -103,12 +105,18 @@ internal sealed class FeederResult(Scenario scenario)
         LossKw = Solved(_flow.LossKw),
         MinVoltagePu = Solved(_flow.MinVoltagePu),
         Violations = violations,
-        Buses = Buses.Select(bus => new { Id = _feeder.BusIds[bus], VoltagePu = Solved(_flow.VoltagePu(bus)) }),
+        Buses = Buses.Select(bus => new
+        {
+            Id = _feeder.BusIds[bus],
+            Name = _feeder.Names.OfBus(_feeder.BusIds[bus]),
+            VoltagePu = Solved(_flow.VoltagePu(bus)),
+        }),
         Nodes = Phases?.Nodes(),
         Lines = FedBuses.Select(bus => new
         {
             From = ParentId(bus),
             To = _feeder.BusIds[bus],
+            _feeder.LineTo(bus)!.Name,
             PKw = Solved(_flow.ActiveKw(bus)),
             QKvar = Solved(_flow.ReactiveKvar(bus)),
             SKva = Solved(_flow.ApparentKva(bus)),

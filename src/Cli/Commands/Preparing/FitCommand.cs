@@ -61,7 +61,7 @@ internal sealed class FitCommand : ICommandDefinition
         string written = output is null
             ? "Add --output FILE.yaml to write a scenario with this traffic."
             : $"Wrote {output}, with this traffic on {source ?? $"{DefaultFeeder} (--scenario chooses another feeder)"}.";
-        return FitResult.Describe(fit, placed, written) with
+        return FitResult.Describe(fit, placed, scenario?.Network.Feeder, written) with
         {
             Warnings =
             [

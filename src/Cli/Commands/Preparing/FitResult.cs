@@ -1,5 +1,6 @@
 using EvAgents.Cli.Shell;
 using EvAgents.Model.Demand;
+using EvAgents.Model.Grid;
 using EvAgents.Reports;
 using EvAgents.Reports.Charts;
 using EvAgents.Scenarios.Logs;
@@ -9,7 +10,7 @@ namespace EvAgents.Cli.Commands.Preparing;
 /// <summary>What <c>fit</c> shows.</summary>
 internal static class FitResult
 {
-    public static Result Describe(LogFit fit, PlacedLog? placed, string nextStep)
+    public static Result Describe(LogFit fit, PlacedLog? placed, Feeder? feeder, string nextStep)
     {
         ChargingLog log = fit.Log;
         double hours = log.Days * DailyProfile.HoursPerDay;
@@ -21,7 +22,7 @@ internal static class FitResult
         return new Result("Charging log")
         {
             Inputs = [.. LogArguments.Describe(log)],
-            Tables = [TypeTable(types), StationTable(stations, placed is not null), HourTable(byHour)],
+            Tables = [TypeTable(types), StationTable(stations, feeder), HourTable(byHour)],
             Findings =
             [
                 new Fact("Mean energy", Words.Quantity(fit.MeanEnergyKwh, "kWh")),
@@ -65,13 +66,13 @@ internal static class FitResult
         .Number("mean_energy_kwh", "Mean energy", "kWh", type => type.MeanEnergyKwh)
         .Number("mean_parking_hours", "Mean stay", "h", type => type.MeanParkingHours);
 
-    private static Table<StationRow> StationTable(StationRow[] stations, bool placed)
+    private static Table<StationRow> StationTable(StationRow[] stations, Feeder? feeder)
     {
         Table<StationRow> table = Table.Of("stations", "Stations", stations)
             .Text("station", "Station", station => station.Name.Length > 0 ? station.Name : "(none)")
             .Number("sessions", "Sessions", "", station => station.Sessions, 0)
             .Number("arrivals_per_hour", "Arrivals", "per h", station => station.ArrivalsPerHour);
-        return (placed ? table.Text("bus", "Bus", station => station.Bus) : table) with { TerminalRows = 12 };
+        return (feeder is null ? table : table.Bus(feeder, station => station.Bus)) with { TerminalRows = 12 };
     }
 
     private static Table<(int Index, double Item)> HourTable(double[] byHour) =>

@@ -92,7 +92,7 @@ internal sealed class InitCommand : ICommandDefinition
             Tables =
             [
                 Table.Of("stations", "Made-up stations", stations)
-                    .Text("bus", "Bus", row => row.Station.Bus)
+                    .Bus(scenario.Network.Feeder, row => row.Station.Bus)
                     .Number("spaces", "Spaces", "", row => row.Station.Spaces, decimals: 0)
                     .Number("arrivals_per_hour", "Arrivals", "per hour", row => row.Arrivals.PerHour, decimals: 1),
             ],

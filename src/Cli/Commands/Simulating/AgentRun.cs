@@ -55,7 +55,7 @@ internal sealed class AgentRun
     public Fact[] Findings =>
     [
         new("Lowest voltage, exact AC", Outcome.MinVoltagePu > 0
-            ? ScenarioText.Voltage(Outcome.MinVoltagePu, Outcome.MinVoltageBus)
+            ? ScenarioText.Voltage(Outcome.MinVoltagePu, Scenario.Network.Feeder, Outcome.MinVoltageBus)
             : "collapsed"),
         .. SimulatedRow.LowestByPhase(Outcome).Select(each => new Fact($"Lowest on {each.Phase}", $"{each.VoltagePu:0.0000} pu")),
         new("Lowest voltage, agents' model", $"{ModelMinVoltagePu:0.0000} pu"),

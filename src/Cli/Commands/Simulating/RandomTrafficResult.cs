@@ -34,11 +34,11 @@ internal sealed class RandomTrafficResult
     public Result Describe(int seed)
     {
         var total = new SimulatedRow(null, null, Outcome.Total, _prediction);
-        Table stations = Compare(SimulatedRow.StationTable(_stations)) with
+        Table stations = Compare(SimulatedRow.StationTable(_scenario.Network.Feeder, _stations)) with
         {
             Note = "± is the half-width of a 95 % confidence interval.",
         };
-        Table classes = Compare(SimulatedRow.ClassTable(_classes)) with { TerminalRows = 0 };
+        Table classes = Compare(SimulatedRow.ClassTable(_scenario.Network.Feeder, _classes)) with { TerminalRows = 0 };
         return new Result($"Simulation of {ScenarioText.Name(_scenario)}")
         {
             Inputs =
@@ -106,7 +106,7 @@ internal sealed class RandomTrafficResult
         yield return new Fact("Mean EV load", Words.Quantity(total.EnergyKwh / Outcome.Hours, "kW") + Versus(_prediction?.PowerKw, "kW"));
         if (_prediction?.BindingLimits is [_, ..] limits)
         {
-            yield return new Fact("Predicted to bind", BindingLimit.Name(limits));
+            yield return new Fact("Predicted to bind", BindingLimit.Name(limits, _scenario.Network.Feeder.Names));
         }
     }
 

@@ -22,8 +22,8 @@ internal static class ReplayResult
             Inputs = [ScenarioText.Feeder(scenario.Network.Feeder), .. run.Inputs, .. LogArguments.Describe(log)],
             Tables =
             [
-                Served(SimulatedRow.ClassTable(classes)) with { TerminalRows = 0 },
-                Served(SimulatedRow.StationTable(stations)),
+                Served(SimulatedRow.ClassTable(scenario.Network.Feeder, classes)) with { TerminalRows = 0 },
+                Served(SimulatedRow.StationTable(scenario.Network.Feeder, stations)),
                 SimulatedRow.SeriesTable(outcome),
             ],
             Findings =

@@ -9,11 +9,11 @@ namespace EvAgents.Cli.Commands.Simulating;
 /// <summary>What a simulation saw of a class, a station (no type) or the feeder (no bus), with the prediction if there is one.</summary>
 internal sealed record SimulatedRow(string? Bus, string? Type, ChargingStatistics Seen, Prediction? Predicted = null)
 {
-    public static Table<SimulatedRow> ClassTable(IEnumerable<SimulatedRow> rows) =>
-        Table.Of("classes", "EVs by station and type", rows).Text("bus", "Bus", row => row.Bus).Text("type", "Type", row => row.Type);
+    public static Table<SimulatedRow> ClassTable(Feeder feeder, IEnumerable<SimulatedRow> rows) =>
+        Table.Of("classes", "EVs by station and type", rows).Bus(feeder, row => row.Bus).Text("type", "Type", row => row.Type);
 
-    public static Table<SimulatedRow> StationTable(IEnumerable<SimulatedRow> rows) =>
-        Table.Of("stations", "EVs by station", rows).Text("bus", "Bus", row => row.Bus);
+    public static Table<SimulatedRow> StationTable(Feeder feeder, IEnumerable<SimulatedRow> rows) =>
+        Table.Of("stations", "EVs by station", rows).Bus(feeder, row => row.Bus);
 
     public static Table SeriesTable(SimulationResult outcome) => Table.Of("series", "The whole feeder over time", outcome.Series)
         .Number("hour", "Time", "h", sample => sample.Hour)

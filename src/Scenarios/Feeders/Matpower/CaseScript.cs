@@ -5,7 +5,7 @@ namespace EvAgents.Scenarios.Feeders.Matpower;
 
 /// <summary>
 /// Carries out the statements of a case file. An assignment that cannot be evaluated is an error if the network's data come to
-/// depend on it, and harmless otherwise, as with costs and bus names. Any other unknown statement could do anything, and is an error.
+/// depend on it, and harmless otherwise, as with costs. Any other unknown statement could do anything, and is an error.
 /// </summary>
 internal sealed class CaseScript
 {
@@ -45,6 +45,9 @@ internal sealed class CaseScript
     // No block is ever entered, so an "end" can only be the function's.
     private bool AtEndOfFunction => _tokens.Kind == TokenKind.End || _tokens.Text is "end" or "endfunction" or "return" or "function";
 
+    /// <summary>The texts of <c>bus_name</c>, one for each row of the bus table; null unless they are listed plainly.</summary>
+    public IReadOnlyList<string>? BusNames { get; private set; }
+
     /// <summary>A field of the case, such as <c>bus</c>; null if the file does not set it.</summary>
     public Matrix? Field(string name) => _workspace.Find(_prefix + name);
 
@@ -66,6 +69,11 @@ internal sealed class CaseScript
         }
         else if (Harmless.Contains(name) && !_tokens.Is("="))
         {
+            SkipStatement();
+        }
+        else if (name == _prefix + "bus_name" && _tokens.TryConsume("="))
+        {
+            BusNames = _tokens.ReadTexts();
             SkipStatement();
         }
         else if (_tokens.Text is "=" or "(" or "{" && name is not ("if" or "for" or "while" or "switch"))

@@ -78,6 +78,35 @@ internal sealed class Lexer
         return name;
     }
 
+    /// <summary>Takes a list of texts in braces. At anything else it stops, and returns null.</summary>
+    public List<string>? ReadTexts()
+    {
+        if (!TryConsume("{"))
+        {
+            return null;
+        }
+
+        List<string> texts = [];
+        for (bool afterText = false; Kind == TokenKind.Text || Text is ";" or "," or "\n"; Advance())
+        {
+            if (Kind == TokenKind.Text && Text is [char quote, .. var inner, _])
+            {
+                if (afterText && !SpaceBefore)
+                {
+                    texts[^1] += texts[^1].Length < InputLimits.IdLength ? $"{quote}{inner}" : "";
+                }
+                else
+                {
+                    texts.Add(inner.ToString());
+                }
+            }
+
+            afterText = Kind == TokenKind.Text;
+        }
+
+        return TryConsume("}") ? texts : null;
+    }
+
     public InvalidInputException Unexpected() => Place.Error(
         Kind == TokenKind.End ? "The file ends in the middle of a statement."
         : Is("\n") ? "The line ends in the middle of a statement."
@@ -172,7 +201,7 @@ internal sealed class Lexer
 
     private TokenKind ScanText(char quote)
     {
-        // A doubled quote ends one text and starts the next, which comes to the same for text that is only skipped.
+        // A doubled quote ends one text and starts the next. ReadTexts joins them.
         int length = _source.AsSpan(_next + 1).IndexOfAny(quote, '\n');
         _next = length < 0 ? _source.Length : _next + 1 + length + (At(_next + 1 + length) == quote ? 1 : 0);
         return TokenKind.Text;

@@ -31,15 +31,23 @@ internal sealed class MatpowerFile
         }
 
         var file = new MatpowerFile(path, script);
-        file.ReadBuses();
+        file.ReadBuses(warnings);
         file.ReadGenerators();
         file.ReadBranches();
         return file._grid.Finish();
     }
 
-    private void ReadBuses()
+    private void ReadBuses(ICollection<string> warnings)
     {
-        foreach (Row bus in Rows("bus", lastColumn: "BASE_KV"))
+        Row[] rows = Rows("bus", lastColumn: "BASE_KV");
+        IReadOnlyList<string>? names = _script.BusNames;
+        if (names is not null && names.Count != rows.Length)
+        {
+            warnings.Add(new Place(_path).Prefix($"'bus_name' has {names.Count} names for {rows.Length} buses, so they are not shown."));
+            names = null;
+        }
+
+        foreach ((int index, Row bus) in rows.Index())
         {
             string id = bus.BusNumber("BUS_I");
             int type = bus.Required("BUS_TYPE").Integer(1, Isolated);
@@ -50,7 +58,7 @@ internal sealed class MatpowerFile
 
             if (type != Isolated)
             {
-                _grid.AddBus(id, bus["BASE_KV"], type == Reference ? null : bus.Optional("VMIN")?.Number());
+                _grid.AddBus(id, bus["BASE_KV"], type == Reference ? null : bus.Optional("VMIN")?.Number(), names?[index]);
                 _grid.AddLoad(id, new Complex(bus["PD"], bus["QD"]), bus.Place);
                 _grid.AddShunt(id, new Complex(bus["GS"], -bus["BS"]), bus.Place);
             }
@@ -106,6 +114,7 @@ internal sealed class MatpowerFile
                 {
                     FromAdmittance = charging,
                     ToAdmittance = charging,
+                    IsTransformer = row["TAP"] is not (0 or 1) || _buses[from].Row["BASE_KV"] != _buses[to].Row["BASE_KV"],
                     TapRatio = row["TAP"] == 0 ? 1 : row["TAP"],
                     LimitMva = row.Raw("RATE_A") is 0 or double.PositiveInfinity ? null : row.Required("RATE_A").Positive(),
                 });

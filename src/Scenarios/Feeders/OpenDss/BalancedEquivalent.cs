@@ -54,6 +54,8 @@ internal static class BalancedEquivalent
         double ratio = (phases.A * parent.Phases.Nominal).Power(phases.Nominal).Magnitude / phases.Nominal.SquaredNorm();
         return new Line(parent.Id, bus.Id, Math.Max(0, ohms.Real), Math.Max(0, ohms.Imaginary))
         {
+            Name = Input.Names.Together(span.Elements.Select(element => element.Name)),
+            IsTransformer = span.Elements[0] is Transformer,
             TapRatio = Math.Round(1 / ratio, 12),
             LimitA = span.LimitA(phases),
             KvaPerA = phases.KvaPerA,

@@ -52,6 +52,7 @@ internal sealed class Branches(NetworkJson network, BusTable buses, ImportedGrid
         Complex halfAdmittance = siemensPerKm * (km * circuits * baseOhm / 2);
         return new Branch(from.Id, to.Id, ohmPerKm * (km / circuits / baseOhm), row.Place)
         {
+            Name = row.Name,
             FromAdmittance = halfAdmittance,
             ToAdmittance = halfAdmittance,
             ZeroImpedance = ZeroSequence.OfLineOhmPerKm(row) * (km / circuits / baseOhm),
@@ -88,7 +89,8 @@ internal sealed class Branches(NetworkJson network, BusTable buses, ImportedGrid
             if (ohm > 0 || Fuse(bus.Id, other.Id))
             {
                 Complex impedance = SwitchAngle * (ohm / (bus.NominalKv * bus.NominalKv));
-                grid.AddBranch(new Branch(bus.Id, other.Id, impedance, row.Place) { LimitMva = RatingMva(row, "in_ka", bus) });
+                grid.AddBranch(
+                    new Branch(bus.Id, other.Id, impedance, row.Place) { Name = row.Name, LimitMva = RatingMva(row, "in_ka", bus) });
             }
         }
     }
@@ -118,6 +120,7 @@ internal sealed class Branches(NetworkJson network, BusTable buses, ImportedGrid
 
         grid.AddBranch(new Branch(from.Id, to.Id, forward / ratedMva, row.Place)
         {
+            Name = row.Name,
             FromAdmittance = new Complex(row.NumberOr("gf_pu", 0), row.NumberOr("bf_pu", 0)) * ratedMva,
             ToAdmittance = new Complex(row.NumberOr("gt_pu", 0), row.NumberOr("bt_pu", 0)) * ratedMva,
         });

@@ -21,7 +21,7 @@ internal sealed class BusTable
 
             if (bus.InService)
             {
-                grid.AddBus(bus.Id, bus.NominalKv, row.Optional("min_vm_pu")?.Number());
+                grid.AddBus(bus.Id, bus.NominalKv, row.Optional("min_vm_pu")?.Number(), row.Name);
             }
         }
     }

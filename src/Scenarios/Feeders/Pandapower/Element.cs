@@ -15,6 +15,24 @@ internal sealed class Element(Place place, string index, Dictionary<string, int>
 
     public bool InService => Optional("in_service")?.Boolean() ?? true;
 
+    /// <summary>The optional name. It is only shown, so one that is not text is passed over.</summary>
+    public string? Name
+    {
+        get
+        {
+            try
+            {
+                return Optional("name") is null ? null
+                    : cells[columns["name"]] is { ValueKind: JsonValueKind.String or JsonValueKind.Number } name ? name.ToString() : null;
+            }
+            catch (InvalidOperationException)
+            {
+                // Half of a surrogate pair.
+                return null;
+            }
+        }
+    }
+
     public double this[string column] => Required(column).Number();
 
     /// <summary>An index into another table, spelled the same whether pandas stored it as 7 or as 7.0.</summary>

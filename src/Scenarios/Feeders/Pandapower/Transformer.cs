@@ -29,6 +29,8 @@ internal static class Transformer
         Complex series = leakage + (highArm * lowArm * magnetizing);
         return new Branch(high.Id, low.Id, new Complex(Math.Max(0, series.Real), series.Imaginary), row.Place)
         {
+            Name = row.Name,
+            IsTransformer = true,
             FromAdmittance = lowArm * magnetizing / series,
             ToAdmittance = highArm * magnetizing / series,
             TapRatio = highKv / high.NominalKv / (lowKv / low.NominalKv),

@@ -82,14 +82,14 @@ export class ConnectorTable {
  * @param {boolean} inAmps
  */
 function row(connector, inAmps) {
-  const { name, bus, state, phases, phases_learnt, limit_kw, limit_a, power_kw, current_a, paused, why, concern } = connector;
+  const { name, bus_label, state, phases, phases_learnt, limit_kw, limit_a, power_kw, current_a, paused, why, concern } = connector;
   const draw = [...(inAmps && current_a !== null ? [`${fixed(current_a, 1)} A`] : []), `${fixed(power_kw ?? 0, 1)} kW`].join(' · ');
   const origin = phases_learnt ? "The car's meter shows these phases." : "These all count until a car's meter shows fewer.";
   return make(
     'tr',
     concern,
     make('td', 'name', name),
-    make('td', 'bus', bus),
+    make('td', 'bus', bus_label),
     make('td', 'state', paused && state === 'waiting' ? 'paused' : state),
     described(make('td', phases_learnt ? 'phases' : 'phases assumed', UNNAMED_PHASES[phases] ?? phases), { title: origin }),
     make('td', 'number allowed', inAmps ? `${rating(limit_a)} A` : `${fixed(limit_kw, 1)} kW`),

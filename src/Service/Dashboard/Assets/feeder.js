@@ -88,10 +88,12 @@ export class FeederPanel {
       const { buses } = this.#diagram;
       const text = field.value.trim();
       if (!text) return this.#choose(null);
-      const exact = buses.findIndex(({ id }) => id === text);
-      const bus = exact >= 0 ? exact : buses.findIndex(({ id }) => id.toLowerCase().includes(text.toLowerCase()));
+      const sameId = buses.findIndex(({ id }) => id === text);
+      const exact = sameId >= 0 ? sameId : buses.findIndex(({ label, line_name }) => label.endsWith(`('${text}')`) || line_name === text);
+      const bus = exact >= 0 ? exact : buses.findIndex(({ label, line_name }) =>
+        `${label} ${line_name ?? ''}`.toLowerCase().includes(text.toLowerCase()));
       if (bus >= 0) return this.goTo(bus);
-      field.setCustomValidity('No bus has this in its name.');
+      field.setCustomValidity('No bus or line has this in its name.');
       field.reportValidity();
     });
   }
@@ -134,12 +136,13 @@ export class FeederPanel {
  * @param {Feeder} feeder
  */
 function factsOf(bus, diagram, { buses, marks }) {
-  const { id, limit_kva } = diagram.buses[bus];
+  const { label, line_name, limit_kva } = diagram.buses[bus];
+  const through = line_name === null ? '' : ` through '${line_name}'`;
   return [
-    `Bus ${id}: ${fixed(buses.voltage_pu[bus], 4)} pu`,
+    `Bus ${label}: ${fixed(buses.voltage_pu[bus], 4)} pu`,
     `EVs ${amount(buses.ev_kw[bus])} kW`,
     `base load ${amount(buses.base_kw[bus])} kW`,
-    `flow ${amount(buses.line_kva[bus])}${limit_kva === null ? '' : ` of ${amount(limit_kva)}`} kVA`,
+    `flow ${amount(buses.line_kva[bus])}${limit_kva === null ? '' : ` of ${amount(limit_kva)}`} kVA${through}`,
     `price ${significant(buses.price[bus])} per kW`,
     ...marks.filter(mark => mark.bus === bus).map(mark => `${mark.limit} limit ${mark.broken ? 'broken' : 'binds'}`),
   ].join(' · ');

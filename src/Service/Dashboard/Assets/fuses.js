@@ -1,7 +1,7 @@
 // A gauge for each phase of each fuse.
-/** @import { Diagram, Feeder, Fuse, PhaseLoad } from './types.js' */
+/** @import { Bus, Diagram, Feeder, Fuse, PhaseLoad } from './types.js' */
 import { described, fill, make, part } from './dom.js';
-import { fixed, greatest, rating } from './words.js';
+import { fixed, greatest, lineTo, rating } from './words.js';
 
 // The track runs past the limit, so that an overload can be seen to cross it.
 const TRACK_PAST_LIMIT = 1.08;
@@ -16,18 +16,18 @@ const FEEDER_WORDS = { line: 'Line', otherLoad: 'Base load' };
 export function showFuses({ buses, site }, { fuses, fuse_count }) {
   part('#fuses').hidden = fuses.length === 0;
   const rest = make('p', 'note', `These are ${fuses.length} of ${fixed(fuse_count)}: those with a meter, and the fullest.`);
-  const cards = fuses.map(fuse => card(fuse, buses[fuse.bus].id, site ? SITE_WORDS : FEEDER_WORDS));
+  const cards = fuses.map(fuse => card(fuse, buses[fuse.bus], site ? SITE_WORDS : FEEDER_WORDS));
   fill(part('#fuses'), fuse_count > fuses.length ? [...cards, rest] : cards);
 }
 
 /**
  * @param {Fuse} fuse
- * @param {string} bus
+ * @param {Bus} bus
  * @param {typeof SITE_WORDS} words
  */
 function card(fuse, bus, { line, otherLoad }) {
   const { limit_a, reserve_a, metered, phases } = fuse;
-  const title = limit_a === null ? `Meter at ${bus}` : `${line} to ${bus}`;
+  const title = limit_a === null ? `Meter at ${bus.label}` : `${line} ${lineTo(bus)}`;
   const trackA = Math.max(1, TRACK_PAST_LIMIT * (limit_a ?? 0), greatest(phases.map(phase => phase.amps)));
 
   /**

@@ -5,6 +5,7 @@ import { part } from './dom.js';
 /** @param {Diagram} diagram */
 export function arrange({ site, has_impedances, buses }) {
   part('#panels').classList.toggle('site', site);
+  part('#panels').classList.toggle('named', buses.some(({ id, label }) => label !== id));
   part('#panels').classList.toggle('one-bus', site && buses.filter(bus => bus.has_chargers || bus.simulated).length <= 1);
   part('#feeder').hidden = part('#profile').hidden = !has_impedances;
   part('#held-back').hidden = part('#residual').hidden = site;

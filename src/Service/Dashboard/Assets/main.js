@@ -41,7 +41,7 @@ function createPanels(diagram, digest) {
     reasonsPanel(diagram, why => table.narrowToReason(why), bus => tree.goTo(bus)),
     trafficPanel(diagram, refresh),
     profileChart(diagram),
-    predictionChart(diagram.colours),
+    predictionChart(diagram),
     residualChart(diagram.colours),
   ];
 

@@ -1,5 +1,5 @@
 // The uncharged EVs at each station, beside the fluid model's steady state.
-/** @import { Colours, Feeder } from './types.js' */
+/** @import { Diagram, Feeder } from './types.js' */
 import { Chart, FROM_ZERO, WHOLE_STEPS } from './chart.js';
 import { fixed, greatest, shortened, sum } from './words.js';
 
@@ -7,10 +7,12 @@ const LONGEST_LABEL = 9;
 const MOST_STATIONS = 12;
 
 /**
- * @param {Colours} colours
+ * @param {Diagram} diagram
  * @returns {(feeder: Feeder) => void}
  */
-export function predictionChart(colours) {
+export function predictionChart({ colours, buses }) {
+  const labels = new Map(buses.map(({ id, label }) => [id, label]));
+
   /** @type {Feeder['stations']} */
   let stations = [];
   let stationCount = 0;
@@ -47,7 +49,7 @@ export function predictionChart(colours) {
       bars('Predicted', orange, 1),
       { label: 'Now', stroke: colours.ink, paths: () => null, points: { show: true, size: 6, fill: colours.ink } },
     ],
-    describe: index => `Bus ${stations[index].bus}: ${compare([stations[index]])}`,
+    describe: index => `Bus ${labels.get(stations[index].bus)}: ${compare([stations[index]])}`,
   });
 
   return feeder => {

@@ -41,17 +41,19 @@ export function profileChart({ buses, colours }) {
       { label: 'Buses', stroke: blue, width: 1, paths: alongLines, points: { show: buses.length <= 300, size: 4, fill: blue } },
       { label: 'Minimum', stroke: colours.alert, width: 1.5, dash: [6, 4], points: { show: false } },
     ],
-    describe: index => `Bus ${buses[order[index]].id}: ${fixed(voltages[order[index]], 4)} pu at ${significant(distances[index])} Ω`,
+    describe: index =>
+      `Bus ${buses[order[index]].label}: ${fixed(voltages[order[index]], 4)} pu at ${significant(distances[index])} Ω`,
   });
 
   return feeder => {
     voltages = feeder.buses.voltage_pu;
     const margins = voltages.map((voltage, bus) => voltage - buses[bus].min_voltage_pu);
     const tightest = indexOfLeast(margins);
-    const { id, min_voltage_pu } = buses[tightest];
+    const { label, min_voltage_pu } = buses[tightest];
     const margin = inWords(margins[tightest]);
+    const caption = `Bus ${label} is ${margin} its minimum.`;
     if (voltages[tightest] === 0) chart.show([[], [], []], 'The feeder cannot carry this load at any voltage.');
-    else chart.show([distances, order.map(bus => voltages[bus]), order.map(() => min_voltage_pu)], `Bus ${id} is ${margin} its minimum.`);
+    else chart.show([distances, order.map(bus => voltages[bus]), order.map(() => min_voltage_pu)], caption);
   };
 }
 

@@ -1,11 +1,11 @@
 // Who is held back and why, and the limits behind that.
 /** @import { Diagram, Feeder, Mark, Reason } from './types.js' */
 import { fill, make, onChoice, part } from './dom.js';
-import { amount, capital, counted, fixed, greatest, some } from './words.js';
+import { amount, capital, counted, fixed, greatest, lineTo, some } from './words.js';
 
 const MOST_REASONS = 50;
 const MOST_MARKS = 6;
-const LIMIT_NAMES = { voltage: 'voltage at', line: 'line to', station: 'station at', unbalance: 'phase difference at' };
+const LIMIT_NAMES = { voltage: 'voltage at', station: 'station at', unbalance: 'phase difference at' };
 
 /**
  * @param {Diagram} diagram
@@ -19,7 +19,8 @@ export function reasonsPanel(diagram, reasonChosen, busChosen) {
 
   /** @param {Mark} mark */
   function chip({ bus, limit, broken }) {
-    const text = `${LIMIT_NAMES[limit]} ${diagram.buses[bus].id}${broken ? ', broken' : ''}`;
+    const place = limit === 'line' ? `line ${lineTo(diagram.buses[bus])}` : `${LIMIT_NAMES[limit]} ${diagram.buses[bus].label}`;
+    const text = `${place}${broken ? ', broken' : ''}`;
     return Object.assign(make('button', broken ? 'chip bad' : 'chip', text), { value: String(bus) });
   }
 
@@ -48,7 +49,8 @@ function bars({ buses }, slowest) {
   const rows = slowest.map(({ bus, cars, mean_limit_kw }) => {
     const bar = make('i', '');
     bar.style.width = `${(100 * mean_limit_kw) / longestKw}%`;
-    const cells = [`bus ${buses[bus].id}`, counted(cars, 'car'), bar, `${amount(mean_limit_kw)} kW`].map(cell => make('span', '', cell));
+    const cells = [`bus ${buses[bus].label}`, counted(cars, 'car'), bar, `${amount(mean_limit_kw)} kW`]
+      .map(cell => make('span', '', cell));
     return Object.assign(make('button', '', ...cells), { value: String(bus) });
   });
   return rows.length > 0 ? [make('p', 'note', 'Where slowed cars have the lowest mean limit'), ...rows] : [];

@@ -1,7 +1,7 @@
 // The tiles and warnings at the top of the page.
 /** @import { Concern, Diagram, Feeder, Frame, OutsideLimit } from './types.js' */
 import { fill, make, part, say } from './dom.js';
-import { amount, counted, duration, fixed, indexOfLeast, rating, sum, timeOfDay } from './words.js';
+import { amount, counted, duration, fixed, indexOfLeast, lineTo, rating, sum, timeOfDay } from './words.js';
 
 /** @typedef {{title: string, tone: '' | 'good' | 'warn' | 'bad', detail: string}} Verdict */
 
@@ -32,9 +32,9 @@ export function showVerdict({ title, tone, detail }) {
 export function showSummary(diagram, frame, feeder) {
   const { voltage_pu, ev_kw, base_kw } = feeder.buses;
   const lowest = indexOfLeast(voltage_pu);
-  const { id, min_voltage_pu } = diagram.buses[lowest];
+  const { label, min_voltage_pu } = diagram.buses[lowest];
   if (voltage_pu[lowest] === 0) showTile('lowest', 'Collapse', 'The feeder cannot carry this load.');
-  else showTile('lowest', `${fixed(voltage_pu[lowest], 4)} pu`, `at bus ${id}; the minimum is ${fixed(min_voltage_pu, 3)} pu`);
+  else showTile('lowest', `${fixed(voltage_pu[lowest], 4)} pu`, `at bus ${label}; the minimum is ${fixed(min_voltage_pu, 3)} pu`);
   const fullest = diagram.site ? fullestPhase(diagram, feeder) : undefined;
   if (fullest) showTile('fullest', `${fixed(100 * fullest.share)} %`, fullest.detail);
   part('#fullest').hidden = !fullest;
@@ -48,7 +48,7 @@ export function showSummary(diagram, frame, feeder) {
   const faults = count('fault') > 0 ? `, ${fixed(count('fault'))} with a fault` : '';
   showTile('slowed', `${fixed(count('slowed'))} of ${fixed(feeder.cars)}`, `${counted(feeder.connector_count, 'connector')}${faults}`);
 
-  fill(part('#limits'), feeder.limits.map(limit => outsideLimit(limit, feeder.taken_at)));
+  fill(part('#limits'), feeder.limits.map(limit => outsideLimit(limit, diagram, feeder.taken_at)));
   part('#limits').hidden = feeder.limits.length === 0;
 
   const warnings = [
@@ -68,23 +68,25 @@ export function showSummary(diagram, frame, feeder) {
 function fullestPhase({ buses }, { fuses }) {
   return fuses
     .flatMap(({ bus, limit_a, phases }) => (!limit_a ? [] : phases.map(({ name, amps }) =>
-      ({ share: amps / limit_a, detail: `${name} to ${buses[bus].id}: ${fixed(amps, 1)} of ${rating(limit_a)}\u00a0A` }))))
+      ({ share: amps / limit_a, detail: `${name} ${lineTo(buses[bus])}: ${fixed(amps, 1)} of ${rating(limit_a)}\u00a0A` }))))
     .sort((a, b) => b.share - a.share)
     .at(0);
 }
 
 /**
  * @param {OutsideLimit} limit
+ * @param {Diagram} diagram
  * @param {number} now
  */
-function outsideLimit({ bus, limit_kw, until, ev_kw, met }, now) {
+function outsideLimit({ bus, limit_kw, until, ev_kw, met }, { buses }, now) {
+  const place = buses.find(({ id }) => id === bus)?.label ?? bus;
   const end = new Date(until);
   const day = end.toDateString() === new Date(now).toDateString() ? '' : ` on ${end.toLocaleDateString('en-GB', { dateStyle: 'medium' })}`;
   return make(
     'li',
     '',
     make('strong', '', `Outside limit: ${rating(limit_kw)} kW`),
-    ` for all charging at and below ${bus}, until ${timeOfDay(end.getTime() / 1000).slice(0, 5)}${day}. `,
+    ` for all charging at and below ${place}, until ${timeOfDay(end.getTime() / 1000).slice(0, 5)}${day}. `,
     `The cars there draw ${amount(ev_kw)} kW.${met ? '' : ' Not every charger has confirmed its lower limit yet.'}`,
   );
 }

@@ -16,7 +16,7 @@ export function trafficPanel(diagram, refresh) {
   const bus = find('#burst-bus', HTMLSelectElement);
   let paused = false;
   let shownSpeed = NaN;
-  bus.append(...diagram.buses.filter(each => each.simulated).map(({ id }) => new Option(id, id)));
+  bus.append(...diagram.buses.filter(each => each.simulated).map(({ id, label }) => new Option(label, id)));
 
   /** @param {() => Promise<string | null>} send Gives what to tell the operator, if anything. */
   async function command(send) {

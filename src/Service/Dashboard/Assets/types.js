@@ -15,6 +15,8 @@
 /**
  * @typedef {object} Bus
  * @property {string} id
+ * @property {string} label The id, with the name that the feeder's file gives the bus.
+ * @property {string | null} line_name Of the line or transformer that feeds it.
  * @property {number} parent -1 for a substation.
  * @property {number} column
  * @property {number} row
@@ -75,6 +77,7 @@
  * @property {string} charger
  * @property {number} number
  * @property {string} bus
+ * @property {string} bus_label
  * @property {string} state
  * @property {boolean} plugged
  * @property {string} phases

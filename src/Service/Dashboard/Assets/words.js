@@ -1,4 +1,5 @@
 // Numbers and counts as the page writes them.
+/** @import { Bus } from './types.js' */
 
 /** @type {Intl.NumberFormat[]} */
 const formats = [];
@@ -33,6 +34,9 @@ export const counted = (count, one, many = `${one}s`) => `${fixed(count)} ${coun
  * @param {number} count How many there are in all.
  */
 export const some = (first, count) => first.join(', ') + (count > first.length ? ` and ${fixed(count - first.length)} more` : '');
+
+/** @param {Bus} bus To follow a word such as "line": the line's name if it has one, and the bus that it feeds. */
+export const lineTo = ({ label, line_name }) => `${line_name === null ? '' : `'${line_name}' `}to ${label}`;
 
 /** @param {number} seconds */
 export const duration = seconds => (seconds < 120 ? `${fixed(seconds)} s` : `${fixed(seconds / 60)} min`);
