@@ -338,7 +338,7 @@ internal sealed class LiveConnector(int index, Charger charger, GrantAccount acc
     // One that names an earlier coordinator's grant will confirm ours too.
     private bool Confirms(DateTimeOffset now) =>
         Link.Supervised || now - account.ConfirmedAt < settings.GrantTime
-        || (now < account.Past.Bound?.ExpiresAt && Link.Last?.Report.AppliedGrant > Grant.StartLevelId);
+        || (account.MayHoldEarlierGrant(now) && Link.Last?.Report.AppliedGrant > Grant.StartLevelId);
 
     // An unconfirmed grant is left to run out, or a charger that does not answer would keep its power for ever.
     // One that counts at its rating keeps that anyway.

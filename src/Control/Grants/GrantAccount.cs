@@ -58,6 +58,10 @@ internal sealed class GrantAccount(Charger charger, double fallbackKw, ControlSe
     public bool IsGuessed(DateTimeOffset now) =>
         Past.Bound is { } bound && Lagged(now) < bound.ExpiresAt && bound.LimitKw > Past.ShareKw;
 
+    /// <summary>Whether it has confirmed nothing since a takeover, and has not had a grant's time to do so.</summary>
+    public bool MayHoldEarlierGrant(DateTimeOffset now) =>
+        Past.Bound is not null && now < takeOverAt + settings.GrantTime + settings.ClockMargin;
+
     public bool IsRising(DateTimeOffset now) => _draw.IsRising(now);
 
     /// <summary>The limit of the latest grant.</summary>

@@ -12,12 +12,16 @@ public class FaultScheduleTests(ITestOutputHelper output)
     public void Through_every_schedule_the_controller_is_safe_useful_and_calm() =>
         RunAll(Schedules, byPhase: false, Enum.GetValues<Check>());
 
-    // Each of these once broke a limit.
+    // The first three once broke a limit. The others lowered a charger that polls and holds less than its fallback level.
     [Theory]
     [InlineData(1134)]
     [InlineData(5664)]
     [InlineData(12399)]
-    public void Rare_schedules_stay_safe(int seed) => Assert.Empty(new Schedule(seed).Run().Observer.Breaches);
+    [InlineData(586)]
+    [InlineData(15080)]
+    [InlineData(15141)]
+    [InlineData(18465)]
+    public void Rare_schedules_pass(int seed) => Assert.Empty(new Schedule(seed).Run().Observer.Breaches);
 
     [Fact]
     public void With_single_phase_cars_and_grid_meters_it_is_safe_and_pauses_no_car_for_a_reload() =>
@@ -81,7 +85,7 @@ public class FaultScheduleTests(ITestOutputHelper output)
             var failed = outcomes.FindAll(outcome => outcome.Breaches.ContainsKey(check));
             output.WriteLine(
                 $"{check}: made {outcomes.Sum(one => one.Made.GetValueOrDefault(check))} times, failed in {failed.Count} schedules");
-            failed.Take(4).ToList()
+            failed.Take(12).ToList()
                 .ForEach(bad => output.WriteLine($"  seed {bad.Seed}: {bad.Breaches[check]}; {string.Join(", ", bad.History)}"));
         }
 
