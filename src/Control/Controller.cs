@@ -229,7 +229,9 @@ internal sealed partial class Controller
         _checkedFeeder = Estimate.Feeder;
         _unavoidableKw = unavoidableKw;
         _footprints = footprints;
-        LimitCheck check = same ? Check : new LimitCheck(Site.Gauge(Estimate.Feeder, footprints), unavoidableKw) { Caps = Orders.Caps };
+        LimitCheck check = same
+            ? Check
+            : new LimitCheck(Site.Gauge(Estimate.Feeder, footprints, Estimate.BaseLoads.Margins), unavoidableKw) { Caps = Orders.Caps };
         _guessesFit = Array.Exists(_connectors, connector => connector.MayRunOnEarlierLimit(now))
             && !Succession.DoubtsBaseLoad(now) && check.Fits(Ledger.CeilingsKw(now));
         return check;

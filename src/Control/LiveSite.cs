@@ -26,7 +26,7 @@ internal sealed class LiveSite
         Settings = settings;
         Connectors = new ConnectorTable(network.Feeder, chargers);
         Meters = meters ?? [];
-        _effects = network.Settings.PowerFlow == PowerFlowModel.Unbalanced ? new PhaseEffects(network, Connectors) : null;
+        _effects = network.Settings.PowerFlow == PowerFlowModel.Unbalanced ? new PhaseEffects(network, Connectors, Meters) : null;
         FallbacksKw =
             FallbackLevels.For(Gauge(network.Feeder, Connectors.Map(one => Connectors.ChargerOf(one).WidestFootprint)), Connectors);
     }
@@ -51,8 +51,10 @@ internal sealed class LiveSite
 
     /// <param name="feeder">With the base load to measure on top of.</param>
     /// <param name="footprints">One for each connector. A balanced model has no use for them.</param>
-    public LimitGauge Gauge(Feeder feeder, Footprint[] footprints) =>
-        _effects is null ? new BalancedGauge(Network, feeder, Connectors) : new PhaseGauge(_effects, feeder, Connectors, footprints);
+    /// <param name="margins">See <see cref="BaseLoads.Margins"/>.</param>
+    public LimitGauge Gauge(Feeder feeder, Footprint[] footprints, IReadOnlyList<Load>? margins = null) => _effects is null
+        ? new BalancedGauge(Network, feeder, Connectors)
+        : new PhaseGauge(_effects, feeder, margins ?? [], Connectors, footprints);
 
     /// <summary>This site with connectors that it does not list. They get no grants, and so have no fallback level.</summary>
     /// <param name="removed">Their chargers, each with enough connectors. An id may be repeated, or be that of a listed charger.</param>
@@ -68,7 +70,7 @@ internal sealed class LiveSite
         var table = new ConnectorTable(Network.Feeder, [.. chargers]);
         var site = (LiveSite)MemberwiseClone();
         site.Connectors = table;
-        site._effects = ByPhase ? new PhaseEffects(Network, table) : null;
+        site._effects = ByPhase ? new PhaseEffects(Network, table, Meters) : null;
         site.FallbacksKw =
             table.Map(index => Connectors.Contains(table.IdOf(index)) ? FallbacksKw[Connectors.IndexOf(table.IdOf(index))] : 0);
         return site;

@@ -42,6 +42,26 @@ public class GridMeterTests(ITestOutputHelper output)
         Assert.All(flats.World.Chargers, charger => Assert.Equal(0, charger.ChangesSince(700)));
     }
 
+    [Theory]
+    [InlineData(nameof(Stop.Clean))]
+    [InlineData(nameof(Stop.Killed))]
+    public void No_car_counts_on_the_margin_that_peaks_leave_on_the_other_phases(string stop)
+    {
+        Flats flats = new Flats(line => line with { MaxUnbalanceA = 20 }).Load(20, 10, 10);
+        World world = flats.World.Run(60).PlugIn(1).Run(90);
+        Assert.InRange(world.LimitsA[0], 9, 10);
+
+        for (int peak = 0; peak < 4; peak++)
+        {
+            flats.Load(20, 16, 16).World.Run(3);
+            flats.Load(20, 10, 10).World.Run(15);
+        }
+
+        world.Restart(Enum.Parse<Stop>(stop)).Run(20);
+        Assert.Null(world.Violation);
+        Assert.InRange(world.LimitsA[0], 9, 10);
+    }
+
     [Fact]
     public void Export_is_room()
     {

@@ -8,8 +8,7 @@ internal sealed record GridMeter(string Id, string Bus)
     /// <summary>Differs once its entry in the scenario does, so that a meter which has been put right is trusted afresh.</summary>
     public string Revision { get; init; } = "";
 
-    public bool Sees(Feeder feeder, string bus) =>
-        feeder.IndexOf(bus) >= feeder.IndexOf(Bus) && feeder.IndexOf(bus) < feeder.SubtreeEnd(feeder.IndexOf(Bus));
+    public bool Sees(Feeder feeder, string bus) => feeder.IsAtOrBelow(feeder.IndexOf(bus), feeder.IndexOf(Bus));
 }
 
 /// <summary>What a grid meter showed at one time.</summary>

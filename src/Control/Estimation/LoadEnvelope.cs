@@ -4,7 +4,8 @@ namespace EvAgents.Control.Estimation;
 /// The load to plan with, from one meter's readings: the recent mean, with a margin for the peaks that keep coming back.
 /// It rises with a reading at once. A lone spike or a step down is forgotten in half a minute, and noise only after five.
 /// </summary>
-internal sealed class LoadEnvelope
+/// <param name="phases">How many the readings cover.</param>
+internal sealed class LoadEnvelope(int phases)
 {
     // A height counts as usual once this many separate peaks have reached it.
     private const int Recurrences = 3;
@@ -16,7 +17,7 @@ internal sealed class LoadEnvelope
     private const double DeadBand = 2;
 
     // A fall of under about an amp is not worth a write, or the risk that it is only noise, until it has lasted.
-    private const double SmallFallKw = 0.7;
+    private const double SmallFallKwOnAPhase = 0.7 / 3;
 
     private const double WideMarginKw = 3;
     private const double WideMarginShare = 0.4;
@@ -76,7 +77,8 @@ internal sealed class LoadEnvelope
             ? Math.Min(_recent.Average(reading => reading.Kw) + marginKw, _peaks.Max(peak => peak.TopKw))
             : highestKw;
         double wantedKw = Math.Max(highestKw, usualKw) + Cushion * marginKw;
-        double deadBandKw = Math.Max(DeadBand * marginKw / Math.Sqrt(_recent.Count), now - _reachedAt < ShortestMemory ? SmallFallKw : 0);
+        double smallFallKw = now - _reachedAt < ShortestMemory ? phases * SmallFallKwOnAPhase : 0;
+        double deadBandKw = Math.Max(DeadBand * marginKw / Math.Sqrt(_recent.Count), smallFallKw);
         LevelKw = rise || wantedKw < LevelKw - deadBandKw ? wantedKw : LevelKw;
         _reachedAt = wantedKw >= LevelKw ? now : _reachedAt;
     }

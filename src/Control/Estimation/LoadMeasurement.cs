@@ -12,6 +12,11 @@ internal sealed record LoadMeasurement(string Bus, double ActiveKw, double React
     /// <summary>The one phase that it is for, from 0; null for all together.</summary>
     public int? Phase { get; init; }
 
+    public int PhaseCount => Phase is null ? 3 : 1;
+
+    /// <summary>The least that the load on its <see cref="Phase"/> may be, where <see cref="ActiveKw"/> is the most.</summary>
+    public double? LeastKw { get; init; }
+
     /// <summary>What was measured. A later measurement of the same replaces this one.</summary>
     public (string Bus, bool AtAndBelow, int? Phase) Subject => (Bus, AtAndBelow, Phase);
 

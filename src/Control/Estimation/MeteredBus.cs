@@ -23,7 +23,7 @@ internal sealed class MeteredBus
     private readonly double _nominalV;
     private readonly DateTimeOffset _startedAt;
     private readonly StepCheck _steps = new();
-    private readonly Dictionary<int, BaseLoadTracker> _trackers = [];
+    private readonly Dictionary<int, (BaseLoadTracker Most, BaseLoadTracker UpsideDown)> _trackers = [];
 
     public MeteredBus(GridMeter meter, LiveSite site, BaseLoads loads, IReadOnlyList<LiveConnector> connectors, DateTimeOffset now)
     {
@@ -78,18 +78,18 @@ internal sealed class MeteredBus
             return;
         }
 
-        double[] baseKw = [.. meterKw.Select((kw, phase) => Track(kw, byPhase ? phase : null, now))];
+        (double LeastKw, double MostKw)[] baseKw = [.. meterKw.Select((kw, phase) => Track(kw, byPhase ? phase : null, now))];
         foreach (int phase in _phases is null ? [] : Enumerable.Range(0, 3).Where(_phases.Has))
         {
-            double kw = byPhase ? baseKw[phase] : MostOnAPhaseKw(baseKw[0], phase);
+            (double leastKw, double kw) = byPhase ? baseKw[phase] : OnAPhase(baseKw[0], phase);
             double kvar = byPhase ? Math.Max(0, Kvar(reading.Phases[phase], _phases!.NominalV) - CarsKvar(phase, now)) : 0;
-            _loads.Record(new LoadMeasurement(Meter.Bus, kw, kvar, now) { AtAndBelow = true, Phase = phase }, now);
+            _loads.Record(Measurement(kw, kvar, now) with { Phase = phase, LeastKw = -RoundedUp(-leastKw) }, now);
         }
 
         if (_phases is null)
         {
             double kvar = reading.Phases.Sum(phase => Kvar(phase, phase.VoltageV ?? _nominalV));
-            _loads.Record(new LoadMeasurement(Meter.Bus, baseKw[0], kvar, now) { AtAndBelow = true }, now);
+            _loads.Record(Measurement(baseKw[0].MostKw, kvar, now), now);
         }
     }
 
@@ -98,13 +98,24 @@ internal sealed class MeteredBus
         ? Math.Sqrt(Math.Max(0, Math.Pow(amps * volts / 1000, 2) - Math.Pow(phase.ActiveKw, 2))) * atV / volts
         : 0;
 
+    // To 10 W, so that a reading's last digits do not cost a car a whole amp.
+    private static double RoundedUp(double kw) => Math.Ceiling(100 * kw - 1e-6) / 100;
+
+    private LoadMeasurement Measurement(double kw, double kvar, DateTimeOffset now) =>
+        new(Meter.Bus, RoundedUp(kw), RoundedUp(kvar), now) { AtAndBelow = true };
+
     // A fuse feels amps, whatever the voltage is.
     private double AtNominalKw(PhaseReading phase) =>
         phase.ActiveKw * (phase.VoltageV is > 0 and var volts ? _phases!.NominalV / volts : 1);
 
-    // A total does not say where the load is. A phase may carry its planned load, and all that the total is above the plan.
-    private double MostOnAPhaseKw(double totalKw, int phase) => Math.Min(
-        Math.Max(0, totalKw), _loads.PlannedBelowKw(Meter.Bus, phase) + Math.Max(0, totalKw - _loads.PlannedBelowKw(Meter.Bus, null)));
+    // A total does not say where the load is. A phase may carry its planned load, and all that the total differs from the plan.
+    private (double LeastKw, double MostKw) OnAPhase((double LeastKw, double MostKw) total, int phase)
+    {
+        (double phaseKw, double totalKw) = (_loads.PlannedBelowKw(Meter.Bus, phase), _loads.PlannedBelowKw(Meter.Bus, null));
+        return (
+            Math.Max(Math.Min(0, total.LeastKw), phaseKw - Math.Max(0, totalKw - total.LeastKw)),
+            Math.Min(Math.Max(0, total.MostKw), phaseKw + Math.Max(0, total.MostKw - totalKw)));
+    }
 
     // A car between two lines is 30° out of phase with each. Two such cars that share a line cancel that.
     private double CarsKvar(int phase, DateTimeOffset now) => Math.Abs(_connectors
@@ -117,7 +128,7 @@ internal sealed class MeteredBus
     private DrawRange DrawOf(LiveConnector connector, int? phase, DateTimeOffset now) =>
         DrawRange.Of(connector, BusOf(connector, phase), phase ?? 0, now);
 
-    private double Track(double meterKw, int? phase, DateTimeOffset now)
+    private (double LeastKw, double MostKw) Track(double meterKw, int? phase, DateTimeOffset now)
     {
         (DrawRange chargers, DateTimeOffset couldRise, DateTimeOffset couldFall) =
             (default, DateTimeOffset.MaxValue, DateTimeOffset.MaxValue);
@@ -130,11 +141,16 @@ internal sealed class MeteredBus
             couldFall = draw.LeastKw > 0 && heardAt < couldFall ? heardAt : couldFall;
         }
 
-        BaseLoadTracker tracker = _trackers.TryGetValue(phase ?? -1, out BaseLoadTracker? known)
-            ? known
-            : _trackers[phase ?? -1] = new BaseLoadTracker(_loads.InUseBelowKw(Meter.Bus, phase));
-        tracker.Read(meterKw, chargers, couldRise, couldFall, now);
-        return tracker.Kw;
+        if (!_trackers.TryGetValue(phase ?? -1, out (BaseLoadTracker Most, BaseLoadTracker UpsideDown) trackers))
+        {
+            double mostKw = _loads.InUseBelowKw(Meter.Bus, phase);
+            _trackers[phase ?? -1] = trackers = (new(mostKw), new(-(_loads.LeastBelowKw(Meter.Bus, phase) ?? mostKw)));
+        }
+
+        // The least load is followed by the same rules with every sign turned. It is certainly no more than the reading.
+        trackers.Most.Read(meterKw, chargers, couldRise, couldFall, now);
+        trackers.UpsideDown.Read(-meterKw, new DrawRange(-chargers.LikelyKw, -chargers.LeastKw, 0), couldFall, couldRise, now);
+        return (Math.Min(-trackers.UpsideDown.Kw, trackers.Most.Kw), trackers.Most.Kw);
     }
 
     private void CheckSteps(double[] meterKw, bool byPhase, DateTimeOffset now)

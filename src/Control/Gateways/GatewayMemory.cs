@@ -69,7 +69,7 @@ internal sealed class GatewayMemory
         }
 
         load = (load.At >= old.Load.At ? load : old.Load) with { InUseKw = load.InUseKw ?? old.Load.InUseKw };
-        bool worthStoring = load.InUseKw != old.Announced.InUseKw
+        bool worthStoring = load.InUseKw != old.Announced.InUseKw || load.LeastKw != old.Announced.LeastKw
             || load.ActiveKw > Math.Max(old.Announced.ActiveKw, load.InUseKw ?? double.MinValue)
             || load.At - old.Announced.At >= RestampAfter;
         _loads[load.Subject] = (load, worthStoring ? load : old.Announced);

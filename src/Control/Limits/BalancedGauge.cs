@@ -25,7 +25,7 @@ internal sealed class BalancedGauge(ChargingNetwork network, Feeder feeder, Conn
 
     public override double[] Loads(double[] levelsKw, Footprint[]? footprints = null) => connectors.SumByBus(levelsKw);
 
-    public override double[]? Usage(double[] loads)
+    protected override double[]? Measure(double[] loads)
     {
         if (!_flow.Solve(loads))
         {
@@ -45,8 +45,7 @@ internal sealed class BalancedGauge(ChargingNetwork network, Feeder feeder, Conn
 
     public override bool IsOverloadedByImport(int limit, double[] loads) => _flow.Solve(loads) && _flow.ActiveKw(Limits[limit].Bus) >= 0;
 
-    public override bool Feeds(int limit, int connector) =>
-        connectors.BusOf(connector) >= Limits[limit].Bus && connectors.BusOf(connector) < feeder.SubtreeEnd(Limits[limit].Bus);
+    public override bool Feeds(int limit, int connector) => feeder.IsAtOrBelow(connectors.BusOf(connector), Limits[limit].Bus);
 
     public override bool AreAlike(int connector, int other) => connectors.BusOf(connector) == connectors.BusOf(other);
 

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using EvAgents.Control.Connectors;
 using EvAgents.Model.Allocation;
 
@@ -22,6 +23,12 @@ internal abstract class LimitGauge
     // Scales a squared voltage so that the same rounding error suits it, kVA and amps.
     protected const double VoltageScale = 1e3;
 
+    private const int FiguresRemembered = 100_000;
+
+    // Planning asks about the same loads every second.
+    private readonly Dictionary<double[], double[]?> _usages = new(EqualityComparer<double[]>.Create(
+        (one, other) => one.AsSpan().SequenceEqual(other), Hash));
+
     public abstract Limit[] Limits { get; }
 
     /// <summary>The error of a settled power flow, and of sums of levels.</summary>
@@ -35,7 +42,21 @@ internal abstract class LimitGauge
     public abstract double[] Loads(double[] levelsKw, Footprint[]? footprints = null);
 
     /// <summary>The worst that each limit sees while each group is anywhere from 0 to its load; null if the voltage collapses.</summary>
-    public abstract double[]? Usage(double[] loads);
+    /// <remarks>Neither the loads nor the answer may be changed afterwards.</remarks>
+    public double[]? Usage(double[] loads)
+    {
+        if (_usages.TryGetValue(loads, out double[]? known))
+        {
+            return known;
+        }
+
+        if (_usages.Count * Limits.Length > FiguresRemembered)
+        {
+            _usages.Clear();
+        }
+
+        return _usages[loads] = Measure(loads);
+    }
 
     /// <summary>Whether a line's limit is broken by current that flows towards the cars, so that none behind it can help.</summary>
     public abstract bool IsOverloadedByImport(int limit, double[] loads);
@@ -50,4 +71,14 @@ internal abstract class LimitGauge
     /// <param name="bounds">What each limit's usage must stay within.</param>
     /// <param name="share">The part of the room under line and voltage limits that may be used.</param>
     public abstract IHeadroom Headroom(double[] loads, double[] bounds, double share);
+
+    /// <summary>See <see cref="Usage"/>.</summary>
+    protected abstract double[]? Measure(double[] loads);
+
+    private static int Hash(double[] loads)
+    {
+        HashCode hash = default;
+        hash.AddBytes(MemoryMarshal.AsBytes(loads.AsSpan()));
+        return hash.ToHashCode();
+    }
 }

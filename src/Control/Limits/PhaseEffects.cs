@@ -1,4 +1,5 @@
 using EvAgents.Control.Connectors;
+using EvAgents.Control.Estimation;
 using EvAgents.Model;
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Grid;
@@ -23,12 +24,17 @@ internal sealed class PhaseEffects
     private readonly List<(int Phase, int OtherPhase)> _phases = [];
 
     /// <exception cref="InvalidInputException">A charger is on a phase that its bus lacks, or the site is too large.</exception>
-    public PhaseEffects(ChargingNetwork network, ConnectorTable connectors)
+    public PhaseEffects(ChargingNetwork network, ConnectorTable connectors, IReadOnlyList<GridMeter> meters)
     {
         Feeder feeder = network.Feeder;
         foreach (Charger charger in connectors.Chargers.Values)
         {
             AddGroups(charger, feeder.IndexOf(charger.Bus), feeder.PhaseBuses[feeder.IndexOf(charger.Bus)]);
+        }
+
+        foreach (int bus in meters.Select(meter => feeder.IndexOf(meter.Bus)))
+        {
+            AddGroups([Footprint.Anywhere], bus, feeder.PhaseBuses[bus]);
         }
 
         Limits = [.. Enumerable.Range(0, feeder.BusCount).SelectMany(bus => LimitsAt(bus, feeder.PhaseBuses[bus], network.StationAt(bus)))];
@@ -57,6 +63,20 @@ internal sealed class PhaseEffects
     public List<(bool[] On, List<int> Limits)> Corners { get; }
 
     public int GroupOf(int bus, Connection part) => _groupOf[(bus, part)];
+
+    /// <summary>The feeder for each corner: without those margins of its base load that would help the corner's limits.</summary>
+    public IEnumerable<Feeder> CornerFeeders(Feeder feeder, IReadOnlyList<Load> margins)
+    {
+        Dictionary<string, Feeder> feeders = new() { [""] = feeder };
+        foreach ((bool[] on, _) in Corners)
+        {
+            List<(int Index, Load Load)> helping = [.. margins.Index().Where(margin =>
+                _groupOf.TryGetValue((feeder.IndexOf(margin.Item.Bus), margin.Item.Phases), out int group) && !on[group])];
+            string key = string.Join(' ', helping.Select(margin => margin.Index));
+            IEnumerable<Load> removals = helping.Select(margin => margin.Load with { ActiveKw = -margin.Load.ActiveKw });
+            yield return feeders.GetValueOrDefault(key) ?? (feeders[key] = feeder.WithLoads([.. feeder.Data.Loads, .. removals]));
+        }
+    }
 
     /// <summary>Whether a group's own current counts against a line's limit.</summary>
     public bool Feeds(int group, int limit) => PerAmp[group][limit] > LeastCurrentEffect;
@@ -98,7 +118,12 @@ internal sealed class PhaseEffects
         }
 
         // A charger that turns out to be wired otherwise counts on every phase.
-        foreach (Connection part in new[] { charger.WidestFootprint, default, Footprint.Anywhere }.SelectMany(each => each.Parts(phases)))
+        AddGroups([charger.WidestFootprint, default, Footprint.Anywhere], bus, phases);
+    }
+
+    private void AddGroups(Footprint[] footprints, int bus, PhaseBus phases)
+    {
+        foreach (Connection part in footprints.SelectMany(each => each.Parts(phases)))
         {
             if (_groupOf.TryAdd((bus, part), Groups.Count))
             {

@@ -7,12 +7,14 @@ namespace EvAgents.Control.Limits;
 /// <summary>The limits of an unbalanced feeder, each by an exact power flow at its own worst corner. Loads are in amps.</summary>
 /// <param name="effects">The groups, the limits and the corners.</param>
 /// <param name="feeder">With its present base load.</param>
+/// <param name="margins">The parts of that load which may not be there.</param>
 /// <param name="connectors">Whose levels are measured.</param>
 /// <param name="footprints">One for each connector.</param>
-internal sealed class PhaseGauge(PhaseEffects effects, Feeder feeder, ConnectorTable connectors, Footprint[] footprints) : LimitGauge
+internal sealed class PhaseGauge(
+    PhaseEffects effects, Feeder feeder, IReadOnlyList<Load> margins, ConnectorTable connectors, Footprint[] footprints) : LimitGauge
 {
     // Each corner starts from its own last solution.
-    private readonly UnbalancedFlow[] _flows = [.. effects.Corners.Select(_ => new UnbalancedFlow(feeder))];
+    private readonly UnbalancedFlow[] _flows = [.. effects.CornerFeeders(feeder, margins).Select(corner => new UnbalancedFlow(corner))];
     private readonly Dictionary<(int Bus, Footprint Footprint), int[]> _groups = [];
 
     public override Limit[] Limits => effects.Limits;
@@ -35,7 +37,7 @@ internal sealed class PhaseGauge(PhaseEffects effects, Feeder feeder, ConnectorT
         return amps;
     }
 
-    public override double[]? Usage(double[] loads)
+    protected override double[]? Measure(double[] loads)
     {
         double[] usage = [.. Enumerable.Repeat(double.NegativeInfinity, Limits.Length)];
         foreach ((UnbalancedFlow flow, (bool[] on, List<int> limits)) in _flows.Zip(effects.Corners))
@@ -54,6 +56,7 @@ internal sealed class PhaseGauge(PhaseEffects effects, Feeder feeder, ConnectorT
         return usage;
     }
 
+    // Its figures carry a sign, so export never breaks one.
     public override bool IsOverloadedByImport(int limit, double[] loads) => true;
 
     public override bool Feeds(int limit, int connector) =>
@@ -86,29 +89,33 @@ internal sealed class PhaseGauge(PhaseEffects effects, Feeder feeder, ConnectorT
     {
         double amps = connectors.ChargerOf(connector).ToAmps(kw);
         int[] groups = GroupsOf(connector, footprints[connector]);
-        double Needed(int limit)
-        {
-            double perAmp = 0;
-            foreach (int group in groups)
-            {
-                perAmp += Math.Max(0, effects.PerAmp[group][limit]);
-            }
-
-            return amps * perAmp;
-        }
-
+        double[] perAmp = groups is [int only] ? effects.PerAmp[only] : HarmPerAmp(groups);
         bool fits = true;
         for (int limit = 0; limit < room.Length && fits; limit++)
         {
-            fits = Needed(limit) <= Math.Max(0, room[limit]) + Rounding;
+            fits = amps * perAmp[limit] <= Math.Max(0, room[limit]) + Rounding;
         }
 
         for (int limit = 0; limit < room.Length && (fits || force); limit++)
         {
-            room[limit] -= Needed(limit);
+            room[limit] -= amps * Math.Max(0, perAmp[limit]);
         }
 
         return fits;
+    }
+
+    private double[] HarmPerAmp(int[] groups)
+    {
+        var perAmp = new double[Limits.Length];
+        foreach (int group in groups)
+        {
+            for (int limit = 0; limit < perAmp.Length; limit++)
+            {
+                perAmp[limit] += Math.Max(0, effects.PerAmp[group][limit]);
+            }
+        }
+
+        return perAmp;
     }
 
     private sealed class Room(PhaseGauge gauge, double[] room) : IHeadroom

@@ -82,8 +82,7 @@ internal sealed class SnapshotBuilder(Controller controller)
     private double[] EvAmps(int bus, DateTimeOffset now)
     {
         (ConnectorTable table, Feeder feeder) = (controller.Site.Connectors, _flow.Feeder);
-        LiveConnector[] below =
-            [.. controller.Connectors.Where(one => table.BusOf(one.Index) is var at && at >= bus && at < feeder.SubtreeEnd(bus))];
+        LiveConnector[] below = [.. controller.Connectors.Where(one => feeder.IsAtOrBelow(table.BusOf(one.Index), bus))];
         double nominalV = controller.Site.ByPhase ? feeder.PhaseBuses[bus].NominalV : 1000 * feeder.Data.BaseKv / Math.Sqrt(3);
         double Kw(LiveConnector one, int phase) => !controller.Site.ByPhase ? one.DrawKw(now) / 3
             : one.Link.Reading(now) is { } reading

@@ -150,7 +150,8 @@ internal sealed class Succession(
 
         Footprint[] footprints = [.. connectors.Select(connector => connector.InheritedFootprint)];
         double[] inherited = check.Gauge.Loads([.. connectors.Select(shareKw)], footprints);
-        LimitGauge Earlier() => site.Gauge(estimate.Feeder.WithLoads(estimate.BaseLoads.EarlierLoads), footprints);
+        LimitGauge Earlier() =>
+            site.Gauge(estimate.Feeder.WithLoads(estimate.BaseLoads.EarlierLoads), footprints, estimate.BaseLoads.Margins);
         var doubt = new Doubt(check.Gauge, guessesKw, inherited, Earlier) { OfBaseLoad = ofBaseLoad };
         if (check.Caps is { Limits.Count: > 0 } caps)
         {

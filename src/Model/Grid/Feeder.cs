@@ -94,6 +94,9 @@ public sealed class Feeder
     /// <summary>One past the last index in the subtree of a bus.</summary>
     internal int SubtreeEnd(int bus) => _tree.SubtreeEnds[bus];
 
+    /// <summary>Whether a bus is in the subtree of another, or is that one.</summary>
+    internal bool IsAtOrBelow(int bus, int top) => bus >= top && bus < SubtreeEnd(top);
+
     /// <summary>The children of a bus in index order; the substations for <see cref="NoParent"/>.</summary>
     internal IEnumerable<int> ChildrenOf(int bus)
     {

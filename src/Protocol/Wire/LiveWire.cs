@@ -49,6 +49,7 @@ internal static class LiveWire
         InUseKw = load.InUseKw,
         AtAndBelow = load.AtAndBelow,
         Phase = load.Phase,
+        LeastKw = load.LeastKw,
     };
 
     public static LoadMeasurement Read(V1.LoadMeasurement wire) =>
@@ -57,6 +58,7 @@ internal static class LiveWire
             InUseKw = wire.InUseKw,
             AtAndBelow = wire.AtAndBelow,
             Phase = wire.Phase,
+            LeastKw = wire.LeastKw,
         };
 
     public static V1.GridReading Write(GridReading reading) => new()

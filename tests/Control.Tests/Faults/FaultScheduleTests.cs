@@ -9,8 +9,7 @@ public class FaultScheduleTests(ITestOutputHelper output)
     private static readonly int FirstSeed = Setting("EVAGENTS_FAULT_SEED") ?? 0;
 
     [Fact]
-    public void Through_every_schedule_the_controller_is_safe_useful_and_calm() =>
-        RunAll(Schedules, byPhase: false, Enum.GetValues<Check>());
+    public void Through_every_schedule_the_controller_is_safe_useful_and_calm() => RunAll(Schedules, byPhase: false);
 
     // The first three once broke a limit. The others lowered a charger that polls and holds less than its fallback level.
     [Theory]
@@ -24,8 +23,7 @@ public class FaultScheduleTests(ITestOutputHelper output)
     public void Rare_schedules_pass(int seed) => Assert.Empty(new Schedule(seed).Run().Observer.Breaches);
 
     [Fact]
-    public void With_single_phase_cars_and_grid_meters_it_is_safe_and_pauses_no_car_for_a_reload() =>
-        RunAll(Schedules / 5, byPhase: true, [Check.Safe, Check.UniqueIds, Check.ChargesThroughReload]);
+    public void With_single_phase_cars_and_grid_meters_it_passes_the_same_checks() => RunAll(Schedules / 5, byPhase: true);
 
     [Fact]
     public void The_observer_finds_violations_when_lower_before_raise_is_switched_off()
@@ -72,7 +70,7 @@ public class FaultScheduleTests(ITestOutputHelper output)
 
     private static int? Setting(string name) => int.TryParse(Environment.GetEnvironmentVariable(name), out int number) ? number : null;
 
-    private void RunAll(int count, bool byPhase, Check[] required)
+    private void RunAll(int count, bool byPhase)
     {
         var outcomes = Enumerable.Range(FirstSeed, count).AsParallel().AsOrdered().Select(seed =>
         {
@@ -89,7 +87,7 @@ public class FaultScheduleTests(ITestOutputHelper output)
                 .ForEach(bad => output.WriteLine($"  seed {bad.Seed}: {bad.Breaches[check]}; {string.Join(", ", bad.History)}"));
         }
 
-        Assert.Equal(0, outcomes.Count(outcome => required.Any(outcome.Breaches.ContainsKey)));
-        Assert.Empty(required.Except(outcomes.SelectMany(outcome => outcome.Made.Keys)));
+        Assert.Equal(0, outcomes.Count(outcome => outcome.Breaches.Count > 0));
+        Assert.Empty(Enum.GetValues<Check>().Except(outcomes.SelectMany(outcome => outcome.Made.Keys)));
     }
 }

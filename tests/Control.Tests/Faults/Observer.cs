@@ -53,6 +53,12 @@ internal sealed class Observer
     /// <summary>Whether the load has been so restless that its margin may still be coming down.</summary>
     public bool MarginMayEase { get; set; }
 
+    // A grid meter cannot tell the other load from a car that does not report its draw. And an amp is not worth a write.
+    private double UnknownA => 1 + _world.Chargers.Sum(charger => charger.Charger.ToAmps(
+        !double.IsFinite(charger.SilentUntil) ? _world.Site.FallbacksKw[charger.Connector.Index]
+        : charger is { Plugged: true, HasMeter: false } ? (IsControlled(charger) ? charger.LimitKw : charger.Charger.MaxKw)
+        : 0));
+
     public void Hold(Check check, string? breach)
     {
         Made[check] = Made.GetValueOrDefault(check) + 1;
@@ -78,8 +84,12 @@ internal sealed class Observer
 
         if (_turnChangedAt < from - TurnChangeSeconds && !MarginMayEase)
         {
+            // A grid meter's reading moves a little with the voltage, and so with the cars. That may be worth one amp, once.
             Hold(Check.Calm, _changes.Where(change => change.Time >= from && change.Time <= until)
                 .Where(change => !IsRenewalRaise(change.Charger, change.FromKw, change.ToKw))
+                .GroupBy(change => change.Charger)
+                .SelectMany(own => own.SkipWhile((change, earlier) => _world.Site.Meters.Count > 0 && earlier == 0
+                    && own.Key.Charger.ToAmps(Math.Abs(change.ToKw - change.FromKw)) < 1.001))
                 .Select(change => $"{change.Charger.Charger.Id} went from {change.FromKw} to {change.ToKw} kW").FirstOrDefault());
         }
 
@@ -133,7 +143,8 @@ internal sealed class Observer
             : double.IsFinite(charger.SilentUntil) ? charger.Charger.StartKw
             : _world.Site.FallbacksKw[charger.Connector.Index])),
         DoubtfulLoads,
-        asKnowable: true) is null;
+        asKnowable: true,
+        UnknownA) is null;
 
     private void Note(TestCharger charger)
     {

@@ -46,15 +46,28 @@ internal static class RandomSite
             new AllocationSettings { PowerFlow = random.Next(4) == 0 ? PowerFlowModel.Distflow : PowerFlowModel.Ac });
     }
 
-    /// <summary>The same with rotated phases, nested fuses in amps, and other load on single phases. One fuse has a grid meter.</summary>
+    /// <summary>The same with rotated phases, nested fuses in amps, and other load on single phases. It has a grid meter.</summary>
     public static LiveSite MakeWithPhases(Random random)
+    {
+        // No controller can help a site that is too weak for its planned load and start levels.
+        LiveSite site = TryPhases(random);
+        var idle = new World(site);
+        return idle.Broken(idle.LimitsKw, asKnowable: true, unknownA: 1) is null ? site : MakeWithPhases(random);
+    }
+
+    private static LiveSite TryPhases(Random random)
     {
         LiveSite balanced = Make(random, anyRate: false);
         FeederData data = balanced.Network.Feeder.Data;
         var feeder = new Feeder(data with
         {
             MinVoltagePu = 0.9,
-            Lines = [.. data.Lines.Select(line => line with { LimitKva = null, LimitA = line.LimitKva / Sites.KwPerA })],
+            Lines = [.. data.Lines.Select(line => line with
+            {
+                LimitKva = null,
+                LimitA = line.LimitKva / Sites.KwPerA,
+                MaxUnbalanceA = line.To == MeteredBus && random.Next(4) == 0 ? 20 : null,
+            })],
             Loads =
                 [.. data.Loads.Select((load, index) => index == 0 ? load : load with { Phases = Connection.On((Phase)random.Next(3)) })],
         });
@@ -62,6 +75,6 @@ internal static class RandomSite
             new ChargingNetwork(feeder, balanced.Network.Stations, new AllocationSettings { PowerFlow = PowerFlowModel.Unbalanced }),
             [.. balanced.Connectors.Chargers.Values.Select((charger, index) => charger.WiredTo(Sites.Rotated(index), feeder))],
             Settings with { PhaseWatch = TimeSpan.FromSeconds(5) },
-            data.Lines.Count == 1 ? [new GridMeter("main", MeteredBus)] : []);
+            [new GridMeter("main", MeteredBus)]);
     }
 }

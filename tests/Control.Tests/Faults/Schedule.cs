@@ -37,7 +37,7 @@ internal sealed partial class Schedule
         Array.ForEach(World.Loop.Members, member => member.Clock.AheadSeconds = World.Between(-0.5, 0.5));
         _alive.ForEach(Equip);
 
-        _meterSeconds = World.Between(2, 15);
+        _meterSeconds = World.Between(2, byPhase ? 5 : 15);
         _meterSilent = anyRate;
         SetLoad(anyRate ? RandomSite.PlannedKw : World.Between(0, RandomSite.PlannedKw));
         World.Loop.Time.Every(_meterSeconds, () =>
@@ -86,7 +86,7 @@ internal sealed partial class Schedule
     private void Equip(TestCharger charger)
     {
         charger.Kind = _random.Next(8) switch { < 5 => ChargerKind.Ocpp, < 7 => ChargerKind.Polling, _ => ChargerKind.Bare };
-        charger.HasMeter = charger.Kind != ChargerKind.Bare && _random.Next(5) > 0;
+        charger.HasMeter = charger.Kind != ChargerKind.Bare && _random.Next(World.Site.ByPhase ? 12 : 5) > 0;
         charger.Reaction = World.Between(0, 1.5);
         charger.RampAPerSecond = World.Between(16, 64);
         charger.ReportEvery = World.Between(2.4, 6);
@@ -99,7 +99,8 @@ internal sealed partial class Schedule
 
     private void Settle()
     {
-        World.Run(RecoverySeconds);
+        // A fall on a grid meter counts only once the chargers have reported too.
+        World.Run(RecoverySeconds + (World.Site.Meters.Count > 0 ? 20 : 0));
         Observer.WatchSteadyState();
     }
 
@@ -149,24 +150,31 @@ internal sealed partial class Schedule
             : double.IsFinite(charger.SilentUntil) ? charger.Charger.StartKw
             : Math.Max(charger.LimitKw, charger.Charger.StartKw)),
         LoadsWith(loadKw),
-        asKnowable: true) is null;
+        asKnowable: true,
+        unknownA: 1) is null;
 
     private TestCharger Pick() => _alive[_random.Next(_alive.Count)];
 
     private void Restart(Stop stop)
     {
         // Nothing can recover an order without a disk, or a load above the plan that neither a disk nor a meter knows.
-        bool needsDisk = World.Cap is not null || (_meterSilent && _loadKw > RandomSite.PlannedKw);
+        // A grid meter cannot tell it from what unheard chargers may be drawing.
+        bool needsDisk = World.Cap is not null || ((_meterSilent || World.Site.Meters.Count > 0) && _loadKw > RandomSite.PlannedKw);
         stop = stop == Stop.KilledAndDiskLost && needsDisk ? Stop.Killed : stop;
         History[^1] = $"{stop} restart at {Time:0}";
 
         // A car that cannot show its limit falls back when that runs out, and fallback levels fit only the planned load.
         bool allCanShow = _alive.All(charger => charger.Kind != ChargerKind.Bare && (charger.HasMeter || stop == Stop.Clean));
+
+        // One that draws too little to show its phases may be another car, and counts on all of them.
+        allCanShow &= !World.Site.ByPhase || _alive.All(one => !one.Plugged || one.LimitKw == 0 || one.Charger.ToAmps(one.DrawKw) >= 4);
         bool steady = !Observer.IsTurnChangingSince(Time);
         double[] beforeKw = [.. _alive.Select(charger => charger.DrawKw)];
 
         // Without its disk a controller goes by the plan, and cannot tell a load above that from one that has just risen.
-        bool fittedThePlan = _loadKw <= RandomSite.PlannedKw && World.Broken(World.LimitsKw, LoadsWith(RandomSite.PlannedKw)) is null;
+        // A grid meter also sees the lines' losses, so it may show more than the plan at any load.
+        bool fittedThePlan = World.Site.Meters.Count == 0 && _loadKw <= RandomSite.PlannedKw
+            && World.Broken(World.LimitsKw, LoadsWith(RandomSite.PlannedKw)) is null;
         World.Restart(stop, downSeconds: World.Between(0.5, 5));
         TestCharger? newcomer = stop == Stop.Clean && allCanShow && _random.Next(2) == 0
             ? _alive.Find(charger => charger is { Plugged: false, Charger.StartKw: 0, Fault: ConnectorFault.None, AwaitsStart: false })

@@ -12,6 +12,9 @@ internal sealed class PhaseWitness(ChargingNetwork network)
 {
     private const double Rounding = 1e-4;
 
+    // A load's current is this much higher at the lowest voltage.
+    private const double VoltageShare = 0.12;
+
     private readonly Dictionary<IReadOnlyList<Load>, NodalFlow> _flows = [];
 
     private Feeder Feeder => network.Feeder;
@@ -20,9 +23,13 @@ internal sealed class PhaseWitness(ChargingNetwork network)
         (new Vehicle("", charger.Bus, 1) { Phases = phases }, amps * (phases.IsLineToLine ? 0.4 : phases.PhaseCount * 0.4 / Math.Sqrt(3)));
 
     /// <summary>Names a limit that is broken with all of the cars on, or with only those that load one phase.</summary>
-    public string? Broken(IReadOnlyList<(Vehicle Car, double Kw)> cars, IReadOnlyList<Load> baseLoads) =>
+    /// <param name="cars">At their levels.</param>
+    /// <param name="baseLoads">As they are thought to be.</param>
+    /// <param name="doubt">By how much the base load below a bus may differ on each phase, beyond what the voltage can do to it.</param>
+    public string? Broken(IReadOnlyList<(Vehicle Car, double Kw)> cars, IReadOnlyList<Load> baseLoads, (string Bus, double Amps)? doubt) =>
         ((string[])["123", "1", "2", "3"])
-        .Select(phases => BrokenBy([.. cars.Where(each => each.Kw > 0 && IsOn(each.Car.Phases, phases))], baseLoads))
+        .Select(phases => BrokenBy(
+            [.. cars.Where(each => each.Kw > 0 && IsOn(each.Car.Phases, phases)), .. Worst(doubt, phases, baseLoads)], baseLoads))
         .FirstOrDefault(broken => broken is not null);
 
     /// <summary>What a perfect meter on the line into a bus shows.</summary>
@@ -38,6 +45,15 @@ internal sealed class PhaseWitness(ChargingNetwork network)
     }
 
     private static bool IsOn(Connection car, string phases) => car == Connection.AllPhases || car.ToString().AsSpan().ContainsAny(phases);
+
+    // More on the phases that are looked at, and less on the others.
+    private IEnumerable<(Vehicle Car, double Kw)> Worst((string Bus, double Amps)? doubt, string phases, IReadOnlyList<Load> baseLoads) =>
+        doubt is not var (bus, amps) ? [] : Read(bus, [], baseLoads).Select((reading, phase) =>
+        {
+            var on = Connection.On((Phase)phase);
+            double kw = (amps * 0.4 / Math.Sqrt(3)) + (VoltageShare * Math.Abs(reading.ActiveKw));
+            return (new Vehicle("", bus, 1) { Phases = on }, IsOn(on, phases) ? kw : -Math.Min(kw, Math.Abs(reading.ActiveKw)));
+        });
 
     private NodalFlow FlowWith(IReadOnlyList<Load> baseLoads) =>
         _flows.TryGetValue(baseLoads, out NodalFlow? flow) ? flow : _flows[baseLoads] = new NodalFlow(Feeder.WithLoads(baseLoads));

@@ -155,7 +155,9 @@ internal sealed class World
     /// <param name="levelsKw">One for each charger.</param>
     /// <param name="baseLoads">Null for the true ones.</param>
     /// <param name="asKnowable">Whether a car that is not showing its phases counts on each one.</param>
-    public string? Broken(IEnumerable<double> levelsKw, IReadOnlyList<Load>? baseLoads = null, bool asKnowable = false)
+    /// <param name="unknownA">How far off a grid meter may leave the base load of each phase; null for exact loads.</param>
+    public string? Broken(
+        IEnumerable<double> levelsKw, IReadOnlyList<Load>? baseLoads = null, bool asKnowable = false, double? unknownA = null)
     {
         if (_phases is null)
         {
@@ -170,7 +172,8 @@ internal sealed class World
         (Vehicle Car, double Kw)[][] cars =
             [.. Chargers.Zip(levelsKw, (one, kw) =>
                 Array.ConvertAll(Parts(one), on => PhaseWitness.Drawing(one.Charger, on, one.Charger.ToAmps(kw))))];
-        return _phases.Broken([.. cars.SelectMany(parts => parts)], baseLoads ?? BaseLoads)
+        (string, double)? doubt = unknownA is { } amps ? (Site.Meters[0].Bus, amps) : null;
+        return _phases.Broken([.. cars.SelectMany(parts => parts)], baseLoads ?? BaseLoads, doubt)
             ?? BrokenCap(cars.Select(parts => parts.Sum(part => part.Kw)));
     }
 

@@ -40,6 +40,15 @@ public sealed class PhaseKeyTests : IDisposable
     }
 
     [Fact]
+    public void A_reserve_comes_off_its_fuse_once_also_in_a_written_copy()
+    {
+        string reserved = House.Replace("limit_a: 63", "limit_a: 63, reserve_a: 10", StringComparison.Ordinal);
+        Scenario scenario = ScenarioFile.Parse(ScenarioFile.ToYaml(ScenarioFile.Parse(reserved), "."));
+
+        Assert.Equal([53, 40], scenario.Network.Feeder.Data.Lines.Select(line => line.LimitA));
+    }
+
+    [Fact]
     public void The_warnings_follow_the_model_that_is_chosen_later()
     {
         Scenario balanced = ScenarioFile.Parse(House.Replace("r0_ohm: 0.05, ", "", StringComparison.Ordinal) + "control: {power_flow: ac}");
