@@ -8,7 +8,7 @@ namespace EvAgents.FeederCoordinator;
 
 /// <summary>
 /// Runs the agents as Akka.NET actors: one for each bus, one for each EV, and the coordinator.
-/// A solve in which an actor restarts or a message is lost starts again by itself.
+/// A lost message is sent again, and a solve in which an actor restarts starts again by itself.
 /// </summary>
 public sealed class ActorAllocator : IAllocator
 {
@@ -62,7 +62,7 @@ public sealed class ActorAllocator : IAllocator
     /// <inheritdoc/>
     public ChargingNetwork Network => _roster.Network;
 
-    /// <summary>How long a sweep of a small feeder may take before it counts as lost. Each actor adds a little.</summary>
+    /// <summary>How long a sweep of a small feeder may take before the solve starts again. Each actor adds a little.</summary>
     internal TimeSpan SweepDeadline { get; init; } = TimeSpan.FromSeconds(2);
 
     /// <inheritdoc/>
@@ -115,9 +115,7 @@ public sealed class ActorAllocator : IAllocator
     {
         try
         {
-            AssignBus[] assignments = _roster.DrainAssignments();
-            await Task.WhenAll(assignments.Select(assignment => _router.Ask<BusAssigned>(assignment, deadline, _disposed.Token)))
-                .ConfigureAwait(false);
+            await AssignAsync(_roster.DrainAssignments(), deadline).ConfigureAwait(false);
 
             // The coordinator watches each sweep, so this limit matters only if the actor system itself has stopped.
             var request = new RunSolve(new SweepId(_epoch, ++_solves, 0), Network.Settings, _substations, cold, deadline);
@@ -126,6 +124,27 @@ public sealed class ActorAllocator : IAllocator
         catch (Exception error) when (error is AskTimeoutException or OperationCanceledException)
         {
             return new SolveEnded();
+        }
+    }
+
+    /// <summary>Sends each assignment until it is confirmed. The answer to any of its copies will do, until the deadline.</summary>
+    private async Task AssignAsync(AssignBus[] assignments, TimeSpan deadline)
+    {
+        Task Send(AssignBus assignment) => _router.Ask<BusAssigned>(assignment, deadline, _disposed.Token);
+
+        Task[] confirmations = Array.ConvertAll(assignments, Send);
+        while (true)
+        {
+            Task all = Task.WhenAll(confirmations);
+            await all.WaitAsync(deadline / CoordinatorActor.ResendsPerDeadline).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            if (all.IsCompleted)
+            {
+                await all.ConfigureAwait(false);
+                return;
+            }
+
+            confirmations = [.. confirmations.Zip(
+                assignments, (sent, assignment) => sent.IsCompleted ? sent : Task.WhenAny(sent, Send(assignment)).Unwrap())];
         }
     }
 }

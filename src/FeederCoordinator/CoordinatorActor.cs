@@ -6,11 +6,14 @@ namespace EvAgents.FeederCoordinator;
 
 /// <summary>
 /// The root of the tree: a shell around a <see cref="SweepCoordinator"/>. It sends the root's multipliers down to the substations,
-/// and chooses the next sweep from the totals that come back. Answers drive the rounds; its timer only spots a lost sweep.
+/// and chooses the next sweep from the totals that come back. Answers drive the rounds; its timer only spots a sweep that is overdue.
 /// </summary>
 /// <param name="router">Delivers an <see cref="IBusMessage"/> to its bus, wherever that runs.</param>
 internal sealed class CoordinatorActor(IActorRef router) : UntypedActor, IWithTimers
 {
+    /// <summary>A message is sent again after this share of the deadline, which grows with the feeder as a sweep's own time does.</summary>
+    public const int ResendsPerDeadline = 8;
+
     private Solve? _solve;
 
     public ITimerScheduler Timers { get; set; } = null!;
@@ -23,24 +26,24 @@ internal sealed class CoordinatorActor(IActorRef router) : UntypedActor, IWithTi
         {
             case SweepUp answer when _solve?.Substations.Accept(answer, Sender) == true && _solve.Substations.AllAnswered:
                 _solve.SweepCoordinator.Totals = default;
-                _solve.Substations.Sum(ref _solve.SweepCoordinator.Totals);
+                _solve.Substations.Sum(agent: null, ref _solve.SweepCoordinator.Totals);
                 _solve.Sweep = _solve.Sweep with { Number = _solve.Sweep.Number + 1 };
                 Continue(_solve);
                 break;
             case RunSolve request:
                 End(new SolveEnded());
                 _solve = new Solve(request, Sender, router);
-                Timers.StartPeriodicTimer(Deadline.Instance, Deadline.Instance, request.SweepDeadline);
+                Timers.StartPeriodicTimer(Tick.Instance, Tick.Instance, request.SweepDeadline / ResendsPerDeadline);
                 Continue(_solve);
                 break;
             case SweepBroken broken when broken.Sweep == _solve?.Sweep:
-            case Deadline when _solve is not null && _solve.Sweep == _solve.SweepAtLastDeadline:
+            case Tick when _solve is { TicksInSweep: ResendsPerDeadline }:
                 End(new SolveEnded());
                 break;
-            case Deadline when _solve is not null:
-                _solve.SweepAtLastDeadline = _solve.Sweep;
+            case Tick when _solve is not null && _solve.TicksInSweep++ > 0:
+                _solve.Substations.Resend(Self);
                 break;
-            case SweepUp or SweepBroken or Deadline:
+            case SweepUp or SweepBroken or Tick:
                 // Stale or repeated, or other substations have yet to answer.
                 break;
             default:
@@ -53,6 +56,7 @@ internal sealed class CoordinatorActor(IActorRef router) : UntypedActor, IWithTi
 
     private void Continue(Solve solve)
     {
+        solve.TicksInSweep = 0;
         if (solve.Commands.MoveNext())
         {
             solve.Substations.SendDown(solve.Sweep, solve.Commands.Current, Signal.FromCoordinator(solve.Commands.Current), Self);
@@ -67,12 +71,12 @@ internal sealed class CoordinatorActor(IActorRef router) : UntypedActor, IWithTi
     {
         _solve?.Client.Tell(answer, Self);
         _solve = null;
-        Timers.Cancel(Deadline.Instance);
+        Timers.Cancel(Tick.Instance);
     }
 
-    private sealed class Deadline
+    private sealed class Tick
     {
-        public static Deadline Instance { get; } = new();
+        public static Tick Instance { get; } = new();
     }
 
     private sealed class Solve
@@ -81,7 +85,6 @@ internal sealed class CoordinatorActor(IActorRef router) : UntypedActor, IWithTi
         {
             Client = client;
             Sweep = request.First;
-            SweepAtLastDeadline = request.First;
             Substations = new Subtrees(request.Substations, router);
             SweepCoordinator = new SweepCoordinator(request.Settings);
             Commands = SweepCoordinator.Run(request.Cold).GetEnumerator();
@@ -97,6 +100,7 @@ internal sealed class CoordinatorActor(IActorRef router) : UntypedActor, IWithTi
 
         public SweepId Sweep { get; set; }
 
-        public SweepId SweepAtLastDeadline { get; set; }
+        /// <summary>The first may come just after the sweep began, so it is overdue from the second.</summary>
+        public int TicksInSweep { get; set; }
     }
 }

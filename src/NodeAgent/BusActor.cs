@@ -1,4 +1,5 @@
 using Akka.Actor;
+using EvAgents.Model.Allocation;
 using EvAgents.Model.Allocation.Sweeps;
 using EvAgents.Protocol.Sweeps;
 
@@ -7,10 +8,16 @@ namespace EvAgents.NodeAgent;
 /// <summary>
 /// One bus: a shell around its <see cref="BusMathematics"/> that talks to its parent, its children and its own EV actors.
 /// It stores nothing. After a restart it breaks the solve that finds it, and is assigned again.
+/// A sweep that comes twice means that something was lost. Only then does a bus repeat itself, or run a timer.
 /// </summary>
 /// <param name="router">Delivers an <see cref="IBusMessage"/> to its bus, wherever that runs.</param>
 internal sealed class BusActor(IActorRef router) : UntypedActor
 {
+    // After this many, the coordinator has either given the solve up, or goes on prompting.
+    private const int MostResends = 50;
+
+    private static readonly TimeSpan ResendAfter = TimeSpan.FromMilliseconds(200);
+
     // An EV that fails takes its bus with it, so there is one way to recover.
     private static readonly SupervisorStrategy Escalate = new OneForOneStrategy(_ => Directive.Escalate);
 
@@ -26,6 +33,11 @@ internal sealed class BusActor(IActorRef router) : UntypedActor
     private bool _inSolve;
     private Command _command;
     private Totals _totals;
+
+    // The parts of the last answer, in case it is lost. Keeping the message itself would make every garbage collection copy it.
+    private (Reply Reply, double[]? ByPhase) _reply;
+    private Outcomes? _outcomes;
+    private bool _resending;
 
     /// <summary>Who awaits the answer to the present sweep; null once it is given.</summary>
     private IActorRef? _parent;
@@ -45,6 +57,12 @@ internal sealed class BusActor(IActorRef router) : UntypedActor
             case SweepDown down when down.Sweep.IsAfter(_sweep):
                 Descend(down);
                 break;
+            case SweepDown down when down.Sweep == _sweep:
+                Repeat();
+                break;
+            case Overdue overdue when overdue.Sweep == _sweep && _parent is not null:
+                Resend(overdue);
+                break;
             case SweepBroken broken when broken.Sweep == _sweep:
                 BreakSolve();
                 break;
@@ -56,7 +74,7 @@ internal sealed class BusActor(IActorRef router) : UntypedActor
                 _inForce = null;
                 BreakSolve();
                 break;
-            case BidFromEv or SweepUp or SweepDown or SweepBroken or AssignBus or Terminated:
+            case BidFromEv or SweepUp or SweepDown or SweepBroken or AssignBus or Terminated or Overdue:
                 // Stale or repeated.
                 break;
             default:
@@ -79,13 +97,14 @@ internal sealed class BusActor(IActorRef router) : UntypedActor
         _command = down.Command;
         _totals = default;
         _parent = Sender;
+        _resending = false;
         if (!_inSolve)
         {
             BreakSolve();
             return;
         }
 
-        (Signal signal, double[]? byPhase) = _agent!.Descend(down, ref _totals);
+        (Signal signal, double[]? byPhase) = _agent!.Descend(_command, down.Signal, down.ByPhase, !_children.IsEmpty, ref _totals);
         _children.SendDown(_sweep, _command, signal, Self, byPhase);
         _evs.Offer(_sweep, _command, _agent.Offers, Self);
         AscendOnceAllHaveAnswered();
@@ -99,12 +118,39 @@ internal sealed class BusActor(IActorRef router) : UntypedActor
         }
 
         _evs.Sum(_agent!.Bids, ref _totals);
-        (Reply reply, double[]? byPhase) = _agent.Ascend(_command, _children, ref _totals);
-        Outcomes? outcomes = _command.Pass == Pass.Publish
+        _children.Sum(_agent, ref _totals);
+        _reply = _agent.Ascend(_command, ref _totals);
+        _outcomes = _command.Pass == Pass.Publish
             ? _children.OutcomesWith(new BusOutcome(_inForce!.Bus, _inForce.Revision, _agent.Read(_command.Alpha), _evs.Rates))
             : null;
-        _parent.Tell(new SweepUp(_inForce!.Bus, _sweep, reply, _totals, outcomes, byPhase), Self);
+        _parent.Tell(Answer(), Self);
         _parent = null;
+    }
+
+    private SweepUp Answer() => new(_inForce!.Bus, _sweep, _reply.Reply, _totals, _outcomes, _reply.ByPhase);
+
+    /// <summary>The parent is still waiting: either the answer was lost, or something further down.</summary>
+    private void Repeat()
+    {
+        if (_parent is null)
+        {
+            Sender.Tell(_inSolve ? Answer() : new SweepBroken(_sweep), Self);
+        }
+        else if (!_resending)
+        {
+            _resending = true;
+            Resend(new Overdue(_sweep, Resends: 0));
+        }
+    }
+
+    private void Resend(Overdue overdue)
+    {
+        _children.Resend(Self);
+        _resending = overdue.Resends < MostResends;
+        if (_resending)
+        {
+            Context.System.Scheduler.ScheduleTellOnce(ResendAfter, Self, overdue with { Resends = overdue.Resends + 1 }, Self);
+        }
     }
 
     private void BreakSolve()
@@ -125,12 +171,7 @@ internal sealed class BusActor(IActorRef router) : UntypedActor
         if (!ReferenceEquals(_latest, _inForce))
         {
             BusRole role = _latest.Role;
-            if (_agent is null || (role.PowerFlow, role.Method) != (_inForce?.Role.PowerFlow, _inForce?.Role.Method))
-            {
-                _agent = BusMathematics.For(role);
-            }
-
-            _agent.Configure(role);
+            _agent = Configured(role, _inForce?.Role);
             _children = new Subtrees(role.Children, router);
             _evs.Assign(_latest.Evs, Context);
             _inForce = _latest;
@@ -138,4 +179,14 @@ internal sealed class BusActor(IActorRef router) : UntypedActor
 
         return true;
     }
+
+    private BusMathematics Configured(BusRole role, BusRole? before)
+    {
+        BusMathematics? agent = (role.PowerFlow, role.Method) == (before?.PowerFlow, before?.Method) ? _agent : null;
+        return role.ByPhase is null ? BusMathematics.Configure(agent, role.Setup, role.PowerFlow, role.Method)
+            : agent is not null && role.ByPhase.AsSpan().SequenceEqual(before!.ByPhase) ? agent
+            : BusMathematics.Configure(agent, PhaseSetupNumbers.Read(role.ByPhase), role.Method);
+    }
+
+    private sealed record Overdue(SweepId Sweep, int Resends);
 }

@@ -1,4 +1,5 @@
 using Akka.Actor;
+using EvAgents.Model.Allocation;
 using EvAgents.Model.Allocation.Sweeps;
 
 namespace EvAgents.Protocol.Sweeps;
@@ -15,18 +16,35 @@ internal sealed class Subtrees(IReadOnlyList<int> buses, IActorRef router)
     private readonly IActorRef?[] _actors = new IActorRef?[buses.Count];
     private readonly Outcomes?[] _outcomes = new Outcomes?[buses.Count];
     private SweepId _sweep;
+    private Command _command;
+    private Signal _signal;
+    private double[]? _byPhase;
     private int _awaited;
+
+    public bool IsEmpty => _buses.Length == 0;
 
     public bool AllAnswered => _awaited == 0;
 
     public void SendDown(SweepId sweep, in Command command, in Signal signal, IActorRef self, double[]? byPhase = null)
     {
-        _sweep = sweep;
+        (_sweep, _command, _signal, _byPhase) = (sweep, command, signal, byPhase);
         _awaited = _buses.Length;
         for (int i = 0; i < _buses.Length; i++)
         {
             _answers[i] = null;
             (_actors[i] ?? router).Tell(new SweepDown(_buses[i], sweep, command, signal, byPhase), self);
+        }
+    }
+
+    /// <summary>Sends the sweep again to the buses that have not answered. They may have moved, so it goes by the router.</summary>
+    public void Resend(IActorRef self)
+    {
+        for (int i = 0; i < _buses.Length && !AllAnswered; i++)
+        {
+            if (_answers[i] is null)
+            {
+                router.Tell(new SweepDown(_buses[i], _sweep, _command, _signal, _byPhase), self);
+            }
         }
     }
 
@@ -45,40 +63,20 @@ internal sealed class Subtrees(IReadOnlyList<int> buses, IActorRef router)
         return true;
     }
 
-    /// <summary>Adds the answers up, in the direct runtime's order whatever order they came in.</summary>
-    public Reply Sum(ref Totals totals)
+    /// <summary>Adds the answers up, in the direct runtime's order whatever order they came in. The coordinator has no agent.</summary>
+    public void Sum(BusMathematics? agent, ref Totals totals)
     {
-        Reply sum = Reply.None;
+        // What is kept until the next sweep outlives a garbage collection, which then has to copy it.
+        _byPhase = null;
         for (int i = _answers.Length - 1; i >= 0; i--)
         {
-            sum.Add(Take(i, ref totals).Reply);
-        }
-
-        return sum;
-    }
-
-    /// <summary>The same for the replies of unbalanced buses.</summary>
-    public void Sum(Span<double> sum, ref Totals totals)
-    {
-        for (int i = _answers.Length - 1; i >= 0; i--)
-        {
-            double[] reply = Take(i, ref totals).ByPhase!;
-            for (int number = 0; number < sum.Length; number++)
-            {
-                sum[number] += reply[number];
-            }
+            SweepUp answer = _answers[i]!;
+            (_answers[i], _outcomes[i]) = (null, answer.Outcomes);
+            totals.Add(answer.Totals);
+            agent?.Hear(answer.Reply, answer.ByPhase);
         }
     }
 
     /// <summary>The outcomes in the answers that were last added up.</summary>
     public Outcomes OutcomesWith(params BusOutcome[] own) => new(own, [.. _outcomes.Select(outcomes => outcomes!)]);
-
-    // An answer that is kept until the next sweep outlives a garbage collection, which then has to copy every one of them.
-    private SweepUp Take(int i, ref Totals totals)
-    {
-        SweepUp answer = _answers[i]!;
-        (_answers[i], _outcomes[i]) = (null, answer.Outcomes);
-        totals.Add(answer.Totals);
-        return answer;
-    }
 }

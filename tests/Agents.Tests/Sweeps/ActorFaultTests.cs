@@ -47,7 +47,7 @@ public sealed class ActorFaultTests(ITestOutputHelper output) : TestKit(Quiet.Se
         });
 
     [Fact]
-    public void A_lost_sweep_starts_the_solve_again() => SolveWith((_, _, _) => { });
+    public void A_lost_sweep_is_sent_again_within_the_solve() => Assert.Equal(1, SolveWith((_, _, _) => { }));
 
     [Fact]
     public void Repeated_and_stale_sweeps_are_ignored()
