@@ -7,6 +7,7 @@ IBenchmark[] all =
     new ClusterBenchmark(),
     new ConnectionsBenchmark(),
     new FeederLoadingBenchmark(),
+    new LinkBenchmark(),
     new LiveControlBenchmark(),
     new LogLoadingBenchmark(),
     new PhaseBenchmark(),

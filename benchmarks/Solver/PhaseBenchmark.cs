@@ -42,7 +42,7 @@ internal sealed class PhaseBenchmark : IBenchmark
         }
     }
 
-    private static ChargingNetwork Read(string folder, string file, double minVoltagePu) => ScenarioFile.Parse(
+    public static ChargingNetwork Read(string folder, string file, double minVoltagePu) => ScenarioFile.Parse(
         FormattableString.Invariant($"feeder: {{source: {file}, min_voltage_pu: {minVoltagePu}}}"), Path.Combine(folder, "scenario.yaml"))
             .Network;
 

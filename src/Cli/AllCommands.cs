@@ -1,6 +1,7 @@
 using EvAgents.Cli.Commands;
 using EvAgents.Cli.Commands.Allocating;
 using EvAgents.Cli.Commands.Clustering;
+using EvAgents.Cli.Commands.Converging;
 using EvAgents.Cli.Commands.Planning;
 using EvAgents.Cli.Commands.Predicting;
 using EvAgents.Cli.Commands.Preparing;
@@ -18,6 +19,7 @@ internal static class AllCommands
         new AllocateCommand(),
         new CertificatesCommand(),
         new ClusterCommand(),
+        new ConvergeCommand(),
         new ExamplesCommand(),
         new FeederCommand(),
         new FitCommand(),

@@ -1,4 +1,5 @@
 using EvAgents.Model.Allocation;
+using EvAgents.Model.Communication;
 using EvAgents.Model.Demand;
 using EvAgents.Scenarios.Feeders;
 using EvAgents.Scenarios.Input;
@@ -14,7 +15,7 @@ public sealed class Scenario
     internal const int Version = 1;
 
     private static readonly string[] Keys =
-        ["version", "feeder", "control", "ev_types", "stations", "$schema", .. LiveSection.TopLevelKeys];
+        ["version", "feeder", "control", "ev_types", "stations", "links", "$schema", .. LiveSection.TopLevelKeys];
 
     private readonly FeederDraft _draft;
     private readonly List<string> _fileWarnings;
@@ -43,6 +44,7 @@ public sealed class Scenario
         EvTypes = DeclaredTypes.Types;
         DailyProfile? loadProfile = DistributionSection.ReadProfile(feederKeys.Optional("load_profile"));
         (Network, Traffic) = StationsSection.Read(top.Items("stations"), feeder, settings, DeclaredTypes, loadProfile);
+        Links = top.Optional("links") is { } links ? LinksSection.Read(links, feeder) : null;
         Live = LiveSection.Read(top, control, Network, warnings);
         Warnings = [.. warnings, .. modelNotes, .. ModelNotes.OfTraffic(Source, Network, Traffic, Live.Chargers)];
     }
@@ -64,6 +66,9 @@ public sealed class Scenario
 
     /// <summary>How predictions count the EVs that find a station full.</summary>
     public Admission Admission { get; }
+
+    /// <summary>How messages travel between the agents; null if the scenario does not say.</summary>
+    public LinkSettings? Links { get; }
 
     /// <summary>What was assumed or left out in reading the files, each with its place. Show these to the user.</summary>
     public IReadOnlyList<string> Warnings { get; private set; }

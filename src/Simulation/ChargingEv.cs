@@ -50,9 +50,7 @@ public sealed class ChargingEv
     public double RateKw
     {
         get;
-        set => field = value >= 0 && double.IsFinite(Math.Min(value, Type.MaxKw))
-            ? Math.Min(value, Type.MaxKw)
-            : throw new ArgumentOutOfRangeException(nameof(value), value, "A charging rate must be finite, and 0 or more.");
+        set => field = Capped(value, Type.MaxKw);
     }
 
     internal ClassTally Tally { get; }
@@ -68,6 +66,11 @@ public sealed class ChargingEv
     internal double FullHour { get; set; }
 
     internal ParkedEv ClosestToFull => _closestToFull!;
+
+    /// <summary>What an EV takes of a rate that someone sets.</summary>
+    internal static double Capped(double value, double maxKw) => value >= 0 && double.IsFinite(Math.Min(value, maxKw))
+        ? Math.Min(value, maxKw)
+        : throw new ArgumentOutOfRangeException(nameof(value), value, "A charging rate must be finite, and 0 or more.");
 
     internal double RemainingKwhOf(ParkedEv ev) => Math.Max(0, ev.FullReadingKwh - MeterKwh);
 

@@ -9,6 +9,7 @@ public sealed class ChargingState
     private readonly List<ChargingEv> _evs = [];
     private readonly List<ChargingEv> _changed = [];
     private bool _feederChanged = true;
+    private Action? _whenSolved;
 
     internal ChargingState(ChargingNetwork network)
     {
@@ -39,8 +40,25 @@ public sealed class ChargingState
     /// <summary>The list behind <see cref="Evs"/>. Between calls of the policy it also holds entries that have emptied.</summary>
     internal List<ChargingEv> Entries => _evs;
 
+    /// <summary>When the policy's solve will have finished; infinite if none is under way. The policy is not called until then.</summary>
+    internal double SolvedHour { get; private set; } = double.PositiveInfinity;
+
+    internal bool IsSolving => _whenSolved is not null;
+
     /// <summary>Counts a solve that did not reach the policy's aim, for <see cref="SimulationResult.UnconvergedSolves"/>.</summary>
     public void ReportUnconverged() => UnconvergedSolves++;
+
+    /// <summary>Lets the policy act when a solve that takes virtual time has finished.</summary>
+    internal void WhenSolved(double hour, Action act) => (SolvedHour, _whenSolved) = (Math.Max(hour, Hour), act);
+
+    internal void FinishSolve()
+    {
+        _whenSolved!();
+        (SolvedHour, _whenSolved) = (double.PositiveInfinity, null);
+    }
+
+    /// <summary>Has the policy called again although nothing has changed.</summary>
+    internal void AskAgain() => _feederChanged = true;
 
     internal void SetFeeder(Feeder feeder)
     {

@@ -17,10 +17,11 @@ internal static class ScenarioText
         $"base load {feeder.Data.Loads.Sum(load => load.ActiveKw):#,0.#} kW, minimum {feeder.Data.MinVoltagePu:0.####} pu");
 
     /// <summary>The rule of sharing, and the method that was used if it is not the scenario's.</summary>
-    public static Fact Control(AllocationSettings settings, AllocationMethod? method = null) => new(
-        "Control",
-        $"{Words.Of(method ?? settings.Method)}, {Words.Of(settings.PowerFlow)} power flow, " +
-        $"alpha {settings.Alpha}, {Words.Of(settings.Weighting)} weights");
+    public static Fact Control(AllocationSettings settings, AllocationMethod? method = null) =>
+        new("Control", $"{Words.Of(method ?? settings.Method)}, {Sharing(settings)}");
+
+    public static string Sharing(AllocationSettings settings) =>
+        $"{Words.Of(settings.PowerFlow)} power flow, alpha {settings.Alpha}, {Words.Of(settings.Weighting)} weights";
 
     public static Fact Traffic(Traffic traffic) => new(
         "Traffic",

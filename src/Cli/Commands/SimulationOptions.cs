@@ -29,10 +29,12 @@ internal sealed class SimulationOptions
 
     public bool AnyGiven(ParseResult parse) => parse.GetValue(_hours) is not null || parse.GetValue(_seed) is not null;
 
+    public int Seed(ParseResult parse) => parse.GetValue(_seed) ?? DefaultSeed;
+
     public SimulationSettings Read(ParseResult parse, Scenario scenario, double defaultHours = DefaultHours) => new()
     {
         Hours = parse.GetValue(_hours) ?? defaultHours,
-        Seed = parse.GetValue(_seed) ?? DefaultSeed,
+        Seed = Seed(parse),
         ControlIntervalSeconds = scenario.Interval.TotalSeconds,
     };
 }

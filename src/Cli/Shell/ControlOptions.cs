@@ -11,8 +11,7 @@ internal sealed class ControlOptions
     private readonly Option<AllocationMethod?> _method =
         Options.Choice<AllocationMethod>("--method", "How the agents find the allocation. Overrides the scenario.");
 
-    private readonly Option<PowerFlowModel?> _powerFlow =
-        Options.Choice<PowerFlowModel>("--power-flow", "The model of the feeder. Overrides the scenario.");
+    private readonly Option<PowerFlowModel?> _powerFlow = PowerFlowOption();
 
     /// <summary>Adds both options to a command.</summary>
     public ControlOptions(Command command)
@@ -20,6 +19,9 @@ internal sealed class ControlOptions
         command.Options.Add(_method);
         command.Options.Add(_powerFlow);
     }
+
+    public static Option<PowerFlowModel?> PowerFlowOption() =>
+        Options.Choice<PowerFlowModel>("--power-flow", "The model of the feeder. Overrides the scenario.");
 
     /// <summary>The method, if the user named one.</summary>
     public AllocationMethod? Method(ParseResult parse) => parse.GetValue(_method);

@@ -11,6 +11,13 @@ internal static class Options
     /// <summary>The scenario file that most commands start from.</summary>
     public static Argument<string> Scenario() => new("SCENARIO") { Description = "Scenario file (YAML or JSON)." };
 
+    public static Option<string> Vehicles() => new("--vehicles")
+    {
+        Description = "The EVs: columns id, bus, max_kw and perhaps weight and phases.",
+        HelpName = "CSV",
+        Required = true,
+    };
+
     /// <summary>One member of an enum, spelt as in scenarios: <c>ac-zero-angle</c>.</summary>
     public static Option<T?> Choice<T>(string name, string description)
         where T : struct, Enum
@@ -27,14 +34,36 @@ internal static class Options
         };
     }
 
-    /// <summary>A finite number above 0.</summary>
-    public static Option<double?> Positive(string name, string valueName, string description) => new(name)
+    /// <summary>Members of an enum, with commas between them or each after the option's name. It is empty when left out.</summary>
+    public static Option<T[]> Choices<T>(string name, string description)
+        where T : struct, Enum
     {
-        Description = description,
-        HelpName = valueName,
-        CustomParser = result => double.TryParse(result.Tokens[0].Value, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
-            && double.IsFinite(value) && value > 0 ? value : Refuse<double>(result, name, "a number above 0, such as 0.5"),
-    };
+        Dictionary<string, T> choices = Enum.GetValues<T>().ToDictionary(choice => Words.Of(choice), StringComparer.OrdinalIgnoreCase);
+        return new Option<T[]>(name)
+        {
+            Description = description,
+            HelpName = string.Join(',', choices.Keys),
+            Arity = ArgumentArity.OneOrMore,
+            CustomParser = result =>
+            {
+                string[] words = [.. result.Tokens.SelectMany(token => token.Value.Split(',', StringSplitOptions.TrimEntries))];
+                foreach (string unknown in words.Where(word => !choices.ContainsKey(word)))
+                {
+                    result.AddError($"{name} must name some of {string.Join(", ", choices.Keys)}, but has '{unknown}'.");
+                }
+
+                return [.. words.Select(choices.GetValueOrDefault).Distinct()];
+            },
+        };
+    }
+
+    /// <summary>A number within bounds.</summary>
+    public static Option<double?> Between(string name, string valueName, string description, double least, double most) =>
+        Number(name, valueName, description, value => value >= least && value <= most, $"a number from {least} to {most}");
+
+    /// <summary>A finite number above 0.</summary>
+    public static Option<double?> Positive(string name, string valueName, string description) =>
+        Number(name, valueName, description, value => double.IsFinite(value) && value > 0, "a number above 0, such as 0.5");
 
     /// <summary>A whole number within bounds.</summary>
     public static Option<int?> Whole(string name, string valueName, string description, int least, int most = int.MaxValue) => new(name)
@@ -44,6 +73,17 @@ internal static class Options
         CustomParser = result => int.TryParse(result.Tokens[0].Value, CultureInfo.InvariantCulture, out int value)
             && value >= least && value <= most ? value : Refuse<int>(result, name, $"a whole number from {least} to {most}"),
     };
+
+    private static Option<double?> Number(string name, string valueName, string description, Func<double, bool> fits, string expected) =>
+        new(name)
+        {
+            Description = description,
+            HelpName = valueName,
+            CustomParser = result =>
+                double.TryParse(result.Tokens[0].Value, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && fits(value)
+                    ? value
+                    : Refuse<double>(result, name, expected),
+        };
 
     private static T? Refuse<T>(ArgumentResult result, string name, string expected)
         where T : struct

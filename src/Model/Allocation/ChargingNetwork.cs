@@ -64,7 +64,7 @@ public sealed class ChargingNetwork
     }
 
     /// <summary>The factor on the weight of every EV at a bus: the weighting rule's times the station's.</summary>
-    internal double BusWeight(int bus) => _busWeights[bus];
+    public double BusWeight(int bus) => _busWeights[bus];
 
     /// <summary>The most that the EVs at a bus may draw, in per unit; infinite without a limit.</summary>
     internal double StationLimit(int bus) => PerUnit.FromKilo(_stations[bus]?.LimitKw ?? double.PositiveInfinity);
@@ -72,8 +72,9 @@ public sealed class ChargingNetwork
     /// <summary>Whether some limit stops an EV at this bus that has no maximum of its own.</summary>
     internal bool Limits(int bus) => _limited[bus];
 
-    /// <summary>Checks a vehicle, and returns the index of its bus.</summary>
-    internal int Locate(Vehicle vehicle)
+    /// <summary>Checks a vehicle as <see cref="IAllocator.Plug"/> must, and returns the index of its bus.</summary>
+    /// <exception cref="InvalidInputException">Its bus is unknown, a number is out of range, or nothing limits its power.</exception>
+    public int Locate(Vehicle vehicle)
     {
         ArgumentNullException.ThrowIfNull(vehicle);
         try

@@ -91,6 +91,9 @@ public sealed class DirectAllocator : IAllocator
     /// <summary>Under the unbalanced model, a vehicle's own price: 0 where no limit holds it back, and infinite if it is blocked.</summary>
     internal double PriceOf(string vehicleId) => _phases!.PriceOf(_evs.RunOf(vehicleId));
 
+    /// <summary>Under a balanced model, the multipliers of a bus's limits, in per unit.</summary>
+    internal PerLimit<double> MultipliersAt(int bus) => _buses[bus].Multipliers;
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Totals Sweep(in Command command)
     {

@@ -13,13 +13,13 @@ namespace EvAgents.Model.Grid;
 /// <param name="LoadQ">Reactive base load.</param>
 /// <param name="ShuntP">Active load per unit of squared voltage.</param>
 /// <param name="ShuntQ">Reactive load per unit of squared voltage.</param>
-internal readonly record struct BusParameters(
+public readonly record struct BusParameters(
     double R, double X, double Tap, double LineLimit, double MinV, double LoadP, double LoadQ, double ShuntP, double ShuntQ)
 {
     /// <summary>One per unit of power. With this base, one per unit of impedance is the base kV squared.</summary>
     public const double BaseKva = 1000;
 
-    public double ImpedanceSquared => R * R + X * X;
+    internal double ImpedanceSquared => R * R + X * X;
 
-    public bool HasImpedance => R != 0 || X != 0;
+    internal bool HasImpedance => R != 0 || X != 0;
 }

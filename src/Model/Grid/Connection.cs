@@ -51,7 +51,7 @@ public readonly record struct Connection
     internal int Conductors => NamesPhases ? ((1 << (Code & 3)) | (1 << (Code >> 2 & 3)) | (1 << (Code >> 4 & 3))) >> 1 : 7;
 
     /// <summary>The grid's phase at a terminal, counted from 0. Without named phases, the first terminal is on L1.</summary>
-    internal Phase this[int terminal] => (Phase)(NamesPhases ? (Code >> (2 * terminal) & 3) - 1 : terminal);
+    public Phase this[int terminal] => (Phase)(NamesPhases ? (Code >> (2 * terminal) & 3) - 1 : terminal);
 
     /// <summary>From each of one to three different phases to the neutral.</summary>
     public static Connection On(params ReadOnlySpan<Phase> phases) =>

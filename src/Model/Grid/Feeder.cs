@@ -69,6 +69,12 @@ public sealed class Feeder
     /// <summary>The voltage below which charging must not pull a bus.</summary>
     public double MinVoltagePu(int bus) => Math.Sqrt(_buses[bus].MinV);
 
+    /// <summary>A bus's line, limits and base load as the balanced models take them, in per unit.</summary>
+    public BusParameters ParametersOf(int bus) => _buses[bus];
+
+    /// <summary>The same as the unbalanced model takes them, phase by phase.</summary>
+    public PhaseParameters PhaseParametersOf(int bus) => new(PhaseBuses[bus]);
+
     /// <summary>The same feeder with another base load.</summary>
     public Feeder WithLoads(IReadOnlyList<Load> loads) => new(Data with { Loads = loads }, _tree);
 
@@ -98,7 +104,7 @@ public sealed class Feeder
     internal bool IsAtOrBelow(int bus, int top) => bus >= top && bus < SubtreeEnd(top);
 
     /// <summary>The children of a bus in index order; the substations for <see cref="NoParent"/>.</summary>
-    internal IEnumerable<int> ChildrenOf(int bus)
+    public IEnumerable<int> ChildrenOf(int bus)
     {
         int end = bus == NoParent ? BusCount : SubtreeEnd(bus);
         for (int child = bus + 1; child < end; child = SubtreeEnd(child))

@@ -7,11 +7,12 @@ namespace EvAgents.Model.Grid;
 /// <code>tap·v_parent = v + 2(R·P + X·Q) + (R² + X²)·ℓ,   P_sent = P + R·ℓ,   Q_sent = Q + X·ℓ</code>
 /// The three balanced models differ only in the squared current ℓ, which is a quadratic form in (P, Q) over v.
 /// </summary>
-internal readonly struct LineLaw
+public readonly struct LineLaw
 {
     /// <summary>A squared voltage this low means collapse. Iterates are held here so that they stay finite.</summary>
-    public const double CollapsedV = 0.01;
+    internal const double CollapsedV = 0.01;
 
+    /// <summary>The law of the line that feeds a bus, under a balanced model.</summary>
     public LineLaw(in BusParameters line, PowerFlowModel model)
     {
         R = line.R;
@@ -27,21 +28,21 @@ internal readonly struct LineLaw
         };
     }
 
-    public double R { get; }
+    internal double R { get; }
 
-    public double X { get; }
+    internal double X { get; }
 
-    public double Tap { get; }
+    internal double Tap { get; }
 
     /// <summary>R² + X².</summary>
-    public double Z2 { get; }
+    internal double Z2 { get; }
 
     /// <summary>With the two below: ℓ·v = FormPP·P² + 2·FormPQ·P·Q + FormQQ·Q².</summary>
-    public double FormPP { get; }
+    internal double FormPP { get; }
 
-    public double FormPQ { get; }
+    internal double FormPQ { get; }
 
-    public double FormQQ { get; }
+    internal double FormQQ { get; }
 
     /// <summary>ℓ and its gradient.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -54,7 +55,7 @@ internal readonly struct LineLaw
         return new SquaredCurrent(value, 2 * halfByP, 2 * halfByQ, -value * perV, perV);
     }
 
-    /// <summary>The upper solution v of the law for given P and Q, or <see cref="CollapsedV"/> if there is none.</summary>
+    /// <summary>The upper solution v of the law for given P and Q, or 0.01 if there is none.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Voltage(double parentV, double p, double q)
     {
@@ -67,4 +68,4 @@ internal readonly struct LineLaw
 }
 
 /// <summary>The squared current ℓ on a line, its derivatives by P, Q and v, and 1/v.</summary>
-internal readonly record struct SquaredCurrent(double Value, double ByP, double ByQ, double ByV, double PerV);
+public readonly record struct SquaredCurrent(double Value, double ByP, double ByQ, double ByV, double PerV);

@@ -14,6 +14,8 @@ internal sealed record XyChart(string Title, string XLabel, string YLabel, IRead
 {
     public IReadOnlyList<Level> Levels { get; init; } = [];
 
+    public bool LogarithmicX { get; init; }
+
     public bool LogarithmicY { get; init; }
 
     /// <summary>Whether the vertical axis reaches down to 0 whatever the data.</summary>

@@ -21,7 +21,8 @@ internal static class XyDrawing
         int look = -1;
         foreach (Series series in chart.Series)
         {
-            AddSeries(plot, series, series.SharesColourWithPrevious ? look : ++look, scale);
+            Series drawn = chart.LogarithmicX ? series with { Points = series.Points.Select(at => (Math.Log10(at.X), at.Y)) } : series;
+            AddSeries(plot, drawn, series.SharesColourWithPrevious ? look : ++look, scale);
         }
 
         foreach (Level level in chart.Levels.Where(level => double.IsFinite(scale(level.Value))))
@@ -75,18 +76,26 @@ internal static class XyDrawing
         AxisLimits limits = plot.Axes.GetLimits();
         ((NumericAutomatic)plot.Axes.Bottom.TickGenerator).IntegerTicksOnly =
             chart.Series.SelectMany(series => series.Points).All(point => double.IsInteger(point.X));
+        if (chart.LogarithmicX)
+        {
+            plot.Axes.SetLimitsX(limits.Left, Math.Ceiling(limits.Right));
+            plot.Axes.Bottom.TickGenerator = PowersOfTen();
+        }
+
         if (chart.LogarithmicY)
         {
             plot.Axes.SetLimitsY(Math.Floor(limits.Bottom), Math.Ceiling(limits.Top));
-            plot.Axes.Left.TickGenerator = new NumericAutomatic
-            {
-                IntegerTicksOnly = true,
-                LabelFormatter = power => Math.Pow(10, power).ToString(Math.Abs(power) < 4 ? "0.###" : "0e0", CultureInfo.InvariantCulture),
-            };
+            plot.Axes.Left.TickGenerator = PowersOfTen();
         }
         else if (chart.FromZero && limits.Top > 0)
         {
             plot.Axes.SetLimitsY(0, limits.Top * 1.03);
         }
     }
+
+    private static NumericAutomatic PowersOfTen() => new()
+    {
+        IntegerTicksOnly = true,
+        LabelFormatter = power => Math.Pow(10, power).ToString(Math.Abs(power) < 4 ? "0.###" : "0e0", CultureInfo.InvariantCulture),
+    };
 }

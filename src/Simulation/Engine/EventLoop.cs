@@ -27,7 +27,7 @@ internal sealed class EventLoop
     private double NextTick =>
         Math.Max(_lastTick + 1, Math.Ceiling(_fleet.Hour * RunPlan.SecondsPerHour / _plan.ControlIntervalSeconds - 1e-6));
 
-    private double NextTickHour => _plan.ControlIntervalSeconds > 0 && _fleet.Uncharged > 0
+    private double NextTickHour => _plan.ControlIntervalSeconds > 0 && _fleet.Uncharged > 0 && !_state.IsSolving
         ? Math.Max(_fleet.Hour, NextTick * _plan.ControlIntervalSeconds / RunPlan.SecondsPerHour)
         : double.PositiveInfinity;
 
@@ -54,7 +54,7 @@ internal sealed class EventLoop
 
             Control(hour);
             hour = Math.Min(
-                Math.Min(arrivalHour, _fleet.NextEventHour),
+                Math.Min(arrivalHour, Math.Min(_fleet.NextEventHour, _state.SolvedHour)),
                 Math.Min(_recorder.NextHour, Math.Min(NextTickHour, _grid.NextChangeHour)));
             _recorder.Accumulate(hour - _fleet.Hour);
         }
@@ -68,8 +68,13 @@ internal sealed class EventLoop
             _state.SetFeeder(_grid.Feeder);
         }
 
+        if (hour >= _state.SolvedHour)
+        {
+            _state.FinishSolve();
+        }
+
         bool ticks = _plan.ControlIntervalSeconds > 0;
-        if (ticks ? NextTickHour <= hour : _state.HasChanged || _fleet.HasNewcomers)
+        if (ticks ? NextTickHour <= hour : !_state.IsSolving && (_state.HasChanged || _fleet.HasNewcomers))
         {
             _lastTick = ticks ? NextTick : _lastTick;
             _fleet.PlugInNewcomers();

@@ -17,7 +17,9 @@ public sealed class SchemaTests
     private static readonly JsonSchema Schema = JsonSchema.FromText(ScenarioFile.JsonSchema);
 
     private readonly JsonNode _rules = JsonNode.Parse(ScenarioFile.JsonSchema)!;
-    private readonly JsonNode _scenario = ToJson(File.ReadAllText(Fixture.EveryKey) + File.ReadAllText(Fixture.PathOf("meters.yaml")));
+    private readonly JsonNode _scenario = ToJson(
+        File.ReadAllText(Fixture.EveryKey) + File.ReadAllText(Fixture.PathOf("links.yaml"))
+        + File.ReadAllText(Fixture.PathOf("meters.yaml")));
 
     [Fact]
     public void The_schema_is_valid_and_accepts_the_examples_and_what_the_program_writes()

@@ -12,12 +12,7 @@ internal sealed class AllocateCommand : ICommandDefinition
     public Command Create()
     {
         Argument<string> file = Options.Scenario();
-        var table = new Option<string>("--vehicles")
-        {
-            Description = "The EVs: columns id, bus, max_kw and perhaps weight and phases.",
-            HelpName = "CSV",
-            Required = true,
-        };
+        Option<string> table = Options.Vehicles();
         Option<Runtime?> runtimeOption = Runtimes.Option();
         Option<int?> repeat = Timing.RepeatOption();
         var command = new Command("allocate", "Share the feeder among a list of EVs.") { file, table, runtimeOption, repeat };

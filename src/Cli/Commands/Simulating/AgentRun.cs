@@ -1,9 +1,11 @@
 using System.Diagnostics;
 using EvAgents.Model.Allocation;
+using EvAgents.Model.Communication;
 using EvAgents.Model.Grid;
 using EvAgents.Reports;
 using EvAgents.Scenarios;
 using EvAgents.Simulation;
+using EvAgents.Simulation.Distributed;
 using EvAgents.Simulation.Live;
 using EvAgents.Simulation.Policies;
 
@@ -28,7 +30,10 @@ internal sealed class AgentRun
     /// <summary>Null unless the live controller set the rates.</summary>
     public LiveOutcome? Live { get; private init; }
 
-    public IReadOnlyList<string> Warnings { get; private init; } = [];
+    /// <summary>Null unless the agents ran over links.</summary>
+    public SlowControl? Slow { get; private init; }
+
+    public IReadOnlyList<string> Warnings { get; set; } = [];
 
     public double WallSeconds { get; }
 
@@ -48,8 +53,9 @@ internal sealed class AgentRun
         ScenarioText.Control(Scenario.Network.Settings),
         new("Runtime", Live is not null
             ? $"the live controller in virtual time, with {Words.Count(Live.Connectors, "connector")}"
-            : $"{Runtime.Describe()}, allocating " +
+            : $"{(Slow is null ? Runtime.Describe() : "agents on links in virtual time")}, allocating " +
                 (Scenario.Interval > TimeSpan.Zero ? $"every {Scenario.Interval.TotalSeconds} s" : "at every event")),
+        .. Slow is null ? [] : new[] { LinkOptions.Describe(Slow.Links) },
     ];
 
     public Fact[] Findings =>
@@ -62,10 +68,13 @@ internal sealed class AgentRun
         new("Events", $"{Outcome.Events:N0} in {Timing.Describe(WallSeconds)}"),
         new("Solves", Solves > 0 ? $"{Solves:N0}, of {(double)Rounds / Solves:0.0} rounds on average" : "none"),
         .. Live is null ? [] : LiveFindings(Live),
+        .. Slow?.Findings ?? [],
     ];
 
-    /// <summary>A sentence on whether the feeder stayed within its limits.</summary>
-    public string Safety => (Outcome.HoursBelowVoltageLimit, Outcome.HoursOverloaded) switch
+    /// <summary>What the links cost, if there were any, and whether the feeder stayed within its limits.</summary>
+    public string Verdict => Slow is null ? Safety : $"{Slow.Cost} {Safety}";
+
+    private string Safety => (Outcome.HoursBelowVoltageLimit, Outcome.HoursOverloaded) switch
     {
         (0, 0) => "Every limit was kept throughout.",
         (0, double over) => $"Under exact AC a line or station was overloaded for {ShareOfTime(over)}.",
@@ -74,20 +83,27 @@ internal sealed class AgentRun
             $"and a line or station was overloaded for {ShareOfTime(over)}.",
     };
 
-    public string? Failure => Outcome.UnconvergedSolves == 0 ? null
-        : $"{Outcome.UnconvergedSolves:N0} of {Words.Count(Solves, "solve")} did not converge. Their rates were safe all the same.";
+    public string? Failure => Slow?.Failure ?? (Outcome.UnconvergedSolves == 0 ? null
+        : $"{Outcome.UnconvergedSolves:N0} of {Words.Count(Solves, "solve")} did not converge. Their rates were safe all the same.");
 
     private PowerFlowModel Model => Scenario.Network.Settings.PowerFlow;
 
-    public static AgentRun Measure(Scenario scenario, Runtime runtime, Func<IChargingPolicy, SimulationResult> simulate)
+    /// <param name="scenario">What to simulate.</param>
+    /// <param name="runtime">What runs the agents, unless there are links.</param>
+    /// <param name="links">The links between the agents; null for solves that take no time.</param>
+    /// <param name="simulate">Runs the traffic under a policy. It is told whether this is the run that progress is shown for.</param>
+    public static AgentRun Measure(
+        Scenario scenario, Runtime runtime, LinkSettings? links, Func<IChargingPolicy, bool, SimulationResult> simulate)
     {
         long start = Stopwatch.GetTimestamp();
-        using IAllocator allocator = runtime.Start(scenario.Network);
+        using IAllocator allocator = links is null ? runtime.Start(scenario.Network) : new LinkedAllocator(scenario.Network, links);
         var policy = new WatchedPolicy(new FairPolicy(allocator, poolAlikeEvs: runtime == Runtime.Direct), allocator);
-        SimulationResult outcome = simulate(policy);
+        SimulationResult outcome = simulate(policy, true);
+        ChargingStatistics Instant() => simulate(new FairPolicy(new DirectAllocator(scenario.Network), poolAlikeEvs: true), false).Total;
         return new AgentRun(scenario, outcome, start)
         {
             Runtime = runtime,
+            Slow = links is null ? null : new SlowControl(links, policy.Agents.OverLinks, outcome.Total, Instant()),
             Solves = policy.Agents.Solves,
             Rounds = policy.Agents.Rounds,
             ModelMinVoltagePu = policy.MinVoltagePu,
@@ -133,6 +149,7 @@ internal sealed class AgentRun
         Live?.UsedShare,
         Live?.Pauses,
         Live?.ProfileWrites,
+        Links = Slow?.Json,
         Total = total,
         Stations = stations,
         Classes = classes,

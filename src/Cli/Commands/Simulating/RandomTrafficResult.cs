@@ -52,7 +52,7 @@ internal sealed class RandomTrafficResult
             Findings = [.. Findings(), .. _run.Findings],
             Charts = [.. Charts()],
             Warnings = _warnings,
-            Conclusion = $"{Success()} {_run.Safety}",
+            Conclusion = $"{Success()} {_run.Verdict}",
             Failure = _run.Failure,
             Json = _run.Json(seed, total.Json(), _stations.Select(row => row.Json()), _classes.Select(row => row.Json())),
         };

@@ -39,7 +39,7 @@ internal static class ReplayResult
             ],
             Conclusion = (total.SuccessProbability is null
                 ? "No EV found a space."
-                : $"{Words.Percent(total.SuccessProbability)} of the admitted EVs got all their recorded energy.") + $" {run.Safety}",
+                : $"{Words.Percent(total.SuccessProbability)} of the admitted EVs got all their recorded energy.") + $" {run.Verdict}",
             Failure = run.Failure,
             Json = run.Json(
                 seed: null,

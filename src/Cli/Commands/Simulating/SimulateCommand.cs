@@ -1,6 +1,7 @@
 using System.CommandLine;
 using EvAgents.Cli.Shell;
 using EvAgents.Model;
+using EvAgents.Model.Communication;
 using EvAgents.Model.Demand;
 using EvAgents.Reports;
 using EvAgents.Scenarios;
@@ -34,6 +35,7 @@ internal sealed class SimulateCommand : ICommandDefinition
         "evagents simulate examples/sce47.yaml",
         "evagents simulate examples/two-bus.yaml --hours 5000 --runtime direct",
         "evagents simulate examples/street.yaml --replay examples/street-log.csv",
+        "evagents simulate examples/street.yaml --latency-ms 500 --loss 0.1",
         "evagents simulate examples/street.yaml --live --load-meter-s 10",
     ];
 
@@ -45,31 +47,41 @@ internal sealed class SimulateCommand : ICommandDefinition
         var source = new TrafficScenario(command);
         command.Options.Add(_live);
         command.Options.Add(_loadMeter);
+        var links = new LinkOptions(command);
         command.Options.Add(_replay);
         var log = new LogArguments(command);
         command.SetResultAction(run =>
         {
-            RefuseMisfits(run.Parse);
+            RefuseMisfits(run.Parse, links);
+            LinkSettings? LinksOf(Scenario scenario) =>
+                TakesLinks(run.Parse) && (scenario.Links is not null || links.AnyGiven(run.Parse) is not null)
+                    ? links.Read(run.Parse, scenario, random.Seed(run.Parse))
+                    : null;
+
             if (run.Parse.GetValue(_replay) is not { } path)
             {
                 log.RefuseAny(run.Parse, _replay.Name);
-                return source.Use(run.Parse, scenario => Simulate(run, scenario, random));
+                return source.Use(run.Parse, scenario => Simulate(run, scenario, random, LinksOf(scenario)));
             }
 
             return random.AnyGiven(run.Parse)
                 ? throw new InvalidInputException("--hours and --seed are for random traffic. --replay plays the whole log as recorded.")
-                : Replay(run, source.Load(run.Parse), log, path);
+                : Replay(run, source.Load(run.Parse), log, path, LinksOf);
         });
         return command;
     }
 
-    private void RefuseMisfits(ParseResult parse)
+    private bool TakesLinks(ParseResult parse) => !parse.GetValue(_live) && parse.GetValue(_runtime) != Runtime.Actors;
+
+    private void RefuseMisfits(ParseResult parse, LinkOptions links)
     {
         string? misfit = (parse.GetValue(_live), parse.GetValue(_loadMeter), parse.GetValue(_runtime)) switch
         {
             (false, not null, _) => "--load-meter-s needs --live.",
             (true, < LiveSimulator.StepSeconds, _) => $"--load-meter-s must be at least {LiveSimulator.StepSeconds}.",
             (true, _, Runtime.Actors) => "--live runs in virtual time, without actors. Leave --runtime out.",
+            _ when links.AnyGiven(parse) is { } option && !TakesLinks(parse) =>
+                $"{option} sets virtual links, which go neither with --live nor with --runtime actors.",
             _ => null,
         };
         if (misfit is not null)
@@ -78,19 +90,20 @@ internal sealed class SimulateCommand : ICommandDefinition
         }
     }
 
-    private Result Simulate(Invocation run, Scenario scenario, SimulationOptions random)
+    private Result Simulate(Invocation run, Scenario scenario, SimulationOptions random, LinkSettings? links)
     {
         SimulationSettings settings =
             run.Parse.GetValue(_live) ? random.Read(run.Parse, scenario, LiveHours) : random.Read(run.Parse, scenario);
         AgentRun agents = Control(
             run,
             scenario,
+            links,
             (policy, progress) => Simulator.Run(scenario.Network, scenario.Traffic, policy, settings, progress, run.Cancellation),
             (live, progress) => LiveSimulator.Run(scenario.Network, scenario.Traffic, live, settings, progress, run.Cancellation));
         return new RandomTrafficResult(scenario, agents).Describe(settings.Seed);
     }
 
-    private Result Replay(Invocation run, Scenario scenario, LogArguments log, string path)
+    private Result Replay(Invocation run, Scenario scenario, LogArguments log, string path, Func<Scenario, LinkSettings?> linksOf)
     {
         LogFit fit = log.Fit(run.Parse, path);
         PlacedLog placed = log.Place(run.Parse, fit, scenario.Network);
@@ -98,6 +111,7 @@ internal sealed class SimulateCommand : ICommandDefinition
         AgentRun agents = Control(
             run,
             scenario,
+            linksOf(scenario),
             (policy, progress) => Simulator.Replay(
                 scenario.Network, placed.Arrivals, policy, scenario.Interval.TotalSeconds, baseLoad, progress, run.Cancellation),
             (live, progress) => LiveSimulator.Replay(scenario.Network, placed.Arrivals, baseLoad, live, progress, run.Cancellation));
@@ -107,13 +121,21 @@ internal sealed class SimulateCommand : ICommandDefinition
     private AgentRun Control(
         Invocation run,
         Scenario scenario,
+        LinkSettings? links,
         Func<IChargingPolicy, Action<double>?, SimulationResult> ideal,
         Func<LiveSettings, Action<double>?, (SimulationResult, LiveOutcome)> live) => run.WithProgress("Simulating", bar =>
     {
         Action<double>? progress = bar is null ? null : bar.Report;
-        return run.Parse.GetValue(_live) && ReadLiveSettings(run.Parse, scenario) is var settings
+        Runtime runtime = run.Parse.GetValue(_runtime) ?? (links is null ? Runtime.Actors : Runtime.Direct);
+        AgentRun agents = run.Parse.GetValue(_live) && ReadLiveSettings(run.Parse, scenario) is var settings
             ? AgentRun.MeasureLive(scenario, settings, () => live(settings, progress))
-            : AgentRun.Measure(scenario, run.Parse.GetValue(_runtime) ?? Runtime.Actors, policy => ideal(policy, progress));
+            : AgentRun.Measure(scenario, runtime, links, (policy, shown) => ideal(policy, shown ? progress : null));
+        if (scenario.Links is not null && links is null)
+        {
+            agents.Warnings = [.. agents.Warnings, "The scenario's links are ignored with --live and with --runtime actors."];
+        }
+
+        return agents;
     });
 
     private LiveSettings ReadLiveSettings(ParseResult parse, Scenario scenario) => new(scenario.Live.Chargers, scenario.Live.Control)

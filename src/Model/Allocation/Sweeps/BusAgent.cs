@@ -30,6 +30,8 @@ internal sealed class BusAgent
         };
     }
 
+    public PerLimit<double> Multipliers => _method.State.Multipliers;
+
     /// <summary>Takes new data between solves, and keeps the last solution as a start.</summary>
     public void Configure(in BusSetup setup)
     {
