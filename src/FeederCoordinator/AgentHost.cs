@@ -8,8 +8,12 @@ namespace EvAgents.FeederCoordinator;
 /// <summary>A quiet host for the actors of one allocator. It opens no port, prints nothing and leaves signals to its owner.</summary>
 internal sealed class AgentHost : IDisposable
 {
+    /// <summary>Akka's timers wake the process this often, due or not. At the default of 10 ms, that is most of its idle work.</summary>
+    public const string SchedulerTick = "akka.scheduler.tick-duration = 25ms";
+
     /// <summary>Keeps Akka off standard output, and leaves shutting down to the host.</summary>
-    public const string QuietSettings = """
+    public const string QuietSettings = $"""
+        {SchedulerTick}
         akka.stdout-loglevel = off
         akka.log-dead-letters = off
         akka.coordinated-shutdown.run-by-clr-shutdown-hook = off

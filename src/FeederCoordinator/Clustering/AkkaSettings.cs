@@ -97,7 +97,7 @@ internal static class AkkaSettings
               enable-ssl = {{(member.Tls is null ? "off" : "on")}}
             }
             """);
-        return ConfigurationFactory.ParseString(string.Join('\n', Shared, NoJsonSerializer.Settings, own))
+        return ConfigurationFactory.ParseString(string.Join('\n', Shared, AgentHost.SchedulerTick, NoJsonSerializer.Settings, own))
             .WithFallback(ClusterSharding.DefaultConfig())
             .WithFallback(ClusterSingleton.DefaultConfig())
             .WithFallback(DistributedData.DefaultConfig());
