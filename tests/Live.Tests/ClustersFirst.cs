@@ -1,10 +1,12 @@
 using EvAgents.Live.Tests;
 using EvAgents.Live.Tests.Cluster;
+using EvAgents.Live.Tests.Operating;
+using EvAgents.Live.Tests.Service;
 using Xunit.Sdk;
 using Xunit.v3;
 
-// These tests mostly wait, so three classes run at once even on two cores. More would starve members into taking each other for dead.
-[assembly: CollectionBehavior(MaxParallelThreads = 3)]
+// These tests mostly wait, so four classes run at once even on two cores. More would starve members into taking each other for dead.
+[assembly: CollectionBehavior(MaxParallelThreads = 4)]
 [assembly: TestCollectionOrderer(typeof(ClustersFirst))]
 
 namespace EvAgents.Live.Tests;
@@ -17,6 +19,7 @@ public sealed class ClustersFirst : ITestCollectionOrderer
 
     private static int Rank(string name) =>
         name.Contains(nameof(ClusterFaultTests), StringComparison.Ordinal) ? 0
-        : name.Contains($"{typeof(ClusterFaultTests).Namespace}.", StringComparison.Ordinal) ? 1
+        : name.Contains(nameof(OperatingTests), StringComparison.Ordinal) ? 1
+        : name.Contains(nameof(ServiceProcessTests), StringComparison.Ordinal) ? 1
         : 2;
 }

@@ -15,12 +15,14 @@ public static class Poll
         long start = Stopwatch.GetTimestamp();
         while (!await condition())
         {
-            if (Stopwatch.GetElapsedTime(start) > Patience)
+            TimeSpan waited = Stopwatch.GetElapsedTime(start);
+            if (waited > Patience)
             {
                 throw new TimeoutException($"Gave up waiting for {what()}");
             }
 
-            await Task.Delay(100);
+            // Asking costs processor time, so a long wait asks less often.
+            await Task.Delay(Math.Clamp((int)waited.TotalMilliseconds / 10, 100, 400));
         }
     }
 }
