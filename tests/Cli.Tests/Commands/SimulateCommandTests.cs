@@ -60,17 +60,26 @@ public sealed class SimulateCommandTests : IDisposable
         Assert.InRange(json.NumberAt("used_share"), 0.9, 1);
     }
 
+    [Fact]
+    public async Task Live_control_measures_a_moment_after_a_whole_day_of_warm_up()
+    {
+        CommandRun run = await CommandRun.RunAsync("simulate", CommandRun.Example("street.yaml"), "--live", "--hours", "0.0001");
+
+        Assert.Contains("0.0001 h after a warm-up of 24 h", run.Succeeded().Output, StringComparison.Ordinal);
+        Assert.Contains("No meter reports", run.Error, StringComparison.Ordinal);
+    }
+
     [Theory]
     [InlineData("", "No meter reports")]
     [InlineData("--load-meter-s 89", null)]
     [InlineData("--load-meter-s 90", "raise stale_s")]
     public async Task Live_control_says_when_the_load_is_metered_too_seldom_or_never(string options, string? advice)
     {
-        string[] arguments = ["simulate", CommandRun.Example("street.yaml"), "--live", "--hours", "0.0001"];
+        string log = _folder.Write("log.csv", "start,end,energy_kwh,station\n2025-03-03 00:00,2025-03-03 00:30,3,school\n");
+        string[] arguments = ["simulate", CommandRun.Example("street.yaml"), "--live", "--replay", log, "--max-kw", "11"];
         CommandRun run = await CommandRun.RunAsync([.. arguments, .. options.Split(' ', StringSplitOptions.RemoveEmptyEntries)]);
 
-        Assert.Contains("0.0001 h after", run.Succeeded().Output, StringComparison.Ordinal);
-        Assert.Equal(advice, Array.Find(["No meter reports", "raise stale_s"], run.Error.Contains));
+        Assert.Equal(advice, Array.Find(["No meter reports", "raise stale_s"], run.Succeeded().Error.Contains));
     }
 
     [Fact]
