@@ -32,7 +32,8 @@ public sealed class Chromium : IAsyncDisposable
 
     private static async Task<(IPlaywright, IBrowser)> LaunchAsync()
     {
-        string program = Outside.Program("chromium");
+        // The whole browser takes twice the processor time, for windows that nobody sees.
+        string program = Outside.Find("chromium-headless-shell") ?? Outside.Program("chromium");
         Assertions.SetDefaultExpectTimeout(Tab.PatienceMs);
         IPlaywright driver = await Playwright.CreateAsync();
         return (driver, await driver.Chromium.LaunchAsync(new() { ExecutablePath = program, Args = ["--disable-gpu", "--disable-quic"] }));

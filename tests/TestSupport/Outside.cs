@@ -23,11 +23,15 @@ public static class Outside
     /// <summary>The full path of a program on the PATH or in one of the other folders given.</summary>
     public static string Program(string name, params string[] otherFolders)
     {
-        string? path = (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator).Concat(otherFolders)
-            .Select(folder => Path.Combine(folder, name)).FirstOrDefault(File.Exists);
+        string? path = Find(name, otherFolders);
         Need(path is not null, $"the program {name}");
         return path!;
     }
+
+    /// <summary>As <see cref="Program"/>, but null if it is missing.</summary>
+    public static string? Find(string name, params string[] otherFolders) =>
+        (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator).Concat(otherFolders)
+            .Select(folder => Path.Combine(folder, name)).FirstOrDefault(File.Exists);
 
     public static void Need(bool present, string what)
     {
