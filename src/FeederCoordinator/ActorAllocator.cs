@@ -14,6 +14,8 @@ public sealed class ActorAllocator : IAllocator
 {
     private const int MostAttempts = 8;
 
+    private static long _generations;
+
     private readonly ActorSystem _system;
     private readonly IActorRef _router;
     private readonly IActorRef _coordinator;
@@ -41,14 +43,17 @@ public sealed class ActorAllocator : IAllocator
     /// <param name="network">The network to share.</param>
     /// <param name="system">Where the coordinator runs.</param>
     /// <param name="router">Delivers an <see cref="IBusMessage"/> to its bus.</param>
-    /// <param name="epoch">Higher than that of any earlier coordinator of the same bus actors, which they then ignore.</param>
+    /// <param name="epoch">No lower than any earlier allocator's for the same bus actors, which they then ignore.</param>
     internal ActorAllocator(ChargingNetwork network, ActorSystem system, IActorRef router, long epoch)
     {
         ArgumentNullException.ThrowIfNull(network);
         _system = system;
         _router = router;
         _epoch = epoch;
-        _roster = new Roster(network, epoch);
+
+        // Bus actors that others place outlive an allocator, and ignore numbers below those that they have seen in the same epoch.
+        _solves = epoch == 0 ? 0 : Interlocked.Increment(ref _generations) << 32;
+        _roster = new Roster(network, epoch, lastRevision: _solves);
         _substations = [.. network.Feeder.ChildrenOf(Feeder.NoParent)];
         _coordinator = system.ActorOf(CoordinatorActor.Props(router));
     }

@@ -19,10 +19,11 @@ internal sealed class Roster
     private readonly PhaseLayout? _phases;
     private long _revision;
 
-    public Roster(ChargingNetwork network, long epoch)
+    public Roster(ChargingNetwork network, long epoch, long lastRevision = 0)
     {
         Network = network;
         _epoch = epoch;
+        _revision = lastRevision;
         _phases = network.IsUnbalanced ? new PhaseLayout(network) : null;
         _roles = [.. BusSetup.AllOf(network).Select((setup, bus) =>
             new BusRole(setup, [.. network.Feeder.ChildrenOf(bus)], network.Settings.PowerFlow, network.Settings.Method))];

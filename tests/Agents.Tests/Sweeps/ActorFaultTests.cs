@@ -108,6 +108,21 @@ public sealed class ActorFaultTests(ITestOutputHelper output) : TestKit(Quiet.Se
     }
 
     [Fact]
+    public void An_allocator_that_replaces_another_in_the_same_epoch_is_followed()
+    {
+        IActorRef router = Sys.ActorOf(LocalBuses.Props);
+        ChargingNetwork network = TwoBusLine.Network(PowerFlowModel.Ac);
+        using (var beforeReload = new ActorAllocator(network, Sys, router, epoch: 1))
+        {
+            Enumerable.Range(1, 20).ToList().ForEach(kw => beforeReload.With([new Vehicle("a", "2", kw)]).Solve());
+        }
+
+        using var afterReload = new ActorAllocator(network, Sys, router, epoch: 1);
+        Vehicle[] vehicles = [new("b", "2", 7)];
+        Assert.Equal([7], afterReload.With(vehicles).ConvergedRatesKw(vehicles));
+    }
+
+    [Fact]
     public void A_bus_hears_only_from_its_parent_and_answers_only_to_it()
     {
         var heard = new List<(string Parent, object Message)>();
