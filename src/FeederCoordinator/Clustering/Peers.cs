@@ -29,7 +29,12 @@ internal sealed class Peers(MemberSettings self, TimeSpan clockMargin)
     // Time for a seed that started at the same moment to be heard, so that two do not both found a cluster.
     private static readonly TimeSpan WaitForOtherSeeds = TimeSpan.FromSeconds(3);
 
+    // A request to join may have been granted, with the answer still on its way.
+    private static readonly TimeSpan WaitForWelcome = TimeSpan.FromSeconds(15);
+
     private readonly Dictionary<string, Heard> _heard = [];
+    private long? _sawClusterAt;
+    private long? _claimedSince;
     private long? _couldFoundSince;
 
     private Digest[] Digests => [.. self.Digests, new Digest("--seeds", string.Join(',', self.Seeds.Names))];
@@ -71,17 +76,18 @@ internal sealed class Peers(MemberSettings self, TimeSpan clockMargin)
     {
         if (Fresh.Where(heard => heard.Card.Members.Count > 0).MaxBy(heard => HasQuorum(heard.Card)) is { } member)
         {
-            _couldFoundSince = null;
+            (_couldFoundSince, _sawClusterAt) = (null, self.Time.GetTimestamp());
             return Objection(member) is { } reason
                 ? new JoinStep.GiveUp($"The cluster of {member.Card.Name} refuses this member: {reason}.")
                 : member.ClockAhead is null ? new JoinStep.Wait(null) : new JoinStep.Join(member.Card.Name);
         }
 
         string[] compatible = [.. Fresh.Where(heard => Difference(heard.Card) is null).Select(heard => heard.Card.Name), self.Name];
-        bool founder = self.Seeds.IsQuorum(compatible) && self.Seeds.Names.First(compatible.Contains) == self.Name;
+        bool founder = self.Seeds.IsQuorum(compatible) && self.Seeds.Names.First(compatible.Contains) == self.Name
+            && !(Since(_sawClusterAt) < WaitForWelcome);
         _couldFoundSince = founder ? _couldFoundSince ?? self.Time.GetTimestamp() : null;
         bool allHeard = self.Seeds.Names.All(compatible.Contains);
-        return _couldFoundSince is { } since && (allHeard || self.Time.GetElapsedTime(since) >= WaitForOtherSeeds)
+        return founder && (allHeard || Since(_couldFoundSince) >= WaitForOtherSeeds)
             ? new JoinStep.Join(self.Name)
             : new JoinStep.Wait(WhyWait(compatible));
     }
@@ -90,12 +96,19 @@ internal sealed class Peers(MemberSettings self, TimeSpan clockMargin)
     public string? Rival(IReadOnlyList<ListedMember> members)
     {
         string[] own = [.. members.Select(member => member.Name)];
-        return self.Seeds.IsQuorum(own) ? null : Fresh.Select(heard => heard.Card).FirstOrDefault(Prevails)?.Name;
+        MemberCard[] cards = self.Seeds.IsQuorum(own) ? [] : [.. Fresh.Select(heard => heard.Card)];
+
+        // Another cluster may have let this process in just as it founded its own. That one then waits for it for ever.
+        MemberCard? claimant = Array.Find(cards, card => !own.Contains(card.Name) && HasQuorum(card));
+        _claimedSince = claimant is null ? null : _claimedSince ?? self.Time.GetTimestamp();
+        return Array.Find(cards, Prevails)?.Name ?? (Since(_claimedSince) >= WaitForWelcome ? claimant!.Name : null);
 
         bool Prevails(MemberCard card) => card.Members.Count > 0
             && !card.Members.Any(member => own.Contains(member.Name))
             && (HasQuorum(card) || !own.Contains(own.Concat(card.Members.Select(member => member.Name)).Min(StringComparer.Ordinal)));
     }
+
+    private TimeSpan? Since(long? timestamp) => timestamp is { } then ? self.Time.GetElapsedTime(then) : null;
 
     private bool HasQuorum(MemberCard card) => self.Seeds.IsQuorum(card.Members.Select(member => member.Name));
 

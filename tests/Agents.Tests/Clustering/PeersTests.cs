@@ -90,6 +90,35 @@ public sealed class PeersTests
     public void The_last_member_stays_while_the_others_restart() =>
         Assert.Null(PeersOf(2, Card(0), Card(1, 1, 2)).Rival(Card(2, 2).Members));
 
+    [Fact]
+    public void A_seed_that_has_asked_to_join_does_not_found_while_the_answer_may_be_on_its_way()
+    {
+        Peers second = PeersOf(1, Card(0, 0));
+        Assert.Equal(new JoinStep.Join(Name(0)), second.NextStep());
+
+        JoinStep[] steps = [.. Enumerable.Range(0, 11).Select(_ => After2Seconds(second, Card(2)).NextStep())];
+
+        Assert.All(steps[1..8], step => Assert.IsType<JoinStep.Wait>(step));
+        Assert.Equal(new JoinStep.Join(Name(1)), steps[^1]);
+    }
+
+    [Fact]
+    public void A_founder_gives_way_to_a_cluster_that_keeps_listing_it()
+    {
+        Peers second = PeersOf(1);
+
+        string?[] rivals = [.. Enumerable.Range(0, 10).Select(_ => After2Seconds(second, Card(0, 0, 1)).Rival(Card(1, 1).Members))];
+
+        Assert.Equal((null, Name(0)), (rivals[5], rivals[^1]));
+    }
+
+    private Peers After2Seconds(Peers peers, MemberCard heard)
+    {
+        _time.Advance(TimeSpan.FromSeconds(2));
+        peers.Hear(heard);
+        return peers;
+    }
+
     private Peers PeersOf(int index, params MemberCard[] heard)
     {
         var settings = new MemberSettings(Address(index), Of(3), "")
