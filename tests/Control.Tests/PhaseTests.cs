@@ -89,6 +89,19 @@ public class PhaseTests(ITestOutputHelper output)
     }
 
     [Fact]
+    public void A_heavier_car_pauses_no_more_others_than_its_own_rate_needs()
+    {
+        Flats flats = new Flats().Load(20, 20, 20);
+        World world = flats.World.PlugIn().Run(240);
+
+        world.Chargers[4].CarWeight = 4;
+        world.Run(120);
+
+        // Its phase has 43 A: 16 for it, and 6 each for four of the five other cars there.
+        Assert.Equal((16, 1), (world.LimitsA[4], world.LimitsA.Count(amps => amps == 0)));
+    }
+
+    [Fact]
     public void Chargers_between_two_lines_load_both()
     {
         Connection Lines(int index) => Connection.Between((Phase)(index % 3), (Phase)((index + 1) % 3));

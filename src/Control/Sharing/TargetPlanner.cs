@@ -80,9 +80,17 @@ internal sealed class TargetPlanner(TimeSpan turn)
 
         List<PlannedCar> steady = queue.FindAll(car => !car.TakesTurns && car.Rank < Rank.Idle);
         yield return Minimums(queue.Where(car => !givingWay.Contains(car)));
-        yield return Layers(steady.FindAll(car => car.Connector.FairKw is null), shares, (car, share) => car.ShareOfFairKw(share))
-            .Concat(Layers(steady, shares, (car, share) => car.ShareOfFairKw(share)))
-            .Concat(Minimums(queue.Where(givingWay.Contains)));
+        IEnumerable<Step> FairRates(Predicate<PlannedCar> which) =>
+            Layers(steady.FindAll(which), shares, (car, share) => car.ShareOfFairKw(share));
+        if (givingWay.Count > 0)
+        {
+            // They give way only to heavier cars.
+            double weight = givingWay.Max(car => car.Connector.Weight);
+            yield return FairRates(car => car.Connector.FairKw is null).Concat(FairRates(car => car.Connector.Weight > weight));
+            yield return Minimums(queue.Where(givingWay.Contains));
+        }
+
+        yield return FairRates(car => car.Connector.FairKw is null).Concat(FairRates(_ => true));
     }
 
     // Light cars must not take from heavier ones by the size of their minimums. Together they keep about their fair rates.

@@ -112,5 +112,6 @@ internal sealed class TestCharger
         VoltageV = report.PowerKw is null ? null : VoltageMeter?.Invoke(_world.Feeder.VoltagePu(Charger.Bus)) * Charger.NominalV,
         AwaitingStart = AwaitsStart && report.Plugged,
         Fault = Fault,
+        Weight = report.Plugged ? CarWeight : report.Weight,
     };
 }
