@@ -17,7 +17,7 @@ internal sealed class LiveConnector(int index, Charger charger, GrantAccount acc
     private static readonly TimeSpan LongestWaitForSolve = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan WaitForWholeRaise = TimeSpan.FromSeconds(3);
 
-    private readonly FlapDamper _claim = new(settings.FlapMemory);
+    private FlapDamper _claim = new(settings.FlapMemory);
     private readonly FlapDamper _disobedience = new(settings.FlapMemory);
     private DateTimeOffset _pluggedAt;
     private DateTimeOffset? _raiseWantedAt;
@@ -175,6 +175,8 @@ internal sealed class LiveConnector(int index, Charger charger, GrantAccount acc
             _resend = true;
         }
 
+        // What the operator changes is not the charger's flapping.
+        _claim = changed == charger ? _claim : new FlapDamper(settings.FlapMemory);
         _resend |= account.Latest?.ThenKw > fallbackKw;
         WiredOtherwise = changed.Wiring == charger.Wiring ? WiredOtherwise : null;
         Phases.Reload(changed);

@@ -24,6 +24,7 @@ internal static class ScenarioDigests
     public const string ControlSubject = "the control settings";
     public const string StationsSubject = "the stations";
     public const string ChargersSubject = "the chargers";
+    public const string WiringSubject = "the chargers' phases";
 
     private const string PhasesSubject = "the feeder's phases and limits in amps";
 
@@ -45,8 +46,7 @@ internal static class ScenarioDigests
             // Members may reach one meter by different addresses.
             Hash("the meters", setup.Scenario.Live.MeterSettings.SelectMany(meter =>
                 Row([meter.Id, meter.Meter.Bus, meter.Phases, (float)meter.NominalV, .. meter.InvertedTerminals]))),
-            Hash("the chargers' phases",
-                [setup.Control.LearnsPhases, .. setup.Scenario.Live.Chargers.Select(charger => charger.NamedPhases)]),
+            Hash(WiringSubject, [setup.Control.LearnsPhases, .. setup.Scenario.Live.Chargers.Select(charger => charger.NamedPhases)]),
 
             // What a reload cannot change of these subjects. Members may differ in the rest.
             Hash(FeederSubject + Digest.FixedPart, Values(bare.Data)),
@@ -54,7 +54,7 @@ internal static class ScenarioDigests
             Hash(StationsSubject + Digest.FixedPart, (document.Find("stations")?.Items() ?? []).SelectMany(StationWithoutLimit)),
             Hash(ChargersSubject + Digest.FixedPart, []),
             Hash("the meters" + Digest.FixedPart, []),
-            Hash("the chargers' phases" + Digest.FixedPart, [setup.Control.LearnsPhases]),
+            Hash(WiringSubject + Digest.FixedPart, [setup.Control.LearnsPhases]),
         ];
     }
 

@@ -32,9 +32,12 @@ internal sealed class ScenarioChange
         List<(string Subject, bool Reloadable)> subjects = [.. Digest.Differences(ScenarioDigests.Of(old), ScenarioDigests.Of(next))];
         List<string> refused = [.. FixedKeys.Where(key => !Equals(key.Value(old), key.Value(next))).Select(key => $"'{key.Key}'")];
         refused.AddRange(subjects.Where(one => !one.Reloadable && (one.Subject != ScenarioDigests.ControlSubject || refused.Count == 0))
-            .Select(one => one.Subject is ScenarioDigests.FeederSubject or ScenarioDigests.StationsSubject
-                ? $"{one.Subject} (other than limits)"
-                : one.Subject)
+            .Select(one => one.Subject switch
+            {
+                ScenarioDigests.FeederSubject => "the feeder's buses, impedances and planned loads",
+                ScenarioDigests.StationsSubject => "the stations (other than limits)",
+                _ => one.Subject,
+            })
             .ToList());
         if (refused.Count > 0)
         {
@@ -52,7 +55,7 @@ internal sealed class ScenarioChange
             .. About("removed", removed),
             .. About("changed", both.Where(id => before[id] != after[id])),
             .. About("changed the tags of", both.Where(id => !HaveSameTags(old.Scenario.Live.Ocpp[id], next.Scenario.Live.Ocpp[id]))),
-            .. subjects.Select(one => one.Subject).Except([ScenarioDigests.ChargersSubject])
+            .. subjects.Select(one => one.Subject).Except([ScenarioDigests.ChargersSubject, ScenarioDigests.WiringSubject])
                 .Union(ScenarioDigests.MetersOf(old.Scenario).SequenceEqual(ScenarioDigests.MetersOf(next.Scenario)) ? [] : ["the meters"])
                 .Select(subject => $"changed {subject}"),
             .. old.Service.OperatorToken?.Reveal() == next.Service.OperatorToken?.Reveal() ? [] : new[] { "changed the operator token" },
