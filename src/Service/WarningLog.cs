@@ -34,7 +34,7 @@ internal sealed partial class WarningLog(IControlLink link, TimeProvider clock, 
     // A warning whose reading or count moves is still the same warning.
     private static string Gist(string warning) => Figure().Replace(warning, "");
 
-    [GeneratedRegex(@"\d+(\.\d+ pu|%| more)")]
+    [GeneratedRegex(@"-?\d[\d.E+]*( pu|%| more| kW| kVA| A\b| V\b)")]
     private static partial Regex Figure();
 
     [LoggerMessage(LogLevel.Information, "The coordinator is in control")]

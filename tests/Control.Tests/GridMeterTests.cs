@@ -99,9 +99,10 @@ public class GridMeterTests(ITestOutputHelper output)
     }
 
     [Theory]
-    [InlineData(-1, "falls when the cars draw more")]
-    [InlineData(0, "does not see the cars")]
-    public void A_meter_that_is_fitted_wrongly_is_found_out(double carsSeen, string warning)
+    [InlineData(-1, 3, "falls when the cars draw more")]
+    [InlineData(-1, 12, "shows more generation")]
+    [InlineData(0, 12, "does not see the cars")]
+    public void A_meter_that_is_fitted_wrongly_is_found_out(double carsSeen, int cars, string warning)
     {
         var flats = new Flats();
         const double BuildingKw = 25 * 0.231;
@@ -109,7 +110,7 @@ public class GridMeterTests(ITestOutputHelper output)
         flats.Meter = phases => [.. phases.Select(phase => new PhaseReading(Seen(phase.ActiveKw), null, phase.VoltageV))];
         flats.World.PlugIn(0).Run(40);
 
-        foreach (TestCharger charger in flats.World.Chargers)
+        foreach (TestCharger charger in flats.World.Chargers[..cars])
         {
             charger.SetPlugged(true);
             flats.World.Run(60);
@@ -117,6 +118,67 @@ public class GridMeterTests(ITestOutputHelper output)
 
         Assert.StartsWith($"Meter main {warning}", Assert.Single(flats.Warnings), StringComparison.Ordinal);
         Assert.InRange(flats.PeakA(60), 0, AtMostA);
+    }
+
+    [Theory]
+    [InlineData(0, 1, 200, "shows no current on L2")]
+    [InlineData(0, 3, 200, "shows no current on L1")]
+    [InlineData(0, 1, 0, "shows no current on L2")]
+    [InlineData(-1, 1, 200, "shows more generation on L2")]
+    [InlineData(-1, 1, 0, "shows more generation on L2")]
+    public void An_open_or_reversed_clamp_makes_no_room_and_is_believed_again_once_mended(
+        double factor, int clamps, double afterSeconds, string warning)
+    {
+        Flats flats = new Flats().Load(20, 20, 20);
+        void Spoil() => flats.Meter = phases => [.. phases.Select((phase, index) => clamps == 3 || index == 1
+            ? phase with { ActiveKw = factor * phase.ActiveKw, CurrentA = Math.Abs(factor) * phase.CurrentA }
+            : phase)];
+        flats.World.After(afterSeconds, Spoil);
+        flats.World.Run(60).PlugIn();
+
+        int quartersOver = Enumerable.Range(0, 4 * 400).Count(_ => flats.PeakA(0.25) > AtMostA);
+
+        // A reversed clamp looks like export until the cars draw.
+        Assert.InRange(quartersOver / 4.0, 0, factor < 0 && afterSeconds == 0 ? 5 : 0);
+        Assert.StartsWith($"Meter main {warning}", Assert.Single(flats.Warnings), StringComparison.Ordinal);
+        Assert.InRange(flats.Amps.Max(), 55, 58.01);
+
+        flats.Meter = phases => phases;
+        flats.World.Run(90);
+        Assert.Empty(flats.Warnings);
+        Assert.InRange(flats.Amps.Max(), 60, AtMostA);
+    }
+
+    [Fact]
+    public void Cars_that_stop_in_an_empty_building_are_no_open_clamp_and_the_next_get_all_of_the_fuse()
+    {
+        Flats flats = new Flats().Load(0, 0, 0);
+        flats.World.Run(60).PlugIn().Run(300);
+        Assert.InRange(flats.Amps.Max(), 60, AtMostA);
+
+        Array.ForEach(flats.World.Chargers, charger => charger.CarKw = 0);
+        Assert.All(Enumerable.Range(0, 30), _ => Assert.Empty(flats.World.Run(1).Snapshot.Warnings));
+    }
+
+    [Fact]
+    public void When_the_building_itself_fills_the_allowed_unbalance_the_cars_on_its_phase_stop()
+    {
+        Flats flats = new Flats(line => line with { MaxUnbalanceA = 20 }).Load(12, 12, 12);
+        flats.World.Run(60).PlugIn().Run(240);
+
+        flats.Load(24, 5, 5).World.Run(25);
+
+        Assert.InRange(flats.Amps.Max() - flats.Amps.Min(), 0, 20.01);
+    }
+
+    [Fact]
+    public void An_overload_is_told_as_the_meter_shows_it()
+    {
+        Flats flats = new Flats().Load(90, 5, 5);
+        flats.World.Run(10);
+        flats.Load(5, 70, 5).World.Run(2);
+
+        Assert.Contains("At the present load, the line to bus house carries 70.0 A on L2, above its limit of 63 A.", flats.Warnings);
     }
 
     [Fact]

@@ -35,10 +35,14 @@ internal sealed class MeterTrust(double nominalV, double mostKw, TimeSpan staleA
 
     public GridReading? Last { get; private set; }
 
+    /// <summary>One for each phase, and then one for a meter of the total.</summary>
+    public ClampCheck[] Clamps { get; } = [new(" on L1"), new(" on L2"), new(" on L3"), new("")];
+
     /// <summary>Why it is not believed, to follow its name; null if it is.</summary>
     public string? Doubt(DateTimeOffset now) =>
         now - _heardAt >= Silence ? (Last is null ? "has sent no reading" : "has fallen silent")
         : _implausible is not null ? $"is not plausible: {_implausible}. Check its register map and scale"
+        : Array.Find(Clamps, clamp => clamp.Doubt is not null) is { } faulty ? faulty.Doubt
         : _stuck || (Last?.Phases is [{ VoltageV: not null }, ..] && _heardAt - _movedAt >= staleAfter)
             ? "is frozen: its values do not change"
         : _odd is (StepFinding.Reversed, >= OddSteps) ? "falls when the cars draw more. Check the direction of its clamps, or set 'invert'"

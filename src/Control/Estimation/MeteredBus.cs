@@ -71,7 +71,11 @@ internal sealed class MeteredBus
         Trust.Read(reading, now);
         bool byPhase = _phases is not null && reading.Phases.Count == 3;
         double[] meterKw = byPhase ? [.. reading.Phases.Select(AtNominalKw)] : [reading.Phases.Sum(phase => phase.ActiveKw)];
-        CheckSteps(meterKw, byPhase, now);
+        if (CheckClamps(meterKw, byPhase, now))
+        {
+            CheckSteps(meterKw, byPhase, now);
+        }
+
         if (Trust.Doubt(now) is not null)
         {
             _trackers.Clear();
@@ -130,6 +134,13 @@ internal sealed class MeteredBus
 
     private (double LeastKw, double MostKw) Track(double meterKw, int? phase, DateTimeOffset now)
     {
+        // An open clamp reads the same, so this proves no room until a car draws.
+        if (ClampCheck.IsNothing(meterKw))
+        {
+            _trackers.Remove(phase ?? -1);
+            return (0, Math.Max(0, _loads.PlannedBelowKw(Meter.Bus, phase)));
+        }
+
         (DrawRange chargers, DateTimeOffset couldRise, DateTimeOffset couldFall) =
             (default, DateTimeOffset.MaxValue, DateTimeOffset.MaxValue);
         foreach (LiveConnector connector in _connectors)
@@ -151,6 +162,21 @@ internal sealed class MeteredBus
         trackers.Most.Read(meterKw, chargers, couldRise, couldFall, now);
         trackers.UpsideDown.Read(-meterKw, new DrawRange(-chargers.LikelyKw, -chargers.LeastKw, 0), couldFall, couldRise, now);
         return (Math.Min(-trackers.UpsideDown.Kw, trackers.Most.Kw), trackers.Most.Kw);
+    }
+
+    private bool CheckClamps(double[] meterKw, bool byPhase, DateTimeOffset now)
+    {
+        Feeder feeder = _site.Network.Feeder;
+        double limitKw = feeder.LimitKva(Bus) + (3 * _nominalV * feeder.LineTo(Bus)?.ReserveA / 1000) ?? double.PositiveInfinity;
+        foreach ((int index, double kw) in meterKw.Index())
+        {
+            int? phase = byPhase ? index : null;
+            double CarsKwSince(DateTimeOffset time) =>
+                _connectors.Where(one => one.Link.Reading(now)?.At >= time).Sum(one => DrawOf(one, phase, now).LeastKw);
+            Trust.Clamps[phase ?? 3].Read(kw, limitKw / meterKw.Length, CarsKwSince, now);
+        }
+
+        return Array.TrueForAll(Trust.Clamps, clamp => clamp.Doubt is null);
     }
 
     private void CheckSteps(double[] meterKw, bool byPhase, DateTimeOffset now)

@@ -26,11 +26,17 @@ internal sealed class ControlWarnings(Controller controller, PresentFlow flow)
             : [.. all.Take(MostWarningsOfAKind), $"There are {all.Count - MostWarningsOfAKind} more warnings like the last."];
     }
 
-    // The flow has the load's margin in it, and the fuse's reserve taken off.
-    private static bool IsWithinTheFuse(LimitViolation violation, BusSnapshot[] buses) =>
-        violation.Kind == ViolationKind.Overcurrent
-        && Array.Find(buses, bus => bus.Id == violation.Bus) is { PhaseAmps: [_, ..] amps } line
-        && amps.Max() <= line.LimitA + MeterResolutionA;
+    // The flow has the load's margin in it, and the fuse's reserve taken off. Null if the fuse itself is not overloaded.
+    private static LimitViolation? AsAtTheFuse(LimitViolation violation, BusSnapshot[] buses) =>
+        violation.Kind != ViolationKind.Overcurrent
+        || Array.Find(buses, bus => bus.Id == violation.Bus) is not { PhaseAmps: [_, ..] amps, LimitA: { } limitA } ? violation
+        : amps.Max() <= limitA + MeterResolutionA ? null
+        : violation with
+        {
+            Value = amps.Max(),
+            Limit = limitA,
+            Phase = violation.Phase is null ? null : (Phase)amps.Index().MaxBy(phase => phase.Item).Index,
+        };
 
     private static IEnumerable<string> AboutAll(IEnumerable<ConnectorSnapshot> connectors, string warning)
     {
@@ -50,7 +56,7 @@ internal sealed class ControlWarnings(Controller controller, PresentFlow flow)
         }
 
         yield return flow.Converged
-            ? flow.Violations().Where(violation => !IsWithinTheFuse(violation, buses))
+            ? flow.Violations().Select(violation => AsAtTheFuse(violation, buses)).OfType<LimitViolation>()
                 .Select(violation => $"At the present load, {violation.Describe(Names)}.")
             : ["The present load is more than the feeder can carry at any voltage."];
         yield return buses.Where(bus => bus.Broken != BusLimits.None).Select(bus =>
