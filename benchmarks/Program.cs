@@ -7,6 +7,7 @@ IBenchmark[] all =
     new ClusterBenchmark(),
     new ConnectionsBenchmark(),
     new FeederLoadingBenchmark(),
+    new HeadroomBenchmark(),
     new LinkBenchmark(),
     new LiveControlBenchmark(),
     new LogLoadingBenchmark(),

@@ -30,6 +30,7 @@ internal static class AllCommands
         new PlanCommand(),
         new CapacityCommand(),
         new PlanCompareCommand(),
+        new HeadroomCommand(),
         new WeightsCommand(),
         new PredictCommand(),
         new ReproduceCommand(),

@@ -15,10 +15,11 @@ public sealed class Scenario
     internal const int Version = 1;
 
     private static readonly string[] Keys =
-        ["version", "feeder", "control", "ev_types", "stations", "links", "$schema", .. LiveSection.TopLevelKeys];
+        ["version", "feeder", "control", "ev_types", "stations", "links", MadeUpSpaces.Key, "$schema", .. LiveSection.TopLevelKeys];
 
     private readonly FeederDraft _draft;
     private readonly List<string> _fileWarnings;
+    private readonly MadeUpSpaces _madeUpSpaces;
 
     internal Scenario(string source, YamlValue document, List<string> warnings)
     {
@@ -45,6 +46,7 @@ public sealed class Scenario
         DailyProfile? loadProfile = DistributionSection.ReadProfile(feederKeys.Optional("load_profile"));
         (Network, Traffic) = StationsSection.Read(top.Items("stations"), feeder, settings, DeclaredTypes, loadProfile);
         Links = top.Optional("links") is { } links ? LinksSection.Read(links, feeder) : null;
+        _madeUpSpaces = new MadeUpSpaces(top.Optional(MadeUpSpaces.Key));
         Live = LiveSection.Read(top, control, Network, warnings);
         Warnings = [.. warnings, .. modelNotes, .. ModelNotes.OfTraffic(Source, Network, Traffic, Live.Chargers)];
     }
@@ -79,6 +81,9 @@ public sealed class Scenario
     internal YamlValue Document { get; }
 
     internal EvTypesSection DeclaredTypes { get; }
+
+    /// <summary>The stations that still have the number of spaces which <c>init</c> made up for them.</summary>
+    internal IEnumerable<Station> StationsWithMadeUpSpaces => Network.Stations.Where(_madeUpSpaces.Has);
 
     /// <summary>The minimum voltage that an imported feeder states for most of its buses.</summary>
     internal double? StatedMinVoltagePu => _draft.StatedMinVoltagePu;

@@ -1,5 +1,6 @@
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Demand;
+using EvAgents.Model.Fluid;
 using EvAgents.Model.Grid;
 using EvAgents.Reports;
 using EvAgents.Scenarios;
@@ -44,6 +45,11 @@ internal static class ScenarioText
     public static IEnumerable<string> BaseLoadWarnings(PowerFlow flow) => flow.Converged
         ? flow.Violations().GroupBy(violation => violation.Kind).Select(kind => Warning(kind, flow.Feeder))
         : ["Base load alone is more than the feeder can carry at any voltage. Check base_kv and the units of the loads and impedances."];
+
+    /// <summary>Why a prediction fell short; null if it converged.</summary>
+    public static string? Failure(Prediction prediction) => prediction.DayDrifts
+        ? "The days did not come to repeat themselves. 'predict --hours' shows how they change."
+        : Failure(prediction.Report);
 
     /// <summary>Why a solve fell short; null if it converged.</summary>
     public static string? Failure(SolveReport report) => report.Status switch

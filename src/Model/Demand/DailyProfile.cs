@@ -30,6 +30,9 @@ public sealed record DailyProfile
     /// <summary>The largest factor.</summary>
     public double Peak { get; }
 
+    /// <summary>The smallest factor.</summary>
+    internal double Trough => _factors.Min();
+
     /// <summary>The factor at a time, in hours since any midnight.</summary>
     public double FactorAt(double hour) => _factors[((int)(Math.Floor(hour) % HoursPerDay) + HoursPerDay) % HoursPerDay];
 

@@ -9,7 +9,7 @@ public sealed record Arrivals(string Bus, EvType Type, double PerHour)
     /// <summary>Factors on the rate by hour of the day; null for a constant rate.</summary>
     public DailyProfile? Profile { get; init; }
 
-    /// <summary>The arrival rate averaged over a day, which a steady-state prediction uses.</summary>
+    /// <summary>The arrival rate averaged over a day.</summary>
     public double MeanPerHour => PerHour * (Profile?.Mean ?? 1);
 
     /// <summary>The arrival rate at a time, in hours since midnight of the first day.</summary>
@@ -55,6 +55,10 @@ public sealed class Traffic
 
     /// <summary>Whether an arrival rate or the base load follows a daily profile.</summary>
     public bool VariesByHour => BaseLoadProfile is not null || Arrivals.Any(stream => stream.Profile is not null);
+
+    /// <summary>Whether some hours differ from others. The steady state is then a repeating day.</summary>
+    internal bool HasPeaks => Arrivals.Where(stream => stream.PerHour > 0).Select(stream => stream.Profile).Append(BaseLoadProfile)
+        .Any(profile => profile?.Peak > profile?.Trough);
 
     /// <summary>The same traffic with the arrival rates multiplied by a factor, at one bus or at all.</summary>
     public Traffic WithArrivalScale(double factor, string? bus = null) => new(

@@ -1,5 +1,6 @@
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Demand;
+using EvAgents.Model.Fluid.Daily;
 using EvAgents.Model.Grid;
 using static System.FormattableString;
 
@@ -7,22 +8,27 @@ namespace EvAgents.Model.Fluid;
 
 /// <summary>
 /// The steady state of the fluid model of Aveklouris, Vlasiou and Zwart. It is one solve of the allocation problem,
-/// in which each class of EVs is one more demand. The equations F1, F2, … are those of docs/reference/fluid-model.md.
+/// in which each class of EVs is one more demand. Under daily profiles it is the day that repeats itself.
+/// The equations F1, F2, … are those of docs/reference/fluid-model.md.
 /// </summary>
 public sealed class InvariantPoint
 {
     private readonly Admission _admission;
     private readonly AllocationMethod _method;
     private readonly Dictionary<(EvType, double Alpha), FluidType> _types = [];
+    private readonly Dictionary<(EvType, int Size), Cohorts> _cohorts = [];
+    private readonly CancellationToken _cancellation;
 
     /// <summary>A solver for many related cases on one thread. It keeps what it has worked out about each EV type.</summary>
-    internal InvariantPoint(Admission admission, AllocationMethod method = AllocationMethod.Newton)
+    internal InvariantPoint(
+        Admission admission, AllocationMethod method = AllocationMethod.Newton, CancellationToken cancellation = default)
     {
         _admission = admission;
+        _cancellation = cancellation;
         _method = method;
     }
 
-    /// <summary>Predicts the steady state. Daily profiles count with their mean.</summary>
+    /// <summary>Predicts the steady state. Under daily profiles, the figures are means over the repeating day.</summary>
     /// <param name="network">The feeder, its stations and the rule by which it is shared.</param>
     /// <param name="traffic">The arrivals. A bus without a station has any number of spaces.</param>
     /// <param name="admission">How to count the EVs that find every space taken.</param>
@@ -40,11 +46,43 @@ public sealed class InvariantPoint
     internal static ChargingNetwork AtMeanLoad(ChargingNetwork network, Traffic traffic) =>
         traffic.BaseLoadProfile is { } profile ? network.With(network.Feeder.WithLoadScale(profile.Mean)) : network;
 
+    /// <summary>
+    /// The factor on the base load at which a constant load that does not fit cannot be served hour by hour either. The limits form a
+    /// convex set, so that is the mean, provided that base load alone never breaks one. Where it does, only the lightest hour is sure.
+    /// </summary>
+    internal static double DecisiveLoadFactor(ChargingNetwork network, DailyProfile? profile) => profile is null ? 1
+        : new PowerFlow(network.Feeder.WithLoadScale(profile.Peak), network.Settings.PowerFlow).Violations()
+            .Any(limit => limit.Kind != ViolationKind.Overvoltage) ? profile.Trough : profile.Mean;
+
     internal Prediction Predict(ChargingNetwork network, Traffic traffic)
     {
+        if (!traffic.HasPeaks)
+        {
+            return PredictAtMeans(network, traffic);
+        }
+
+        // This throws at once for a queue that would otherwise be followed for weeks.
+        if (Stations(network, traffic).Values.Any(station => station.FixedKw > 0))
+        {
+            PredictAtDecisiveLoad(network, traffic);
+        }
+
+        using var day =
+            new RepeatingDay(WithMethod(network), traffic, _admission, type => (TypeOf(type, network), CohortsOf(type, traffic)));
+        return day.Solve(_cancellation);
+    }
+
+    /// <summary>The invariant point at the mean arrival rates and <see cref="DecisiveLoadFactor"/>.</summary>
+    /// <exception cref="UnstableFeederException">The traffic has no steady state, whatever its hours.</exception>
+    internal Prediction PredictAtDecisiveLoad(ChargingNetwork network, Traffic traffic) => PredictAtMeans(
+        network.With(network.Feeder.WithLoadScale(DecisiveLoadFactor(network, traffic.BaseLoadProfile))), new Traffic(traffic.Arrivals));
+
+    /// <summary>The invariant point, with every daily profile at its mean. It takes a single solve.</summary>
+    internal Prediction PredictAtMeans(ChargingNetwork network, Traffic traffic)
+    {
+        _cancellation.ThrowIfCancellationRequested();
         Dictionary<int, FluidStation> stations = Stations(network, traffic);
-        ChargingNetwork mean = AtMeanLoad(network, traffic);
-        mean = _method == mean.Settings.Method ? mean : mean.With(settings: mean.Settings with { Method = _method, MaxRounds = null });
+        ChargingNetwork mean = WithMethod(AtMeanLoad(network, traffic));
         using var allocator = new DirectAllocator(network.IsUnbalanced ? mean : WithFixedLoads(mean, stations));
         IEnumerable<Vehicle> demands = stations.Values.SelectMany(station => station.Vehicles());
         if (network.IsUnbalanced)
@@ -70,7 +108,7 @@ public sealed class InvariantPoint
             Classes = [.. traffic.Arrivals.Select(arrivals => ClassPrediction.Sum([.. byName[(arrivals.Bus, arrivals.Type.Name)]]))],
             ByPhase = parts,
             Buses = buses,
-            BindingLimits = Limits(network.Feeder, buses, bus => bus.Binding | bus.BrokenByBaseLoad),
+            BindingLimits = BindingLimit.All(network.Feeder, buses),
             Report = report,
         };
     }
@@ -80,11 +118,12 @@ public sealed class InvariantPoint
         traffic.Arrivals.GroupBy(arrivals => network.Feeder.IndexOf(arrivals.Bus)).ToDictionary(bus => bus.Key, bus => new FluidStation(
             network, bus.Key, _admission, bus.Select(arrivals => (TypeOf(arrivals.Type, network), arrivals.MeanPerHour))));
 
-    private SolveReport Allocate(DirectAllocator allocator, Vehicle[] vehicles)
+    /// <summary>Plugs in classes and solves, with more cautious slopes for their curves if need be.</summary>
+    internal static SolveReport Allocate(DirectAllocator allocator, Vehicle[] vehicles)
     {
         Array.ForEach(vehicles, allocator.Plug);
         SolveReport report = allocator.Solve();
-        if (report.Converged || _method != AllocationMethod.Newton)
+        if (report.Converged || allocator.Network.Settings.Method != AllocationMethod.Newton)
         {
             return report;
         }
@@ -95,6 +134,15 @@ public sealed class InvariantPoint
         }
 
         return allocator.Solve(cold: true);
+    }
+
+    private ChargingNetwork WithMethod(ChargingNetwork network) =>
+        _method == network.Settings.Method ? network : network.With(settings: network.Settings with { Method = _method, MaxRounds = null });
+
+    private Cohorts CohortsOf(EvType type, Traffic traffic)
+    {
+        int size = RepeatingDay.CohortSize(traffic, type);
+        return _cohorts.TryGetValue((type, size), out Cohorts? known) ? known : _cohorts[(type, size)] = new Cohorts(type.Demand, size);
     }
 
     private FluidType TypeOf(EvType type, ChargingNetwork network)
@@ -119,7 +167,7 @@ public sealed class InvariantPoint
         if (loads.Length > 0 && LoadTrial.FirstUnserved(network, loads) is (Vehicle load, BusReading[] buses))
         {
             double kw = stations.First(station => station.Bus == load.Bus).FixedKw;
-            throw Unstable(network.Feeder, load.Bus, kw, Limits(network.Feeder, buses, bus => bus.Binding | bus.BrokenByBaseLoad));
+            throw Unstable(network.Feeder, load.Bus, kw, BindingLimit.All(network.Feeder, buses));
         }
 
         return loads.Select(each => each with { PowerCurve = new FlatCurve(each.MaxKw) });
@@ -146,7 +194,7 @@ public sealed class InvariantPoint
         if (station.FixedKw > 0 && station.StuckPerHour(offerKw) > 0)
         {
             throw buses[feeder.IndexOf(station.Bus)].Blocked
-                ? Unstable(feeder, station.Bus, station.FixedKw, Limits(feeder, buses, bus => bus.BrokenByBaseLoad))
+                ? Unstable(feeder, station.Bus, station.FixedKw, BindingLimit.All(feeder, buses, bus => bus.BrokenByBaseLoad))
                 : new UnstableFeederException($"EVs at bus {station.Bus} stay until charged, but their weight is 0", []);
         }
     }
@@ -155,9 +203,6 @@ public sealed class InvariantPoint
         Invariant($"EVs at bus {feeder.Names.Label(bus)} stay until charged and need {kw:0.###} kW on average, ") +
         $"which with all other load is more than {BindingLimit.Name(limits, feeder.Names)} can allow",
         limits);
-
-    private static BindingLimit[] Limits(Feeder feeder, BusReading[] buses, Func<BusReading, BusLimits> pick) =>
-        [.. buses.Index().Where(bus => pick(bus.Item) != 0).SelectMany(bus => BindingLimit.At(feeder.BusIds[bus.Index], pick(bus.Item)))];
 
     private sealed class FlatCurve(double powerKw) : IPowerCurve
     {

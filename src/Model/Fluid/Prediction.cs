@@ -3,7 +3,7 @@ using EvAgents.Model.Grid;
 
 namespace EvAgents.Model.Fluid;
 
-/// <summary>The steady state of the EVs of one type at one bus.</summary>
+/// <summary>The steady state of the EVs of one type at one bus; under daily profiles, its means over the day.</summary>
 /// <param name="Bus">The id of the bus.</param>
 /// <param name="Type">The name of the EV type.</param>
 public sealed record ClassPrediction(string Bus, string Type)
@@ -61,6 +61,12 @@ public sealed record BindingLimit(BusLimits Kind, string Bus)
     internal static IEnumerable<BindingLimit> At(string bus, BusLimits limits) =>
         limits.Each().Select(kind => new BindingLimit(kind, bus));
 
+    /// <summary>The limits that bind, and those that base load breaks.</summary>
+    internal static BindingLimit[] All(Feeder feeder, BusReading[] buses) => All(feeder, buses, bus => bus.Binding | bus.BrokenByBaseLoad);
+
+    internal static BindingLimit[] All(Feeder feeder, BusReading[] buses, Func<BusReading, BusLimits> pick) =>
+        [.. buses.Index().Where(bus => pick(bus.Item) != 0).SelectMany(bus => At(feeder.BusIds[bus.Index], pick(bus.Item)))];
+
     internal static string Name(IEnumerable<BindingLimit> limits, FeederNames names) =>
         string.Join("; ", limits.GroupBy(limit => limit.Kind, limit => limit.Bus, (kind, buses) => kind switch
         {
@@ -96,7 +102,13 @@ public sealed record Prediction
     /// <summary>The classes again, with an entry for each way in which their EVs are connected.</summary>
     public IReadOnlyList<(Connection Phases, ClassPrediction Part)> ByPhase { get; internal init; } = [];
 
-    /// <summary>Each bus, by its index in the feeder. The price is 0 where no limit holds the EVs back.</summary>
+    /// <summary>The repeating day, as the mean of each half hour. It is empty if no daily profile makes the hours differ.</summary>
+    public IReadOnlyList<TrajectoryPoint> Day { get; internal init; } = [];
+
+    /// <summary>
+    /// Each bus, by its index in the feeder. The price is 0 where no limit holds the EVs back. Of a repeating day, this is the half hour
+    /// with the lowest voltage, but with the limits that bind at any time.
+    /// </summary>
     public required IReadOnlyList<BusReading> Buses { get; init; }
 
     /// <summary>The limits that hold the EVs back, in the order of their buses.</summary>
@@ -104,6 +116,9 @@ public sealed record Prediction
 
     /// <summary>How the solve ended. Rely on the other figures only if it converged.</summary>
     public required SolveReport Report { get; init; }
+
+    /// <summary>Whether the reason for not converging is that each day still differed from the one before.</summary>
+    internal bool DayDrifts { get; init; }
 
     /// <summary>The EVs that come to the feeder.</summary>
     public double ArrivalsPerHour => Classes.Sum(each => each.ArrivalsPerHour);

@@ -13,6 +13,7 @@ public sealed class PowerFlow
     private readonly BusFlow[] _flows;
     private readonly (double P, double Q)[] _drawn;
     private readonly EvDraw[] _draws = [];
+    private double _tolerance = BusFlow.Tolerance;
 
     /// <summary>Solves the feeder under its base load alone.</summary>
     public PowerFlow(Feeder feeder, PowerFlowModel model = PowerFlowModel.Ac)
@@ -89,17 +90,24 @@ public sealed class PowerFlow
         }
 
         double movement = double.PositiveInfinity;
-        for (int sweep = 0; sweep < BusFlow.MostSweeps && movement > BusFlow.Tolerance; sweep++)
+        for (int sweep = 0; sweep < BusFlow.MostSweeps && movement > _tolerance; sweep++)
         {
             movement = Math.Max(SweepPowersUp(evKw), SweepVoltagesDown());
         }
 
-        return Converged = movement <= BusFlow.Tolerance && !_flows[WeakestBus].Collapsed;
+        return Converged = movement <= _tolerance && !_flows[WeakestBus].Collapsed;
     }
 
     /// <summary>Every limit that the present solution breaks.</summary>
     public IReadOnlyList<LimitViolation> Violations() => ByPhase?.Violations() ??
         [.. Enumerable.Range(0, _flows.Length).SelectMany(bus => LimitViolation.At(Feeder, bus, VoltagePu(bus), ApparentKva(bus)))];
+
+    /// <summary>From now on, ends a solve once the sweeps move by less than this, in per unit.</summary>
+    internal void Loosen(double tolerancePu)
+    {
+        _tolerance = tolerancePu;
+        ByPhase?.SettledPu = tolerancePu;
+    }
 
     private bool SolveByPhase(UnbalancedFlow flow, ReadOnlySpan<double> evKw)
     {

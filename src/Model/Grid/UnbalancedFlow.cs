@@ -56,6 +56,9 @@ public sealed class UnbalancedFlow
     public double LossKw => Enumerable.Range(0, _buses.Length).Where(bus => Feeder.ParentOf(bus) != Feeder.NoParent)
         .Sum(bus => (_buses[bus].B * _amps[bus]).Power(_amps[bus]).Real) / 1000;
 
+    /// <summary>The movement at which this instance ends its sweeps.</summary>
+    internal double SettledPu { get; set; } = TolerancePu;
+
     /// <summary>The voltages to ground, by bus. Only the conductors that a bus has mean anything.</summary>
     internal ReadOnlySpan<Phasors> Voltages => _volts;
 
@@ -119,7 +122,7 @@ public sealed class UnbalancedFlow
         }
 
         double movement = double.PositiveInfinity;
-        for (int sweep = 0; sweep < BusFlow.MostSweeps && movement > TolerancePu; sweep++)
+        for (int sweep = 0; sweep < BusFlow.MostSweeps && movement > SettledPu; sweep++)
         {
             SweepCurrentsUp(evs);
             movement = SweepVoltagesDown();
@@ -132,7 +135,7 @@ public sealed class UnbalancedFlow
             (lowest, WeakestBus) = voltagePu < lowest ? (voltagePu, bus) : (lowest, WeakestBus);
         }
 
-        return Converged = movement <= TolerancePu && lowest > CollapsedPu;
+        return Converged = movement <= SettledPu && lowest > CollapsedPu;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

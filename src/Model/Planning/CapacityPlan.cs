@@ -6,7 +6,7 @@ namespace EvAgents.Model.Planning;
 /// <param name="SuccessProbability">The least share of EVs that must leave fully charged, above 0 and at most 1.</param>
 public sealed record CapacityTarget(double SuccessProbability)
 {
-    /// <summary>The one station whose traffic grows and whose success counts; null for the whole feeder.</summary>
+    /// <summary>The one station whose traffic grows and whose success counts; null for the whole feeder. It may be a new one.</summary>
     public string? Bus { get; init; }
 
     /// <summary>Whether an EV that finds no space counts as a failure. Otherwise the share is of the admitted EVs.</summary>
@@ -31,7 +31,11 @@ public enum CapacityOutcome
 /// <param name="ArrivalsPerHour">The EVs that come.</param>
 /// <param name="AdmittedPerHour">The EVs that find a space.</param>
 /// <param name="SuccessProbability">The share that leaves fully charged, counted as the target asks; 0 on an unstable feeder.</param>
-public readonly record struct CapacityPoint(double Factor, double ArrivalsPerHour, double AdmittedPerHour, double SuccessProbability);
+public readonly record struct CapacityPoint(double Factor, double ArrivalsPerHour, double AdmittedPerHour, double SuccessProbability)
+{
+    /// <summary>The share of the arrivals that find no space.</summary>
+    internal double TurnedAway => ArrivalsPerHour > 0 ? Math.Max(0, 1 - AdmittedPerHour / ArrivalsPerHour) : 0;
+}
 
 /// <summary>How much traffic a feeder or a station can host.</summary>
 public sealed record CapacityPlan

@@ -15,7 +15,8 @@ internal static class LineWeights
     public static (WeightMethod Method, double[] Weights)? Solve(WeightProblem problem)
     {
         ChargingNetwork network = InvariantPoint.AtMeanLoad(problem.Network, problem.Traffic);
-        if (problem.Traffic.Arrivals.Where(each => each.MeanPerHour > 0).Select(each => each.Type).Distinct().ToArray() is not [var type]
+        if (problem.Traffic.HasPeaks
+            || problem.Traffic.Arrivals.Where(each => each.MeanPerHour > 0).Select(each => each.Type).Distinct().ToArray() is not [var type]
             || type.Weight == 0 || DesiredKw(type.Demand) is not { } desired || LineFormulas.WhyNot(network) is not null)
         {
             return null;

@@ -42,7 +42,7 @@ public static class WeightDesign
     {
         // People will read and edit these, so they are rounded unless that costs something.
         WeightTrial? rounded = problem.Try([.. found.Weights.Select(ToSixDigits)], normalize: false);
-        WeightTrial best = rounded?.ChargedPerHour >= found.ChargedPerHour * (1 - WeightSearch.LeastGain) ? rounded : found;
+        WeightTrial best = rounded?.ChargedPerHour >= found.ChargedPerHour * (1 - problem.LeastGain) ? rounded : found;
         best = best.ChargedPerHour >= problem.Equal.ChargedPerHour ? best : problem.Equal;
         return new WeightPlan
         {

@@ -25,7 +25,10 @@ public enum Optimality
     /// <summary>No station weights do better in the fluid model.</summary>
     Global,
 
-    /// <summary>Changing one weight by 5 %, or to 0, gains less than 0.001 %. Very different weights may do better.</summary>
+    /// <summary>
+    /// Changing one weight by 5 %, or to 0, gains less than 0.001 %, or 0.1 % of a repeating day. Very different weights
+    /// may do better.
+    /// </summary>
     Local,
 
     /// <summary>The search reached its limit of solves while it was still gaining.</summary>

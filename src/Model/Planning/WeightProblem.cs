@@ -14,14 +14,12 @@ internal sealed record WeightTrial(double[] Weights, Prediction Prediction)
 internal sealed class WeightProblem
 {
     private readonly InvariantPoint _solver;
-    private readonly CancellationToken _cancellation;
     private readonly Station[] _others;
 
     public WeightProblem(ChargingNetwork network, Traffic traffic, Admission admission, CancellationToken cancellation)
     {
         Traffic = traffic;
-        _solver = new InvariantPoint(admission);
-        _cancellation = cancellation;
+        _solver = new InvariantPoint(admission, cancellation: cancellation);
         Network = network.With(settings: network.Settings with { Weighting = Weighting.Equal });
         Buses = [.. traffic.Arrivals.Where(each => each.MeanPerHour > 0).Select(each => network.Feeder.IndexOf(each.Bus)).Distinct()];
         if (Buses.Length == 0)
@@ -46,6 +44,14 @@ internal sealed class WeightProblem
     public FluidStation[] Stations { get; }
 
     public WeightTrial Equal { get; }
+
+    /// <summary>The relative gain below which a step is not worth taking. A repeating day is known less exactly.</summary>
+    public double LeastGain => Traffic.HasPeaks ? 1e-3 : 1e-5;
+
+    /// <summary>A solve costs more with the buses, and a day also with the classes. A count, not a time, keeps it repeatable.</summary>
+    public int MostSolves => Traffic.HasPeaks
+        ? Math.Clamp(30_000 / (Network.Feeder.BusCount * (Network.IsUnbalanced ? 8 : 1) + 10 * Traffic.Arrivals.Count), 10, 400)
+        : Math.Clamp(600_000 / Network.Feeder.BusCount, 60, 20_000);
 
     public int Solves { get; private set; }
 
@@ -72,7 +78,6 @@ internal sealed class WeightProblem
 
     private WeightTrial Solve(double[] weights)
     {
-        _cancellation.ThrowIfCancellationRequested();
         Solves++;
         return new WeightTrial(weights, _solver.Predict(WithWeights(weights), Traffic));
     }

@@ -6,19 +6,14 @@ namespace EvAgents.Model.Planning;
 /// </summary>
 internal sealed class WeightSearch(WeightProblem problem, WeightTrial start)
 {
-    /// <summary>The relative gain below which a step is not worth taking.</summary>
-    public const double LeastGain = 1e-5;
-
     private static readonly double[] Strides = [1, 0.5, 0.2, 0.05];
     private static readonly double[] Factors = [16, 3, 1.4, 1.05];
 
-    // A solve costs in proportion to the buses. A count, not a time, keeps the result repeatable.
-    private readonly int _mostSolves = Math.Clamp(600_000 / problem.Network.Feeder.BusCount, 60, 20_000);
     private readonly PriceGuide _guide = new(problem);
 
     public WeightTrial Best { get; private set; } = start;
 
-    public bool HasSolvesLeft => problem.Solves < _mostSolves;
+    public bool HasSolvesLeft => problem.Solves < problem.MostSolves;
 
     public void Run()
     {
@@ -37,7 +32,7 @@ internal sealed class WeightSearch(WeightProblem problem, WeightTrial start)
     /// <summary>Moves to these weights if they are better, and returns whether they were.</summary>
     public bool Consider(double[] weights)
     {
-        if (problem.Try(weights) is { } trial && trial.ChargedPerHour > Best.ChargedPerHour * (1 + LeastGain))
+        if (problem.Try(weights) is { } trial && trial.ChargedPerHour > Best.ChargedPerHour * (1 + problem.LeastGain))
         {
             Best = trial;
             return true;

@@ -20,6 +20,10 @@ internal sealed class BusNames(IEnumerable<string> busIds, IReadOnlyDictionary<s
     public string Resolve(Field bus) =>
         Find(bus.Id()) ?? throw bus.Error($"Unknown bus {Names.Quote(bus.Text())}. {Advice(bus.Text())}");
 
+    /// <summary>The same for a bus on the command line.</summary>
+    public string Resolve(string id) =>
+        Find(id) ?? throw new InvalidInputException($"The feeder has no bus {Names.Quote(id)}. {Advice(id)}");
+
     public string? Find(string id)
     {
         if (_ids.Contains(id))

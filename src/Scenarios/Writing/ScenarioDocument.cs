@@ -40,7 +40,7 @@ internal static class ScenarioDocument
             ? value.Items().Any(item => Holds(item, key))
             : value.IsMapping && value.Entries().Any(entry => entry.Has(key) ? !entry.Value.IsBlank : Holds(entry.Value, key));
 
-        YamlValue live = scenario.Document.Without("feeder", "ev_types", "stations");
+        YamlValue live = scenario.Document.Without("feeder", "ev_types", "stations", MadeUpSpaces.Key);
         return Array.FindAll(SecretKeys, key => Holds(live, key));
     }
 

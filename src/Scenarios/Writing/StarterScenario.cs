@@ -56,6 +56,11 @@ internal static class StarterScenario
             stations:
             {{{string.Join('\n', stations.Select(Station))}}}
 
+            # A record of the spaces above, so that 'evagents plan capacity' can say when made-up numbers decide its answer.
+            # A station drops out of it as soon as you change its 'spaces'. Delete this key if the numbers happen to be right.
+            {{{Sections.MadeUpSpaces.Key}}}:
+            {{{string.Join('\n', stations.Select(station => $"  {Scalar(station.Bus)}: {Spaces(station.Kw)}"))}}}
+
             # Only 'evagents run' and 'evagents node' use these.
             chargers:
               - {id: CP1, bus: {{{firstBus}}}, connectors: 2, phases: 3, max_a: 16, nominal_v: 230, min_a: 6}
@@ -65,12 +70,13 @@ internal static class StarterScenario
 
     private static string Scalar(string id) => YamlWriter.Write(Yaml.Text(id), folder: "").Split('\n')[0];
 
-    private static string Station((string Bus, double Kw) station)
-    {
-        double perHour = Math.Max(LeastArrivalsPerHour, Math.Round(station.Kw / MeanEnergyKwh, 1));
-        double spaces = Math.Ceiling(perHour * MeanParkingHours * SpacesPerParkedEv);
-        return $"  - {{bus: {Scalar(station.Bus)}, spaces: {spaces}, arrivals_per_hour: {{car: {NumberText.Write(perHour)}}}}}";
-    }
+    private static double PerHour(double kw) => Math.Max(LeastArrivalsPerHour, Math.Round(kw / MeanEnergyKwh, 1));
+
+    private static double Spaces(double kw) => Math.Ceiling(PerHour(kw) * MeanParkingHours * SpacesPerParkedEv);
+
+    private static string Station((string Bus, double Kw) station) =>
+        $"  - {{bus: {Scalar(station.Bus)}, spaces: {Spaces(station.Kw)}, " +
+        $"arrivals_per_hour: {{car: {NumberText.Write(PerHour(station.Kw))}}}}}";
 
     /// <summary>Buses spread from near to far, with the power that each gets when all of them want their fill.</summary>
     private static List<(string Bus, double Kw)> PlaceStations(ChargingNetwork network)

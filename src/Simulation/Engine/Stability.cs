@@ -1,6 +1,7 @@
 using EvAgents.Model;
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Demand;
+using EvAgents.Model.Fluid;
 using EvAgents.Model.Grid;
 using static System.FormattableString;
 
@@ -47,14 +48,12 @@ internal static class Stability
         }
     }
 
-    // The limits form a convex set, so a load that fits hour by hour also fits on average beside the average base load,
-    // provided that base load alone never breaks a limit. Where it does, only its lightest hour gives a sure answer.
     private static string? WhyNotServed(ChargingNetwork network, DailyProfile? profile, double[] neededKw, List<Vehicle> loads)
     {
-        PowerFlow FlowAt(double factor) => new(network.Feeder.WithLoadScale(factor), network.Settings.PowerFlow);
         static IEnumerable<LimitViolation> Broken(PowerFlow flow) => flow.Violations().Where(v => v.Kind != ViolationKind.Overvoltage);
 
-        PowerFlow flow = FlowAt(profile is null ? 1 : Broken(FlowAt(profile.Peak)).Any() ? profile.Factors.Min() : profile.Mean);
+        var flow =
+            new PowerFlow(network.Feeder.WithLoadScale(InvariantPoint.DecisiveLoadFactor(network, profile)), network.Settings.PowerFlow);
         if (network.IsUnbalanced)
         {
             return LoadTrial.FirstUnserved(network.With(flow.Feeder), loads) is (Vehicle load, _)

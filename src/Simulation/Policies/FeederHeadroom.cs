@@ -37,19 +37,6 @@ internal sealed class FeederHeadroom
 
     public ReadOnlySpan<double> AddedKw => _addedKw;
 
-    /// <summary>The largest number up to a bound that passes a test which 0 passes, by bisection.</summary>
-    public static double LargestPassing(double bound, Func<double, bool> passes)
-    {
-        (double low, double high) = (0, bound);
-        for (int step = 0; step < 60; step++)
-        {
-            double middle = (low + high) / 2;
-            (low, high) = passes(middle) ? (middle, high) : (low, middle);
-        }
-
-        return low;
-    }
-
     /// <summary>Whether the power flow under these EV loads keeps every voltage and line limit that base load keeps.</summary>
     public bool Fits(double[] busKw)
     {

@@ -1,3 +1,4 @@
+using EvAgents.Model;
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Demand;
 using EvAgents.Model.Grid;
@@ -43,7 +44,7 @@ internal sealed class PhaseBudgets
             shareKw * (bySpace ? network.StationAt(part.Bus)!.Spaces!.Value : 1),
                 PerUnit.ToKilo(network.StationLimit(part.Bus)) * (1 - 1e-6));
 
-        double largestKw = FeederHeadroom.LargestPassing(
+        double largestKw = Bisect.LargestPassing(
             LargestShareKw, shareKw => Fits(parts.Select(part => Load(part.Bus, part.Phases, PartKw(part, shareKw)))));
         _budgetKw = parts
             .SelectMany(part => Legs(part.Bus, part.Phases), (part, leg) => (part, leg))

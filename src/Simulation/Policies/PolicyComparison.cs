@@ -1,4 +1,3 @@
-using System.Runtime.ExceptionServices;
 using EvAgents.Model;
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Demand;
@@ -47,10 +46,39 @@ public sealed record PolicyComparison(IReadOnlyList<PolicyOutcome> Outcomes, IRe
         ArgumentNullException.ThrowIfNull(network);
         ArgumentNullException.ThrowIfNull(traffic);
         ArgumentNullException.ThrowIfNull(settings);
+        return Compare(network, traffic, plain => RandomRun.Plan(plain, traffic, settings), others, admission, progress, cancellation);
+    }
+
+    /// <summary>
+    /// The same for recorded arrivals. The fitted traffic is like them: it gives the base load's profile, and what the static split and
+    /// the optimized weights are designed for.
+    /// </summary>
+    internal static PolicyComparison Replay(
+        ChargingNetwork network,
+        IReadOnlyList<RecordedArrival> arrivals,
+        Traffic fitted,
+        double controlIntervalSeconds,
+        Admission admission,
+        Action<double>? progress,
+        CancellationToken cancellation)
+    {
+        RunPlan plan = RecordedRun.Plan(arrivals, controlIntervalSeconds, fitted.BaseLoadProfile);
+        return Compare(network, fitted, _ => plan, others: null, admission, progress, cancellation);
+    }
+
+    private static PolicyComparison Compare(
+        ChargingNetwork network,
+        Traffic traffic,
+        Func<ChargingNetwork, RunPlan> planFor,
+        IEnumerable<(string Name, IChargingPolicy Policy)>? others,
+        Admission admission,
+        Action<double>? progress,
+        CancellationToken cancellation)
+    {
         ChargingNetwork plain = network.With(
             stations: [.. network.Stations.Select(station => station with { Weight = 1 })],
             settings: network.Settings with { Alpha = 1, Weighting = Weighting.Equal });
-        RunPlan plan = RandomRun.Plan(plain, traffic, settings);
+        RunPlan plan = planFor(plain);
 
         List<string> warnings = [];
         (string Name, DirectAllocator Agents)[] fair =
@@ -64,7 +92,12 @@ public sealed record PolicyComparison(IReadOnlyList<PolicyOutcome> Outcomes, IRe
                 .. fair.Select(rule => (rule.Name, new FairPolicy(rule.Agents, poolAlikeEvs: true))),
                 .. others ?? [],
             ];
-            PolicyOutcome[] outcomes = RunAll(plain, plan, policies, progress, cancellation);
+            PolicyOutcome[] outcomes = SideBySide.Run(
+                policies.Length,
+                (run, report) =>
+                    new PolicyOutcome(policies[run].Name, new EventLoop(plain, plan, policies[run].Policy).Run(report, cancellation)),
+                progress,
+                cancellation);
             IEnumerable<string> ofRuns = outcomes
                 .SelectMany(outcome => outcome.Result.Warnings, (outcome, warning) => (outcome.Policy, warning))
                 .GroupBy(said => said.warning, said => said.Policy)
@@ -122,37 +155,5 @@ public sealed record PolicyComparison(IReadOnlyList<PolicyOutcome> Outcomes, IRe
         }
 
         return rules;
-    }
-
-    private static PolicyOutcome[] RunAll(
-        ChargingNetwork network,
-        RunPlan plan,
-        (string Name, IChargingPolicy Policy)[] policies,
-        Action<double>? progress,
-        CancellationToken cancellation)
-    {
-        var done = new double[policies.Length];
-        void Report(int run, double share)
-        {
-            lock (done)
-            {
-                done[run] = share;
-                progress?.Invoke(done.Average());
-            }
-        }
-
-        var outcomes = new PolicyOutcome[policies.Length];
-        try
-        {
-            var options = new ParallelOptions { CancellationToken = cancellation, MaxDegreeOfParallelism = Environment.ProcessorCount };
-            Parallel.For(0, policies.Length, options, run => outcomes[run] = new PolicyOutcome(
-                policies[run].Name, new EventLoop(network, plan, policies[run].Policy).Run(share => Report(run, share), cancellation)));
-        }
-        catch (AggregateException failures)
-        {
-            ExceptionDispatchInfo.Throw(failures.InnerExceptions[0]);
-        }
-
-        return outcomes;
     }
 }

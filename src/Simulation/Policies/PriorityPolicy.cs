@@ -1,3 +1,5 @@
+using EvAgents.Model;
+
 namespace EvAgents.Simulation.Policies;
 
 /// <summary>
@@ -53,7 +55,7 @@ public sealed class PriorityPolicy(Func<ChargingEv, double> rank) : IChargingPol
 
         if (!TryAllocate(_room))
         {
-            double share = FeederHeadroom.LargestPassing(1, factor => _room.Fits([.. _busKw.Select(kw => kw * factor)]));
+            double share = Bisect.LargestPassing(1, factor => _room.Fits([.. _busKw.Select(kw => kw * factor)]));
             Array.ForEach(_order, ev => ev.RateKw *= share);
             _room = null;
             state.ReportUnconverged();

@@ -1,3 +1,4 @@
+using EvAgents.Model;
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Demand;
 
@@ -49,7 +50,7 @@ public sealed class StaticSplitPolicy : IChargingPolicy
         double[] Budgets(double shareKw) =>
             [.. portions.Select((portion, bus) => Math.Min(portion * shareKw, network.StationAt(bus)?.LimitKw ?? double.PositiveInfinity))];
 
-        _budgetKw = Budgets(FeederHeadroom.LargestPassing(LargestShareKw, shareKw => hours.All(room => room.Fits(Budgets(shareKw)))));
+        _budgetKw = Budgets(Bisect.LargestPassing(LargestShareKw, shareKw => hours.All(room => room.Fits(Budgets(shareKw)))));
     }
 
     /// <inheritdoc/>

@@ -68,12 +68,6 @@ public sealed class PredictCommandTests : IDisposable
     }
 
     [Fact]
-    public async Task A_steady_state_under_a_daily_profile_comes_with_a_warning() => Assert.Contains(
-        "predict --hours",
-        (await CommandRun.RunAsync("predict", CommandRun.Example("street.yaml"))).Succeeded().Error,
-        StringComparison.Ordinal);
-
-    [Fact]
     public async Task A_case_with_no_exact_result_is_refused_with_the_reason() =>
         (await CommandRun.RunAsync("predict", CommandRun.Example("sce47.yaml"), "--exact"))
             .WasRefused("sce47.yaml", "Markov chain", "product form");

@@ -87,7 +87,7 @@ public sealed class PlanningCommandTests : IDisposable
     [Fact]
     public async Task Capacity_gives_the_factor_and_the_limit_that_binds()
     {
-        JsonElement json = await CommandRun.JsonAsync("plan", "capacity", LineFile);
+        JsonElement json = await CommandRun.JsonAsync("plan", "capacity", LineFile, "--fluid-only");
 
         Assert.Equal(95.0 / 144, json.GetProperty("factor").GetDouble(), 1e-5);
         Assert.Equal(15 * 95.0 / 144, json.GetProperty("arrivals_per_hour").GetDouble(), 1e-4);
@@ -105,18 +105,20 @@ public sealed class PlanningCommandTests : IDisposable
     {
         string file = _folder.Write("changed.yaml", Line.Replace(before, after));
 
-        CommandRun run =
-            await CommandRun.RunAsync(["plan", "capacity", file, .. options.Split(' ', StringSplitOptions.RemoveEmptyEntries)]);
+        CommandRun run = await CommandRun.RunAsync(
+            ["plan", "capacity", file, "--fluid-only", .. options.Split(' ', StringSplitOptions.RemoveEmptyEntries)]);
 
         Assert.Contains(conclusion, run.Succeeded().Output.ReplaceLineEndings(" "));
     }
 
     [Theory]
     [InlineData("weights", "bus,path_resistance_ohm,weight,power_kw,success_probability,equal_success_probability")]
-    [InlineData("capacity", "factor,arrivals_per_hour,admitted_per_hour,success_probability")]
-    public async Task Both_give_CSV_and_a_report_with_a_plot(string command, string header)
+    [InlineData("capacity --fluid-only", "factor,arrivals_per_hour,admitted_per_hour,success_probability")]
+    [InlineData("headroom", "id,kw,chargers,limit,limit_bus")]
+    public async Task Each_gives_CSV_and_a_report_with_a_plot(string command, string header)
     {
-        CommandRun run = await CommandRun.RunAsync("plan", command, LineFile, "--report", _folder.PathOf("plan.html"), "--csv");
+        CommandRun run =
+            await CommandRun.RunAsync(["plan", .. command.Split(' '), LineFile, "--report", _folder.PathOf("plan.html"), "--csv"]);
 
         Assert.StartsWith(header, run.Succeeded().Output);
         string page = await File.ReadAllTextAsync(_folder.PathOf("plan.html"), TestContext.Current.CancellationToken);

@@ -153,10 +153,10 @@ public class InvariantPointTests
     }
 
     [Fact]
-    public void Daily_profiles_count_with_their_mean()
+    public void Even_profiles_only_scale_the_rates()
     {
         ChargingNetwork network = TwoBusLine.Network(PowerFlowModel.Ac);
-        var half = new DailyProfile(Enumerable.Range(0, 24).Select(hour => hour % 2.0));
+        var half = new DailyProfile(Enumerable.Repeat(0.5, 24));
         ChargingNetwork Loaded(double kw) => network.With(network.Feeder.WithLoads([new Load("2", kw, 0)]));
 
         Prediction varying = InvariantPoint.Solve(Loaded(2000), new Traffic([new("1", UnitType, 40) { Profile = half }], null, half));

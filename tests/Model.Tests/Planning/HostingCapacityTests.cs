@@ -103,7 +103,6 @@ public class HostingCapacityTests
     [Theory]
     [InlineData(0, null, "The target must be more than 0")]
     [InlineData(90, null, "The target must be between 0 and 1")]
-    [InlineData(0.9, "2", "No EVs arrive at bus 2")]
     [InlineData(0.9, "9", "no bus '9'")]
     public void A_bad_target_is_refused(double success, string? bus, string message) => Assert.Contains(
         message,

@@ -1,121 +1,166 @@
-using EvAgents.Model.Fluid;
-using EvAgents.Model.Grid;
 using EvAgents.Model.Planning;
 using EvAgents.Reports;
 using EvAgents.Reports.Charts;
-using EvAgents.Scenarios;
+using EvAgents.Simulation.Capacity;
 
 namespace EvAgents.Cli.Commands.Planning;
 
 /// <summary>What <c>plan capacity</c> shows.</summary>
 internal static class CapacityResult
 {
-    // Fewer EVs turned away than this share are not worth a mention.
-    private const double NotableShare = 0.001;
+    private const string PerHour = "EVs an hour";
 
-    public static Result Of(Scenario scenario, CapacityTarget target, CapacityPlan plan)
+    public static Result Of(CapacityAnswer answer, int seed, string? writtenTo)
     {
-        CapacityPoint capacity = plan.Capacity;
-        double? factor = plan.Outcome switch { CapacityOutcome.Found => capacity.Factor, CapacityOutcome.Unreachable => 0, _ => null };
-        return new Result($"Hosting capacity of {ScenarioText.Name(scenario)}")
+        (CapacityPlan fluid, CapacityEstimate? simulated, CapacityTarget target) = (answer.Fluid, answer.Simulated, answer.Target);
+        Table curve = PointTable("curve", "Success by traffic, in the fluid model", fluid.Curve);
+        return new Result($"Hosting capacity of {ScenarioText.Name(answer.Scenario)}")
         {
             Inputs =
             [
-                .. PlanningText.Inputs(scenario),
+                .. PlanningText.Inputs(answer.Scenario),
                 new("Target", $"{Words.Percent(target.SuccessProbability)} of the {Counted(target)} leave fully charged"),
+                .. simulated is null ? [] : new[]
+                {
+                    new Fact("Simulation", $"{simulated.Departures:N0} EVs in {simulated.Hours:N0} h near the answer, seed {seed}"),
+                },
             ],
-            Tables = [CurveTable(plan)],
-            Findings = [.. Findings(plan)],
-            Charts = [Chart(target, plan)],
-            Warnings = [.. PlanningText.Warnings(scenario)],
-            Conclusion = Conclusion(target, plan, scenario.Network.Feeder.Names),
-            Json = new
+            Tables = simulated is null
+                ? [curve]
+                : [curve, PointTable("simulated", "Success by traffic, simulated", simulated.Tried) with { TerminalRows = 0 }],
+            Findings = [.. Findings(answer)],
+            Charts = [Chart(answer)],
+            Warnings = [.. ScenarioText.Warnings(answer.Scenario), .. simulated is null ? [] : Doubts(simulated)],
+            Conclusion = answer.Conclusion + (writtenTo is null ? "" : $" Wrote {writtenTo}, with that traffic."),
+            Json = Json(answer, seed, writtenTo),
+            Failure = PlanningText.Failure(fluid.Converged || simulated is not null),
+        };
+    }
+
+    private static double? Factor(CapacityOutcome outcome, CapacityPoint point) =>
+        outcome switch { CapacityOutcome.Found => point.Factor, CapacityOutcome.Unreachable => 0, _ => null };
+
+    private static object Json(CapacityAnswer answer, int seed, string? writtenTo)
+    {
+        (CapacityPlan fluid, double unit) = (answer.Fluid, answer.Problem.ArrivalsPerHour);
+        (double? factor, double? fluidFactor) = (Factor(answer.Outcome, answer.Point), Factor(fluid.Outcome, fluid.Capacity));
+        return new
+        {
+            answer.Outcome,
+            Converged = fluid.Converged || answer.Simulated is not null,
+            Target = answer.Target.SuccessProbability,
+            answer.Target.Bus,
+            NewStation = answer.Problem.IsNewStation,
+            answer.Target.CountsTurnedAway,
+            Factor = factor,
+            ArrivalsPerHour = factor * unit,
+            AdmittedPerHour = factor switch { null => answer.MostAdmittedPerHour, 0 => 0, _ => answer.Point.AdmittedPerHour },
+            TurnedAwayShare = factor > 0 ? answer.Point.TurnedAway : (double?)null,
+            answer.Point.SuccessProbability,
+            answer.FeederSuccessProbability,
+            answer.BindingLimits,
+            answer.MadeUpSpacesDecide,
+            Fluid = new { fluid.Outcome, fluid.Converged, Factor = fluidFactor, ArrivalsPerHour = fluidFactor * unit },
+            Simulation = answer.Simulated is not { } simulated ? null : new
             {
-                plan.Outcome,
-                plan.Converged,
-                Target = target.SuccessProbability,
-                target.Bus,
-                target.CountsTurnedAway,
-                Factor = factor,
-                ArrivalsPerHour = factor * plan.Present.ArrivalsPerHour,
-                AdmittedPerHour = factor == 0 ? 0 : capacity.AdmittedPerHour,
-                capacity.SuccessProbability,
-                FeederSuccessProbability = plan.Prediction.SuccessProbability,
-                plan.BindingLimits,
-                plan.Present,
-                plan.Curve,
+                ArrivalsPerHourLow = factor > 0 ? simulated.Factors.Least * unit : (double?)null,
+                ArrivalsPerHourHigh = factor > 0 ? simulated.Factors.Most * unit : (double?)null,
+                simulated.SuccessCi95,
+                simulated.Hours,
+                simulated.Departures,
+                Seed = seed,
+                simulated.Tried,
             },
-            Failure = PlanningText.Failure(plan.Converged),
+            fluid.Present,
+            fluid.Curve,
+            Output = writtenTo,
         };
     }
 
     private static string Counted(CapacityTarget target) =>
         (target.CountsTurnedAway ? "arriving EVs" : "admitted EVs") + (target.Bus is null ? "" : $" at bus {target.Bus}");
 
-    private static double TurnedAway(CapacityPoint point) => 1 - point.AdmittedPerHour / point.ArrivalsPerHour;
-
-    private static Table<CapacityPoint> CurveTable(CapacityPlan plan) => Table.Of("curve", "Success by traffic", plan.Curve)
+    private static Table<CapacityPoint> PointTable(string name, string title, IEnumerable<CapacityPoint> points) => Table
+        .Of(name, title, points)
         .Number("factor", "Factor", "", point => point.Factor)
         .Number("arrivals_per_hour", "Arrivals", "1/h", point => point.ArrivalsPerHour)
         .Number("admitted_per_hour", "Admitted", "1/h", point => point.AdmittedPerHour)
         .Percent("success_probability", "Charged", point => point.SuccessProbability);
 
-    private static IEnumerable<Fact> Findings(CapacityPlan plan)
+    private static IEnumerable<string> Doubts(CapacityEstimate simulated)
     {
-        yield return new("Present traffic", Words.Quantity(plan.Present.ArrivalsPerHour, "EVs an hour"));
-        yield return new("Charged at present", Words.Percent(plan.Present.SuccessProbability));
-        if (plan.Outcome == CapacityOutcome.Found)
+        if (simulated is { Outcome: CapacityOutcome.Found, SuccessCi95: > CapacitySearch.AcceptableCi95 })
         {
-            yield return new("Capacity", Words.Quantity(plan.Capacity.ArrivalsPerHour, "EVs an hour"));
-            yield return new("Turned away at capacity", Words.Percent(TurnedAway(plan.Capacity)));
-            yield return new("Feeder's EV load at capacity", Words.Quantity(plan.Prediction.PowerKw, "kW"));
-            yield return new("Feeder's success at capacity", Words.Percent(plan.Prediction.SuccessProbability));
+            yield return $"The simulation reached its limit of work, and is good only to ± {Words.Percent(simulated.SuccessCi95)}.";
+        }
+
+        if (simulated.Runs.Sum(run => run.Result.UnconvergedSolves) is > 0 and long solves)
+        {
+            yield return $"{Words.Count(solves, "solve")} in the simulation did not converge, and gave safe rates instead.";
         }
     }
 
-    private static string Conclusion(CapacityTarget target, CapacityPlan plan, FeederNames names)
+    private static IEnumerable<Fact> Findings(CapacityAnswer answer)
     {
-        CapacityPoint at = plan.Capacity;
-        string host = target.Bus is null ? "The feeder" : $"The station at bus {names.Label(target.Bus)}";
-        bool turnsAway = TurnedAway(at) > NotableShare;
-        string?[] causes =
-        [
-            plan.BindingLimits.Count > 0 ? BindingLimit.Name(plan.BindingLimits, names) : null,
-            target.CountsTurnedAway && turnsAway ? "the number of spaces" : null,
-        ];
-        string cause = string.Join(", and ", causes.OfType<string>());
-        return plan.Outcome switch
+        if (!answer.Problem.IsNewStation)
         {
-            CapacityOutcome.Found => $"{host} can host {Words.Quantity(at.ArrivalsPerHour, "EVs an hour")}, "
-                + $"{Words.Quantity(at.Factor)} times its present traffic." + (cause.Length > 0 ? $" What binds: {cause}." : ""),
-            CapacityOutcome.Unlimited => $"{host} meets the target at any traffic" + (turnsAway
-                ? $", because the spaces admit at most {Words.Quantity(at.AdmittedPerHour, "EVs an hour")}. "
-                    + "Add --count-turned-away to count the others as failures."
-                : ": no limit holds its EVs back."),
-            _ => $"{host} cannot meet the target: with next to no traffic, {Words.Percent(at.SuccessProbability)} leave fully charged. "
-                + (cause.Length > 0 ? $"What binds: {cause}."
-                    : turnsAway ? "There are no spaces for them."
-                    : "The rest leave too soon for their maximum power, or have weight 0."),
+            yield return new("Present traffic", Words.Quantity(answer.Fluid.Present.ArrivalsPerHour, PerHour));
+            yield return new("Predicted at present", $"{Words.Percent(answer.Fluid.Present.SuccessProbability)} fully charged");
+        }
+
+        yield return new("Capacity in the fluid model", Capacity(answer.Fluid.Outcome, answer.Fluid.Capacity));
+        if (answer.Simulated is { } simulated)
+        {
+            yield return new("Capacity by simulation", Capacity(simulated.Outcome, simulated.Capacity));
+        }
+
+        if (answer.Outcome == CapacityOutcome.Found)
+        {
+            if (answer.Simulated is { Factors: var (least, most), SuccessCi95: var ci95 })
+            {
+                string Traffic(double factor) => Words.Quantity(factor * answer.Problem.ArrivalsPerHour);
+                yield return new(
+                    "95 % interval",
+                    double.IsFinite(most) ? $"{Traffic(least)} to {Traffic(most)} {PerHour}" : $"{Traffic(least)} {PerHour} or more");
+                yield return new("Charged at capacity", $"{100 * answer.Point.SuccessProbability:0.0} ± {Words.Percent(ci95)}");
+            }
+
+            yield return new("Turned away at capacity", Words.Percent(answer.Point.TurnedAway));
+            yield return new("Feeder's mean EV load", Words.Quantity(answer.PowerKw, "kW"));
+            yield return new("Feeder's success", Words.Percent(answer.FeederSuccessProbability));
+        }
+
+        static string Capacity(CapacityOutcome outcome, CapacityPoint point) => outcome switch
+        {
+            CapacityOutcome.Found => Words.Quantity(point.ArrivalsPerHour, PerHour),
+            CapacityOutcome.Unlimited => "any traffic",
+            _ => "none",
         };
     }
 
-    private static XyChart Chart(CapacityTarget target, CapacityPlan plan)
+    private static XyChart Chart(CapacityAnswer answer)
     {
-        List<Series> series = [new("Fluid model", plan.Curve.Select(Place))];
-        if (plan.Curve.Any(point => point.Factor >= plan.Present.Factor))
+        CapacityPlan fluid = answer.Fluid;
+        List<Series> series = [new("Fluid model", fluid.Curve.Select(Place))];
+        if (answer.Simulated is { } simulated)
         {
-            series.Add(new("Present traffic", [Place(plan.Present)], SeriesStyle.Points));
+            series.Add(new("Simulated", simulated.Tried.Select(Place), SeriesStyle.Points));
         }
 
-        if (plan.Outcome == CapacityOutcome.Found)
+        if (!answer.Problem.IsNewStation && fluid.Curve.Any(point => point.Factor >= fluid.Present.Factor))
         {
-            series.Add(new("Capacity", [Place(plan.Capacity)], SeriesStyle.Points));
+            series.Add(new("Present traffic", [Place(fluid.Present)], SeriesStyle.Points));
+        }
+
+        if (answer.Outcome == CapacityOutcome.Found)
+        {
+            series.Add(new("Capacity", [Place(answer.Point)], SeriesStyle.Points));
         }
 
         return new XyChart(
-            $"Share of the {Counted(target)} that leave fully charged", "Arrivals (EVs an hour)", "Fully charged (%)", series)
+            $"Share of the {Counted(answer.Target)} that leave fully charged", "Arrivals (EVs an hour)", "Fully charged (%)", series)
         {
-            Levels = [new("Target", 100 * target.SuccessProbability)],
+            Levels = [new("Target", 100 * answer.Target.SuccessProbability)],
         };
 
         static (double, double) Place(CapacityPoint point) => (point.ArrivalsPerHour, 100 * point.SuccessProbability);

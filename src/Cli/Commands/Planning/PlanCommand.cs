@@ -8,5 +8,5 @@ internal sealed class PlanCommand : ICommandDefinition
 {
     public IReadOnlyList<string> Examples => ["evagents plan capacity examples/sce47.yaml --target 0.7"];
 
-    public Command Create() => new("plan", "Find the best weights or the traffic that a feeder can host, or compare policies.");
+    public Command Create() => new("plan", "Find a feeder's headroom, hosting capacity or best weights, or compare policies.");
 }

@@ -1,9 +1,11 @@
 using System.CommandLine;
 using EvAgents.Cli.Shell;
+using EvAgents.Model.Demand;
 using EvAgents.Model.Grid;
 using EvAgents.Reports;
 using EvAgents.Reports.Charts;
 using EvAgents.Scenarios;
+using EvAgents.Scenarios.Logs;
 using EvAgents.Simulation;
 using EvAgents.Simulation.Policies;
 
@@ -15,14 +17,21 @@ internal sealed class PlanCompareCommand : ICommandDefinition
     public string Parent => "plan";
 
     public IReadOnlyList<string> Examples =>
-        ["evagents plan compare examples/sce47.yaml", "evagents plan compare examples/street.yaml --hours 720 --report policies.html"];
+    [
+        "evagents plan compare examples/sce47.yaml",
+        "evagents plan compare examples/street.yaml --hours 720 --report policies.html",
+        "evagents plan compare examples/street.yaml --replay examples/street-log.csv",
+    ];
 
     public Command Create()
     {
         var command = new Command("compare", "Simulate the same traffic under each charging policy, side by side.");
         var random = new SimulationOptions(command);
         var source = new TrafficScenario(command);
-        command.SetResultAction(run => source.Use(run.Parse, scenario => Compare(run, scenario, random.Read(run.Parse, scenario))));
+        var replay = new ReplayOptions(command);
+        command.SetResultAction(run => replay.LogPath(run.Parse, random) is { } path
+            ? Replay(run, source.Load(run.Parse), replay.Log, path)
+            : source.Use(run.Parse, scenario => Compare(run, scenario, random.Read(run.Parse, scenario))));
         return command;
     }
 
@@ -35,6 +44,34 @@ internal sealed class PlanCompareCommand : ICommandDefinition
             admission: scenario.Admission,
             progress: bar is null ? null : bar.Report,
             cancellation: run.Cancellation));
+        Fact[] traffic = [ScenarioText.Traffic(scenario.Traffic), SimulationOptions.Describe(comparison.Outcomes[0].Result, settings.Seed)];
+        return Describe(scenario, comparison, traffic, settings.Seed);
+    }
+
+    private static Result Replay(Invocation run, Scenario scenario, LogArguments log, string path)
+    {
+        LogFit fit = log.Fit(run.Parse, path);
+        PlacedLog placed = log.Place(run.Parse, fit, scenario.Network);
+        PolicyComparison comparison = run.WithProgress("Comparing", bar => PolicyComparison.Replay(
+            scenario.Network,
+            placed.Arrivals,
+            new Traffic(placed.Traffic.Arrivals, baseLoadProfile: scenario.Traffic.BaseLoadProfile),
+            scenario.Interval.TotalSeconds,
+            scenario.Admission,
+            bar is null ? null : bar.Report,
+            run.Cancellation));
+        Result result = Describe(scenario, comparison, LogArguments.Describe(fit.Log), seed: null);
+        return result with
+        {
+            Title = $"Policies on {ScenarioText.Name(scenario)}, replaying {Path.GetFileName(path)}",
+            Warnings = [.. result.Warnings, .. LogArguments.Warnings(fit.Log), .. placed.Warnings],
+        };
+    }
+
+    /// <summary>The outcomes of random traffic, or without a seed of a replay.</summary>
+    private static Result Describe(Scenario scenario, PolicyComparison comparison, IEnumerable<Fact> traffic, int? seed)
+    {
+        ChargingStatistics total = comparison.Outcomes[0].Result.Total;
         IReadOnlyList<PolicyOutcome> outcomes = comparison.Outcomes;
         string[] unconverged = [.. outcomes.Where(outcome => outcome.Result.UnconvergedSolves > 0)
             .Select(outcome => $"{outcome.Result.UnconvergedSolves:N0} under {outcome.Policy}")];
@@ -43,23 +80,24 @@ internal sealed class PlanCompareCommand : ICommandDefinition
             Inputs =
             [
                 ScenarioText.Feeder(scenario.Network.Feeder),
-                ScenarioText.Traffic(scenario.Traffic),
                 new Fact("Control", $"{Words.Of(scenario.Network.Settings.PowerFlow)} power flow, " +
-                    (settings.ControlIntervalSeconds > 0 ? $"every {settings.ControlIntervalSeconds} s" : "at every event")),
-                SimulationOptions.Describe(outcomes[0].Result, settings.Seed),
+                    (scenario.Interval > TimeSpan.Zero ? $"every {scenario.Interval.TotalSeconds} s" : "at every event")),
+                .. traffic,
             ],
-            Tables = [PolicyTable(outcomes), StationTable(scenario.Network.Feeder, outcomes)],
+            Tables = [PolicyTable(outcomes, isRandom: seed is not null), StationTable(scenario.Network.Feeder, outcomes)],
+            Findings = seed is null ? [new Fact("Sessions", $"{total.Arrivals:N0}, of which {total.Blocked:N0} found no space")] : [],
             Charts = Charts(outcomes),
             Warnings = [.. ScenarioText.Warnings(scenario), .. comparison.Warnings],
             Conclusion = Conclusion(outcomes, scenario.Network.Settings.PowerFlow),
             Failure = unconverged.Length == 0
                 ? null
                 : $"Some solves did not converge, and gave safe rates instead: {string.Join(", ", unconverged)}.",
-            Json = new { settings.Hours, outcomes[0].Result.WarmUpHours, settings.Seed, Policies = outcomes.Select(Json) },
+            Json = new { outcomes[0].Result.Hours, outcomes[0].Result.WarmUpHours, Seed = seed, Policies = outcomes.Select(Json) },
         };
     }
 
-    private static Table<PolicyOutcome> PolicyTable(IReadOnlyList<PolicyOutcome> outcomes) => Table.Of("policies", "Policies", outcomes)
+    private static Table<PolicyOutcome> PolicyTable(IReadOnlyList<PolicyOutcome> outcomes, bool isRandom) => Table
+        .Of("policies", "Policies", outcomes)
         .Text("policy", "Policy", outcome => outcome.Policy)
         .Number("energy_kwh", "Energy", "kWh", outcome => outcome.Result.Total.ReceivedKwh)
         .Percent("success_probability", "Fully charged", outcome => outcome.Result.Total.SuccessProbability)
@@ -71,8 +109,10 @@ internal sealed class PlanCompareCommand : ICommandDefinition
         .Number("hours_below_voltage_limit", "Below limit", "h", outcome => outcome.Result.HoursBelowVoltageLimit, decimals: 1)
         .Number("hours_overloaded", "Over limit", "h", outcome => outcome.Result.HoursOverloaded, decimals: 1) with
     {
-        Note = $"Fully charged is good to ± {Words.Percent(outcomes.Max(outcome => outcome.Result.Total.SuccessCi95))} or better " +
-            "(95 % confidence). Fairness is Jain's index of the share of its energy that each EV got. Under exact AC, " +
+        Note = (isRandom && Words.Percent(outcomes.Max(outcome => outcome.Result.Total.SuccessCi95)) is var margin
+                ? $"Fully charged is good to ± {margin} or better (95 % confidence). "
+                : "") +
+            "Fairness is Jain's index of the share of its energy that each EV got. Under exact AC, " +
             "a voltage was below its limit, or a line or station over it, for the hours shown.",
     };
 
@@ -135,6 +175,8 @@ internal sealed class PlanCompareCommand : ICommandDefinition
         outcome.Result.Total.EnergyShare,
         outcome.Result.Total.SuccessProbability,
         outcome.Result.Total.SuccessCi95,
+        outcome.Result.Total.Arrivals,
+        outcome.Result.Total.Blocked,
         WorstStation = outcome.WorstStation?.Bus,
         WorstStationSuccessProbability = outcome.WorstStation?.SuccessProbability,
         outcome.Result.Total.FairnessIndex,

@@ -12,10 +12,7 @@ internal static class PlanningText
     [
         ScenarioText.Feeder(scenario.Network.Feeder),
         ScenarioText.Traffic(scenario.Traffic),
-        new("Model", $"{Words.Of(scenario.Network.Settings.PowerFlow)} power flow, {Words.Of(scenario.Admission)} admission"),
+        new("Model", $"{Words.Of(scenario.Network.Settings.PowerFlow)} power flow, {Words.Of(scenario.Admission)} admission" +
+            (scenario.Traffic.HasPeaks ? ", over the repeating day" : "")),
     ];
-
-    public static IEnumerable<string> Warnings(Scenario scenario) => ScenarioText.Warnings(scenario).Concat(scenario.Traffic.VariesByHour
-        ? ["This plan uses the daily means of the profiles, so busy hours will be worse. Check it with simulate."]
-        : []);
 }

@@ -42,7 +42,7 @@ internal static class WeightsResult
             ],
             Charts = [Chart(rows)],
             Warnings =
-                [.. PlanningText.Warnings(scenario), .. Starved(rows), .. writtenTo is null ? [] : ScenarioFile.WarningsOfCopy(scenario)],
+                [.. ScenarioText.Warnings(scenario), .. Starved(rows), .. writtenTo is null ? [] : ScenarioFile.WarningsOfCopy(scenario)],
             Conclusion = $"{Standing(plan)} " + (writtenTo is null
                 ? "Add --output FILE.yaml to write a scenario with them."
                 : $"Check them against random traffic with: evagents simulate {writtenTo}"),

@@ -63,9 +63,10 @@ internal sealed class PredictCommand : ICommandDefinition
 
     private static Result SolveFluid(Scenario scenario, AllocationMethod method, int repeats, CancellationToken cancellation)
     {
-        (Prediction prediction, double seconds) =
-            Timing.Median(
-                () => InvariantPoint.Solve(scenario.Network, scenario.Traffic, scenario.Admission, method), repeats, cancellation);
+        (Prediction prediction, double seconds) = Timing.Median(
+            () => new InvariantPoint(scenario.Admission, method, cancellation).Predict(scenario.Network, scenario.Traffic),
+            repeats,
+            cancellation);
         return PredictionResult.Describe(scenario, prediction, method, seconds);
     }
 

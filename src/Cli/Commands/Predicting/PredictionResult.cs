@@ -7,16 +7,14 @@ using EvAgents.Scenarios;
 
 namespace EvAgents.Cli.Commands.Predicting;
 
-/// <summary>What <c>predict</c> shows: the invariant point.</summary>
+/// <summary>What <c>predict</c> shows: the invariant point, or the repeating day.</summary>
 internal static class PredictionResult
 {
-    public const string DailyMeans = "The steady state takes the daily profiles at their mean, and so misses the peaks. " +
-        "'predict --hours' follows the day.";
-
     public static Result Describe(Scenario scenario, Prediction prediction, AllocationMethod method, double seconds)
     {
         Feeder feeder = scenario.Network.Feeder;
         var views = new BusViews(feeder, prediction.Buses);
+        IReadOnlyList<TrajectoryPoint> day = prediction.Day;
         return new Result($"Steady state of {ScenarioText.Name(scenario)}")
         {
             Inputs =
@@ -24,28 +22,35 @@ internal static class PredictionResult
                 ScenarioText.Feeder(feeder),
                 ScenarioText.Traffic(scenario.Traffic),
                 ScenarioText.Control(scenario.Network.Settings, method),
-                new Fact("Model", $"fluid, with {Words.Of(scenario.Admission)} admission"),
+                new Fact("Model", $"fluid, with {Words.Of(scenario.Admission)} admission" + (day.Count > 0 ? ", over a day" : "")),
             ],
             Tables =
             [
-                Classes(feeder, prediction),
+                Classes(feeder, prediction) with { Note = day.Count > 0 ? "The figures are means over the day." : null },
                 .. PhaseViews.ClassTables(feeder, prediction),
                 .. views.Phases.Tables.Prepend(views.Table()).Select(table => table with { TerminalRows = 0 }),
+                .. DayViews.Tables(day),
             ],
             Findings =
             [
                 new Fact("Admitted", $"{prediction.AdmittedPerHour:#,0.###} of {prediction.ArrivalsPerHour:#,0.###} EVs an hour"),
                 new Fact("Uncharged", Words.Quantity(prediction.Uncharged, "EVs")),
                 new Fact("EV load", Words.Quantity(prediction.PowerKw, "kW")),
+                .. DayViews.Findings(day),
                 views.LowestVoltage,
                 .. views.Phases.Findings,
                 new Fact("Solve", Timing.Describe(seconds)),
             ],
-            Charts = [PredictionCharts.SuccessMap(feeder, prediction), views.VoltageMap(), .. views.Phases.Charts],
-            Warnings = [.. ScenarioText.Warnings(scenario), .. views.Phases.Warnings,
-                .. scenario.Traffic.VariesByHour ? [DailyMeans] : Array.Empty<string>()],
+            Charts =
+            [
+                PredictionCharts.SuccessMap(feeder, prediction),
+                .. DayViews.Charts(day, feeder),
+                views.VoltageMap(),
+                .. views.Phases.Charts,
+            ],
+            Warnings = [.. ScenarioText.Warnings(scenario), .. views.Phases.Warnings],
             Conclusion = $"{Words.Percent(prediction.SuccessProbability)} of the admitted EVs leave fully charged. {views.Bottleneck}",
-            Failure = ScenarioText.Failure(prediction.Report),
+            Failure = ScenarioText.Failure(prediction),
             Json = new
             {
                 prediction.Report.Converged,
@@ -57,6 +62,7 @@ internal static class PredictionResult
                 prediction.PowerKw,
                 prediction.MinVoltagePu,
                 prediction.Classes,
+                Day = TrajectoryResult.Json(day),
                 Buses = views.Json(),
                 Phases = views.Phases.Json(),
                 ClassesByPhase = prediction.ByPhase.Where(_ => views.Phases.Any).Select(each => new

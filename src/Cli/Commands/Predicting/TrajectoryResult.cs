@@ -42,7 +42,7 @@ internal static class TrajectoryResult
             {
                 trajectory.Converged,
                 SolveSeconds = seconds,
-                Trajectory = points.Select(point => new { point.Hour, point.Uncharged, point.Parked, point.PowerKw, point.MinVoltagePu }),
+                Trajectory = Json(points),
                 Classes = trajectory.Classes.Select((each, index) =>
                     new { each.Bus, each.Type, Uncharged = last.UnchargedByClass[index], RateKw = last.RateKwByClass[index] }),
             },
@@ -54,7 +54,10 @@ internal static class TrajectoryResult
             ? " A trajectory turns EVs away only once a station is full, so compare it with the steady state under fluid admission."
             : "";
 
-    private static Table<TrajectoryPoint> Points(IReadOnlyList<TrajectoryPoint> points) =>
+    public static IEnumerable<object> Json(IReadOnlyList<TrajectoryPoint> points) =>
+        points.Select(point => new { point.Hour, point.Uncharged, point.Parked, point.PowerKw, point.MinVoltagePu });
+
+    public static Table<TrajectoryPoint> Points(IReadOnlyList<TrajectoryPoint> points) =>
         Table.Of("trajectory", "The whole feeder", points)
             .Number("hour", "Time", "h", point => point.Hour)
             .Number("uncharged", "Uncharged", "EVs", point => point.Uncharged)
@@ -62,7 +65,7 @@ internal static class TrajectoryResult
             .Number("power_kw", "EV load", "kW", point => point.PowerKw)
             .Number("min_voltage_pu", "Lowest voltage", "pu", point => point.MinVoltagePu, decimals: 4);
 
-    private static Chart[] Charts(IReadOnlyList<TrajectoryPoint> points, double minVoltagePu)
+    public static Chart[] Charts(IReadOnlyList<TrajectoryPoint> points, double minVoltagePu)
     {
         Series Of(string name, Func<TrajectoryPoint, double> value) => new(name, points.Select(point => (point.Hour, value(point))));
         return

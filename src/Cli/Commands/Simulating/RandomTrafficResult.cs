@@ -1,5 +1,5 @@
-using EvAgents.Cli.Commands.Predicting;
 using EvAgents.Model;
+using EvAgents.Model.Demand;
 using EvAgents.Model.Fluid;
 using EvAgents.Reports;
 using EvAgents.Reports.Charts;
@@ -11,6 +11,11 @@ namespace EvAgents.Cli.Commands.Simulating;
 /// <summary>What <c>simulate</c> shows: each station's outcome beside the fluid model's prediction.</summary>
 internal sealed class RandomTrafficResult
 {
+    private const double Day = DailyProfile.HoursPerDay;
+
+    // The samples of a longer run blur the hours of the day, so it is shown beside the day's mean.
+    private const double MostHoursByDay = 30 * Day;
+
     private readonly Scenario _scenario;
     private readonly AgentRun _run;
     private readonly List<string> _warnings;
@@ -76,13 +81,12 @@ internal sealed class RandomTrafficResult
         try
         {
             Prediction prediction = InvariantPoint.Solve(_scenario.Network, _scenario.Traffic, _scenario.Admission);
-            if (ScenarioText.Failure(prediction.Report) is { } failure)
+            if (ScenarioText.Failure(prediction) is { } failure)
             {
                 _warnings.Add($"There is no prediction to compare with. {failure}");
                 return null;
             }
 
-            _warnings.AddRange(_scenario.Traffic.VariesByHour ? [PredictionResult.DailyMeans] : []);
             return prediction;
         }
         catch (InvalidInputException refusal)
@@ -120,12 +124,12 @@ internal sealed class RandomTrafficResult
             "EVs that left fully charged",
             "Fully charged (%)",
             row => (100 * row.Seen.SuccessProbability, 100 * row.Seen.SuccessCi95, 100 * row.Predicted?.SuccessProbability));
-        yield return TimeCharts.Evs(Beside(sample => sample.Uncharged, _prediction?.Uncharged)) with
+        yield return TimeCharts.Evs(Beside(sample => sample.Uncharged, _prediction?.Uncharged, point => point.Uncharged)) with
         {
             Title = "Uncharged EVs over time",
             Caption = "The prediction is drawn from the end of the warm-up.",
         };
-        yield return TimeCharts.Load(Beside(sample => sample.EvKw, _prediction?.PowerKw));
+        yield return TimeCharts.Load(Beside(sample => sample.EvKw, _prediction?.PowerKw, point => point.PowerKw));
         yield return TimeCharts.Voltage(_scenario.Network.Feeder.Data.MinVoltagePu, SimulatedRow.Voltages(Outcome));
     }
 
@@ -140,11 +144,18 @@ internal sealed class RandomTrafficResult
         };
     }
 
-    private Series[] Beside(Func<SimulationSample, double> seen, double? predicted)
+    private Series[] Beside(Func<SimulationSample, double> seen, double? predicted, Func<TrajectoryPoint, double> byHour)
     {
         Series simulated = SimulatedRow.OverTime("Simulated", Outcome, seen);
         double from = Outcome.WarmUpHours;
         double to = Outcome.WarmUpHours + Outcome.Hours;
+        if (_prediction?.Day is [_, ..] day && Outcome.Hours <= MostHoursByDay)
+        {
+            IEnumerable<(double Hour, double)> days = Enumerable.Range((int)(from / Day), (int)(Outcome.Hours / Day) + 2)
+                .SelectMany(_ => day, (number, point) => (number * Day + point.Hour, byHour(point)));
+            return [simulated, new("Predicted", days.Where(point => point.Hour >= from && point.Hour <= to), SeriesStyle.Dashed)];
+        }
+
         return predicted is { } level ? [simulated, new("Predicted", [(from, level), (to, level)], SeriesStyle.Dashed)] : [simulated];
     }
 }

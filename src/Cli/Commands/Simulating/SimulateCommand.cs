@@ -27,8 +27,6 @@ internal sealed class SimulateCommand : ICommandDefinition
         Options.Positive("--load-meter-s", "S", "With --live, meters report each bus's base load this often. Default: no meters.");
 
     private readonly Option<Runtime?> _runtime = Runtimes.Option();
-    private readonly Option<string?> _replay =
-        new("--replay") { Description = "Play a charging log instead of random traffic.", HelpName = "LOG" };
 
     public IReadOnlyList<string> Examples =>
     [
@@ -48,8 +46,7 @@ internal sealed class SimulateCommand : ICommandDefinition
         command.Options.Add(_live);
         command.Options.Add(_loadMeter);
         var links = new LinkOptions(command);
-        command.Options.Add(_replay);
-        var log = new LogArguments(command);
+        var replay = new ReplayOptions(command);
         command.SetResultAction(run =>
         {
             RefuseMisfits(run.Parse, links);
@@ -58,15 +55,9 @@ internal sealed class SimulateCommand : ICommandDefinition
                     ? links.Read(run.Parse, scenario, random.Seed(run.Parse))
                     : null;
 
-            if (run.Parse.GetValue(_replay) is not { } path)
-            {
-                log.RefuseAny(run.Parse, _replay.Name);
-                return source.Use(run.Parse, scenario => Simulate(run, scenario, random, LinksOf(scenario)));
-            }
-
-            return random.AnyGiven(run.Parse)
-                ? throw new InvalidInputException("--hours and --seed are for random traffic. --replay plays the whole log as recorded.")
-                : Replay(run, source.Load(run.Parse), log, path, LinksOf);
+            return replay.LogPath(run.Parse, random) is { } path
+                ? Replay(run, source.Load(run.Parse), replay.Log, path, LinksOf)
+                : source.Use(run.Parse, scenario => Simulate(run, scenario, random, LinksOf(scenario)));
         });
         return command;
     }
