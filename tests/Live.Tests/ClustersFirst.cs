@@ -5,8 +5,8 @@ using EvAgents.Live.Tests.Service;
 using Xunit.Sdk;
 using Xunit.v3;
 
-// These tests mostly wait, so four classes run at once even on two cores. More would starve members into taking each other for dead.
-[assembly: CollectionBehavior(MaxParallelThreads = 4)]
+// These tests mostly wait, so three classes run at once even on two cores. More would starve members into taking each other for dead.
+[assembly: CollectionBehavior(MaxParallelThreads = 3)]
 [assembly: TestCollectionOrderer(typeof(ClustersFirst))]
 
 namespace EvAgents.Live.Tests;
