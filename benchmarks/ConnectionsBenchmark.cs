@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Diagnostics;
 using EvAgents.TestSupport;
 
@@ -6,8 +7,9 @@ namespace EvAgents.Benchmarks;
 /// <summary>
 /// The real program holds 2,000 OCPP 1.6 connections, each with a charging car under control, on a feeder too weak for all.
 /// The chargers run in this process, so on a small machine their own work is part of the reply times.
+/// If they are relayed, their billing system runs here too, and each report is also timed until it arrives there.
 /// </summary>
-internal sealed class ConnectionsBenchmark : IBenchmark
+internal sealed class ConnectionsBenchmark(bool relayed) : IBenchmark
 {
     private const int Chargers = 2_000;
     private const int ChargersPerBus = 10;
@@ -15,12 +17,19 @@ internal sealed class ConnectionsBenchmark : IBenchmark
     private const int MeasuredReports = 6;
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(10);
 
-    public string Name => "connections";
+    private readonly ConcurrentDictionary<string, TaskCompletionSource<long>> _arrivals = [];
+
+    public string Name => relayed ? "relay" : "connections";
 
     public async Task RunAsync(TextWriter output)
     {
         using ScratchFolder folder = new();
-        using RunningService service = await RunningService.RunAsync(folder.Write("site.yaml", Scenario()), folder.PathOf("data"));
+        int billingPort = FreePort.Next();
+        await using PlainBillingServer billing = new((charger, action) =>
+            (action == "MeterValues" ? _arrivals[charger] : null)?.SetResult(Stopwatch.GetTimestamp()));
+        await (relayed ? billing.StartAsync(billingPort) : Task.CompletedTask);
+        string scenario = Scenario() + (relayed ? $"\nocpp: {{upstream: 'ws://127.0.0.1:{billingPort}'}}" : "");
+        using RunningService service = await RunningService.RunAsync(folder.Write("site.yaml", scenario), folder.PathOf("data"));
         PlainOcppCharger[] chargers = [.. Enumerable.Range(0, Chargers).Select(_ => new PlainOcppCharger())];
         try
         {
@@ -30,8 +39,9 @@ internal sealed class ConnectionsBenchmark : IBenchmark
             using Process server = Process.GetProcessById(service.Process.Id);
             await output.WriteLineAsync($"""
                 {Chargers} OCPP connections, each reporting every {Interval.TotalSeconds} s; {measured.Length} replies measured
+                {(relayed ? "  (a reply counts once the billing system has the report too)" : "  (no billing system)")}
                   reply time, median           {Percentile(measured, 50),8:F1} ms
-                  reply time, 99th percentile  {Percentile(measured, 99),8:F1} ms   target: under 100 ms
+                  reply time, 99th percentile  {Percentile(measured, 99),8:F1} ms   target: under {(relayed ? 50 : 100)} ms
                   the same while they connect  {Percentile(warmUp, 99),8:F1} ms
                   peak memory of the service   {server.PeakWorkingSet64 / 1e6,8:F0} MB   target: under 1000 MB
                   its processor time in all    {server.TotalProcessorTime.TotalSeconds,8:F1} s
@@ -45,7 +55,7 @@ internal sealed class ConnectionsBenchmark : IBenchmark
     }
 
     /// <summary>Returns the milliseconds that each report waited for its reply. The chargers are spread evenly over the interval.</summary>
-    private static async Task<double[]> ChargeAsync(PlainOcppCharger charger, Uri service, int index)
+    private async Task<double[]> ChargeAsync(PlainOcppCharger charger, Uri service, int index)
     {
         await Task.Delay(Interval * index / Chargers);
         using PeriodicTimer timer = new(Interval);
@@ -54,9 +64,11 @@ internal sealed class ConnectionsBenchmark : IBenchmark
         for (int report = 0; report < milliseconds.Length; report++)
         {
             await (report == 0 ? ValueTask.FromResult(true) : timer.WaitForNextTickAsync());
+            TaskCompletionSource<long> arrival = _arrivals[$"CP{index}"] = new(TaskCreationOptions.RunContinuationsAsynchronously);
             long sent = Stopwatch.GetTimestamp();
             await charger.MeterAsync(charger.LimitA ?? 0);
-            milliseconds[report] = Stopwatch.GetElapsedTime(sent).TotalMilliseconds;
+            long done = Math.Max(Stopwatch.GetTimestamp(), relayed ? await arrival.Task.WaitAsync(Poll.Patience) : 0);
+            milliseconds[report] = Stopwatch.GetElapsedTime(sent, done).TotalMilliseconds;
         }
 
         return milliseconds;

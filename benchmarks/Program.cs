@@ -5,7 +5,8 @@ using EvAgents.Benchmarks.Solver;
 IBenchmark[] all =
 [
     new ClusterBenchmark(),
-    new ConnectionsBenchmark(),
+    new ConnectionsBenchmark(relayed: false),
+    new ConnectionsBenchmark(relayed: true),
     new FeederLoadingBenchmark(),
     new HeadroomBenchmark(),
     new LinkBenchmark(),

@@ -76,6 +76,12 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "{{ $labels.instance }} refuses starts and stops, because the journal's backlog is full."
+      - alert: BillingSystemAway
+        expr: evagents_relay_links{status=~"down|stalled"} > 0
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $value }} links to the billing system are {{ $labels.status }}. Their sessions are kept in the journal."
       - alert: BrokerUnreachable
         expr: evagents_mqtt_connected == 0
         for: 2m

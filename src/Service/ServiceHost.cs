@@ -31,9 +31,10 @@ internal static partial class ServiceHost
     /// <param name="stop">The request to shut down in order.</param>
     public static async Task<bool> RunAsync(ServiceSetup setup, Action<IServiceCollection> addAgents, CancellationToken stop)
     {
+        List<string> warnings = [.. setup.Warnings, .. Relaying.Check(setup)];
         await using WebApplication app = Build(setup, addAgents);
         ILogger log = app.Services.GetRequiredService<ILoggerFactory>().CreateLogger(typeof(ServiceHost));
-        foreach (string warning in setup.Warnings)
+        foreach (string warning in warnings)
         {
             LogWarning(log, warning);
         }
@@ -89,7 +90,10 @@ internal static partial class ServiceHost
             .AddMeters(setup.RealMeters)
             .AddDashboard()
             .AddOpenTelemetry()
-            .WithMetrics(metrics => metrics.AddMeter(ServiceMetrics.MeterName).AddPrometheusExporter(ServiceMetrics.Configure));
+            .WithMetrics(metrics => metrics
+                .AddMeter(ServiceMetrics.MeterName)
+                .AddView("evagents_relay_*", new MetricStreamConfiguration { CardinalityLimit = Relaying.MostLinksInMetrics })
+                .AddPrometheusExporter(ServiceMetrics.Configure));
         return builder.Build();
     }
 
@@ -108,6 +112,7 @@ internal static partial class ServiceHost
             .AddSingleton<IJournal>(provider => provider.GetRequiredService<SqlJournal>())
             .AddSingleton<RefusalLog>()
             .AddSingleton<TelemetryHandler>()
+            .AddRelay(setup)
             .AddOcpp(new OcppSite(setup.Scenario.Live.Ocpp, setup.Control.ObserveOnly), setup.DataFolder);
         if (setup.Service.Mqtt is { TakesLimits: true } broker)
         {

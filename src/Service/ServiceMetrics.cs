@@ -8,7 +8,7 @@ using OpenTelemetry.Exporter;
 namespace EvAgents.Service;
 
 /// <summary>The Prometheus metrics. Each is read when it is scraped, and left out while it has no value.</summary>
-internal sealed class ServiceMetrics(Meter meter, ServiceStatus status, RunningScenario scenario)
+internal sealed class ServiceMetrics(Meter meter, ServiceStatus status, RunningScenario scenario, TimeProvider clock)
 {
     public const string MeterName = "EvAgents";
 
@@ -36,6 +36,7 @@ internal sealed class ServiceMetrics(Meter meter, ServiceStatus status, RunningS
         PublishFeeder();
         PublishSolves();
         PublishChargers();
+        Relaying.Publish(meter, status, clock);
     }
 
     private static double? Number(bool? flag) => flag is null ? null : flag.Value ? 1 : 0;

@@ -50,6 +50,8 @@ internal sealed record ServiceSetup
     /// <summary>Whether the operator states that no charger holds a limit, and the data folder does not contradict that.</summary>
     public bool FirstRun { get; init; }
 
+    public bool IsClusterMember { get; init; }
+
     /// <summary>This member's series of <see cref="TransactionIds"/>; null if the user named none.</summary>
     public int? IdSeries { get; init; }
 

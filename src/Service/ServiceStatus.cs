@@ -1,6 +1,7 @@
 using System.Text.Json;
 using EvAgents.Chargers.Journal;
 using EvAgents.Chargers.Mqtt;
+using EvAgents.Chargers.Ocpp.Relay;
 using EvAgents.Control.Gateways;
 using EvAgents.Control.Snapshots;
 using EvAgents.Meters;
@@ -18,6 +19,7 @@ internal sealed class ServiceStatus(
     GrantMark mark,
     HandoverFile handover,
     MeterPollers meters,
+    RelayFleet relays,
     RunningScenario scenario,
     TimeProvider clock,
     MqttAdapter? mqtt = null)
@@ -34,6 +36,8 @@ internal sealed class ServiceStatus(
 
     public JournalHealth Journal => journal.Health;
 
+    public IReadOnlyList<LinkReport> Relay => relays.Reports();
+
     /// <summary>Why this process should be restarted; null while it should not.</summary>
     public string? HealthProblem => membership.JoinProblem;
 
@@ -45,6 +49,7 @@ internal sealed class ServiceStatus(
     [
         .. snapshot.Warnings,
         .. Journal.Warnings(),
+        .. RelayWarnings.Of(Relay).Select(warning => warning.Text),
         .. meters.Health.Select(meter => meter.Warning).OfType<string>(),
         .. new[] { mark.Warning, handover.Warning, scenario.Warning, membership.Warning }.OfType<string>(),
     ];
@@ -69,6 +74,7 @@ internal sealed class ServiceStatus(
         Connectors = snapshot.Connectors.Select(Describe),
         Limits = snapshot.Limits.Select(limit => new { limit.Bus, limit.LimitKw, limit.Until, limit.EvKw, limit.Met }),
         Members = Members.Select(member => Describe(member, snapshot)),
+        Relay = Relay.Select(link => Relaying.Describe(link, clock.GetUtcNow())),
         LastSolve = snapshot.LastSolve is { } solve
             ? new { solve.At, Seconds = solve.Duration.TotalSeconds, solve.Report.Converged, solve.Report.Rounds, solve.Report.Residuals }
             : null,

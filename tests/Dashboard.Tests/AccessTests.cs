@@ -41,8 +41,10 @@ public sealed class AccessTests(Chromium chromium) : BrowserTest(chromium)
     {
         const string Bus = "<script>window.ran=1</script>&b=#";
         const string Charger = "<script>window.ran=2</script><img src=x onerror=window.ran=3>";
-        RunningService service = await RunAsync(Scenarios.QuietYard(Bus, Charger), "--simulate");
+        string relay = $"ocpp: {{upstream: 'ws://127.0.0.1:{FreePort.Next()}'}}";
+        RunningService service = await RunAsync($"{Scenarios.QuietYard(Bus, Charger)}\n{relay}", "--simulate");
         await Tab.OpenLiveAsync(service.Url);
+        await Tab.ShowsAsync("#relay", $"{Charger}idleThe charger is not connected. No backlog.");
 
         await BurstAsync(5);
         await Tab.ShowsAsync("#traffic-answer", $"Sent 5 cars to bus {Bus}.");

@@ -1,3 +1,4 @@
+using EvAgents.Chargers.Journal.Relayed;
 using Microsoft.Extensions.Logging;
 
 namespace EvAgents.Chargers.Journal;
@@ -42,13 +43,13 @@ internal sealed class Backlog
     /// <summary>The transactions that this process knows without the database.</summary>
     public IRecordStore Records => _recent;
 
-    /// <summary>Keeps an entry, unless it says nothing new. Returns its record; none for a plug report.</summary>
+    /// <summary>Keeps an entry, unless it says nothing new. Returns its record; none for a plug report or a relayed message.</summary>
     /// <exception cref="JournalUnavailableException">There is no room for it.</exception>
     public ChargingRecord? Add(JournalEntry entry)
     {
         ChargingRecord news = entry.Record;
         bool unnumbered = entry.Kind == EntryKind.UnnumberedStart;
-        ChargingRecord? known = IsPlugReport(entry) ? null
+        ChargingRecord? known = !HasRecord(entry) ? null
             : unnumbered ? JournalRules.FindRepeated(_recent, news)
             : _recent.Find(news.ChargerId, news.TransactionId);
         bool repeat = known is null
@@ -59,14 +60,19 @@ internal sealed class Backlog
             return known;
         }
 
-        if (Count >= _settings.Capacity || _countOfCharger.GetValueOrDefault(news.ChargerId) >= _settings.CapacityPerCharger)
+        // Readings for the billing system leave half of the room to starts and stops.
+        int share = entry.Message?.Kind == RelayedKind.Reading ? 2 : 1;
+        if (Count >= _settings.Capacity / share
+            || _countOfCharger.GetValueOrDefault(news.ChargerId) >= _settings.CapacityPerCharger / share)
         {
             Refused++;
             HasOverflowed = Count > 0;
             throw new JournalUnavailableException("The journal cannot be written, and its backlog is full.");
         }
 
-        entry = unnumbered ? entry with { Record = JournalRules.NumberedOffline(_recent, news) } : entry;
+        entry = unnumbered
+            ? entry with { Record = JournalRules.AsProposed(_recent, entry) ?? JournalRules.NumberedOffline(_recent, news) }
+            : entry;
         _file?.Append(entry);
         return Enqueue(entry);
     }
@@ -108,11 +114,13 @@ internal sealed class Backlog
 
     private static bool IsPlugReport(JournalEntry entry) => entry.Kind is EntryKind.Plugged or EntryKind.Unplugged;
 
+    private static bool HasRecord(JournalEntry entry) => !IsPlugReport(entry) && entry.Kind != EntryKind.Relayed;
+
     private ChargingRecord? Enqueue(JournalEntry entry)
     {
         _entries.Enqueue(entry);
         _countOfCharger[entry.Record.ChargerId] = _countOfCharger.GetValueOrDefault(entry.Record.ChargerId) + 1;
         Remember(entry, []);
-        return IsPlugReport(entry) ? null : JournalRules.Upsert(_recent, entry.Record);
+        return HasRecord(entry) ? JournalRules.Upsert(_recent, entry.Record) : null;
     }
 }

@@ -15,7 +15,7 @@ internal sealed partial class BacklogFile(string folder, ILogger log)
 
     private const int Version = 1;
 
-    private static readonly JsonSerializerOptions Style = new()
+    public static readonly JsonSerializerOptions Style = new()
     {
         PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
         RespectNullableAnnotations = true,
@@ -67,9 +67,12 @@ internal sealed partial class BacklogFile(string folder, ILogger log)
 
     public void Rewrite(IEnumerable<JournalEntry> entries) => Schedule(() => (_unsaved, _rewrite) = ([.. entries], true));
 
-    private static bool IsWhole(JournalEntry entry) => entry.Kind is EntryKind.Stop or EntryKind.Unplugged
-        ? entry.Record is { Start: null, Stop: not null }
-        : entry.Record is { Start: not null, Stop: null };
+    private static bool IsWhole(JournalEntry entry) => entry.Kind switch
+    {
+        EntryKind.Stop or EntryKind.Unplugged => entry.Record is { Start: null, Stop: not null },
+        EntryKind.Relayed => Guid.TryParse(entry.Message?.Id, out _),
+        _ => entry.Record is { Start: not null, Stop: null },
+    };
 
     private static T? Parse<T>(string line)
         where T : class

@@ -15,6 +15,9 @@ internal sealed record TransactionStart(string ChargerId, string Protocol, DateT
     /// <summary>The charger's own id for it (OCPP 2.0.1). Without one, the journal issues a positive 32-bit number.</summary>
     public string? TransactionId { get; init; }
 
+    /// <summary>The journal issues the first of these that the charger has not had before, in place of a number of its own.</summary>
+    public IReadOnlyList<string> ProposedIds { get; init; } = [];
+
     /// <summary>OCPP 2.0.1 may name it only in a later event: repeat the start then.</summary>
     public int? Connector { get; init; }
 

@@ -1,13 +1,14 @@
 using System.Data.Common;
 using System.Globalization;
+using EvAgents.Chargers.Journal.Relayed;
 using EvAgents.Model;
 
 namespace EvAgents.Chargers.Journal;
 
-/// <summary>One connection to a journal, and all of its SQL. For one thread at a time.</summary>
+/// <summary>One connection to a journal, and the SQL of its transactions. For one thread at a time.</summary>
 internal sealed class JournalDatabase : IRecordStore, IDisposable
 {
-    public const int FormatVersion = 1;
+    public const int FormatVersion = 2;
 
     private const int ProbeSeries = -1;
     private const string Columns =
@@ -24,7 +25,10 @@ internal sealed class JournalDatabase : IRecordStore, IDisposable
         _connection = location.Connect(create: forWriting);
     }
 
-    /// <summary>Opens a journal. For writing, it is created if need be.</summary>
+    /// <summary>Whether other members may write to it too.</summary>
+    public bool IsShared => _location.IsShared;
+
+    /// <summary>Opens a journal. For writing, it is created or brought up to this format if need be.</summary>
     /// <exception cref="InvalidInputException">It is in a newer format, and has not been changed.</exception>
     public static JournalDatabase Open(JournalLocation location, bool forWriting)
     {
@@ -32,11 +36,11 @@ internal sealed class JournalDatabase : IRecordStore, IDisposable
         try
         {
             database._connection.Open();
-            bool exists = database.CheckFormat();
+            bool exists = database.ReadFormat() > 0;
             if (forWriting)
             {
                 database.Execute(location.PrepareForWriting);
-                database.InTransaction(database.CreateTables);
+                database.InTransaction(database.Migrate);
             }
             else if (!exists)
             {
@@ -51,6 +55,8 @@ internal sealed class JournalDatabase : IRecordStore, IDisposable
             throw;
         }
     }
+
+    public static DateTimeOffset TimeAt(DbDataReader row, int column) => new(row.GetDateTime(column).Ticks, TimeSpan.Zero);
 
     public void InTransaction(Action work)
     {
@@ -108,38 +114,63 @@ internal sealed class JournalDatabase : IRecordStore, IDisposable
     /// <summary>Changes a counter that nobody uses, since a database that is full or read-only still answers reads.</summary>
     public void ProveWritable() => NextCount(ProbeSeries, 0);
 
+    /// <summary>Runs SQL whose parameters are named @p0, @p1 and so on, and returns how many rows it has changed.</summary>
+    public int Execute(string? sql, params object?[] values)
+    {
+        using DbCommand? command = sql is null ? null : Command(sql, values);
+        return command?.ExecuteNonQuery() ?? 0;
+    }
+
+    public IEnumerable<T> Rows<T>(Func<DbDataReader, T> read, string sql, params object?[] values)
+    {
+        using DbCommand command = Command(sql, values);
+        using DbDataReader row = command.ExecuteReader();
+        while (row.Read())
+        {
+            yield return read(row);
+        }
+    }
+
     public void Dispose() => _connection.Dispose();
 
     private static TransactionEnd? ReadEnd(DbDataReader row, int column) => row.IsDBNull(column)
         ? null
-        : new TransactionEnd(
-            new DateTimeOffset(row.GetDateTime(column).Ticks, TimeSpan.Zero),
-            new DateTimeOffset(row.GetDateTime(column + 1).Ticks, TimeSpan.Zero),
-            row.IsDBNull(column + 2) ? null : row.GetDouble(column + 2));
+        : new TransactionEnd(TimeAt(row, column), TimeAt(row, column + 1), row.IsDBNull(column + 2) ? null : row.GetDouble(column + 2));
 
-    /// <summary>Returns whether there is a journal at all.</summary>
-    private bool CheckFormat()
+    /// <summary>0 if there is no journal yet.</summary>
+    private long ReadFormat()
     {
         long version = Number(_location.FormatTableQuery) == 0 ? 0 : Number("SELECT coalesce(max(version), 0) FROM evagents_format");
         return version <= FormatVersion
-            ? version > 0
+            ? version
             : throw new InvalidInputException(
                 $"The journal in {_location} has format {version}, and this version of EvAgents reads up to format {FormatVersion}. " +
                 "It has not been changed. Use a newer EvAgents, or another journal.");
     }
 
-    private void CreateTables()
+    /// <summary>A new journal takes the same steps as an old one. They are one transaction, which a crash undoes.</summary>
+    private void Migrate()
     {
-        // Checked again under the lock, since members that share a database start together.
-        if (CheckFormat())
+        // Read again under the lock, since members that share a database start together.
+        long version = ReadFormat();
+        if (version < 1)
         {
-            return;
+            CreateFormat1();
         }
 
+        if (version < 2)
+        {
+            Execute(RelayTables.Definition(_location.TimeType));
+            Execute("UPDATE evagents_format SET version = 2");
+        }
+    }
+
+    private void CreateFormat1()
+    {
         string time = _location.TimeType;
         Execute($"""
             CREATE TABLE evagents_format (version INTEGER NOT NULL);
-            INSERT INTO evagents_format VALUES ({FormatVersion});
+            INSERT INTO evagents_format VALUES (1);
             CREATE TABLE evagents_id_series (series INTEGER PRIMARY KEY, last_count BIGINT NOT NULL);
             CREATE TABLE evagents_transactions (
                 charger TEXT NOT NULL, transaction_id TEXT NOT NULL, protocol TEXT NOT NULL, connector INTEGER, id_tag TEXT,
@@ -151,37 +182,23 @@ internal sealed class JournalDatabase : IRecordStore, IDisposable
             """);
     }
 
-    private IEnumerable<ChargingRecord> Select(string clauses, params object?[] values)
-    {
-        using DbCommand command = Command($"SELECT {Columns} FROM evagents_transactions {clauses}", values);
-        using DbDataReader row = command.ExecuteReader();
-        while (row.Read())
+    private IEnumerable<ChargingRecord> Select(string clauses, params object?[] values) => Rows(
+        row => new ChargingRecord(row.GetString(0), row.GetString(1), row.GetString(2))
         {
-            yield return new ChargingRecord(row.GetString(0), row.GetString(1), row.GetString(2))
-            {
-                Connector = row.IsDBNull(3) ? null : row.GetInt32(3),
-                IdTag = row.IsDBNull(4) ? null : row.GetString(4),
-                Start = ReadEnd(row, 5),
-                Stop = ReadEnd(row, 8),
-                StopReason = row.IsDBNull(11) ? null : row.GetString(11),
-                IsOpen = row.GetInt32(12) == 1,
-            };
-        }
-    }
+            Connector = row.IsDBNull(3) ? null : row.GetInt32(3),
+            IdTag = row.IsDBNull(4) ? null : row.GetString(4),
+            Start = ReadEnd(row, 5),
+            Stop = ReadEnd(row, 8),
+            StopReason = row.IsDBNull(11) ? null : row.GetString(11),
+            IsOpen = row.GetInt32(12) == 1,
+        },
+        $"SELECT {Columns} FROM evagents_transactions {clauses}",
+        values);
 
     private long Number(string sql, params object?[] values)
     {
         using DbCommand command = Command(sql, values);
         return Convert.ToInt64(command.ExecuteScalar(), CultureInfo.InvariantCulture);
-    }
-
-    private void Execute(string? sql, params object?[] values)
-    {
-        if (sql is not null)
-        {
-            using DbCommand command = Command(sql, values);
-            command.ExecuteNonQuery();
-        }
     }
 
     private DbCommand Command(string sql, object?[] values)

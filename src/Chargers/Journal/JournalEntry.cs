@@ -1,5 +1,7 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Globalization;
+using System.Text.Json.Serialization;
+using EvAgents.Chargers.Journal.Relayed;
 
 namespace EvAgents.Chargers.Journal;
 
@@ -15,6 +17,9 @@ internal enum EntryKind
     /// <summary>A report of a charger that only says whether a car is there. It is a start if none was.</summary>
     Plugged,
     Unplugged,
+
+    /// <summary>A message for the billing system. Its record only names the charger.</summary>
+    Relayed,
 }
 
 /// <summary>One thing to write to the journal, with the time at which it was heard. The <see cref="BacklogFile"/> stores these.</summary>
@@ -24,6 +29,16 @@ internal sealed record JournalEntry(EntryKind Kind, ChargingRecord Record)
 {
     private const int LongestText = 255;
 
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public RelayedMessage? Message { get; init; }
+
+    /// <summary>See <see cref="TransactionStart.ProposedIds"/>. In the backlog, a start has its id already.</summary>
+    [JsonIgnore]
+    public IReadOnlyList<string> ProposedIds { get; init; } = [];
+
+    public static JournalEntry Of(string chargerId, RelayedMessage message) =>
+        new(EntryKind.Relayed, new ChargingRecord(chargerId, "", message.Protocol)) { Message = message };
+
     public static JournalEntry Of(TransactionStart start, DateTimeOffset now) => new(
         start.TransactionId is null ? EntryKind.UnnumberedStart : EntryKind.Start,
         new ChargingRecord(start.ChargerId, Storable(start.TransactionId) ?? "", start.Protocol)
@@ -32,7 +47,10 @@ internal sealed record JournalEntry(EntryKind Kind, ChargingRecord Record)
             IdTag = Storable(start.IdTag),
             Start = End(start.At, now, start.MeterWh),
             IsOpen = true,
-        });
+        })
+    {
+        ProposedIds = start.ProposedIds,
+    };
 
     public static JournalEntry Of(TransactionStop stop, DateTimeOffset now)
     {

@@ -18,6 +18,9 @@ internal abstract class JournalLocation
 
     public abstract string TimeType { get; }
 
+    /// <summary>Whether several members can write to it.</summary>
+    public virtual bool IsShared => false;
+
     /// <summary>Runs on a new connection before its first write, once the format is known to be ours.</summary>
     public abstract string? PrepareForWriting { get; }
 
@@ -94,6 +97,8 @@ internal abstract class JournalLocation
             "SELECT count(*) FROM pg_tables WHERE tablename = 'evagents_format' AND schemaname = current_schema()";
 
         public override string TimeType => "TIMESTAMPTZ";
+
+        public override bool IsShared => true;
 
         public override string? PrepareForWriting => null;
 

@@ -1,4 +1,5 @@
 using System.Globalization;
+using EvAgents.Chargers.Journal.Relayed;
 
 namespace EvAgents.Chargers.Journal;
 
@@ -11,7 +12,8 @@ internal static class JournalRules
         ChargingRecord news = entry.Record;
         return entry.Kind switch
         {
-            EntryKind.UnnumberedStart => FindRepeated(database, news) ?? Upsert(database, Numbered(database, news, series)),
+            EntryKind.UnnumberedStart =>
+                FindRepeated(database, news) ?? Upsert(database, AsProposed(database, entry) ?? Numbered(database, news, series)),
             EntryKind.Plugged => Running() ?? Upsert(database, Numbered(database, news, series)),
             EntryKind.Unplugged => Running() is { } open ? Upsert(database, open with { Stop = news.Stop, IsOpen = false }) : null,
             _ => Upsert(database, news),
@@ -34,6 +36,9 @@ internal static class JournalRules
                 break;
             case EntryKind.Plugged or EntryKind.Unplugged:
                 WriteLatePlug(database, entry.Record);
+                break;
+            case EntryKind.Relayed:
+                RelayRules.WriteLate(new RelayTables(database), entry.Record.ChargerId, entry.Message!);
                 break;
             default:
                 Upsert(database, entry.Record, late: true);
@@ -73,6 +78,12 @@ internal static class JournalRules
 
         return record;
     }
+
+    /// <summary>A start with the first of its proposed ids that the store does not have for its charger; null if there is none.</summary>
+    public static ChargingRecord? AsProposed(IRecordStore store, JournalEntry start) =>
+        start.ProposedIds.FirstOrDefault(id => store.Find(start.Record.ChargerId, id) is null) is { } free
+            ? start.Record with { TransactionId = free }
+            : null;
 
     /// <summary>A start with an id that needs no counter, and that the store does not have for its charger.</summary>
     public static ChargingRecord NumberedOffline(IRecordStore store, ChargingRecord start) =>

@@ -117,11 +117,14 @@ internal sealed partial class SqlJournal : IJournal, IDisposable
         if (!answer.FromDatabase && answer.Records.Length > 0)
         {
             // A charger forgets what is acknowledged. A grant that answers a plug report acknowledges nothing, and need not wait.
-            await _backlog.Saved.WaitAsync(_deadline).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await WaitForBacklogFileAsync();
         }
 
         return answer;
     }
+
+    private async Task WaitForBacklogFileAsync() =>
+        await _backlog.Saved.WaitAsync(_deadline).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
     private Task<Answer> ReadAsync(Func<IRecordStore, ChargingRecord[]> query) => RunAsync(new Call(null, query, () =>
         query(_backlog.Records) is [_, ..] known ? known : throw new JournalUnavailableException("The journal cannot be read just now.")));

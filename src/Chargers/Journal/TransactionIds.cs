@@ -12,8 +12,8 @@ namespace EvAgents.Chargers.Journal;
 internal static class TransactionIds
 {
     public const int SeriesCount = 100;
+    public const int FirstOffline = 1 << 30;
 
-    private const int FirstOffline = 1 << 30;
     private const int LastCount = (int.MaxValue / SeriesCount) - 1;
     private static readonly DateTimeOffset Origin = new(2026, 1, 1, 0, 0, 0, TimeSpan.Zero);
 
@@ -36,6 +36,8 @@ internal static class TransactionIds
     {
         string key = Invariant(
             $"{start.ChargerId}\n{start.Connector}\n{start.IdTag}\n{start.Start!.MeterWh}\n{start.Start.At.UtcTicks}\n{attempt}");
-        return FirstOffline | (BinaryPrimitives.ReadInt32BigEndian(SHA256.HashData(Encoding.UTF8.GetBytes(key))) & (FirstOffline - 1));
+        return Offline(SHA256.HashData(Encoding.UTF8.GetBytes(key)));
     }
+
+    public static int Offline(ReadOnlySpan<byte> hash) => FirstOffline | (BinaryPrimitives.ReadInt32BigEndian(hash) & (FirstOffline - 1));
 }

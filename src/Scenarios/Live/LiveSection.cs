@@ -58,7 +58,7 @@ internal sealed record LiveSection
         {
             Chargers = chargers,
             Access = [.. chargerKeys.Zip(chargers, (keys, charger) => ReadAccess(keys, charger, service))],
-            Ocpp = chargerKeys.Zip(chargers).ToDictionary(pair => pair.Second.Id, pair => ocpp.OverriddenBy(pair.First.Optional("ocpp"))),
+            Ocpp = chargerKeys.Zip(chargers).ToDictionary(pair => pair.Second.Id, pair => ReadOcpp(pair.First, pair.Second, ocpp)),
             MeterSettings = MetersSection.Read(top.Items("meters"), network, service.Mqtt),
             Control = ReadControl(control),
             Service = service,
@@ -87,6 +87,19 @@ internal sealed record LiveSection
 
         TimeSpan? Seconds(string key, double least) =>
             control.Optional(key) is { } value ? TimeSpan.FromSeconds(value.Between(least, SecondsPerDay)) : null;
+    }
+
+    private static OcppSettings ReadOcpp(YamlSection keys, Charger charger, OcppSettings forAll)
+    {
+        OcppSettings ocpp = forAll.OverriddenBy(keys.Optional("ocpp"));
+        if (keys.Optional("protocol")?.Choice(Protocols) is ChargerProtocol.Http or ChargerProtocol.Mqtt)
+        {
+            return ocpp.IsRelayed && ocpp.Upstream.Url != forAll.Upstream.Url
+                ? throw keys.Error("Only an OCPP charger can have an 'upstream'.")
+                : ocpp with { Upstream = new UpstreamSettings() };
+        }
+
+        return ocpp.Upstream.MistakeFor(charger.Id) is { } mistake ? throw keys.Error(mistake) : ocpp;
     }
 
     private static ChargerAccess ReadAccess(YamlSection keys, Charger charger, ServiceSettings service)

@@ -27,6 +27,7 @@ internal sealed record OcppSettings
     [
         "id_tags", "security_profile", "heartbeat_s", "meter_interval_s", "configure_meter", "rate_unit", "profile_kind",
         "single_period", "clear_profiles", "swap_direction", "energy_scale", "assume_ocpp16", "remote_start", "tag_weights",
+        .. UpstreamSettings.Keys,
     ];
 
     /// <summary>The tags that may charge, in any letter case; null to allow all.</summary>
@@ -69,8 +70,15 @@ internal sealed record OcppSettings
     /// <summary>Whether a plugged car that waits for the back end is started.</summary>
     public bool RemoteStart { get; init; }
 
-    public bool Allows(string idTag) =>
-        (IdTags?.Contains(idTag) ?? true) || (RemoteStart && idTag.Equals(RemoteStartTag, StringComparison.OrdinalIgnoreCase));
+    public UpstreamSettings Upstream { get; init; } = new();
+
+    public bool IsRelayed => Upstream.Url is not null;
+
+    public bool Allows(string idTag) => IdTags is null || Lists(idTag);
+
+    /// <summary>Whether the scenario itself vouches for a tag.</summary>
+    public bool Lists(string idTag) =>
+        IdTags?.Contains(idTag) == true || (RemoteStart && idTag.Equals(RemoteStartTag, StringComparison.OrdinalIgnoreCase));
 
     public double WeightOf(string? idTag) => idTag is null ? 1 : TagWeights.GetValueOrDefault(idTag, 1);
 
@@ -103,6 +111,7 @@ internal sealed record OcppSettings
             EnergyScale = ocpp.Optional("energy_scale")?.Between(0.001, 1000) ?? EnergyScale,
             AssumeOcpp16 = ocpp.Optional("assume_ocpp16")?.Boolean() ?? AssumeOcpp16,
             RemoteStart = ocpp.Optional("remote_start")?.Boolean() ?? RemoteStart,
+            Upstream = Upstream.OverriddenBy(ocpp),
         };
     }
 

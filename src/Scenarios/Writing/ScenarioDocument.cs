@@ -10,7 +10,7 @@ namespace EvAgents.Scenarios.Writing;
 /// <summary>Turns a scenario back into a document. What <see cref="Scenario.With"/> cannot change is copied as it was read.</summary>
 internal static class ScenarioDocument
 {
-    private static readonly string[] SecretKeys = ["secret", "operator_token", "postgres", "password", "token"];
+    private static readonly string[] SecretKeys = ["secret", "operator_token", "postgres", "password", "token", "upstream_password"];
 
     public static YamlValue From(Scenario scenario)
     {

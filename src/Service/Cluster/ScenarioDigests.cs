@@ -25,6 +25,7 @@ internal static class ScenarioDigests
     public const string StationsSubject = "the stations";
     public const string ChargersSubject = "the chargers";
     public const string WiringSubject = "the chargers' phases";
+    public const string RelaySubject = "the chargers that have an 'upstream'";
 
     private const string PhasesSubject = "the feeder's phases and limits in amps";
 
@@ -47,12 +48,14 @@ internal static class ScenarioDigests
             Hash("the meters", setup.Scenario.Live.MeterSettings.SelectMany(meter =>
                 Row([meter.Id, meter.Meter.Bus, meter.Phases, (float)meter.NominalV, .. meter.InvertedTerminals]))),
             Hash(WiringSubject, [setup.Control.LearnsPhases, .. setup.Scenario.Live.Chargers.Select(charger => charger.NamedPhases)]),
+            Hash(RelaySubject, setup.Scenario.Live.Ocpp.Where(charger => charger.Value.IsRelayed).Select(charger => charger.Key)),
 
             // What a reload cannot change of these subjects. Members may differ in the rest.
             Hash(FeederSubject + Digest.FixedPart, Values(bare.Data)),
             Hash(PhasesSubject + Digest.FixedPart, PhaseValues(bare)),
             Hash(StationsSubject + Digest.FixedPart, (document.Find("stations")?.Items() ?? []).SelectMany(StationWithoutLimit)),
             Hash(ChargersSubject + Digest.FixedPart, []),
+            Hash(RelaySubject + Digest.FixedPart, []),
             Hash("the meters" + Digest.FixedPart, []),
             Hash(WiringSubject + Digest.FixedPart, [setup.Control.LearnsPhases]),
         ];

@@ -27,6 +27,7 @@ internal sealed class Frames(
             membership.Self,
             Members = Members(snapshot?.Coordinator),
             status.MqttConnected,
+            Relay = Relaying.Summarize(status.Relay, clock.GetUtcNow()),
             Feeder = snapshot is null ? null : Describe(snapshot, query, since, minute),
         };
     }

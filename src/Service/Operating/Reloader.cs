@@ -2,6 +2,7 @@ using System.Runtime.InteropServices;
 using EvAgents.Chargers.Access;
 using EvAgents.Chargers.Mqtt;
 using EvAgents.Chargers.Ocpp.Hosting;
+using EvAgents.Chargers.Ocpp.Relay.Hosting;
 using EvAgents.Control;
 using EvAgents.Meters;
 using EvAgents.Model;
@@ -19,6 +20,7 @@ internal sealed partial class Reloader(
     Authenticator authenticator,
     ChargerLimiter limiter,
     OcppEndpoint ocpp,
+    RelayHost relay,
     MeterPollers meters,
     ILogger<Reloader> log,
     MqttInbox? mqtt = null) : IHostedService, IDisposable
@@ -80,17 +82,19 @@ internal sealed partial class Reloader(
             Service = scenario.Live.Service.WithEnvironment(),
         };
         List<string> exposures = Exposure.Check(old.Urls, next.Service.OperatorToken, scenario.Live.Access);
-        return next with { Warnings = [.. scenario.Warnings, .. exposures] };
+        return next with { Warnings = [.. scenario.Warnings, .. exposures, .. Relaying.Check(next)] };
     }
 
-    // Only the first two steps can refuse. A new charger is let in last, once all else knows of it.
+    // Only the first three steps can refuse. A new charger is let in last, once all else knows of it.
     private async Task ApplyAsync(ServiceSetup next, ScenarioChange change)
     {
+        var dialer = new UpstreamDialer(next.Scenario.Live.Ocpp);
         meters.Check(next.RealMeters);
         live.Reload(next.CreateLiveSetup());
         meters.Replace(next.RealMeters);
         limiter.Reload(next.Scenario.Live.Access);
         mqtt?.Reload(next.Scenario.Live.Access);
+        relay.Reload(dialer);
         ocpp.Reload(new OcppSite(next.Scenario.Live.Ocpp, next.Control.ObserveOnly));
         authenticator.Reload(next.Scenario.Live.Access, next.Service.OperatorToken);
         running.Replace(next);

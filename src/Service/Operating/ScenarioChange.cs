@@ -48,14 +48,21 @@ internal sealed class ScenarioChange
         (Dictionary<string, Listing> before, Dictionary<string, Listing> after) = (ListingsOf(old), ListingsOf(next));
         List<string> both = [.. after.Keys.Intersect(before.Keys)];
         List<string> removed = [.. before.Keys.Except(both)];
-        ToDisconnect = [.. removed, .. both.Where(id => before[id].AsConnected != after[id].AsConnected)];
+        ToDisconnect =
+        [
+            .. removed,
+            .. both.Where(id => before[id].AsConnected != after[id].AsConnected
+                || old.Scenario.Live.Ocpp[id].IsRelayed != next.Scenario.Live.Ocpp[id].IsRelayed),
+        ];
         Descriptions =
         [
             .. About("added", after.Keys.Except(both)),
             .. About("removed", removed),
             .. About("changed", both.Where(id => before[id] != after[id])),
             .. About("changed the tags of", both.Where(id => !HaveSameTags(old.Scenario.Live.Ocpp[id], next.Scenario.Live.Ocpp[id]))),
-            .. subjects.Select(one => one.Subject).Except([ScenarioDigests.ChargersSubject, ScenarioDigests.WiringSubject])
+            .. About("changed the relay of", both.Where(id => RelayOf(old, id) != RelayOf(next, id))),
+            .. subjects.Select(one => one.Subject)
+                .Except([ScenarioDigests.ChargersSubject, ScenarioDigests.WiringSubject, ScenarioDigests.RelaySubject])
                 .Union(ScenarioDigests.MetersOf(old.Scenario).SequenceEqual(ScenarioDigests.MetersOf(next.Scenario)) ? [] : ["the meters"])
                 .Select(subject => $"changed {subject}"),
             .. old.Service.OperatorToken?.Reveal() == next.Service.OperatorToken?.Reveal() ? [] : new[] { "changed the operator token" },
@@ -70,6 +77,11 @@ internal sealed class ScenarioChange
 
     private static string[] About(string change, IEnumerable<string> chargerIds) =>
         chargerIds.ToList() is [_, .. var more] ids ? [$"{change} {(more.Count > 0 ? "chargers" : "charger")} {Lists.Some(ids)}"] : [];
+
+    private static (UpstreamSettings, string?) RelayOf(ServiceSetup setup, string chargerId) =>
+        setup.Scenario.Live.Ocpp[chargerId].Upstream is { Url: not null } upstream
+            ? (upstream with { Password = null }, upstream.Password?.Reveal())
+            : default;
 
     private static bool HaveSameTags(OcppSettings one, OcppSettings other) =>
         (one.IdTags is null || other.IdTags is null ? one.IdTags == other.IdTags : one.IdTags.SetEquals(other.IdTags))

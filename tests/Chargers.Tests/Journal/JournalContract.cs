@@ -159,8 +159,8 @@ public abstract partial class JournalContract
     public async Task A_newer_format_is_refused()
     {
         JournalLocation location = await EmptyLocationAsync();
-        Execute(location, "CREATE TABLE evagents_format (version INTEGER); INSERT INTO evagents_format VALUES (2)");
-        Assert.Contains("has format 2", Assert.Throws<InvalidInputException>(() => Open(location)).Message);
+        Execute(location, "CREATE TABLE evagents_format (version INTEGER); INSERT INTO evagents_format VALUES (3)");
+        Assert.Contains("has format 3", Assert.Throws<InvalidInputException>(() => Open(location)).Message);
         Assert.Throws<InvalidInputException>(() => JournalDatabase.Open(location, forWriting: false));
         Assert.ThrowsAny<DbException>(() => Execute(location, "SELECT * FROM evagents_transactions"));
     }

@@ -1,4 +1,5 @@
 using EvAgents.Chargers.Journal;
+using EvAgents.Chargers.Tests.Relay;
 using EvAgents.Model;
 using EvAgents.TestSupport;
 
@@ -12,7 +13,7 @@ public sealed class SqliteJournalTests : JournalContract, IDisposable
     public void A_file_of_a_newer_format_keeps_every_byte()
     {
         var location = JournalLocation.InFolder(_scratch.Path);
-        Execute(location, "CREATE TABLE evagents_format (version INTEGER); INSERT INTO evagents_format VALUES (2)");
+        Execute(location, "CREATE TABLE evagents_format (version INTEGER); INSERT INTO evagents_format VALUES (3)");
         byte[] before = File.ReadAllBytes(_scratch.PathOf("journal.db"));
         Assert.Throws<InvalidInputException>(() => Open(location));
         Assert.Equal(before, File.ReadAllBytes(Assert.Single(Directory.GetFiles(_scratch.Path))));
@@ -45,6 +46,25 @@ public sealed class SqliteJournalTests : JournalContract, IDisposable
         Assert.Equal(ended, await journal.StartAsync(Start));
         Assert.Equal("t7", Assert.Single(await journal.OpenTransactionsAsync("CP2")).TransactionId);
         Assert.Equal("8556100", (await journal.StartAsync(Start with { MeterWh = 5100 })).TransactionId);
+    }
+
+    [Fact]
+    public async Task The_backlog_of_a_version_2_journal_is_delivered_with_its_ids_and_its_tags_are_known()
+    {
+        JournalLocation location = await EmptyLocationAsync();
+        CopyFixture("version-2.db", location);
+        using RelayRig rig = new("ocpp1.6", location);
+        rig.Settings = rig.Settings with { Upstream = new() { Url = new Uri("ws://127.0.0.1:33473") } };
+        rig.Billing.IsDown = true;
+        await rig.ConnectAsync();
+        Assert.Equal("Accepted", await rig.AuthorizeAsync("A"));
+
+        rig.Billing.IsDown = false;
+        await rig.PassAsync(3);
+        Assert.Equal(
+            [("41", 5100), ("701", 5100), ("701", 7000)],
+            rig.Billing.SessionCalls.Select(call => (Charging.TransactionIn(call), Charging.RegisterIn(call))));
+        Assert.Equal(3, JournalExport.Read([location]).Count);
     }
 
     public void Dispose() => _scratch.Dispose();

@@ -156,9 +156,11 @@ public sealed partial class ServiceProcessTests : IDisposable
         HashSet<string> served = NamesIn(string.Join('\n', metrics.Split('\n').Where(line => !line.StartsWith('#'))));
         Assert.ProperSubset(served, NamesIn(File.ReadAllText(Path.Combine(Outside.RepositoryRoot, "deploy", "alerts.yml"))));
 
-        // The OCPP metrics appear with the first connection, and those of meters and phases where there is a meter.
+        // The OCPP metrics appear with the first connection, and those of meters and phases where there is a meter. Of the
+        // relay's, only the count of links is always there.
         HashSet<string> documented = NamesIn(File.ReadAllText(Path.Combine(Outside.RepositoryRoot, "docs", "reference", "metrics.md")));
-        Assert.Equal(documented.Where(name => name.Split('_')[1] is not ("ocpp" or "meter" or "phase")).Order(), served.Order());
+        documented.RemoveWhere(name => name.Split('_') is [_, "ocpp" or "meter" or "phase", ..] or [_, "relay", not "links", ..]);
+        Assert.Equal(documented.Order(), served.Order());
     }
 
     public void Dispose() => _scratch.Dispose();

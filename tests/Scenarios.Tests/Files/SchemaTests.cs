@@ -21,6 +21,9 @@ public sealed class SchemaTests
         File.ReadAllText(Fixture.EveryKey) + File.ReadAllText(Fixture.PathOf("links.yaml"))
         + File.ReadAllText(Fixture.PathOf("meters.yaml")));
 
+    // The released fixture cannot have the keys that came later.
+    public SchemaTests() => (_scenario["ocpp"]!["offline_tags"], _scenario["ocpp"]!["upstream_backlog"]) = ("all", 500);
+
     [Fact]
     public void The_schema_is_valid_and_accepts_the_examples_and_what_the_program_writes()
     {

@@ -36,6 +36,12 @@ internal abstract class Dialect
     /// <summary>The WebSocket subprotocol, which is also the protocol's name in the journal.</summary>
     public abstract string Name { get; }
 
+    /// <summary>The field of a reply that holds the verdict on a tag.</summary>
+    public abstract string TagInfoName { get; }
+
+    /// <summary>The fields of that verdict which hold at every charger.</summary>
+    public abstract IReadOnlyList<string> TagInfoFields { get; }
+
     /// <summary>Whether a connector can have several plugs, each with its own status.</summary>
     public virtual bool HasPlugs => false;
 
@@ -52,7 +58,7 @@ internal abstract class Dialect
     /// <summary>The error frame for a message that is no proper call; null where it goes unanswered.</summary>
     public abstract string? Answer(Frame.Broken frame);
 
-    public abstract JsonObject AuthorizeReply(bool allowed);
+    public JsonObject AuthorizeReply(bool allowed) => Fields((TagInfoName, Verdict(allowed)));
 
     /// <summary>The reply to news of a transaction. <paramref name="allowed"/> is null if the message named no tag.</summary>
     public abstract JsonObject TransactionReply(TransactionStage stage, string transactionId, bool? allowed);

@@ -13,6 +13,10 @@ internal sealed class Ocpp16Dialect : Dialect
 {
     public override string Name => JournalProtocols.Ocpp16;
 
+    public override string TagInfoName => "idTagInfo";
+
+    public override IReadOnlyList<string> TagInfoFields => ["status", "parentIdTag", "expiryDate"];
+
     public override ChargerMessage Read(string action, Payload payload) => action switch
     {
         "BootNotification" => new ChargerMessage.Boot(payload.Identifier("chargePointVendor"), payload.Identifier("chargePointModel")),
@@ -43,11 +47,9 @@ internal sealed class Ocpp16Dialect : Dialect
     public override string? Answer(Frame.Broken frame) =>
         frame is { Type: FrameType.Call, Id: { } id } ? Error(id, frame.Fault, frame.Cause) : null;
 
-    public override JsonObject AuthorizeReply(bool allowed) => Fields(("idTagInfo", Verdict(allowed)));
-
     public override JsonObject TransactionReply(TransactionStage stage, string transactionId, bool? allowed) =>
         stage == TransactionStage.Started
-            ? Fields(("transactionId", IdNumber(transactionId)), ("idTagInfo", Verdict(allowed == true)))
+            ? Fields(("transactionId", IdNumber(transactionId)), (TagInfoName, Verdict(allowed == true)))
             : [];
 
     public override OutgoingCall ReadSettings(IEnumerable<ChargerSetting> settings) =>

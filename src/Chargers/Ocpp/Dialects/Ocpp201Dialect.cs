@@ -12,6 +12,10 @@ internal sealed class Ocpp201Dialect : Dialect
 {
     public override string Name => JournalProtocols.Ocpp201;
 
+    public override string TagInfoName => "idTokenInfo";
+
+    public override IReadOnlyList<string> TagInfoFields => ["status", "groupIdToken", "cacheExpiryDateTime"];
+
     public override bool HasPlugs => true;
 
     public override bool LimitsItemsPerMessage => true;
@@ -47,8 +51,6 @@ internal sealed class Ocpp201Dialect : Dialect
 
     public override string? Answer(Frame.Broken frame) =>
         frame.Type is FrameType.Result or FrameType.Error ? null : Error(frame.Id ?? "-1", frame.Fault, frame.Cause);
-
-    public override JsonObject AuthorizeReply(bool allowed) => Fields(("idTokenInfo", Verdict(allowed)));
 
     public override JsonObject TransactionReply(TransactionStage stage, string transactionId, bool? allowed) =>
         allowed is { } verdict ? AuthorizeReply(verdict) : [];

@@ -1,9 +1,10 @@
-using System.Buffers;
 using System.Collections.Concurrent;
 using System.Net.WebSockets;
 using System.Text;
 using System.Threading.Channels;
 using EvAgents.Chargers.Access;
+using EvAgents.Chargers.Ocpp.Relay;
+using EvAgents.Chargers.Ocpp.Relay.Upstream;
 using EvAgents.Chargers.Ocpp.Rpc;
 using EvAgents.Chargers.Ocpp.Sessions;
 using EvAgents.Control.Connectors;
@@ -17,9 +18,8 @@ namespace EvAgents.Chargers.Ocpp.Hosting;
 /// Runs a session on a WebSocket. It shares no thread, queue or buffer with any other connection, and holds at most two of the
 /// charger's messages at a time, so a charger that floods or stalls holds up only itself.
 /// </summary>
-internal sealed class OcppConnection(WebSocket socket, SessionContext context, ChargerLimiter limiter) : IGrantReceiver
+internal sealed class OcppConnection(WebSocket socket, SessionContext context, ChargerLimiter limiter, ChargerRelay? relay) : IGrantReceiver
 {
-    private const int ReadBytes = 4096;
     private static readonly TimeSpan Tick = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan WaitForClose = TimeSpan.FromSeconds(2);
 
@@ -40,12 +40,13 @@ internal sealed class OcppConnection(WebSocket socket, SessionContext context, C
         Task reading = ReadAsync(ending.Token);
         try
         {
-            OcppSession session = await OcppSession.OpenAsync(context);
+            using RelayPort? port = relay?.Attach(context.Dialect, Wake);
+            OcppSession session = await OcppSession.OpenAsync(context with { Relay = port });
             using IDisposable subscription = context.Link.Subscribe(context.Charger.Id, this);
             using ITimer timer = context.Time.CreateTimer(_ => Wake(), null, Tick, Tick);
             return await ServeAsync(session, ending.Token) ?? await CloseAsync(ending.Token);
         }
-        catch (Exception error) when (IsLoss(error))
+        catch (Exception error) when (WebSockets.IsLoss(error))
         {
             return cancellation.IsCancellationRequested
                 ? "it has connected anew, a reload has changed it, or the service is stopping"
@@ -62,9 +63,6 @@ internal sealed class OcppConnection(WebSocket socket, SessionContext context, C
         }
     }
 
-    private static bool IsLoss(Exception error) =>
-        error is WebSocketException or IOException or OperationCanceledException or TimeoutException;
-
     /// <summary>Returns the reason to drop the charger, or null when it has no more to say.</summary>
     private async Task<string?> ServeAsync(OcppSession session, CancellationToken cancellation)
     {
@@ -78,6 +76,7 @@ internal sealed class OcppConnection(WebSocket socket, SessionContext context, C
                 work(session);
             }
 
+            await session.HearRelayAsync();
             if (_messages.Reader.TryRead(out ReadOnlyMemory<byte> message))
             {
                 await session.ReceiveAsync(message);
@@ -97,14 +96,16 @@ internal sealed class OcppConnection(WebSocket socket, SessionContext context, C
     {
         try
         {
-            while (await ReadMessageAsync(cancellation) is { } message)
+            while (await socket.ReceiveMessageAsync(ServiceLimits.MaxFrameBytes, cancellation) is { } message)
             {
                 await limiter.ThrottleAsync(context.Charger.Id, cancellation);
                 await _messages.Writer.WriteAsync(message, cancellation);
                 Wake();
             }
+
+            _tooLarge = socket.CloseStatus is null;
         }
-        catch (Exception error) when (IsLoss(error))
+        catch (Exception error) when (WebSockets.IsLoss(error))
         {
             socket.Abort();
         }
@@ -115,25 +116,6 @@ internal sealed class OcppConnection(WebSocket socket, SessionContext context, C
         }
     }
 
-    /// <summary>Null when the charger closes, or sends more than the limit. That counts the bytes after decompression.</summary>
-    private async Task<ReadOnlyMemory<byte>?> ReadMessageAsync(CancellationToken cancellation)
-    {
-        ArrayBufferWriter<byte> message = new();
-        ValueWebSocketReceiveResult part;
-        do
-        {
-            part = await socket.ReceiveAsync(message.GetMemory(ReadBytes), cancellation);
-            message.Advance(part.Count);
-            _tooLarge = message.WrittenCount > ServiceLimits.MaxFrameBytes;
-            if (_tooLarge || part.MessageType == WebSocketMessageType.Close)
-            {
-                return null;
-            }
-        }
-        while (!part.EndOfMessage);
-        return message.WrittenMemory;
-    }
-
     private async Task<string> CloseAsync(CancellationToken cancellation)
     {
         string reason = _tooLarge ? $"it sent a message of more than {ServiceLimits.MaxFrameBytes} bytes" : "it closed the connection";
@@ -142,7 +124,7 @@ internal sealed class OcppConnection(WebSocket socket, SessionContext context, C
             await socket.CloseAsync(_tooLarge ? WebSocketCloseStatus.MessageTooBig : WebSocketCloseStatus.NormalClosure, null, cancellation)
                 .WaitAsync(WaitForClose, context.Time, cancellation);
         }
-        catch (Exception error) when (_tooLarge && IsLoss(error))
+        catch (Exception error) when (_tooLarge && WebSockets.IsLoss(error))
         {
             socket.Abort();
         }

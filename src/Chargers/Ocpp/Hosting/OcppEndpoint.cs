@@ -4,6 +4,7 @@ using System.Net.WebSockets;
 using EvAgents.Chargers.Access;
 using EvAgents.Chargers.Journal;
 using EvAgents.Chargers.Ocpp.Dialects;
+using EvAgents.Chargers.Ocpp.Relay;
 using EvAgents.Chargers.Ocpp.Sessions;
 using EvAgents.Control.Gateways;
 using EvAgents.Scenarios.Live;
@@ -26,7 +27,8 @@ internal sealed class OcppEndpoint(
     TimeProvider time,
     Meter meter,
     IHostApplicationLifetime lifetime,
-    ILogger<OcppEndpoint> log)
+    ILogger<OcppEndpoint> log,
+    RelayFleet? relays = null)
 {
     private const string Prefix = "ocpp";
 
@@ -131,7 +133,8 @@ internal sealed class OcppEndpoint(
         _connections.Add(1);
         try
         {
-            context.Log.Inform($"is disconnected: {await new OcppConnection(socket, context, limiter).RunAsync(entry.Replaced)}.");
+            OcppConnection connection = new(socket, context, limiter, context.Settings.IsRelayed ? relays!.RelayOf(id) : null);
+            context.Log.Inform($"is disconnected: {await connection.RunAsync(entry.Replaced)}.");
         }
         finally
         {

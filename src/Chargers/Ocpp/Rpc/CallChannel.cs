@@ -8,6 +8,9 @@ namespace EvAgents.Chargers.Ocpp.Rpc;
 internal readonly record struct Reply(bool Unanswered, Payload Payload)
 {
     public bool IsAccepted => Payload.Text("status") == "Accepted";
+
+    /// <summary>The result or the error as it came.</summary>
+    public Frame? Frame { get; init; }
 }
 
 /// <summary>A call, and what to do when it has ended.</summary>
@@ -18,6 +21,9 @@ internal sealed record Exchange(OutgoingCall Call, Action<Reply> OnReply)
 
     /// <summary>What to do with an answer that comes after the call was given up.</summary>
     public Action<Reply>? OnLateReply { get; init; }
+
+    /// <summary>A billing system's call may take long by its nature, so it says nothing about how long a limit should wait.</summary>
+    public bool IsRelayed { get; init; }
 }
 
 /// <summary>Our calls on one connection. OCPP allows one at a time, so they reach the charger in order.</summary>
@@ -45,15 +51,19 @@ internal sealed class CallChannel
     }
 
     /// <summary>Even an answer that comes too late shows how slow the charger is.</summary>
-    public void Answer(string id, Payload payload, DateTimeOffset now)
+    public void Answer(string id, Frame answer, DateTimeOffset now)
     {
         if ((_pending?.Id == id ? _pending : _givenUp.Find(call => call.Id == id)) is not { } answered)
         {
             return;
         }
 
-        _recentDelay = now - answered.At > _recentDelay / 2 ? now - answered.At : _recentDelay / 2;
-        Reply reply = new(Unanswered: false, payload);
+        if (!answered.Exchange.IsRelayed)
+        {
+            _recentDelay = now - answered.At > _recentDelay / 2 ? now - answered.At : _recentDelay / 2;
+        }
+
+        Reply reply = new(Unanswered: false, (answer as Frame.Result)?.Payload ?? default) { Frame = answer };
         if (_givenUp.Remove(answered))
         {
             answered.Exchange.OnLateReply?.Invoke(reply);

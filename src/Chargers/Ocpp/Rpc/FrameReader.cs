@@ -36,7 +36,11 @@ internal static class FrameReader
                 ? new Frame.Call(id, frame[2].GetString()!, new Payload(frame[3]))
                 : new Frame.Broken(type, id, RpcFault.BadSyntax, "The payload is not an object."),
             (FrameType.Result, 3) when IsPayload(frame[2]) => new Frame.Result(id, new Payload(frame[2])),
-            (FrameType.Error, >= 3) when frame[2].ValueKind == JsonValueKind.String => new Frame.Error(id, frame[2].GetString()!),
+            (FrameType.Error, >= 3) when frame[2].ValueKind == JsonValueKind.String => new Frame.Error(id, frame[2].GetString()!)
+            {
+                Description = frame.GetArrayLength() > 3 && frame[3].ValueKind == JsonValueKind.String ? frame[3].GetString()! : "",
+                Details = frame.GetArrayLength() > 4 ? new Payload(frame[4]) : default,
+            },
             _ => new Frame.Broken(type, id, RpcFault.NotAFrame, "The frame does not have the elements of its message type."),
         };
     }

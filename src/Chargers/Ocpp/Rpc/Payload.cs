@@ -1,5 +1,7 @@
 using System.Globalization;
+using System.Text;
 using System.Text.Json;
+using System.Text.Json.Nodes;
 
 namespace EvAgents.Chargers.Ocpp.Rpc;
 
@@ -15,7 +17,54 @@ internal readonly struct Payload(JsonElement element)
     /// <summary>As the payload of an error is.</summary>
     public bool IsEmpty => element.ValueKind != JsonValueKind.Object;
 
+    /// <summary>Exactly as it was sent.</summary>
+    public string Json => IsEmpty ? "{}" : element.GetRawText();
+
+    public IEnumerable<JsonProperty> Fields => IsEmpty ? [] : element.EnumerateObject();
+
+    public IEnumerable<string> Names => Fields.Select(one => one.Name);
+
     public Payload this[string name] => new(Field(name));
+
+    /// <summary>For JSON that we have stored.</summary>
+    public static Payload Parse(string json) => new(JsonElement.Parse(json));
+
+    /// <summary>Another's words, made fit for a log and for a database in any encoding.</summary>
+    public static string Printable(string text) =>
+        string.Concat(text.Take(MaxIdentifierLength).Select(letter => letter is >= ' ' and <= '~' ? letter : '?'));
+
+    /// <summary>The JSON of an object with another number in one field. Every other byte stays, since some may be signed.</summary>
+    public static string WithField(string json, string name, string number)
+    {
+        byte[] bytes = Encoding.UTF8.GetBytes(json);
+        Utf8JsonReader reader = new(bytes);
+        while (reader.Read())
+        {
+            if (reader is { TokenType: JsonTokenType.PropertyName, CurrentDepth: 1 } && reader.ValueTextEquals(name) && reader.Read())
+            {
+                int start = (int)reader.TokenStartIndex;
+                reader.Skip();
+                return Encoding.UTF8.GetString(bytes, 0, start) + number + Encoding.UTF8.GetString(bytes.AsSpan((int)reader.BytesConsumed));
+            }
+        }
+
+        return json;
+    }
+
+    /// <summary>A copy of those of the named fields that it has.</summary>
+    public JsonObject Only(IEnumerable<string> names)
+    {
+        JsonObject copy = [];
+        foreach (string name in names)
+        {
+            if (Field(name) is { ValueKind: not (JsonValueKind.Undefined or JsonValueKind.Null) } value)
+            {
+                copy[name] = JsonNode.Parse(value.GetRawText());
+            }
+        }
+
+        return copy;
+    }
 
     public string? Text(string name) => Field(name) switch
     {

@@ -13,29 +13,49 @@ internal sealed class CallHandler(SessionContext context, ChargePoint chargePoin
 
     public Task RecallTransactionsAsync() => _transactions.RecallAsync();
 
-    /// <summary>Returns the frame to answer with, and the message if it could be read. It waits only for the journal.</summary>
-    public async Task<(string Frame, ChargerMessage? Message)> AnswerAsync(Frame.Call call)
+    /// <summary>Null for a call that we would refuse.</summary>
+    public ChargerMessage? TryRead(Frame.Call call)
     {
         try
         {
-            ChargerMessage message = context.Dialect.Read(call.Action, call.Payload);
-            JsonObject reply = message is ChargerMessage.Transaction news ? await _transactions.AnswerAsync(news) : Answer(message);
+            return context.Dialect.Read(call.Action, call.Payload);
+        }
+        catch (RpcException)
+        {
+            return null;
+        }
+    }
+
+    /// <summary>Carries out a call, which is read unless its message is given. It waits only for the journal.</summary>
+    public async Task<Answered> AnswerAsync(Frame.Call call, ChargerMessage? message = null, Ruling? ruling = null)
+    {
+        try
+        {
+            message ??= context.Dialect.Read(call.Action, call.Payload);
+            (JsonObject reply, message) = message is ChargerMessage.Transaction news
+                ? await _transactions.AnswerAsync(news, ruling)
+                : (Answer(message, ruling), message);
             await _transactions.MatchStrayStopAsync();
-            return (FrameWriter.Result(call.Id, reply), message);
+            foreach ((string name, JsonNode? value) in ruling?.Reply ?? [])
+            {
+                reply[name] = value?.DeepClone();
+            }
+
+            return new(FrameWriter.Result(call.Id, reply), message);
         }
         catch (RpcException refusal)
         {
             string action = refusal.Fault == RpcFault.UnknownAction ? "call" : call.Action;
             context.Log.Warn($"sent a {action} that was refused. {refusal.Message}");
-            return (context.Dialect.Error(call.Id, refusal.Fault, refusal.Message), null);
+            return new(context.Dialect.Error(call.Id, refusal.Fault, refusal.Message), null);
         }
         catch (JournalUnavailableException)
         {
-            return (context.Dialect.Error(call.Id, RpcFault.Internal, "The journal cannot be written just now. Send this again."), null);
+            return new(context.Dialect.Error(call.Id, RpcFault.Internal, "The journal cannot be written just now. Send this again."), null);
         }
     }
 
-    private JsonObject Answer(ChargerMessage message)
+    private JsonObject Answer(ChargerMessage message, Ruling? ruling)
     {
         switch (message)
         {
@@ -51,7 +71,9 @@ internal sealed class CallHandler(SessionContext context, ChargePoint chargePoin
             case ChargerMessage.Heartbeat:
                 return new() { ["currentTime"] = OcppTime.Format(context.Now) };
             case ChargerMessage.Authorize authorize:
-                return context.Dialect.AuthorizeReply(chargePoint.Authorize(authorize.IdTag, connector: null));
+                bool allowed = ruling?.Allowed ?? context.Tags.Allows(authorize.IdTag);
+                chargePoint.RecordTag(allowed, connector: null);
+                return context.Dialect.AuthorizeReply(allowed);
             case ChargerMessage.Statuses statuses:
                 statuses.Each.ForEach(RecordStatus);
                 return [];

@@ -44,16 +44,13 @@ internal sealed class ChargePoint
         }
     }
 
-    /// <summary>Returns whether a tag may charge. Without a connector, the driver may be at any of them.</summary>
-    public bool Authorize(string idTag, int? connector)
+    /// <summary>A tag has been shown. Without a connector, the driver may be at any of them.</summary>
+    public void RecordTag(bool allowed, int? connector)
     {
-        bool allowed = _context.Tags.Allows(idTag);
         foreach (Connector near in Connectors.Where(one => connector is null || one.Number == connector))
         {
             near.Start.RecordTag(allowed);
         }
-
-        return allowed;
     }
 
     /// <summary>Learns from a timestamp, and returns whether its message is live. One without a timestamp is.</summary>

@@ -1,4 +1,5 @@
 using EvAgents.Chargers.Ocpp.Dialects;
+using EvAgents.Chargers.Ocpp.Relay;
 using EvAgents.Chargers.Ocpp.Rpc;
 using EvAgents.Control.Grants;
 
@@ -22,6 +23,8 @@ internal sealed class OcppSession
     private readonly ChargePoint _chargePoint;
     private readonly CallHandler _handler;
     private readonly CallChannel _calls = new();
+    private readonly RelayedCalls? _relayedCalls;
+    private readonly RelayedCommands? _commands;
     private List<string> _outbox = [];
     private CallQueue _queue;
     private DateTimeOffset _lastHeard;
@@ -37,6 +40,11 @@ internal sealed class OcppSession
         _lastHeard = context.Now;
         _handler = new CallHandler(context, _chargePoint);
         _queue = new CallQueue(context, _chargePoint, booted: false);
+        if (context.Relay is { } relay)
+        {
+            _relayedCalls = new RelayedCalls(context, _chargePoint, _handler, relay, Send);
+            _commands = new RelayedCommands(context, _chargePoint, relay);
+        }
     }
 
     /// <summary>Why the connection should be dropped, so that the charger dials again; null while it is of use.</summary>
@@ -47,7 +55,7 @@ internal sealed class OcppSession
 
     private TimeSpan Heartbeat => TimeSpan.FromSeconds(_context.Settings.HeartbeatSeconds);
 
-    private TimeSpan Silence => _context.Now - _lastHeard;
+    private TimeSpan Silence => _context.Now - (_relayedCalls?.QuietUntil > _lastHeard ? _relayedCalls.QuietUntil : _lastHeard);
 
     public static async Task<OcppSession> OpenAsync(SessionContext context)
     {
@@ -68,18 +76,30 @@ internal sealed class OcppSession
         _refreshWanted = false;
         switch (frame)
         {
+            case Frame.Call call when _relayedCalls is not null:
+                await _relayedCalls.TakeAsync(call);
+                break;
             case Frame.Call call:
-                await AnswerAsync(call);
+                Send(await _handler.AnswerAsync(call));
                 break;
             case Frame.Result result:
-                _calls.Answer(result.Id, result.Payload, _context.Now);
+                _calls.Answer(result.Id, result, _context.Now);
                 break;
             case Frame.Error error:
-                _calls.Answer(error.Id, default, _context.Now);
+                _calls.Answer(error.Id, error, _context.Now);
                 break;
             case Frame.Broken broken:
                 Refuse(broken);
                 break;
+        }
+    }
+
+    /// <summary>Takes in what the charger's relay has left for it. It waits for the journal and for nothing else.</summary>
+    public async Task HearRelayAsync()
+    {
+        while (_context.Relay?.Collect() is { } news)
+        {
+            await (news is Errand errand ? errand.Then!(errand) : _commands!.TakeAsync((Command)news));
         }
     }
 
@@ -100,6 +120,7 @@ internal sealed class OcppSession
     public IReadOnlyList<string> Advance()
     {
         _calls.Expire(_context.Now);
+        _commands?.Expire();
         if (!_probed && Silence > 2 * Heartbeat)
         {
             // A charger that sends WebSocket pings may leave out its heartbeats, and we do not see pings.
@@ -114,7 +135,7 @@ internal sealed class OcppSession
         }
 
         bool mayCall = _calls.IsFree && (_hasSpoken || Silence >= WaitForFirstFrame) && ReasonToDrop is null;
-        if (mayCall && _queue.Next(_hasSpoken) is { } exchange)
+        if (mayCall && _relayedCalls?.TakesCalls != false && (_queue.Next(_hasSpoken) ?? _commands?.Next()) is { } exchange)
         {
             _outbox.Add(_calls.Start(exchange, _context.Now));
         }
@@ -130,9 +151,9 @@ internal sealed class OcppSession
         return frames;
     }
 
-    private async Task AnswerAsync(Frame.Call call)
+    private void Send(Answered answered)
     {
-        (string answer, ChargerMessage? message) = await _handler.AnswerAsync(call);
+        (string answer, ChargerMessage? message) = answered;
         _outbox.Add(answer);
         _reportEverything |= message is ChargerMessage.Heartbeat;
         if (message is ChargerMessage.Boot)

@@ -1,6 +1,7 @@
 using System.Diagnostics.Metrics;
 using EvAgents.Chargers.Journal;
 using EvAgents.Chargers.Ocpp.Dialects;
+using EvAgents.Chargers.Ocpp.Relay;
 using EvAgents.Control.Connectors;
 using EvAgents.Control.Gateways;
 using EvAgents.Scenarios.Live;
@@ -19,6 +20,9 @@ internal sealed record SessionContext(Charger Charger, OcppSettings Settings, Di
     public required TimeProvider Time { get; init; }
 
     public required SessionLog Log { get; init; }
+
+    /// <summary>The way to the charger's billing system, if it has one.</summary>
+    public RelayPort? Relay { get; init; }
 
     /// <summary>No profile is set or cleared.</summary>
     public bool ObserveOnly { get; init; }

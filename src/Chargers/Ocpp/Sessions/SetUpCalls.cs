@@ -41,6 +41,11 @@ internal sealed class SetUpCalls
 
     private Capabilities Charger => _context.Memory.Capabilities;
 
+    /// <summary>What control has the charger sample, or where it may not set that, what it uses of the charger's own choice.</summary>
+    public static IReadOnlyList<string> MeasurandsNeeded(SessionContext context) => context.Settings.ConfigureMeter
+        ? MeasurandLists[context.Memory.MeasurandList]
+        : [.. MeasurandLists[0].Intersect(context.Memory.Capabilities.Measurands, StringComparer.OrdinalIgnoreCase)];
+
     /// <summary>A call that the charger is known to ignore keeps its place, in case the charger was only slow.</summary>
     public Exchange? Next()
     {
@@ -124,7 +129,10 @@ internal sealed class SetUpCalls
         }
         else if (MeasurandLists[choice].Except(Charger.Measurands, StringComparer.OrdinalIgnoreCase).Any())
         {
-            Change(ChargerSetting.Measurands, string.Join(',', MeasurandLists[choice]), () => AskForMeasurands(choice + 1));
+            // A billing system keeps what it has the charger sample, which is the energy unless it has said otherwise.
+            IEnumerable<string> theirs = !_context.Settings.IsRelayed ? [] : Charger.Measurands.DefaultIfEmpty(MeasurandLists[0][^1]);
+            string list = string.Join(',', MeasurandLists[choice].Union(theirs, StringComparer.OrdinalIgnoreCase));
+            Change(ChargerSetting.Measurands, list, () => AskForMeasurands(choice + 1));
         }
     }
 

@@ -29,7 +29,9 @@ internal sealed class StartWatch(SessionContext context, int number, ConnectorEv
 
     public string? Notice =>
         evidence.HasStarted ? null
-        : context.Now - _tagRefusedAt < TagRemembered ? "was shown a tag that may not charge. If it should, add it to 'id_tags'."
+        : context.Now - _tagRefusedAt < TagRemembered ? "was shown a tag that may not charge. " + (context.Settings.IsRelayed
+            ? "The billing system decides that, or 'offline_tags' while it is out of reach."
+            : "If it should, add it to 'id_tags'.")
         : _stoppedAtZero ? "ended its transaction while it was held at 0 A. If the charger does that by itself, set its 'start_a' to 6."
         : IsWaiting && _remoteStartRefused ? "does not take a remote start. Allow that in the charger's settings, or show a tag."
         : !AwaitingStart ? null

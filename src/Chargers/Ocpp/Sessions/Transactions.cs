@@ -39,22 +39,25 @@ internal sealed class Transactions(SessionContext context, ChargePoint chargePoi
         }
     }
 
-    /// <summary>Returns the reply, once the journal has whatever it must keep.</summary>
+    /// <summary>Returns the reply, and the news under its recorded id, once the journal has whatever it must keep.</summary>
     /// <exception cref="JournalUnavailableException">The message must not be acknowledged.</exception>
-    public async Task<JsonObject> AnswerAsync(ChargerMessage.Transaction news)
+    public async Task<(JsonObject Reply, ChargerMessage Recorded)> AnswerAsync(ChargerMessage.Transaction news, Ruling? ruling)
     {
         MeterReading reading = MeterReading.Of(news.Samples, context.Charger, context.Settings);
         bool live = !news.Offline && chargePoint.IsLive(news.Time ?? reading.Time);
         string id = news.Stage switch
         {
-            TransactionStage.Started => await StartAsync(news, reading, live),
+            TransactionStage.Started => await StartAsync(news, reading, live, ruling?.ProposedIds ?? []),
             TransactionStage.Running => await ContinueAsync(news, reading, live),
             _ => await EndAsync(news, reading),
         };
-        bool? allowed = news.IdTag is not { } tag ? null
-            : live && Running(id) is { } connector ? chargePoint.Authorize(tag, connector.Number)
-            : context.Tags.Allows(tag);
-        return context.Dialect.TransactionReply(news.Stage, id, allowed);
+        bool? allowed = news.IdTag is not { } tag ? null : ruling is null ? context.Tags.Allows(tag) : ruling.Allowed;
+        if (allowed is { } verdict && live && Running(news.Id ?? id) is { } connector)
+        {
+            chargePoint.RecordTag(verdict, connector.Number);
+        }
+
+        return (context.Dialect.TransactionReply(news.Stage, id, allowed), news with { Id = id });
     }
 
     /// <summary>Ends the transaction that a stop with a wrong id was meant for, once a status has shown which that is.</summary>
@@ -67,12 +70,12 @@ internal sealed class Transactions(SessionContext context, ChargePoint chargePoi
         }
     }
 
-    private async Task<string> StartAsync(ChargerMessage.Transaction news, MeterReading reading, bool live)
+    private async Task<string> StartAsync(ChargerMessage.Transaction news, MeterReading reading, bool live, IReadOnlyList<string> ids)
     {
         ChargingRecord record;
         try
         {
-            record = await context.Journal.StartAsync(StartOf(news, reading));
+            record = await context.Journal.StartAsync(StartOf(news, reading) with { ProposedIds = ids });
         }
         catch (JournalUnavailableException) when (news.Id is not null)
         {
@@ -124,7 +127,7 @@ internal sealed class Transactions(SessionContext context, ChargePoint chargePoi
         }
 
         await context.Journal.StopAsync(stop with { TransactionId = meant ?? id });
-        return id;
+        return meant ?? id;
     }
 
     private void End(string id, bool byDriver)

@@ -67,7 +67,7 @@ internal sealed class NodeOptions
         int series = setup.IdSeries ?? UsualSeries(member);
         string[] warnings = seeds.Length < 3 ? ["With fewer than three seeds, control stops when the first of them does."] : [];
         return (
-            setup with { IdSeries = series, Warnings = [.. setup.Warnings, .. warnings] },
+            setup with { IsClusterMember = true, IdSeries = series, Warnings = [.. setup.Warnings, .. warnings] },
             member with { IdSeries = setup.Service.Postgres is null ? series : null });
     }
 

@@ -10,6 +10,9 @@ namespace EvAgents.Cli.Commands.Serving;
 
 internal sealed class JournalCommand : ICommandDefinition
 {
+    /// <summary>Of the exported records, which a new table in the journal does not change.</summary>
+    private const int ExportFormat = 1;
+
     private const int RowsInTerminal = 20;
     private const string Minute = "yyyy-MM-dd HH:mm";
 
@@ -81,7 +84,7 @@ internal sealed class JournalCommand : ICommandDefinition
             Tables = totals is null ? [All(rows) with { TerminalRows = 0 }, latest] : [Totals(totals, by!.Value)],
             Conclusion = $"Transactions: {rows.Count}, of which open: {rows.Count(row => row.State == "open")}. " +
                 $"Metered energy: {Words.Fixed(rows.Sum(row => row.EnergyKwh), 3)} kWh.",
-            Json = new { Format = JournalDatabase.FormatVersion, Period = period, Totals = totals, Transactions = rows },
+            Json = new { Format = ExportFormat, Period = period, Totals = totals, Transactions = rows },
         };
     }
 

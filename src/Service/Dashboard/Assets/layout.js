@@ -12,7 +12,7 @@ export function arrange({ site, has_impedances, buses }) {
   if (!site) return;
   part('#verdict h2').textContent = 'Site';
   part('#connectors h2').textContent = 'Chargers';
-  part('#traffic').before(...['#fuses', '#connectors', '#charts', '#energy'].map(part));
+  part('#traffic').before(...['#fuses', '#connectors', '#relay', '#charts', '#energy'].map(part));
 }
 
 /**

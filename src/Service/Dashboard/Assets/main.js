@@ -12,6 +12,7 @@ import { showMembers } from './members.js';
 import { predictionChart } from './prediction-chart.js';
 import { profileChart } from './profile-chart.js';
 import { reasonsPanel } from './reasons.js';
+import { showRelay } from './relay.js';
 import { residualChart } from './residual-chart.js';
 import { Refusal, hasToken, request, setToken } from './service.js';
 import { showSummary } from './summary.js';
@@ -50,6 +51,7 @@ function createPanels(diagram, digest) {
     part('#panels').hidden = false;
     leaveOutEmptyPanels(diagram, frame);
     showMembers(diagram, frame);
+    showRelay(frame.relay);
     const { feeder } = frame;
     if (!feeder) return;
     showSummary(diagram, frame, feeder);

@@ -34,7 +34,22 @@
  * @property {string} self
  * @property {Member[]} members
  * @property {boolean | null} mqtt_connected
+ * @property {Relay | null} relay Null if no charger has a billing system.
  * @property {Feeder | null} feeder Null until a coordinator has been heard.
+ */
+
+/** @typedef {{count: number, connected: number, backlog: number, rows: RelayLink[]}} Relay */
+
+/**
+ * @typedef {object} RelayLink
+ * @property {string} charger
+ * @property {string | null} upstream
+ * @property {'idle' | 'connecting' | 'up' | 'stalled' | 'down'} status
+ * @property {string | null} problem
+ * @property {number} backlog
+ * @property {number | null} backlog_age_s
+ * @property {number} set_aside
+ * @property {number} dropped
  */
 
 /** @typedef {{name: string, status: string, reachable: boolean, coordinator: boolean, silent_s: number, buses: number[]}} Member */

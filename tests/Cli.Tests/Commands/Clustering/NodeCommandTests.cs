@@ -60,6 +60,17 @@ public sealed class NodeCommandTests : IDisposable
     }
 
     [Fact]
+    public async Task A_relay_needs_the_shared_journal()
+    {
+        string scenario = _folder.Write("s.yaml", $"{Yaml}\nocpp: {{upstream: 'ws://127.0.0.1:{FreePort.Next()}'}}");
+        string address = $"127.0.0.1:{FreePort.Next()}";
+
+        CommandRun run = await CommandRun.RunAsync("node", scenario, "--address", address, "--seeds", address, "--data", _folder.Path);
+
+        run.WasRefused("needs the shared PostgreSQL journal", "moves to another member");
+    }
+
+    [Fact]
     public async Task A_cluster_needs_traffic_to_simulate() =>
         (await CommandRun.RunAsync("cluster", CommandRun.Example("chargers.yaml"))).WasRefused("chargers.yaml", "arrivals_per_hour");
 }

@@ -1,0 +1,61 @@
+using EvAgents.Chargers.Journal.Relayed;
+
+namespace EvAgents.Chargers.Journal;
+
+// The relay's calls, which share the thread, the commits and the backlog with starts and stops.
+internal sealed partial class SqlJournal : IRelayStore
+{
+    // Thousands of links drop or catch up at the same moment. They wait here, where no deadline runs, and not ahead of a start.
+    private readonly SemaphoreSlim _relayTurns = new(64);
+
+    public async Task<RelayState> TakeAsync(RelayStep step)
+    {
+        JournalEntry? entry = step.Arrival is { } message ? JournalEntry.Of(step.Charger, message) : null;
+        try
+        {
+            return await UseAsync(tables => RelayRules.Take(tables, step), entry) ?? new RelayState(null);
+        }
+        catch (JournalUnavailableException)
+        {
+            return new RelayState(null) { Intake = step.Arrival?.Kind == RelayedKind.Reading ? Intake.Dropped : Intake.Refused };
+        }
+    }
+
+    public async Task<T?> UseAsync<T>(Func<RelayTables, T?> work)
+        where T : class
+    {
+        try
+        {
+            return await UseAsync(work, entry: null);
+        }
+        catch (JournalUnavailableException)
+        {
+            return null;
+        }
+    }
+
+    private async Task<T?> UseAsync<T>(Func<RelayTables, T?> work, JournalEntry? entry)
+        where T : class
+    {
+        T? result = null;
+        Answer answer;
+        await _relayTurns.WaitAsync();
+        try
+        {
+            answer = await RunAsync(new Call(null, InDatabase, () => Listed(entry is null ? null : _backlog.Add(entry))));
+        }
+        finally
+        {
+            _relayTurns.Release();
+        }
+
+        await (answer.FromDatabase || entry is null ? Task.CompletedTask : WaitForBacklogFileAsync());
+        return answer.FromDatabase ? result : null;
+
+        ChargingRecord[] InDatabase(JournalDatabase database)
+        {
+            result = work(new RelayTables(database));
+            return [];
+        }
+    }
+}
