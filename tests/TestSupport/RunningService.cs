@@ -14,7 +14,6 @@ public sealed partial class RunningService : IDisposable
     {
         ["DOTNET_TieredPGO"] = "0",
         ["DOTNET_TC_CallCountThreshold"] = "0x2000",
-        ["DOTNET_TC_CallCountingDelayMs"] = "0x400",
         ["DOTNET_EnableWriteXorExecute"] = "0",
         ["DOTNET_ThreadPool_UnfairSemaphoreSpinLimit"] = "0",
     };
