@@ -13,7 +13,7 @@ internal sealed partial class SqlJournal : IRelayStore
         JournalEntry? entry = step.Arrival is { } message ? JournalEntry.Of(step.Charger, message) : null;
         try
         {
-            return await UseAsync(tables => RelayRules.Take(tables, step), entry) ?? new RelayState(null);
+            return await UseAsync(tables => RelayRules.Take(tables, step), entry, inBackground: false) ?? new RelayState(null);
         }
         catch (JournalUnavailableException)
         {
@@ -21,12 +21,12 @@ internal sealed partial class SqlJournal : IRelayStore
         }
     }
 
-    public async Task<T?> UseAsync<T>(Func<RelayTables, T?> work)
+    public async Task<T?> UseAsync<T>(Func<RelayTables, T?> work, bool inBackground = false)
         where T : class
     {
         try
         {
-            return await UseAsync(work, entry: null);
+            return await UseAsync(work, entry: null, inBackground);
         }
         catch (JournalUnavailableException)
         {
@@ -34,7 +34,7 @@ internal sealed partial class SqlJournal : IRelayStore
         }
     }
 
-    private async Task<T?> UseAsync<T>(Func<RelayTables, T?> work, JournalEntry? entry)
+    private async Task<T?> UseAsync<T>(Func<RelayTables, T?> work, JournalEntry? entry, bool inBackground)
         where T : class
     {
         T? result = null;
@@ -42,7 +42,7 @@ internal sealed partial class SqlJournal : IRelayStore
         await _relayTurns.WaitAsync();
         try
         {
-            answer = await RunAsync(new Call(null, InDatabase, () => Listed(entry is null ? null : _backlog.Add(entry))));
+            answer = await RunAsync(new Call(null, InDatabase, () => Listed(entry is null ? null : _backlog.Add(entry))), inBackground);
         }
         finally
         {

@@ -129,7 +129,7 @@ internal sealed partial class SqlJournal : IJournal, IDisposable
     private Task<Answer> ReadAsync(Func<IRecordStore, ChargingRecord[]> query) => RunAsync(new Call(null, query, () =>
         query(_backlog.Records) is [_, ..] known ? known : throw new JournalUnavailableException("The journal cannot be read just now.")));
 
-    private async Task<Answer> RunAsync(Call call)
+    private async Task<Answer> RunAsync(Call call, bool inBackground = false)
     {
         lock (_monitor)
         {
@@ -149,7 +149,7 @@ internal sealed partial class SqlJournal : IJournal, IDisposable
 
         try
         {
-            return await call.Answered.Task.WaitAsync(_deadline);
+            return await call.Answered.Task.WaitAsync(inBackground ? Timeout.InfiniteTimeSpan : _deadline);
         }
         catch (TimeoutException)
         {

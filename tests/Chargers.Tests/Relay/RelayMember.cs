@@ -35,7 +35,8 @@ internal sealed class RelayMember : IRelayStore, IJournal, IDisposable
 
     public Task<RelayState> TakeAsync(RelayStep step) => RiskAsync(() => _journal.TakeAsync(step));
 
-    public Task<T?> UseAsync<T>(Func<RelayTables, T?> work) where T : class => RiskAsync(() => _journal.UseAsync(work));
+    public Task<T?> UseAsync<T>(Func<RelayTables, T?> work, bool inBackground)
+        where T : class => RiskAsync(() => _journal.UseAsync(work, inBackground));
 
     public Task<ChargingRecord> StartAsync(TransactionStart start) => RiskAsync(() => _journal.StartAsync(start));
 

@@ -6,6 +6,8 @@ internal interface IRelayStore
     Task<RelayState> TakeAsync(RelayStep step);
 
     /// <summary>Runs work in one transaction, maybe twice. The result is null while the database is away.</summary>
-    Task<T?> UseAsync<T>(Func<RelayTables, T?> work)
+    /// <param name="work">What to do.</param>
+    /// <param name="inBackground">No charger waits for it, so a slow answer does not count as a failure of the journal.</param>
+    Task<T?> UseAsync<T>(Func<RelayTables, T?> work, bool inBackground = false)
         where T : class;
 }

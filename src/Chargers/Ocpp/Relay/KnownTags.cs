@@ -63,7 +63,7 @@ internal sealed class KnownTags(IRelayStore store)
     }
 
     /// <summary>Writes what is new here, and reads what is new in the journal, if that works.</summary>
-    public async Task SyncAsync()
+    public async Task SyncAsync(bool inBackground = false)
     {
         TagVerdict[] unsaved;
         long revision;
@@ -72,11 +72,13 @@ internal sealed class KnownTags(IRelayStore store)
             (unsaved, revision) = ([.. _unsaved.Values.Take(1_000)], _revision);
         }
 
-        List<(TagVerdict Verdict, long Revision)>? news = await store.UseAsync(tables =>
-        {
-            Array.ForEach(unsaved, tables.Save);
-            return tables.TagsAfter(revision, Capacity);
-        });
+        List<(TagVerdict Verdict, long Revision)>? news = await store.UseAsync(
+            tables =>
+            {
+                Array.ForEach(unsaved, tables.Save);
+                return tables.TagsAfter(revision, Capacity);
+            },
+            inBackground);
         lock (_lock)
         {
             foreach (TagVerdict saved in unsaved.Where(one => news is not null && _unsaved.GetValueOrDefault(one.Key) == one))

@@ -55,7 +55,7 @@ internal sealed class RelayFleet(
             return;
         }
 
-        if (await context.Store.UseAsync(tables => Look(tables, relaysAny)) is not { } sight)
+        if (await context.Store.UseAsync(tables => Look(tables, relaysAny), inBackground: true) is not { } sight)
         {
             return;
         }
@@ -79,7 +79,7 @@ internal sealed class RelayFleet(
         }
 
         _seen = seen;
-        await context.Tags.SyncAsync();
+        await context.Tags.SyncAsync(inBackground: true);
     }
 
     /// <summary>Every relayed charger, and any other that has a backlog.</summary>

@@ -54,7 +54,7 @@ internal sealed partial class RelayHost : BackgroundService
         HashSet<string> told = [];
         do
         {
-            await Fleet.SweepAsync();
+            await Fleet.SweepAsync().WaitAsync(stoppingToken);
             List<(string Gist, string Text)> warnings = [.. RelayWarnings.Of(Fleet.Reports())];
             warnings.FindAll(warning => !told.Contains(warning.Gist)).ForEach(warning => LogWarning(_context.Log, warning.Text));
             if (told.Count > 0 && warnings.Count == 0)
