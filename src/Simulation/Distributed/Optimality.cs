@@ -95,13 +95,14 @@ internal static class Optimality
         limits = Array.FindAll(limits, limit => Room(limit.Bus, limit.Kind) <= UsedUpShare * limit.Headroom);
 
         double stepKw = StepShare * Math.Max(kwByBus.Sum(), 1);
-        double ValueOfRoom(int bus, double extraKw)
+        double[] RoomsWith(int bus, double extraKw)
         {
             double kw = kwByBus[bus];
             kwByBus[bus] += extraKw;
-            double value = flow.Solve(kwByBus) ? limits.Sum(limit => limit.Multiplier * Room(limit.Bus, limit.Kind)) : double.NaN;
+            bool solved = flow.Solve(kwByBus);
+            double[] rooms = Array.ConvertAll(limits, limit => solved ? Room(limit.Bus, limit.Kind) : double.NaN);
             kwByBus[bus] = kw;
-            return value;
+            return rooms;
         }
 
         // A bus whose EVs get nothing is at fault unless it is blocked, which a price of 0 brings out.
@@ -111,7 +112,10 @@ internal static class Optimality
         int stride = (int)Math.Ceiling((double)loaded.Length * kwByBus.Length / MostBusSolves);
         foreach (int bus in loaded.Where((_, place) => place % stride == 0))
         {
-            prices[bus] = (ValueOfRoom(bus, -stepKw) - ValueOfRoom(bus, stepKw)) / PerUnit.FromKilo(2 * stepKw);
+            // Multipliers can span many powers of ten, so a change that is only rounding must not count.
+            prices[bus] = limits.Zip(RoomsWith(bus, -stepKw), RoomsWith(bus, stepKw))
+                .Where(each => !(Math.Abs(each.Second - each.Third) < BusFlow.Tolerance))
+                .Sum(each => each.First.Multiplier * (each.Second - each.Third)) / PerUnit.FromKilo(2 * stepKw);
         }
 
         return prices;
