@@ -11,7 +11,7 @@ namespace EvAgents.NodeAgent;
 /// A sweep that comes twice means that something was lost. Only then does a bus repeat itself, or run a timer.
 /// </summary>
 /// <param name="router">Delivers an <see cref="IBusMessage"/> to its bus, wherever that runs.</param>
-internal sealed class BusActor(IActorRef router) : UntypedActor
+internal sealed class BusActor(IActorRef router) : UntypedActor, IWithTimers
 {
     // After this many, the coordinator has either given the solve up, or goes on prompting.
     private const int MostResends = 50;
@@ -41,6 +41,8 @@ internal sealed class BusActor(IActorRef router) : UntypedActor
 
     /// <summary>Who awaits the answer to the present sweep; null once it is given.</summary>
     private IActorRef? _parent;
+
+    public ITimerScheduler Timers { get; set; } = null!;
 
     public static Props Props(IActorRef router) => Akka.Actor.Props.Create<BusActor>(router);
 
@@ -149,7 +151,7 @@ internal sealed class BusActor(IActorRef router) : UntypedActor
         _resending = overdue.Resends < MostResends;
         if (_resending)
         {
-            Context.System.Scheduler.ScheduleTellOnce(ResendAfter, Self, overdue with { Resends = overdue.Resends + 1 }, Self);
+            Timers.StartSingleTimer(nameof(Overdue), overdue with { Resends = overdue.Resends + 1 }, ResendAfter);
         }
     }
 
