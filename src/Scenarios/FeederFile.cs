@@ -14,20 +14,26 @@ public sealed record FeederOptions
     /// <summary>The bus that supplies the feeder. Of a file with several islands, only this bus's is read.</summary>
     public string? Root { get; init; }
 
-    /// <summary>The path of a CSV table of loads.</summary>
+    /// <summary>The path of a table of loads.</summary>
     public string? Loads { get; init; }
+
+    /// <summary>The power that a table's impedances in per unit refer to.</summary>
+    public double? BaseMva { get; init; }
+
+    /// <summary>For columns of the tables, by name: the unit, a name that is known, or <c>ignore</c>.</summary>
+    public IReadOnlyDictionary<string, string>? Columns { get; init; }
 }
 
 /// <summary>Reads a feeder, whatever it is kept in.</summary>
 internal static class FeederFile
 {
-    /// <summary>Reads a built-in feeder, a file of OpenDSS, MATPOWER or pandapower, a CSV table of lines, or a scenario.</summary>
+    /// <summary>Reads a built-in feeder, a file of OpenDSS, MATPOWER or pandapower, a table of lines, or a scenario.</summary>
     /// <returns>The scenario; for a bare feeder, one with the default settings and no stations.</returns>
     /// <exception cref="InvalidInputException">A file cannot be used. The message names the place and the cause.</exception>
     public static Scenario Load(string source, FeederOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(source);
-        if (!BuiltInFeeders.Has(source) && !Path.Exists(source))
+        if (!BuiltInFeeders.Has(source) && !UserFile.Exists(source))
         {
             throw new Place(source).Error("There is no such file." +
                 (Path.HasExtension(source) ? "" : $" The built-in feeders are {Lists.Some(BuiltInFeeders.Names)}."));
@@ -45,6 +51,10 @@ internal static class FeederFile
         {
             document = document.With(("feeder", feeder.With(
                 ("base_kv", Option("base_kv", options.BaseKv is { } kv ? NumberText.Write(kv) : null)),
+                ("base_mva", Option("base_mva", options.BaseMva is { } mva ? NumberText.Write(mva) : null)),
+                ("columns", options.Columns is null
+                    ? null
+                    : Yaml.Mapping(options.Columns.Select(column => (column.Key, Option("column", column.Value))))),
                 ("root", Option("root", options.Root)),
                 ("loads", Option("loads", options.Loads)))));
         }

@@ -10,17 +10,17 @@ namespace EvAgents.Scenarios;
 /// <param name="Warnings">Each with its place. Show these to the user.</param>
 public sealed record VehiclesFile(IReadOnlyList<Vehicle> Vehicles, IReadOnlyList<string> Warnings)
 {
-    private static readonly CsvColumn[] Columns =
+    private static readonly TableForm Columns = new(
     [
         new("id", "vehicle", "vehicle_id", "ev", "ev_id", "car", "car_id"),
         TableColumns.Bus,
-        new("max_kw", "max", "max_power", "maximum_power", "p_max") { Units = [("kW", 1)] },
+        new("max_kw", "max", "max_power", "maximum_power", "p_max") { Units = Units.Kw },
         new("weight") { Optional = true },
         TableColumns.Phases,
-    ];
+    ]);
 
     /// <summary>
-    /// Reads CSV with the columns <c>id</c>, <c>bus</c>, <c>max_kw</c> (empty for none), and perhaps <c>weight</c> and <c>phases</c>.
+    /// Reads a table with <c>id</c>, <c>bus</c>, <c>max_kw</c> (empty for none), and perhaps <c>weight</c> and <c>phases</c>.
     /// </summary>
     /// <exception cref="Model.InvalidInputException">The file cannot be used. The message names the line and the cause.</exception>
     public static VehiclesFile Load(string path, ChargingNetwork network)

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using EvAgents.Model;
-using EvAgents.Model.Allocation;
 using EvAgents.Reports;
+using EvAgents.Scenarios;
 using EvAgents.Scenarios.Logs;
 
 namespace EvAgents.Cli.Shell;
@@ -11,10 +11,11 @@ internal sealed class LogArguments
 {
     private readonly Option<string?> _start = Column("--start", "the arrival; DATE+TIME joins two");
     private readonly Option<string?> _end = Column("--end", "the departure; DATE+TIME joins two");
-    private readonly Option<string?> _duration = Column("--duration", "the length of the stay, in place of --end");
-    private readonly Option<string?> _energy = Column("--energy", "the energy delivered");
+    private readonly Option<string?> _duration = Column("--duration", "the length of the stay, in place of --end; A+B adds two");
+    private readonly Option<string?> _energy = Column("--energy", "the energy delivered; A+B adds several");
     private readonly Option<string?> _station = Column("--station", "the station");
     private readonly Option<EnergyUnit?> _unit = Options.Choice<EnergyUnit>("--energy-unit", "The unit of the log's energy.");
+    private readonly Option<DurationUnit?> _timeUnit = Options.Choice<DurationUnit>("--duration-unit", "The unit of the log's durations.");
     private readonly Option<DateOrder?> _order = Options.Choice<DateOrder>("--date-order", "How the log means a date such as 03/04/2024.");
 
     private readonly Option<bool> _asWritten = new("--dates-as-written")
@@ -43,7 +44,7 @@ internal sealed class LogArguments
     /// <summary>Adds the options to a command.</summary>
     public LogArguments(Command command)
     {
-        _all = [_start, _end, _duration, _energy, _station, _unit, _order, _asWritten, _zone, _maxKw, _place];
+        _all = [_start, _end, _duration, _energy, _station, _unit, _timeUnit, _order, _asWritten, _zone, _maxKw, _place];
         Array.ForEach(_all, command.Options.Add);
     }
 
@@ -51,10 +52,11 @@ internal sealed class LogArguments
     public static IEnumerable<Fact> Describe(ChargingLog log)
     {
         LogColumns columns = log.Columns;
+        string unit = columns.EnergyUnit switch { EnergyUnit.Wh => "Wh", EnergyUnit.Mwh => "MWh", _ => "kWh" };
         yield return new Fact("Log", $"{log.Path}, {log.Sessions[0].Start:yyyy-MM-dd} to {log.Sessions[^1].Start:yyyy-MM-dd}");
         yield return new Fact("Start column", columns.Start + (columns.DateOrder is { } order ? $" ({Words.Of(order)})" : ""));
         yield return columns.End is null ? new Fact("Duration column", columns.Duration!) : new Fact("End column", columns.End);
-        yield return new Fact("Energy column", $"{columns.Energy}, in {(columns.EnergyUnit == EnergyUnit.Wh ? "Wh" : "kWh")}");
+        yield return new Fact("Energy column", $"{columns.Energy}, in {unit}");
         yield return new Fact("Station column", columns.Station ?? "none");
         if (columns.TimeZone is not null)
         {
@@ -76,7 +78,8 @@ internal sealed class LogArguments
         }
     }
 
-    public LogFit Fit(ParseResult parse, string path)
+    /// <summary>Reads a log. The chargers of the scenario that it is for help to find its stations.</summary>
+    public LogFit Fit(ParseResult parse, string path, Scenario? scenario)
     {
         var options = new LogOptions
         {
@@ -86,6 +89,8 @@ internal sealed class LogArguments
             EnergyColumn = parse.GetValue(_energy),
             StationColumn = parse.GetValue(_station),
             EnergyUnit = parse.GetValue(_unit),
+            DurationUnit = parse.GetValue(_timeUnit),
+            ChargerIds = [.. scenario?.Live.Chargers.Select(charger => charger.Id) ?? []],
             DateOrder = parse.GetValue(_order),
             DatesAsWritten = parse.GetValue(_asWritten),
             TimeZone = parse.GetValue(_zone),
@@ -93,20 +98,7 @@ internal sealed class LogArguments
         return new LogFit(ChargingLog.Load(path, options), parse.GetValue(_maxKw));
     }
 
-    public PlacedLog Place(ParseResult parse, LogFit fit, ChargingNetwork network)
-    {
-        Dictionary<string, string> buses = new(StringComparer.OrdinalIgnoreCase);
-        foreach (string pair in parse.GetValue(_place) ?? [])
-        {
-            int sign = pair.LastIndexOf('=');
-            if (sign <= 0 || !buses.TryAdd(pair[..sign].Trim(), pair[(sign + 1)..].Trim()))
-            {
-                throw new InvalidInputException($"--place needs STATION=BUS, once for each station, but got '{pair}'.");
-            }
-        }
-
-        return fit.PlaceOn(network, buses);
-    }
+    public PlacedLog Place(ParseResult parse, LogFit fit, Scenario scenario) => fit.PlaceIn(scenario, Options.Pairs(parse, _place));
 
     private static Option<string?> Column(string name, string what) =>
         new(name) { Description = $"The log's column with {what}.", HelpName = "COLUMN" };

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
 using System.Globalization;
+using EvAgents.Model;
 using EvAgents.Reports;
 
 namespace EvAgents.Cli.Shell;
@@ -8,6 +9,23 @@ namespace EvAgents.Cli.Shell;
 /// <summary>Options that check their values and say what they expected. Each is null when left out.</summary>
 internal static class Options
 {
+    /// <summary>The values of an option that is repeated as KEY=VALUE.</summary>
+    public static Dictionary<string, string> Pairs(ParseResult parse, Option<string[]> option)
+    {
+        Dictionary<string, string> pairs = new(StringComparer.OrdinalIgnoreCase);
+        foreach (string pair in parse.GetValue(option) ?? [])
+        {
+            int sign = pair.LastIndexOf('=');
+            if (sign <= 0 || !pairs.TryAdd(pair[..sign].Trim(), pair[(sign + 1)..].Trim()))
+            {
+                string key = option.HelpName!.Split('=')[0].ToLowerInvariant();
+                throw new InvalidInputException($"{option.Name} needs {option.HelpName}, once for each {key}, but got '{pair}'.");
+            }
+        }
+
+        return pairs;
+    }
+
     /// <summary>The scenario file that most commands start from.</summary>
     public static Argument<string> Scenario() => new("SCENARIO") { Description = "Scenario file (YAML or JSON)." };
 

@@ -14,6 +14,9 @@ internal sealed record UnsupportedElement(string Bus, Place Place, string What);
 /// <summary>A feeder as it is being read and amended, before it is checked. It remembers where each element was given.</summary>
 internal sealed class FeederDraft(Place origin)
 {
+    public const string NeedsBaseKv =
+        "Lines in ohms need the line-to-line voltage: give 'base_kv' in the scenario, or --base-kv with a bare table.";
+
     private readonly Dictionary<object, Place> _places = new(ReferenceEqualityComparer.Instance);
 
     public Place Origin => origin;
@@ -25,6 +28,8 @@ internal sealed class FeederDraft(Place origin)
 
     /// <summary>Whether loads that no substation supplies are switched off, as in pandapower, and not an error.</summary>
     public bool LeavesOutUnsupplied { get; init; }
+
+    public bool HasLinesSwitchedOff { get; set; }
 
     /// <summary>The buses that an imported file lists, whether or not a line reaches them.</summary>
     public List<string> Buses { get; } = [];
@@ -138,10 +143,16 @@ internal sealed class FeederDraft(Place origin)
         {
             string roots = Lists.Some(Substations.Select(substation => substation.Bus), Names.MostChoices);
             string advice = Substations.Count > 1 ? $" To read one island alone, give its substation as the root: {roots}." : "";
+            advice = IsParallel((error as InvalidFeederException)?.Element) && Buses.Count > 0
+                ? " Parallel branches become one only if they have the same ratio and phase shift. Otherwise a current circulates."
+                : advice;
             faults.Insert(0, (error is InvalidFeederException fault ? PlaceOf(fault.Element) : origin, error.Message + advice));
         }
 
         throw faults[0].Place.Error(
             faults[0].Message + string.Concat(faults.Skip(1).Select(next => '\n' + next.Place.Prefix(next.Message))));
     }
+
+    private bool IsParallel(object? element) =>
+        element is Line line && Lines.Count(other => FeederTables.Ends(other.From, other.To) == FeederTables.Ends(line.From, line.To)) > 1;
 }

@@ -23,7 +23,7 @@ internal static class FeederSources
     /// <summary>Whether a name or path stands for a bare feeder, and not for a scenario.</summary>
     public static bool IsFeeder(string source) => BuiltInFeeders.Has(source) || FormatOf(source) != Format.Other;
 
-    public static FeederDraft Read(YamlValue source, OperatingPoint point, ICollection<string> warnings)
+    public static FeederDraft Read(YamlValue source, OperatingPoint point, FeederTables tables, ICollection<string> warnings)
     {
         if (BuiltInFeeders.Has(source.Text()))
         {
@@ -39,20 +39,21 @@ internal static class FeederSources
         string path = source.ExistingFilePath();
         return FormatOf(path) switch
         {
-            Format.Table => ReadTable(path, warnings),
+            Format.Table => tables.ReadSource(path),
             Format.Matpower => MatpowerFile.Read(path, warnings),
             Format.Pandapower => PandapowerFile.Read(path, warnings),
             Format.OpenDss => OpenDssFile.Read(path, point, warnings),
             _ => throw source.Error(
-                $"'{path}' is not a MATPOWER case (.m), a pandapower network (.json), an OpenDSS file (.dss) or a table of lines (.csv)."),
+                $"'{path}' is not a MATPOWER case (.m), a pandapower network (.json), an OpenDSS file (.dss) " +
+                "or a table of lines (.csv, .xlsx)."),
         };
     }
 
-    private static Format FormatOf(string path) => Path.GetExtension(path).ToLowerInvariant() switch
+    private static Format FormatOf(string path) => UserFile.Extension(path) switch
     {
         ".dss" => Format.OpenDss,
         ".txt" when OpenDssFile.Recognizes(HeadOf(path, InputLimits.TableBytes)) => Format.OpenDss,
-        ".csv" or ".tsv" or ".txt" or ".xlsx" or ".xls" or ".ods" => Format.Table,
+        ".csv" or ".tsv" or ".txt" or ".xlsx" or ".xlsm" or ".xlsb" or ".xls" or ".ods" => Format.Table,
         ".m" => Format.Matpower,
         ".mat" or ".p" or ".pkl" or ".raw" or ".glm" or ".xml" => Format.Foreign,
         ".json" when PandapowerFile.Recognizes(HeadOf(path, InputLimits.PandapowerBytes)) => Format.Pandapower,
@@ -63,12 +64,5 @@ internal static class FeederSources
     {
         using var file = TextFile.Open(path, mostBytes, warnings: []);
         return file.Head(1 << 14);
-    }
-
-    private static FeederDraft ReadTable(string path, ICollection<string> warnings)
-    {
-        var draft = new FeederDraft(new Place(path));
-        FeederTables.AddLines(draft, Tables.Rows(path, TableColumns.OfLines, warnings), warnings);
-        return draft;
     }
 }

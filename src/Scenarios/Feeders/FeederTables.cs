@@ -4,45 +4,89 @@ using EvAgents.Scenarios.Input;
 
 namespace EvAgents.Scenarios.Feeders;
 
-/// <summary>Lines and loads that users list themselves, in a scenario or as CSV.</summary>
-internal static class FeederTables
+/// <summary>Lines and loads that users list themselves, in a scenario or as tables.</summary>
+/// <param name="section">The scenario's <c>feeder</c>, which says what the tables do not.</param>
+/// <param name="warnings">Receives what is assumed.</param>
+internal sealed class FeederTables(YamlSection section, ICollection<string> warnings)
 {
-    private static readonly (string Word, bool InService)[] States =
-    [
-        ("1", true), ("closed", true), ("true", true), ("yes", true), ("on", true), ("active", true), ("in service", true),
-        ("0", false), ("open", false), ("false", false), ("no", false), ("off", false), ("inactive", false), ("out of service", false),
-    ];
+    private readonly ColumnMeanings _meanings = new(section.Optional("columns"));
+    private readonly List<FieldSet> _linesWithLoads = [];
+    private string? _workbook;
 
-    /// <summary>Adds lines. One between two buses that the draft joins already changes that line, or opens it.</summary>
-    public static void AddLines(FeederDraft draft, IEnumerable<FieldSet> rows, ICollection<string> warnings)
+    private TableForm LineForm => TableColumns.OfLines with { Meanings = _meanings };
+
+    private TableForm LoadForm => TableColumns.OfLoads with { Meanings = _meanings };
+
+    /// <summary>The two ends of a line, in an order that does not depend on its direction.</summary>
+    public static (string, string) Ends(string from, string to) => string.CompareOrdinal(from, to) < 0 ? (from, to) : (to, from);
+
+    /// <summary>A feeder whose source is a table of lines.</summary>
+    public FeederDraft ReadSource(string path)
+    {
+        var draft = new FeederDraft(new Place(path));
+        AddLines(draft, Tables.Rows(path, LineForm, warnings));
+        _workbook = UserFile.Extension(path) is ".xlsx" or ".xlsm" ? UserFile.SplitSheet(path).File : null;
+        return draft;
+    }
+
+    /// <summary>Adds the scenario's <c>lines</c>. One between two buses that are joined already changes that line, or opens it.</summary>
+    public void AddLines(FeederDraft draft) => AddLines(draft, Tables.Rows(section.Optional("lines"), LineForm, warnings));
+
+    /// <summary>Adds the loads beside the lines or on another sheet of their workbook, and the scenario's <c>loads</c>.</summary>
+    public void AddLoads(FeederDraft draft)
+    {
+        MergeBusSpellings(draft);
+        YamlValue? given = section.Optional("loads");
+        var loads = new LoadRows(draft, warnings);
+        loads.AddAtReceivingEnds(_linesWithLoads);
+        if (_workbook is not null && given is not { Scalar.Length: > 0 })
+        {
+            loads.Add(Tables.Rows(_workbook, LoadForm, warnings, isOptionalSheet: true));
+        }
+
+        loads.Add(Tables.Rows(given, LoadForm, warnings));
+        _meanings.RequireAllApplied();
+    }
+
+    private void AddLines(FeederDraft draft, IEnumerable<FieldSet> rows)
     {
         var buses = new BusNames(draft.BusIds);
         ILookup<(string, string), Line> existing = draft.Lines.ToLookup(line => Ends(line.From, line.To));
         var replaced = new Dictionary<Line, Line?>(ReferenceEqualityComparer.Instance);
         List<Line> doubtfulFuses = [];
+        (double? baseKv, double? baseMva) = (section.Optional("base_kv")?.Number(), section.Optional("base_mva")?.Positive());
         foreach (FieldSet row in rows)
         {
             string from = row.Required("from").Id();
             string to = row.Required("to").Id();
             from = buses.Find(from) ?? from;
             to = buses.Find(to) ?? to;
-            draft.NameBus(from, InTable(row, "from_name")?.Text());
-            draft.NameBus(to, InTable(row, "to_name")?.Text());
-            bool open = row.Optional("open")?.Boolean() == true || InTable(row, "in_service")?.Choice(States) == false;
+            draft.NameBus(from, (row as CsvRow)?.Label("from_name"));
+            draft.NameBus(to, (row as CsvRow)?.Label("to_name"));
+            draft.BaseKv ??= baseKv is null ? row.InTable("base_kv")?.Between(0.01, 2000) : null;
+            var values = new LineRow(row, baseKv ?? draft.BaseKv, baseMva);
+            bool open = SwitchStates.IsOff(row);
+            draft.HasLinesSwitchedOff |= open;
+            if (LoadRows.HasPower(row))
+            {
+                _linesWithLoads.Add(row);
+            }
+
             if (existing[Ends(from, to)].FirstOrDefault(line => !replaced.ContainsKey(line)) is { } old)
             {
-                if (draft.GivenPhases.Count > 0 && Array.Exists(FuseRows.ImpedanceKeys, key => Ohms(row, key) is not null))
+                if (draft.GivenPhases.Count > 0 && values.HasImpedance)
                 {
                     throw row.Error("Change the impedance of an OpenDSS line in its own file. Its limits can be set here.");
                 }
 
-                replaced[old] = open ? null : draft.At(row.Place, Amend(old, row));
+                values.RequireNoCharging();
+                replaced[old] = open ? null : draft.At(row.Place, values.Amend(old));
             }
             else if (!open)
             {
                 bool isFuse = FuseRows.IsFuse(row);
-                Line line = isFuse ? new(from, to, 0, 0) : new(from, to, RequiredOhms(row, "r_ohm"), RequiredOhms(row, "x_ohm"));
-                draft.Lines.Add(draft.At(row.Place, Amend(line, row)));
+                draft.Lines.Add(draft.At(row.Place, isFuse ? values.Amend(new Line(from, to, 0, 0)) : values.NewCable(from, to)));
+                draft.Shunts.AddRange(values.Charging(from, to).Select(shunt => draft.At(row.Place, shunt)));
                 if (isFuse && FuseRows.MayBeCable(row))
                 {
                     doubtfulFuses.Add(draft.Lines[^1]);
@@ -66,7 +110,7 @@ internal static class FeederTables
     }
 
     /// <summary>Takes spellings such as "a" and "A" for the same bus, if the lines form no tree otherwise.</summary>
-    public static void MergeBusSpellings(FeederDraft draft, ICollection<string> warnings)
+    private void MergeBusSpellings(FeederDraft draft)
     {
         string[] ids = [.. draft.BusIds.Distinct()];
         if (draft.Buses.Count > 0 || ids.Length <= draft.Lines.Count + 1)
@@ -84,73 +128,13 @@ internal static class FeederTables
                 draft.Lines[i] = draft.At(draft.PlaceOf(line), line with { From = Plainest(line.From), To = Plainest(line.To) });
             }
 
+            for (int i = 0; i < draft.Shunts.Count; i++)
+            {
+                draft.Shunts[i] = draft.At(draft.PlaceOf(draft.Shunts[i]), draft.Shunts[i] with { Bus = Plainest(draft.Shunts[i].Bus) });
+            }
+
             IEnumerable<string> joined = ids.Where(id => id != Plainest(id)).Select(id => $"'{id}' as '{Plainest(id)}'");
             warnings.Add(draft.Origin.Prefix($"Some buses are spelt in more than one way. These were read: {Lists.Some(joined)}."));
         }
-    }
-
-    public static void AddLoads(FeederDraft draft, IEnumerable<FieldSet> rows)
-    {
-        var buses = new BusNames(draft.BusIds, draft.NamesOfBuses);
-        foreach (FieldSet row in rows)
-        {
-            string bus = buses.Resolve(row.Required("bus"));
-            double kw = row.Required("p_kw").Number();
-            double kvar = row.Optional("q_kvar")?.Number() ?? kw * Math.Tan(Math.Acos(InTable(row, "power_factor")?.Between(0.01, 1) ?? 1));
-            draft.Loads.Add(draft.At(row.Place, new Load(bus, kw, kvar) { Phases = PhasesOfLoad(row, bus, draft) }));
-        }
-    }
-
-    /// <summary>The two ends of a line, in an order that does not depend on its direction.</summary>
-    public static (string, string) Ends(string from, string to) => string.CompareOrdinal(from, to) < 0 ? (from, to) : (to, from);
-
-    private static Field? InTable(FieldSet row, string column) => (row as CsvRow)?.Optional(column);
-
-    private static double? Ohms(FieldSet row, string key) =>
-        row.Optional(key) is null && InTable(row, $"{key}_per_km") is { } perKm
-            ? perKm.NonNegative() * row.Required("length_km").NonNegative()
-            : row.Optional(key)?.NonNegative();
-
-    private static double RequiredOhms(FieldSet row, string key) => Ohms(row, key) ?? row.Required(key).Number();
-
-    private static Line Amend(Line line, FieldSet row) => WithFuse(line, row) with
-    {
-        Name = Names.Tidy(row.Optional("name")?.Text()) ?? line.Name,
-        ResistanceOhm = Ohms(row, "r_ohm") ?? line.ResistanceOhm,
-        ReactanceOhm = Ohms(row, "x_ohm") ?? line.ReactanceOhm,
-        ZeroSequenceResistanceOhm = Ohms(row, "r0_ohm") ?? line.ZeroSequenceResistanceOhm,
-        ZeroSequenceReactanceOhm = Ohms(row, "x0_ohm") ?? line.ZeroSequenceReactanceOhm,
-        LimitKva = row.Optional("limit_kva")?.Positive() ?? line.LimitKva,
-        RatedByCurrent = line.RatedByCurrent && row.Optional("limit_kva") is null,
-        MaxUnbalanceA = row.Optional("max_unbalance_a")?.Positive() ?? line.MaxUnbalanceA,
-    };
-
-    private static Line WithFuse(Line line, FieldSet row)
-    {
-        double? limitA = row.Optional("limit_a")?.Positive() ?? line.LimitA + line.ReserveA;
-        Field? reserve = row.Optional("reserve_a");
-        double reserveA = reserve?.NonNegative() ?? line.ReserveA;
-        return reserve is null || reserveA < limitA
-            ? line with { LimitA = limitA - reserveA, ReserveA = reserveA }
-            : throw reserve.Error("'reserve_a' must be less than the line's 'limit_a'.");
-    }
-
-    // A table may have had such a column, with a meaning of its own, before any model read it. Only that model refuses it.
-    private static Connection PhasesOfLoad(FieldSet row, string bus, FeederDraft draft)
-    {
-        if (row.Optional("phases") is not { } field)
-        {
-            return Connection.AllPhases;
-        }
-
-        if (field.TryPhases() is { } phases && phases != Connection.UnknownPhase)
-        {
-            return phases;
-        }
-
-        string fault = $"a load's 'phases' must be L1, L2 or L3, several of them as L1L2, L1-L2 or 3, but is {Names.Quote(field.Text())}.";
-        draft.OnlyBalanced.Add(
-            row is CsvRow ? new UnsupportedElement(bus, field.Place, fault) : throw field.Error($"At bus {bus}: {fault}"));
-        return Connection.AllPhases;
     }
 }

@@ -8,7 +8,8 @@ internal static partial class FuseRows
 {
     public static readonly string[] ImpedanceKeys = ["r_ohm", "x_ohm", "r0_ohm", "x0_ohm"];
 
-    private static readonly string[] CableColumns = [.. ImpedanceKeys, .. ImpedanceKeys.Select(key => $"{key}_per_km"), "length_km"];
+    private static readonly string[] CableColumns =
+        [.. ImpedanceKeys, .. ImpedanceKeys.Select(key => $"{key}_per_km"), "r_pu", "x_pu", "length_km"];
 
     /// <summary>Whether a line has a limit in amps, and nothing that only a cable has.</summary>
     /// <exception cref="Model.InvalidInputException">Its impedance seems to stand in a column that cannot be read.</exception>
@@ -19,8 +20,8 @@ internal static partial class FuseRows
             return false;
         }
 
-        if (row is CsvRow { Table: var table } && table.Column("r_ohm").Index < 0 && table.Column("r_ohm_per_km").Index < 0
-            && table.UnusedColumns.FirstOrDefault(ImpedanceName().IsMatch) is { } unread)
+        if (row is CsvRow { Table: var table } && !table.Columns.Has("r_ohm") && !table.Columns.Has("r_ohm_per_km")
+            && table.Columns.Unused.FirstOrDefault(ImpedanceName().IsMatch) is { } unread)
         {
             throw table.HeaderPlace.Error(
                 $"The column 'r_ohm' is missing, and {Names.Quote(unread)} cannot stand for it. A quantity's name must give its unit.");
@@ -33,7 +34,7 @@ internal static partial class FuseRows
 
     /// <summary>Whether a fuse stands in a table that has, or may have, columns for cables.</summary>
     public static bool MayBeCable(FieldSet row) =>
-        row is CsvRow { Table: var table } && (table.UnusedColumns.Count > 0 || CableColumns.Any(key => table.Column(key).Index >= 0));
+        row is CsvRow { Table: var table } && (table.Columns.Unused.Count > 0 || CableColumns.Any(table.Columns.Has));
 
     [GeneratedRegex(@"^[rxz](pu|[^a-z]|$)|resist|reactan|imped|ohm|[\u03a9\u2126]", RegexOptions.IgnoreCase)]
     private static partial Regex ImpedanceName();

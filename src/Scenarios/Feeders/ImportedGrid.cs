@@ -16,8 +16,11 @@ internal sealed record Branch(string From, string To, Complex Impedance, Place P
 
     public Complex ToAdmittance { get; init; }
 
-    /// <summary>The ratio at the <see cref="From"/> end. A phase shift does not move any voltage magnitude of a radial feeder.</summary>
+    /// <summary>The ratio at the <see cref="From"/> end.</summary>
     public double TapRatio { get; init; } = 1;
+
+    /// <summary>It moves no voltage magnitude of a radial feeder, but drives a current through a parallel branch without it.</summary>
+    public double ShiftDegrees { get; init; }
 
     public double? LimitMva { get; init; }
 
@@ -102,7 +105,13 @@ internal sealed class ImportedGrid(FeederDraft draft)
         {
             _branches.Add(branch);
         }
+        else
+        {
+            NoteSwitchedOff();
+        }
     }
+
+    public void NoteSwitchedOff() => draft.HasLinesSwitchedOff = true;
 
     public FeederDraft Finish()
     {
@@ -132,9 +141,13 @@ internal sealed class ImportedGrid(FeederDraft draft)
 
     private static Complex SeriesAdmittance(Complex impedance, Complex admittance) => admittance / (1 + (impedance * admittance));
 
-    // Between unequal taps a current circulates, so those stay apart and are reported as a loop.
-    private static ((string, string), double) ParallelKey(Branch branch) =>
-        (branch.TapRatio == 1 ? FeederTables.Ends(branch.From, branch.To) : (branch.From, branch.To), branch.TapRatio);
+    // Between unequal taps or shifts a current circulates, so those stay apart and are reported as a loop.
+    private static ((string, string), double, double) ParallelKey(Branch branch)
+    {
+        (string From, string) ends = branch.TapRatio == 1 ? FeederTables.Ends(branch.From, branch.To) : (branch.From, branch.To);
+        double degrees = Math.Round(ends.From == branch.From ? branch.ShiftDegrees : -branch.ShiftDegrees, 6);
+        return (ends, branch.TapRatio, Math.Round(((degrees % 360) + 360) % 360, 6));
+    }
 
     private static Branch InParallel(Branch a, Branch b)
     {

@@ -39,7 +39,9 @@ internal static class Islands
         HashSet<string> dead = Unsupplied(draft, draft.Substations.Select(substation => substation.Bus));
         if (dead.Count > 0 && (draft.LeavesOutUnsupplied || !draft.Loads.Exists(load => dead.Contains(load.Bus))))
         {
-            warnings.Add(draft.Origin.Prefix($"No substation supplies these buses, so they are left out: {Lists.Some(dead)}."));
+            double kw = draft.Loads.Where(load => dead.Contains(load.Bus)).Sum(load => load.ActiveKw);
+            warnings.Add(draft.Origin.Prefix($"No substation supplies these buses, so they are left out: {Lists.Some(dead)}." +
+                (kw == 0 ? "" : FormattableString.Invariant($" So is their load of {kw:0.###} kW."))));
             draft.RemoveBuses(dead.Contains);
         }
     }

@@ -6,23 +6,32 @@ namespace EvAgents.Scenarios.Input;
 internal sealed class CsvLayout
 {
     private const int SampleLength = 1 << 17;
+    private const int SampleRowsOfSheet = 2000;
 
     private readonly DecimalMarks[] _marksByColumn;
     private readonly DecimalMarks _marksInFile;
 
-    private CsvLayout(char separator, long headerLine, string[] header, string[][] sample)
+    private CsvLayout(char separator, TableLine header, IEnumerable<TableLine> lines)
     {
+        TableLine[] sample = [.. lines.Where(line => line.Line > header.Line)];
         Separator = separator;
-        HeaderLine = headerLine;
-        Header = header[..(Array.FindLastIndex(header, name => name.Length > 0) + 1)];
-        FirstRow = sample.FirstOrDefault() ?? [];
+        HeaderLine = header.Line;
+        Header = header.Cells[..(Array.FindLastIndex(header.Cells, name => name.Length > 0) + 1)];
+
+        // A name that is merged over two rows stands in both.
+        FirstRow =
+            [.. sample.Take(1).SelectMany(line => line.Cells).Select((cell, at) => cell == Header.ElementAtOrDefault(at) ? "" : cell)];
         _marksByColumn = new DecimalMarks[Header.Length];
-        foreach ((int column, string cell) in sample.SelectMany(cells => cells.Take(Header.Length).Index()))
+        foreach (TableLine line in sample)
         {
-            if (cell.AsSpan().ContainsAny('.', ',') && NumberText.MarksOf(cell) is not DecimalMarks.Either and var mark)
+            foreach ((int column, string cell) in line.Cells.Take(Header.Length).Index())
             {
-                _marksByColumn[column] |= mark;
-                _marksInFile |= mark;
+                if (line.KindOf(column) == CellKind.Text && cell.AsSpan().ContainsAny('.', ',')
+                    && NumberText.MarksOf(cell) is not DecimalMarks.Either and var mark)
+                {
+                    _marksByColumn[column] |= mark;
+                    _marksInFile |= mark;
+                }
             }
         }
     }
@@ -45,34 +54,16 @@ internal sealed class CsvLayout
             sample = sample[..lastLineEnd];
         }
 
-        (char Separator, long Line, string[] Cells, (int Known, int Words) Score) best = (',', 0, [], (0, 0));
-        foreach (char separator in ",;\t|")
-        {
-            foreach ((long line, string[] cells, _) in Split(new StringReader(sample), separator).Take(InputLimits.RowsAboveHeader + 1))
-            {
-                string[] words = [.. cells.Where(cell => cell.Any(char.IsLetter))];
-                (int, int) score = (words.Count(word => !word.AsSpan().ContainsAny(";\t|") && isKnownName(word)), words.Length);
-                best = score.CompareTo(best.Score) > 0 ? (separator, line, cells, score) : best;
-            }
-        }
-
-        if (best.Line == 0)
-        {
-            throw new Place(file.Path).Error(string.IsNullOrWhiteSpace(sample) ? "The file is empty." : "No row names the columns.");
-        }
-
-        if (best.Cells.Length > InputLimits.TableColumns)
-        {
-            throw new Place(file.Path, best.Line).Error($"The table has more than {InputLimits.TableColumns} columns, the limit.");
-        }
-
-        IEnumerable<string[]> rows =
-            Split(new StringReader(sample), best.Separator).Where(row => row.Line > best.Line).Select(row => row.Cells);
-        return new CsvLayout(best.Separator, best.Line, best.Cells, [.. rows]);
+        return Find(",;\t|", separator => Split(new StringReader(sample), separator), isKnownName)
+            ?? throw new Place(file.Path).Error(string.IsNullOrWhiteSpace(sample) ? "The file is empty." : "No row names the columns.");
     }
 
-    /// <summary>The rows that hold anything, with the line on which each starts, and whether a stray quote made it run on.</summary>
-    public static IEnumerable<(long Line, string[] Cells, bool RunsOn)> Split(TextReader text, char separator)
+    /// <summary>The same for a sheet, whose text may have either decimal mark, as beside semicolons. Null if it has no words.</summary>
+    public static CsvLayout? Find(IEnumerable<TableLine> sheet, Func<string, bool> isKnownName) =>
+        Find(";", _ => sheet.Take(SampleRowsOfSheet), isKnownName);
+
+    /// <summary>The rows that hold anything.</summary>
+    public static IEnumerable<TableLine> Split(TextReader text, char separator)
     {
         var options = new SepReaderOptions(new Sep(separator)) { HasHeader = false, DisableColCountCheck = true };
         using SepReader reader = options.From(text);
@@ -81,9 +72,9 @@ internal sealed class CsvLayout
         for (long line = 1; reader.MoveNext(); line += 1 + LineEndsIn(reader.Current.Span))
         {
             (string[] cells, bool runsOn) = Copy(reader.Current);
-            if (!IsFiller(cells))
+            if (new TableLine(line, cells) { RunsOn = runsOn } is { IsFiller: false } row)
             {
-                yield return (line, cells, runsOn);
+                yield return row;
             }
         }
     }
@@ -91,11 +82,21 @@ internal sealed class CsvLayout
     /// <summary>The decimal marks that unmistakable numbers use in a column or, if it has none, in the others.</summary>
     public DecimalMarks MarksSeen(int column) => _marksByColumn[column] == DecimalMarks.None ? _marksInFile : _marksByColumn[column];
 
-    // Empty, a rule under the header, the fence around pasted text, or a remark.
-    private static bool IsFiller(string[] cells) =>
-        Array.TrueForAll(cells, cell => cell.Length == 0 || (cell.Length >= 3 && !cell.AsSpan().ContainsAnyExcept("-=: ")))
-        || cells[0].StartsWith("```", StringComparison.Ordinal)
-        || (cells[0] is ['#', ' ', ..] && cells.Count(cell => cell.Length > 0) == 1);
+    private static CsvLayout? Find(string separators, Func<char, IEnumerable<TableLine>> split, Func<string, bool> isKnownName)
+    {
+        (char Separator, TableLine Header, (int Known, int Words) Score) best = default;
+        foreach (char separator in separators)
+        {
+            foreach (TableLine line in split(separator).Take(InputLimits.RowsAboveHeader + 1))
+            {
+                string[] words = [.. line.Cells.Where(cell => cell.Any(char.IsLetter))];
+                (int, int) score = (words.Count(word => !word.AsSpan().ContainsAny(";\t|") && isKnownName(word)), words.Length);
+                best = score.CompareTo(best.Score) > 0 ? (separator, line, score) : best;
+            }
+        }
+
+        return best.Score.Words == 0 ? null : new CsvLayout(best.Separator, best.Header, split(best.Separator));
+    }
 
     private static int LineEndsIn(ReadOnlySpan<char> row) =>
         row.ContainsAny('\n', '\r') ? row.Count('\n') + row.Count('\r') - row.Count("\r\n") : 0;

@@ -1,23 +1,28 @@
 namespace EvAgents.Scenarios.Input;
 
 /// <summary>One row of a <see cref="CsvTable"/>. Cells are trimmed and unquoted.</summary>
-internal sealed class CsvRow(CsvTable table, long line, string[] cells) : FieldSet
+internal sealed class CsvRow(CsvTable table, TableLine line) : FieldSet
 {
-    public override Place Place => new(table.Path, line);
+    public override Place Place => new(line.Sheet ?? table.Path, line.Line);
 
-    public IReadOnlyList<string> Cells => cells;
+    public IReadOnlyList<string> Cells => line.Cells;
 
     public CsvTable Table => table;
 
     /// <summary>Whether something stands beyond the header's last column, so that the cells may have shifted.</summary>
-    public bool HasExtraCells => Array.FindLastIndex(cells, cell => cell.Length > 0) >= table.Header.Count;
+    public bool HasExtraCells => Array.FindLastIndex(line.Cells, cell => cell.Length > 0) >= table.Columns.Header.Count;
 
     /// <summary>The text of a cell; empty beyond the end of a short row.</summary>
-    public string this[int column] => (uint)column < cells.Length ? cells[column] : "";
+    public string this[int column] => (uint)column < line.Cells.Length ? line.Cells[column] : "";
 
     public override Field? Optional(string key)
     {
-        (int column, double factor) = table.Column(key);
+        (int column, double factor) = table.Columns[key];
+        if (line.KindOf(column) == CellKind.Fault)
+        {
+            throw Error($"'{key}' has no value, but the spreadsheet's {Names.Quote(this[column])}.");
+        }
+
         if (this[column] is "-" or "\u2013" or "n/a" or "N/A")
         {
             table.NotePlaceholder(key, this[column], Place);
@@ -27,7 +32,10 @@ internal sealed class CsvRow(CsvTable table, long line, string[] cells) : FieldS
         return this[column].Length > 0 ? new Cell(this, column, key, factor) : null;
     }
 
-    public bool ShowsDecimalMark(int column) => table.ShowsDecimalMark(column);
+    /// <summary>Like <see cref="Optional"/>, for a cell that is only shown: a spreadsheet's error there stops nothing.</summary>
+    public string? Label(string key) => line.KindOf(table.Columns[key].Index) == CellKind.Fault ? null : Optional(key)?.Text();
+
+    public bool ShowsDecimalMark(int column) => line.KindOf(column) == CellKind.Number || table.ShowsDecimalMark(column);
 
     public override Field Required(string key) => Optional(key) ?? throw Error($"'{key}' is empty.");
 
@@ -35,7 +43,7 @@ internal sealed class CsvRow(CsvTable table, long line, string[] cells) : FieldS
     public bool TryNumber(int column, out double value)
     {
         string text = this[column];
-        if (!NumberText.IsAmbiguous(text))
+        if (line.KindOf(column) == CellKind.Number || !NumberText.IsAmbiguous(text))
         {
             return NumberText.TryParse(text, out value);
         }

@@ -25,6 +25,14 @@ internal static class InputLimits
 
     public const long TableBytes = 1024 * Megabyte;
 
+    /// <summary>The file, and all its parts once unpacked.</summary>
+    public const long WorkbookBytes = 256 * Megabyte;
+
+    /// <summary>Of the sheets that are looked at, with the empty ones to the left of a value.</summary>
+    public const int WorkbookCells = 10_000_000;
+
+    public const int WorkbookSheets = 200;
+
     /// <summary>Levels of lists, mappings or brackets inside one another.</summary>
     public const int Nesting = 32;
 

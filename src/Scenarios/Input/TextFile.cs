@@ -17,7 +17,8 @@ internal sealed class TextFile : IDisposable
     private readonly Stream _bytes;
     private readonly Encoding _encoding;
 
-    private TextFile(string path, Stream bytes, ICollection<string> warnings)
+    /// <summary>Takes over a stream from <see cref="UserFile"/>.</summary>
+    public TextFile(string path, Stream bytes, ICollection<string> warnings)
     {
         Path = path;
         _bytes = bytes;
@@ -29,28 +30,8 @@ internal sealed class TextFile : IDisposable
     public string Path { get; }
 
     /// <exception cref="InvalidInputException">The file is missing, unreadable, too large or not text.</exception>
-    public static TextFile Open(string path, long mostBytes, ICollection<string> warnings)
-    {
-        Stream? bytes = null;
-        try
-        {
-            bytes = OpenSeekable(path, mostBytes);
-            var file = new TextFile(path, bytes, warnings);
-            bytes = null;
-            return file;
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
-        {
-            throw new Place(path).Error(
-                Directory.Exists(path) ? "This is a folder, but a file is needed."
-                : error is FileNotFoundException or DirectoryNotFoundException or ArgumentException ? "There is no such file."
-                : $"The file cannot be read. {error.Message}");
-        }
-        finally
-        {
-            bytes?.Dispose();
-        }
-    }
+    public static TextFile Open(string path, long mostBytes, ICollection<string> warnings) =>
+        UserFile.Open(path, mostBytes, bytes => new TextFile(path, bytes, warnings));
 
     /// <summary>The whole text, with every kind of line end turned into a line feed.</summary>
     public static string ReadAll(string path, long mostBytes, ICollection<string> warnings)
@@ -77,32 +58,6 @@ internal sealed class TextFile : IDisposable
 
     public void Dispose() => _bytes.Dispose();
 
-    private static Stream OpenSeekable(string path, long mostBytes)
-    {
-        // Excel keeps a file open for writing while it shows it.
-        Stream bytes = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
-        if (!bytes.CanSeek)
-        {
-            using Stream pipe = bytes;
-            bytes = new MemoryStream();
-            var chunk = new byte[1 << 16];
-            for (int count; bytes.Length <= mostBytes && (count = pipe.Read(chunk)) > 0;)
-            {
-                bytes.Write(chunk, 0, count);
-            }
-
-            bytes.Position = 0;
-        }
-
-        if (bytes.Length > mostBytes)
-        {
-            bytes.Dispose();
-            throw new Place(path).Error($"The file is larger than {mostBytes / InputLimits.Megabyte} MB, the limit for its kind.");
-        }
-
-        return bytes;
-    }
-
     private static Encoding? WideEncodingOf(ReadOnlySpan<byte> head)
     {
         foreach (Encoding encoding in MarkedEncodings)
@@ -125,9 +80,14 @@ internal sealed class TextFile : IDisposable
     private Encoding Utf8OrLegacy(ReadOnlySpan<byte> head, ICollection<string> warnings)
     {
         var place = new Place(Path);
-        if (head is [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..])
+        if (head is [(byte)'P', (byte)'K', 3, 4, ..])
         {
-            throw place.Error("This is a workbook or an archive, not text. Save the sheet as CSV, or unpack the archive.");
+            throw place.Error("This is a workbook or an archive, not text.");
+        }
+
+        if (head is [0xD0, 0xCF, 0x11, 0xE0, ..])
+        {
+            throw place.Error("This is an old .xls workbook, or one with a password. Save it as .xlsx without a password, or as CSV.");
         }
 
         // Fixed-width exports pad with zeros, so those alone do not make a file binary.

@@ -57,7 +57,7 @@ internal sealed class YamlValue : Field
     }
 
     public string ExistingFilePath() =>
-        FilePath() is var path && Path.Exists(path) ? path : throw Error($"'{Name}' names the file '{path}', which does not exist.");
+        FilePath() is var path && UserFile.Exists(path) ? path : throw Error($"'{Name}' names the file '{path}', which does not exist.");
 
     public IReadOnlyList<YamlValue> Items() =>
         _content as IReadOnlyList<YamlValue> ?? (IsBlank ? [] : throw Error($"'{Name}' must be a list, but is {Kind}."));

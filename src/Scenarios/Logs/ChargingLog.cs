@@ -17,7 +17,7 @@ public readonly record struct ChargingSession(DateTime Start, double ParkingHour
 /// <param name="FirstLine">The line in the file of the first.</param>
 public sealed record SkippedRows(string Reason, int Count, long FirstLine);
 
-/// <summary>The sessions that a charging back end exported, as a table or as ACN-Data's JSON.</summary>
+/// <summary>The sessions that a charging back end exported, as a table, a workbook or JSON.</summary>
 public sealed class ChargingLog
 {
     private const int LongGapDays = 14;

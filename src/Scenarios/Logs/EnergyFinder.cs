@@ -3,71 +3,172 @@ using static System.FormattableString;
 
 namespace EvAgents.Scenarios.Logs;
 
-/// <summary>Picks the column that holds a log's energy, and its unit.</summary>
-internal sealed class EnergyFinder(ColumnPicker columns, LogSource source, LogOptions options, ICollection<string> warnings)
+/// <summary>Picks the column that holds a log's energy, and its unit: by name, unless the numbers speak for another.</summary>
+internal sealed class EnergyFinder(ColumnPicker columns, LogSource source, LogOptions options)
 {
     // A typical session takes 5 to 30 kWh. Outside these ranges of the median, the numbers do not show their unit.
     private const double LowestMedianKwh = 0.1;
     private const double HighestMedianKwh = 250;
     private const double LowestMedianWh = 600;
 
+    private const int FewestRowsOfATotal = 5;
+
+    private readonly Dictionary<EnergyColumns, SampleValues> _kwh = [];
+
     /// <param name="duration">A column of numbers that is taken already.</param>
     public EnergyColumns Find(LogColumn? duration)
     {
-        EnergyColumns energy = FindColumns(duration);
-        EnergyUnit? stated = options.EnergyUnit
-            ?? energy.Value.Cells.Select(cell => LogColumn.WithoutUnit(cell).Unit).FirstOrDefault()
-            ?? ColumnNames.Unit(energy.Value.Name);
-        energy = energy with { Unit = stated };
-        return options.EnergyUnit is null ? energy with { Unit = CheckUnit(energy) } : energy;
-    }
-
-    private EnergyColumns FindColumns(LogColumn? duration)
-    {
-        LogColumn? named = columns.Named(options.EnergyColumn)
-            ?? columns.Best(column => column.HoldsNumbers ? ColumnNames.Energy(column.Name) : 0, "energy");
-        if (named is not null)
+        if (options.EnergyColumn is not null)
         {
-            return new EnergyColumns(named);
+            LogColumn[] parts = columns.AllNamed(options.EnergyColumn);
+            return WithCheckedUnit(WithStatedUnit(new EnergyColumns(parts[0]) { Plus = parts[1..] }));
         }
 
         LogColumn[] numbers = [.. columns.All.Where(column => column.HoldsNumbers && column != duration)];
-        IEnumerable<LogColumn> meters = numbers.Where(column => ColumnNames.IsMeter(column.Name));
-        if (meters.OrderBy(column => ColumnNames.End(column.Name)).ToArray() is [var atStart, var atEnd] && ColumnNames.End(atEnd.Name) > 0)
+        EnergyColumns[] named = [.. numbers.Where(column => ColumnNames.Energy(column.Name) > 0)
+            .OrderByDescending(column => ColumnNames.Energy(column.Name)).Select(column => WithStatedUnit(new EnergyColumns(column)))];
+        LogColumn[] nameless = Array.FindAll(numbers, column => !ColumnNames.IsKnown(column.Name) && !ColumnNames.IsNotEnergy(column.Name));
+        EnergyColumns[] meters = numbers.Where(column => ColumnNames.IsMeter(column.Name)).OrderBy(column => ColumnNames.End(column.Name))
+            .ToArray() is [var atStart, var atEnd] && ColumnNames.End(atEnd.Name) > 0 ? [WithStatedUnit(new(atEnd, atStart))] : [];
+        EnergyColumns first = named.Concat(meters).FirstOrDefault() ?? OnlyOneWithDecimals(nameless);
+        (EnergyColumns energy, string why) =
+            Whole(first, named, meters) ?? Better(first, named, meters) ?? Unrounded(first, named, meters, nameless)
+            ?? (first, "its name fits best");
+        EnergyColumns? overruled = energy == first ? null : first;
+        energy = WithCheckedUnit(energy);
+        columns.NameRivals("energy", energy, why, named.Concat(meters)
+            .Where(rival => rival == overruled || Kwh(rival).DiffersFrom(Kwh(energy)))
+            .Select(rival => $"{Names.Quote($"{rival}")} {Kwh(rival).Against(Kwh(energy), "kWh")}"), "--energy");
+        return energy;
+    }
+
+    private static EnergyColumns WithStatedUnit(EnergyColumns energy) => energy with { Unit = StatedUnit(energy.Value) };
+
+    private static EnergyUnit? StatedUnit(LogColumn column) =>
+        column.Cells.Select(cell => LogColumn.WithoutUnit(cell).Unit).FirstOrDefault() ?? ColumnNames.Unit(column.Name);
+
+    private static EnergyUnit? UnitOfMedian(double median) => median switch
+    {
+        0 or (>= LowestMedianKwh and <= HighestMedianKwh) => EnergyUnit.Kwh,
+        >= LowestMedianWh => EnergyUnit.Wh,
+        _ => null,
+    };
+
+    private static bool IsMultiple(double value, double step) => Math.Abs((value / step) - Math.Round(value / step)) < 1e-6;
+
+    /// <summary>Where each column is one tariff's or one source's share, the meter or else their sum is the energy.</summary>
+    private static (EnergyColumns, string)? Whole(EnergyColumns first, EnergyColumns[] named, EnergyColumns[] meters) =>
+        ColumnNames.Energy(first.Value.Name) != 1 ? null
+        : meters is [var meter] ? (meter, "the other columns hold only a part or a battery's size")
+        : Array.FindAll(named, each => ColumnNames.IsPartOfEnergy(each.Value.Name)) is [var one, _, ..] parts
+            && Array.TrueForAll(parts, part => part.Unit == one.Unit)
+            ? (one with { Plus = [.. parts.Skip(1).Select(part => part.Value)] }, "each is only a part of it")
+            : null;
+
+    private (EnergyColumns, string)? Better(EnergyColumns first, EnergyColumns[] named, EnergyColumns[] meters)
+    {
+        bool MatchesMeter(EnergyColumns energy) => meters is [var meter] && meter != energy && Kwh(meter).Mean > 0
+            && Kwh(energy).Mostly(Kwh(meter), (kwh, metered) => Math.Abs(kwh - metered) <= 0.05 + (0.01 * metered));
+
+        SampleValues values = Kwh(first);
+        var steps = new SampleValues([.. values.Values.Select((kwh, row) => row == 0 ? null : kwh - values.Values[row - 1])]);
+        foreach (EnergyColumns rival in named.Where(each => ColumnNames.Energy(each.Value.Name) > 1).Concat(meters).Where(each =>
+            options.EnergyUnit is null && each != first && Kwh(each).Median is >= LowestMedianKwh and <= HighestMedianKwh))
         {
-            return new EnergyColumns(atEnd, atStart);
+            string? fault = 2 * values.Positive.Count() < Kwh(rival).Positive.Count() ? "is mostly empty or 0"
+                : values.Median > HighestMedianKwh ? "is too large for one session"
+                : values.Values.Count >= FewestRowsOfATotal && Kwh(rival).Mostly(steps, (kwh, step) => Math.Abs(kwh - step) < 0.05)
+                    ? "is its running total"
+                : MatchesMeter(rival) && !MatchesMeter(first) ? "does not match the meter's readings, as this does"
+                : null;
+            if (fault is not null)
+            {
+                return (rival, $"{Names.Quote($"{first}")} {fault}");
+            }
         }
 
-        // Ids and counts are whole numbers.
-        if (numbers.Where(column => !ColumnNames.IsKnown(column.Name) && !ColumnNames.IsNotEnergy(column.Name)
-            && column.Cells.Any(cell => cell.AsSpan().ContainsAny('.', ','))).ToArray() is not [var only])
+        return null;
+    }
+
+    /// <summary>A column that gives the first when it is rounded. Rounding turns short sessions into none.</summary>
+    private (EnergyColumns, string)? Unrounded(EnergyColumns first, EnergyColumns[] named, EnergyColumns[] meters, LogColumn[] nameless)
+    {
+        SampleValues values = Kwh(first);
+        double step = Array.Find([10, 1, 0.1], each => values.Positive.All(kwh => IsMultiple(kwh, each)));
+        if (options.EnergyUnit is not null || step == 0 || values.Mean < 2 * step)
+        {
+            return null;
+        }
+
+        // Agreement with a column whose name says nothing could be chance in a few rows.
+        EnergyColumns? finer = named.Concat(meters)
+            .Concat(nameless.Where(_ => values.Positive.Distinct().Count() >= 3).Select(column => new EnergyColumns(column)))
+            .SelectMany(rival => rival.Unit is null ? Enum.GetValues<EnergyUnit>().Select(unit => rival with { Unit = unit }) : [rival])
+            .FirstOrDefault(rival => Kwh(rival).Positive.Count() >= values.Positive.Count()
+                && !Kwh(rival).Positive.All(kwh => IsMultiple(kwh, step))
+                && Kwh(rival).Mostly(values, (kwh, rounded) => Math.Abs(kwh - rounded) < step));
+        return finer is null ? null : (finer, $"{Names.Quote($"{first}")} is the same, but rounded");
+    }
+
+    // Ids and counts are whole numbers.
+    private EnergyColumns OnlyOneWithDecimals(LogColumn[] nameless)
+    {
+        if (Array.FindAll(nameless, column => column.Cells.Any(cell => cell.AsSpan().ContainsAny('.', ','))) is not [var only])
         {
             throw columns.Missing("the energy delivered", "--energy", ColumnNames.Energy);
         }
 
-        warnings.Add(source.HeaderPlace.Prefix(
-            $"No column is named as the energy, so {Names.Quote(only.Name)} was taken: it alone has decimals. See --energy."));
-        return new EnergyColumns(only);
+        columns.Warn($"No column is named as the energy, so {Names.Quote(only.Name)} was taken: it alone has decimals. See --energy.");
+        return WithStatedUnit(new EnergyColumns(only));
     }
 
-    private EnergyUnit CheckUnit(EnergyColumns energy)
+    private SampleValues Kwh(EnergyColumns energy)
     {
-        double[] values = [.. source.Sample.Select(row => energy.Read(row).Value ?? 0).Where(value => value > 0).Order()];
-        double median = values.Length == 0 ? 1 : values[values.Length / 2];
-        EnergyUnit? byContent = median switch
+        if (!_kwh.TryGetValue(energy, out SampleValues? kwh))
         {
-            >= LowestMedianKwh and <= HighestMedianKwh => EnergyUnit.Kwh,
-            >= LowestMedianWh => EnergyUnit.Wh,
-            _ => null,
-        };
-        string typical = Invariant($"A typical value of {Names.Quote(energy.ToString())} is {median:0.###}");
-        if (energy.Unit is not null && byContent is not null && energy.Unit != byContent)
-        {
-            warnings.Add(source.HeaderPlace.Prefix($"{typical}, which is odd for the unit that it names. --energy-unit overrides that."));
+            SampleValues raw = columns.Sample(row => energy.Read(row).Value);
+            EnergyUnit? unit = energy.Unit ?? UnitOfMedian(raw.Median);
+            _kwh[energy] = kwh = new SampleValues([.. raw.Values.Select(value => value * EnergyColumns.ToKwh(1, unit))]);
         }
 
-        return energy.Unit ?? byContent ?? throw source.HeaderPlace.Error(median < LowestMedianKwh
-            ? $"{typical}, which is too little for kWh. Export it in kWh or Wh, or confirm its unit with --energy-unit."
-            : $"{typical}, which is ambiguous: Wh or kWh? Say which with --energy-unit.");
+        return kwh;
+    }
+
+    private EnergyColumns WithCheckedUnit(EnergyColumns energy)
+    {
+        if (energy.Plus.FirstOrDefault(part => StatedUnit(part) != energy.Unit) is { } odd)
+        {
+            throw source.HeaderPlace.Error($"{Names.Quote(odd.Name)} and {Names.Quote(energy.Value.Name)} differ in their unit.");
+        }
+
+        if (options.EnergyUnit is not null)
+        {
+            return energy with { Unit = options.EnergyUnit };
+        }
+
+        double median = new SampleValues([.. source.Sample.Select(row => energy.Read(row).Value)]).Median;
+        EnergyUnit? byContent = UnitOfMedian(median);
+        string typical = Invariant($"A typical value of {Names.Quote($"{energy}")} is {median:0.###}");
+        if (energy.Unit is null && ColumnNames.HasForeignUnit(energy.Value.Name))
+        {
+            throw source.HeaderPlace.Error($"The unit of {Names.Quote($"{energy}")} cannot be read. Convert the column to kWh.");
+        }
+
+        if (energy.Unit == EnergyUnit.Mwh && median > 1)
+        {
+            throw source.HeaderPlace.Error($"{typical}, which is too much for MWh. Give its true unit with --energy-unit.");
+        }
+
+        if (energy.Unit is EnergyUnit.Kwh or EnergyUnit.Wh && median > 0 && byContent is not null && energy.Unit != byContent)
+        {
+            columns.Warn($"{typical}, which is odd for the unit that it names. --energy-unit overrides that.");
+        }
+
+        return energy with
+        {
+            Unit = energy.Unit ?? byContent ?? throw source.HeaderPlace.Error(median < LowestMedianKwh
+                ? $"{typical}, which is too little for kWh. If it is in MWh, say so with --energy-unit mwh."
+                : $"{typical}, which is ambiguous: Wh or kWh? Say which with --energy-unit."),
+        };
     }
 }

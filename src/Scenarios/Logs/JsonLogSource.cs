@@ -5,7 +5,7 @@ using EvAgents.Scenarios.Input;
 namespace EvAgents.Scenarios.Logs;
 
 /// <summary>
-/// Sessions as JSON objects: under <c>_items</c> as ACN-Data serves them, in a bare list, or one after another.
+/// Sessions as JSON objects: in a list inside the answer of a service, in a bare list, or one after another.
 /// Their keys are the columns; values that are lists or objects are passed over.
 /// </summary>
 internal sealed class JsonLogSource : LogSource
@@ -13,6 +13,15 @@ internal sealed class JsonLogSource : LogSource
     private static readonly string[] ListKeys =
         ["items", "sessions", "records", "data", "results", "transactions", "chargingsessions", "cdrs", "rows", "value", "content"];
 
+    private static readonly JsonReaderOptions Options = new()
+    {
+        AllowMultipleValues = true,
+        AllowTrailingCommas = true,
+        CommentHandling = JsonCommentHandling.Skip,
+        MaxDepth = InputLimits.Nesting,
+    };
+
+    private readonly HashSet<long> _lists;
     private readonly string _path;
     private readonly ICollection<string> _warnings;
     private readonly ReadOnlyMemory<byte> _json;
@@ -24,6 +33,12 @@ internal sealed class JsonLogSource : LogSource
         _path = path;
         _warnings = warnings;
         _json = ReadUtf8(path, warnings);
+        _lists = JsonSessionLists.Find(_json.Span, Options, ListKeys);
+        if (_lists.Count > 1)
+        {
+            warnings.Add(HeaderPlace.Prefix($"The file has {_lists.Count} lists of sessions. All were read."));
+        }
+
         List<LogRow> sample = [];
         Walk(row =>
         {
@@ -73,24 +88,30 @@ internal sealed class JsonLogSource : LogSource
     /// <summary>Hands over each record while more are wanted, and returns whether the text was closed properly.</summary>
     private bool Walk(Func<LogRow, bool> wantsMore)
     {
-        var options = new JsonReaderOptions
-        {
-            AllowMultipleValues = true,
-            AllowTrailingCommas = true,
-            CommentHandling = JsonCommentHandling.Skip,
-            MaxDepth = InputLimits.Nesting,
-        };
-        var json = new Utf8JsonReader(_json.Span, isFinalBlock: false, new JsonReaderState(options));
+        var json = new Utf8JsonReader(_json.Span, isFinalBlock: false, new JsonReaderState(Options));
         _counted = (0, 1);
         try
         {
-            return WalkValues(ref json, wantsMore, inList: false);
+            return _lists.Count > 0 ? WalkLists(ref json, wantsMore) : WalkValues(ref json, wantsMore, inList: false);
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException)
         {
             long line = (error as JsonException)?.LineNumber + 1 ?? LineAt(json.TokenStartIndex);
             throw new Place(_path, line).Error($"This is not valid JSON. {error.Message.Split(" LineNumber:")[0]}");
         }
+    }
+
+    private bool WalkLists(ref Utf8JsonReader json, Func<LogRow, bool> wantsMore)
+    {
+        while (json.Read())
+        {
+            if (_lists.Contains(json.TokenStartIndex) && !WalkValues(ref json, wantsMore, inList: true))
+            {
+                return false;
+            }
+        }
+
+        return json is { CurrentDepth: 0, TokenType: JsonTokenType.EndObject or JsonTokenType.EndArray };
     }
 
     private bool WalkValues(ref Utf8JsonReader json, Func<LogRow, bool> wantsMore, bool inList)

@@ -43,7 +43,7 @@ internal sealed class LogCalendar
         foreach (LogEntry entry in _entries)
         {
             DateTime? start = entry.Start.Clock(Order, _swapBack);
-            double? hours = StayHours(entry, _swapBack);
+            double? hours = StayHours(entry, _swapBack) + entry.IdleHours;
             if ((start is null ? SkipReason.UnreadableStart : ReasonToSkip(hours, entry.EnergyKwh)) is { } reason)
             {
                 skipped.Add(reason, entry.Line);
@@ -53,6 +53,7 @@ internal sealed class LogCalendar
             DateTime local = entry is { Start.OffsetMinutes: { } offset, StartZone: { } zone }
                 ? TimeZoneInfo.ConvertTimeFromUtc(start!.Value.AddMinutes(-offset), zone)
                 : start!.Value;
+            local = entry.StartsAtEnd ? local.AddHours(-hours!.Value) : local;
             sessions.Add(
                 new ChargingSession(DateTime.SpecifyKind(local, DateTimeKind.Unspecified), hours!.Value, entry.EnergyKwh, entry.Station));
         }
@@ -83,9 +84,7 @@ internal sealed class LogCalendar
             return entry.DurationHours;
         }
 
-        DateTime? end = entry.End.HasDate
-            ? entry.End.Clock(Order, swapBack)
-            : start.Date.AddSeconds(entry.End.Seconds ?? 0).AddDays(entry.End.Seconds < start.TimeOfDay.TotalSeconds ? 1 : 0);
+        DateTime? end = entry.Start.EndClock(entry.End, Order, swapBack);
         if (end is null)
         {
             return null;

@@ -61,7 +61,15 @@ public sealed class LogFit
     public PlacedLog PlaceOn(ChargingNetwork network, IReadOnlyDictionary<string, string>? buses = null)
     {
         ArgumentNullException.ThrowIfNull(network);
-        return new PlacedLog(this, network, buses ?? new Dictionary<string, string>());
+        return new PlacedLog(this, network, buses ?? new Dictionary<string, string>(), []);
+    }
+
+    /// <summary>Like <see cref="PlaceOn"/>, but a station that has the id of one of the scenario's chargers goes to its bus.</summary>
+    /// <exception cref="InvalidInputException">The log has no such station, or the feeder no such bus.</exception>
+    public PlacedLog PlaceIn(Scenario scenario, IReadOnlyDictionary<string, string>? buses = null)
+    {
+        ArgumentNullException.ThrowIfNull(scenario);
+        return new PlacedLog(this, scenario.Network, buses ?? new Dictionary<string, string>(), scenario.Live.Chargers);
     }
 
     internal int TypeIndexOf(ChargingSession session) => IndexOfEnough(_maxKw, session);

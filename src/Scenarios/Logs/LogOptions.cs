@@ -21,6 +21,28 @@ public enum EnergyUnit
 
     /// <summary>Watt-hours.</summary>
     Wh,
+
+    /// <summary>Megawatt-hours.</summary>
+    Mwh,
+}
+
+/// <summary>The unit of a log's column of durations.</summary>
+public enum DurationUnit
+{
+    /// <summary>Hours.</summary>
+    Hours,
+
+    /// <summary>Minutes.</summary>
+    Minutes,
+
+    /// <summary>Seconds.</summary>
+    Seconds,
+
+    /// <summary>Milliseconds.</summary>
+    Milliseconds,
+
+    /// <summary>Days, in which spreadsheets count.</summary>
+    Days,
 }
 
 /// <summary>Overrides for what <see cref="ChargingLog.Load"/> would work out itself. Case and punctuation in names do not count.</summary>
@@ -32,10 +54,10 @@ public sealed record LogOptions
     /// <summary>The column with the departure; or those with its date and its time, joined by <c>+</c>.</summary>
     public string? EndColumn { get; init; }
 
-    /// <summary>The column with the length of the stay, in place of a departure.</summary>
+    /// <summary>The column with the length of the stay, in place of a departure; or two that add up to it, joined by <c>+</c>.</summary>
     public string? DurationColumn { get; init; }
 
-    /// <summary>The column with the energy delivered.</summary>
+    /// <summary>The column with the energy delivered; or several that add up to it, joined by <c>+</c>.</summary>
     public string? EnergyColumn { get; init; }
 
     /// <summary>The column that tells the stations apart.</summary>
@@ -43,6 +65,9 @@ public sealed record LogOptions
 
     /// <summary>The unit of the energy.</summary>
     public EnergyUnit? EnergyUnit { get; init; }
+
+    /// <summary>The unit of durations that are plain numbers.</summary>
+    public DurationUnit? DurationUnit { get; init; }
 
     /// <summary>The order of the numbers in dates that do not show it.</summary>
     public DateOrder? DateOrder { get; init; }
@@ -52,4 +77,7 @@ public sealed record LogOptions
 
     /// <summary>Where the stations are, as in <c>Europe/Oslo</c>. It turns times in UTC into hours of the local day.</summary>
     public string? TimeZone { get; init; }
+
+    /// <summary>The ids of a scenario's chargers. A column that holds them tells the stations apart.</summary>
+    internal IReadOnlyCollection<string> ChargerIds { get; init; } = [];
 }

@@ -30,7 +30,7 @@ internal readonly record struct LogRow(Place Place, IReadOnlyList<string> Cells,
 internal abstract class LogSource : IDisposable
 {
     /// <summary>The number of rows by which columns are recognized.</summary>
-    protected const int SampleRows = 2000;
+    public const int SampleRows = 2000;
 
     public abstract Place HeaderPlace { get; }
 
@@ -61,12 +61,18 @@ internal abstract class LogSource : IDisposable
             return false;
         }
 
-        using var file = TextFile.Open(path, InputLimits.TableBytes, []);
+        using Stream bytes = UserFile.Open(path, InputLimits.TableBytes, opened => opened);
+        if (UserFile.IsArchive(bytes))
+        {
+            return false;
+        }
+
+        using var file = new TextFile(path, bytes, []);
         return string.Concat(file.Head(200).Where(letter => !char.IsWhiteSpace(letter))) is ['{', '"', ..] or ['[', '{', ..];
     }
 }
 
-/// <summary>A log in CSV or its relatives.</summary>
+/// <summary>A log in CSV or its relatives, or in a workbook.</summary>
 internal sealed class TableLogSource : LogSource
 {
     private readonly CsvTable _table;
@@ -74,15 +80,16 @@ internal sealed class TableLogSource : LogSource
 
     public TableLogSource(string path, ICollection<string> warnings)
     {
-        _table = CsvTable.Open(path, warnings, ColumnNames.IsKnown);
+        var wanted = new WantedTable(ColumnNames.IsKnown, ColumnNames.DescribeSessions) { JoinsSheets = true };
+        _table = new CsvTable(TableFile.Open(path, wanted, warnings)!, new TableForm(), warnings);
         try
         {
             LogRow[] first = [.. Rows().Take(SampleRows)];
 
             // A first row without a digit holds units, not a session.
             _unitRows = first.Length > 1 && !first[0].Cells.Any(cell => cell.Any(char.IsDigit)) ? 1 : 0;
-            Header = [.. _table.Header
-                .Select((name, column) => _unitRows == 1 && first[0][column] is { Length: > 0 } unit ? $"{name} ({unit})" : name)];
+            Header = [.. _table.Columns.Header.Select((name, column) =>
+                _unitRows == 1 && first[0][column] is { Length: > 0 } unit && unit != name ? $"{name} ({unit})" : name)];
             Sample = first[_unitRows..];
         }
         catch

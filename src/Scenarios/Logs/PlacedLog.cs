@@ -1,3 +1,4 @@
+using EvAgents.Control.Connectors;
 using EvAgents.Model;
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Demand;
@@ -17,11 +18,16 @@ public sealed class PlacedLog
     // The buses that take traffic, by the sessions per space that they would have with one more, then in their own order.
     private readonly PriorityQueue<(string Bus, double Spaces, int Sessions), (double, int)> _emptiest = new();
 
-    internal PlacedLog(LogFit fit, ChargingNetwork network, IReadOnlyDictionary<string, string> chosen)
+    internal PlacedLog(LogFit fit, ChargingNetwork network, IReadOnlyDictionary<string, string> chosen, IEnumerable<Charger> chargers)
     {
         ChargingLog log = fit.Log;
         Dictionary<string, int> sessions = log.Sessions.Where(session => session.Station.Length > 0)
             .CountBy(session => session.Station).ToDictionary(StringComparer.OrdinalIgnoreCase);
+        foreach (Charger charger in chargers.Where(each => sessions.ContainsKey(each.Id) && !ColumnNames.IsBus(log.Columns.Station!)))
+        {
+            _busOfStation[charger.Id] = charger.Bus;
+        }
+
         PlaceByName(log, network.Feeder, sessions, chosen);
         EnqueueBuses(network, sessions);
         string[] unplaced = [.. sessions.Where(station => !_busOfStation.ContainsKey(station.Key))

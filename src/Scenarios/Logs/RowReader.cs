@@ -5,6 +5,12 @@ namespace EvAgents.Scenarios.Logs;
 /// <summary>A row whose cells could all be read, before the order of day and month is known.</summary>
 internal readonly record struct LogEntry(long Line, Timestamp Start, Timestamp End, double? DurationHours, double EnergyKwh, string Station)
 {
+    /// <summary>What the stay lasts beyond the end or the duration.</summary>
+    public double IdleHours { get; init; }
+
+    /// <summary>Whether <see cref="Start"/> is in fact the departure, from which the duration counts back.</summary>
+    public bool StartsAtEnd { get; init; }
+
     public TimeZoneInfo? StartZone { get; init; }
 
     public TimeZoneInfo? EndZone { get; init; }
@@ -13,8 +19,6 @@ internal readonly record struct LogEntry(long Line, Timestamp Start, Timestamp E
 /// <summary>Reads the cells of each row, and counts the rows in which one is missing or makes no sense.</summary>
 internal sealed class RowReader(LogLayout layout, SkipCounter skipped)
 {
-    private readonly double? _hoursPerUnit = layout.Duration is null ? null : ColumnNames.HoursPerUnit(layout.Duration.Name);
-    private readonly bool _minutesFirst = layout.Duration is not null && ColumnNames.IsInMinutesAndSeconds(layout.Duration.Name);
     private readonly Dictionary<string, TimeZoneInfo?> _zones = [];
     private readonly Dictionary<string, string> _stations = new(StringComparer.OrdinalIgnoreCase);
 
@@ -28,24 +32,6 @@ internal sealed class RowReader(LogLayout layout, SkipCounter skipped)
         }
     }
 
-    private static bool IsEmpty(LogRow row, TimestampColumns columns) =>
-        (columns.Date is not null && row[columns.Date.Index].Length == 0)
-        || (columns.Time is not null && row[columns.Time.Index].Length == 0);
-
-    private static Timestamp? ReadTimestamp(LogRow row, TimestampColumns columns)
-    {
-        Timestamp? date = columns.Date is null ? default(Timestamp)
-            : TimestampParser.Read(row[columns.Date.Index]) is { HasDate: true } read ? read : null;
-        if (columns.Time is not null && date is { } day)
-        {
-            date = TimestampParser.Read(row[columns.Time.Index]) is { HasDate: false } time
-                ? day with { Seconds = time.Seconds, OffsetMinutes = time.OffsetMinutes ?? day.OffsetMinutes }
-                : null;
-        }
-
-        return columns.IsInUtc && date is { OffsetMinutes: null } timestamp ? timestamp with { OffsetMinutes = 0 } : date;
-    }
-
     private SkipReason? TryRead(LogRow row)
     {
         if (row.HasExtraCells)
@@ -53,17 +39,16 @@ internal sealed class RowReader(LogLayout layout, SkipCounter skipped)
             return SkipReason.ExtraCells;
         }
 
-        if (ReadTimestamp(row, layout.Start) is not { } start)
+        if (layout.Start.Read(row) is not { } start)
         {
-            return IsEmpty(row, layout.Start) ? SkipReason.MissingStart : SkipReason.UnreadableStart;
+            return layout.Start.IsEmpty(row) ? SkipReason.MissingStart : SkipReason.UnreadableStart;
         }
 
-        (Timestamp? end, double? duration) = layout.End is null
-            ? (null, Duration(row, layout.Duration!))
-            : (ReadTimestamp(row, layout.End), (double?)null);
-        if (end is null && duration is null)
+        StayColumns stay = layout.Stay;
+        (Timestamp? end, double? duration, double? idle) = (stay.End?.Read(row), stay.Duration?.Hours(row), stay.IdleHours(row));
+        if ((end is null && duration is null) || idle is null)
         {
-            return (layout.End is null ? row[layout.Duration!.Index].Length == 0 : IsEmpty(row, layout.End))
+            return (stay.End?.IsEmpty(row) ?? row[stay.Duration!.Index].Length == 0)
                 ? SkipReason.MissingEnd
                 : SkipReason.UnreadableEnd;
         }
@@ -73,17 +58,16 @@ internal sealed class RowReader(LogLayout layout, SkipCounter skipped)
             return row[layout.Energy.Value.Index].Length == 0 ? SkipReason.MissingEnergy : SkipReason.UnreadableEnergy;
         }
 
-        double energyKwh = unit == EnergyUnit.Wh ? energy / 1000 : energy;
+        double energyKwh = EnergyColumns.ToKwh(energy, unit);
         Entries.Add(new LogEntry(row.Place.Line, start, end.GetValueOrDefault(), duration, energyKwh, Station(row))
         {
+            IdleHours = idle.Value,
+            StartsAtEnd = layout.StartsAtEnd,
             StartZone = Zone(row, layout.StartZone),
             EndZone = Zone(row, layout.EndZone),
         });
         return null;
     }
-
-    private double? Duration(LogRow row, LogColumn column) =>
-        DurationText.Hours(row[column.Index], _minutesFirst) ?? row.Number(column) * _hoursPerUnit;
 
     private TimeZoneInfo? Zone(LogRow row, LogColumn? column)
     {

@@ -54,4 +54,9 @@ internal readonly record struct Timestamp(DateForm Form, short Year, byte First,
             ? new DateTime(year, month, day).AddSeconds(Seconds ?? 0)
             : null;
     }
+
+    /// <summary>The clock's reading at an end that follows this start. One without a date is on the same day, or the next.</summary>
+    public DateTime? EndClock(Timestamp end, DateOrder? order, bool swapBack) => end.HasDate
+        ? end.Clock(order, swapBack)
+        : Clock(order, swapBack)?.Date.AddSeconds(end.Seconds ?? 0).AddDays(end.Seconds < Seconds ? 1 : 0);
 }

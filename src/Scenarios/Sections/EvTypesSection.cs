@@ -9,7 +9,9 @@ internal sealed class EvTypesSection
     private static readonly string[] Keys =
         ["max_kw", "phases", "weight", "energy_kwh", "parking_hours", "desired_kw", "observed", "arrival_profile"];
 
-    private static readonly CsvColumn[] ObservedColumns = [new("energy_kwh"), new("parking_hours")];
+    private static readonly TableForm ObservedColumns = new(
+        new CsvColumn("energy_kwh", "energy") { Units = new(("kWh", 1), ("Wh", 0.001), ("MWh", 1000)) },
+        new CsvColumn("parking_hours", "parking", "stay") { Units = new(("h|hours", 1), ("min|minutes", 1 / 60.0)) });
 
     private readonly OrderedDictionary<string, (EvType Type, DailyProfile? Profile)> _types = new(StringComparer.OrdinalIgnoreCase);
     private readonly Dictionary<ObservedDemand, YamlValue> _observedFiles = [];

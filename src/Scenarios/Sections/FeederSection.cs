@@ -11,7 +11,7 @@ internal static class FeederSection
     public static readonly string[] Keys =
     [
         "source", "base_kv", "root", "root_voltage_pu", "min_voltage_pu", "max_voltage_pu", "load_scale", "pv_scale", "load_profile",
-        "lines", "loads",
+        "lines", "loads", "columns", "base_mva",
     ];
 
     private const double DefaultMinVoltagePu = 0.9;
@@ -30,24 +30,25 @@ internal static class FeederSection
 
         var point = new OperatingPoint(
             section.Optional("load_scale")?.Between(0, HighestScale) ?? 1, section.Optional("root_voltage_pu")?.Between(0.5, 1.5));
-        FeederDraft draft = source is null ? new FeederDraft(section.Place) : FeederSources.Read(source, point, warnings);
+        var tables = new FeederTables(section, warnings);
+        FeederDraft draft = source is null ? new FeederDraft(section.Place) : FeederSources.Read(source, point, tables, warnings);
         if (draft.GivenPhases.Count > 0 && section.Optional("base_kv") is { } given && given.Number() != draft.BaseKv)
         {
             throw given.Error("An OpenDSS file gives its own voltages. Leave 'base_kv' out.");
         }
 
-        FeederTables.AddLines(draft, Tables.Rows(section.Optional("lines"), TableColumns.OfLines, warnings), warnings);
+        tables.AddLines(draft);
         if (draft.Lines.Count == 0)
         {
-            throw draft.Origin.Error("The feeder has no lines.");
+            throw draft.Origin.Error(draft.HasLinesSwitchedOff
+                ? "Every branch is switched off or out of service, so the feeder has no lines."
+                : "The feeder has no lines.");
         }
 
-        FeederTables.MergeBusSpellings(draft, warnings);
-        FeederTables.AddLoads(draft, Tables.Rows(section.Optional("loads"), TableColumns.OfLoads, warnings));
+        tables.AddLoads(draft);
         ChooseRoot(draft, section, warnings);
 
-        double baseKv = BaseKv(section.Optional("base_kv"), warnings) ?? draft.BaseKv ?? throw draft.Origin.Error(
-            "Lines in ohms need the line-to-line voltage: give 'base_kv' in the scenario, or --base-kv with a bare table.");
+        double baseKv = BaseKv(section.Optional("base_kv"), warnings) ?? draft.BaseKv ?? throw draft.Origin.Error(FeederDraft.NeedsBaseKv);
         double min = section.Optional("min_voltage_pu")?.Between(FeederChecks.LowestVoltageLimitPu, 1.5) ?? DefaultMin(draft, warnings);
         double max = section.Optional("max_voltage_pu")?.Between(min, 2) ?? Math.Max(DefaultMaxVoltagePu, min);
         Feeder feeder = draft.Build(baseKv, min, max);

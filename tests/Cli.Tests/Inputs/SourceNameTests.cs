@@ -29,7 +29,7 @@ public sealed class SourceNameTests : IDisposable
         JsonElement json = await CommandRun.JsonAsync("feeder", path);
         string[] csv = (await CommandRun.RunAsync("feeder", path, "--csv")).Succeeded().Output.Split(Environment.NewLine);
 
-        Assert.Contains($"{Limit} carries 30.0 kVA", json.ItemsAt("warnings")[0].GetString());
+        Assert.Contains($"{Limit} carries 30.0 kVA", json.ItemsAt("warnings")[^1].GetString());
         Assert.Equal(("Mill Lane", "cable 7"), (json.ItemsAt("buses")[1].TextAt("name"), json.ItemsAt("lines")[0].TextAt("name")));
         Assert.Equal("id,voltage_pu,margin_pu,path_resistance_ohm,name", csv[0]);
         Assert.EndsWith(",Mill Lane", csv[1]);

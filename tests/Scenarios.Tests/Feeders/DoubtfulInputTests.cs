@@ -19,8 +19,8 @@ public sealed class DoubtfulInputTests : IDisposable
     [InlineData("r_ohm,x_ohm", "0.3,", "lines.csv:2: 'x_ohm' is empty")]
     [InlineData("r_ohm,x_ohm,r0_ohm", ",,1.2", "lines.csv:2: 'r_ohm' is empty")]
     [InlineData("R (ohm/km),X (ohm/km),Length (m)", ",,80", "lines.csv:2: 'r_ohm' is empty")]
-    [InlineData("R,X,r0_ohm", "0.3,0.02,1.2", "lines.csv:1: The column 'r_ohm' is missing")]
-    [InlineData("r_pu,x_pu", "0.3,0.02", "lines.csv:1: The column 'r_ohm' is missing")]
+    [InlineData("R,X,r0_ohm", "0.3,0.02,1.2", "--column 'R=ohm' --column 'X=ohm'")]
+    [InlineData("r_pu,x_pu", "0.3,0.02", "lines.csv:2: Values in per unit need")]
     [InlineData("Impedance", "0.3", "lines.csv:1: The column 'r_ohm' is missing")]
     public void A_limit_in_amps_does_not_excuse_a_cable_from_its_impedance(string header, string cells, string message) =>
         Refusal.Says(() => Table($"from,to,limit_a,{header}\ns,a,100,{cells}\n"), message);

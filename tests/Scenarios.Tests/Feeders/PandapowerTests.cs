@@ -119,7 +119,7 @@ public sealed class PandapowerTests : IDisposable
         _net.Set("line", 0, new { c_nf_per_km = 1000 }).Add("switch", Switch("l", 2, 0, closed: false));
         Scenario scenario = Load(_net.Add("load", new { bus = 2, p_mw = 0.1, q_mvar = 0 }));
         Assert.Equal(["0", "1"], scenario.Network.Feeder.BusIds);
-        Assert.EndsWith("left out: 2.", Assert.Single(scenario.Warnings), StringComparison.Ordinal);
+        Assert.EndsWith("left out: 2. So is their load of 100 kW.", Assert.Single(scenario.Warnings), StringComparison.Ordinal);
         Assert.Equal(-2 * Math.PI * 60 * 1e-7 * 400 * 400 / 1000, Assert.Single(scenario.Network.Feeder.Data.Shunts).ReactiveKvar, 1e-8);
     }
 

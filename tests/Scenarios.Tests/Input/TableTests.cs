@@ -80,7 +80,7 @@ public sealed class TableTests : IDisposable
     [Theory]
     [InlineData("", "vehicles.csv: The file is empty")]
     [InlineData("a,1,7\n", "'id' is missing")]
-    [InlineData("id,bus,max_w\na,1,7\n", ":1: The column 'max_kw' is missing")]
+    [InlineData("id,bus,max_hp\na,1,7\n", ":1: The column 'max_kw' is missing")]
     [InlineData("id,bus,Bus,max_kw\n", "'bus' is repeated")]
     [InlineData("id,bus,max_kw\n\na,1,7\na,2,7\n", ":4: The id 'a' is repeated: line 3")]
     [InlineData("id,bus,max_kw\na,9,7\n", ":2: Unknown bus '9'")]

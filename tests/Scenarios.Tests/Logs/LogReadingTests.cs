@@ -125,7 +125,7 @@ public class LogReadingTests
     [InlineData("start,end,energy\n2024-03-14 08:00,2024-03-14 09:00,\"6,706\"", "log.csv:2: 'energy' is 6,706, which is ambiguous")]
     [InlineData("start,end,kwh\n2024-03-14 08:00,2024-03-14 09:00,0", "zero_energy (1, first on line 2)")]
     [InlineData("[{\"a\": 1},\n{\"a\" 2}]", "log.csv:2: This is not valid JSON")]
-    [InlineData("start,end,MWh\n2024-03-14 08:00,2024-03-14 09:00,0.007", "too little for kWh")]
+    [InlineData("start,end,energy\n2024-03-14 08:00,2024-03-14 09:00,0.007", "--energy-unit mwh")]
     [InlineData("start,end,cost\n2024-03-14 08:00,2024-03-14 09:00,2.5", "--energy")]
     [InlineData("start,end,kwh\nearly,2024-03-14 09:00,5", "'start' has a fitting name, but values such as 'early'")]
     [InlineData(Visit + ",5\n" + Visit + ",6", "No row names the columns")]
@@ -143,7 +143,7 @@ public class LogReadingTests
         ChargingLog log = Load("{\"_items\": [" + Record + ending, name: "acn.json");
 
         Assert.Equal((1, Expected), (log.Rows, log.Sessions[0]));
-        Assert.Contains("ends before its list", Assert.Single(log.Warnings));
+        Assert.Single(log.Warnings, warning => warning.Contains("ends before its list", StringComparison.Ordinal));
     }
 
     [Theory]

@@ -50,8 +50,8 @@ internal sealed class PlanCompareCommand : ICommandDefinition
 
     private static Result Replay(Invocation run, Scenario scenario, LogArguments log, string path)
     {
-        LogFit fit = log.Fit(run.Parse, path);
-        PlacedLog placed = log.Place(run.Parse, fit, scenario.Network);
+        LogFit fit = log.Fit(run.Parse, path, scenario);
+        PlacedLog placed = log.Place(run.Parse, fit, scenario);
         PolicyComparison comparison = run.WithProgress("Comparing", bar => PolicyComparison.Replay(
             scenario.Network,
             placed.Arrivals,

@@ -12,13 +12,14 @@ internal sealed class FeederCommand : ICommandDefinition
         "evagents feeder case33bw.m --report feeder.html",
         "evagents feeder Master.dss --json",
         "evagents feeder lines.csv --base-kv 11 --loads loads.csv",
+        "evagents feeder grid.xlsx --base-kv 0.4 --column R=ohm/km --column X=ohm/km",
     ];
 
     public Command Create()
     {
         var file = new Argument<string>("FILE")
         {
-            Description = "A scenario, an OpenDSS file, a MATPOWER case, a pandapower network, a CSV table of lines, or sce47 or sce56.",
+            Description = "A scenario, an OpenDSS file, a MATPOWER case, a pandapower network, a table of lines, or sce47 or sce56.",
         };
         var command = new Command("feeder", "Check a feeder, and solve it under its base load.") { file };
         var options = new FeederFileOptions(command);

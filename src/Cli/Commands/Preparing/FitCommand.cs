@@ -13,7 +13,7 @@ internal sealed class FitCommand : ICommandDefinition
 {
     private const string DefaultFeeder = "sce47";
 
-    private readonly Argument<string> _log = new("LOG") { Description = "Charging sessions, as CSV or ACN-Data JSON." };
+    private readonly Argument<string> _log = new("LOG") { Description = "Charging sessions, as CSV, a workbook (.xlsx) or JSON." };
 
     private readonly Option<string?> _output = OutputPaths.ScenarioOption("Write a scenario with the log's EV types and arrival rates.");
 
@@ -49,8 +49,8 @@ internal sealed class FitCommand : ICommandDefinition
             throw new InvalidInputException("--place needs a feeder to place the stations on. Add --scenario or --output.");
         }
 
-        LogFit fit = arguments.Fit(parse, path);
-        PlacedLog? placed = scenario is null ? null : arguments.Place(parse, fit, scenario.Network);
+        LogFit fit = arguments.Fit(parse, path, scenario);
+        PlacedLog? placed = scenario is null ? null : arguments.Place(parse, fit, scenario);
         if (output is not null)
         {
             Scenario fitted =

@@ -18,7 +18,8 @@ internal sealed class InitCommand : ICommandDefinition
 
     private readonly Argument<string?> _feeder = new("FEEDER")
     {
-        Description = "sce47, sce56, an OpenDSS file, a MATPOWER case (.m), a pandapower network (.json) or a table of lines (.csv).",
+        Description =
+            "sce47, sce56, an OpenDSS file, a MATPOWER case (.m), a pandapower network (.json) or a table of lines (.csv, .xlsx).",
         Arity = ArgumentArity.ZeroOrOne,
     };
 
@@ -59,7 +60,8 @@ internal sealed class InitCommand : ICommandDefinition
             BlockOfFlats site = _site.Read(parse);
             Scenario written = options == new FeederOptions()
                 ? Write(site.Write(SchemaName), path, schemaPath)
-                : throw new InvalidInputException("--base-kv, --root and --loads are for a FEEDER. Change a building's in its scenario.");
+                : throw new InvalidInputException(
+                    "--base-kv, --root and --loads, and the options for tables, are for a FEEDER. Change a building's in its scenario.");
             SiteOptions.WriteSecrets(site, folder);
             return SiteOptions.Describe(site, written, schemaPath);
         }

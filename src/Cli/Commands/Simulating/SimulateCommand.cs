@@ -96,8 +96,8 @@ internal sealed class SimulateCommand : ICommandDefinition
 
     private Result Replay(Invocation run, Scenario scenario, LogArguments log, string path, Func<Scenario, LinkSettings?> linksOf)
     {
-        LogFit fit = log.Fit(run.Parse, path);
-        PlacedLog placed = log.Place(run.Parse, fit, scenario.Network);
+        LogFit fit = log.Fit(run.Parse, path, scenario);
+        PlacedLog placed = log.Place(run.Parse, fit, scenario);
         DailyProfile? baseLoad = scenario.Traffic.BaseLoadProfile;
         AgentRun agents = Control(
             run,

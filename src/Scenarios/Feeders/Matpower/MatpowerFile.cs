@@ -116,8 +116,13 @@ internal sealed class MatpowerFile
                     ToAdmittance = charging,
                     IsTransformer = row["TAP"] is not (0 or 1) || _buses[from].Row["BASE_KV"] != _buses[to].Row["BASE_KV"],
                     TapRatio = row["TAP"] == 0 ? 1 : row["TAP"],
+                    ShiftDegrees = row["SHIFT"],
                     LimitMva = row.Raw("RATE_A") is 0 or double.PositiveInfinity ? null : row.Required("RATE_A").Positive(),
                 });
+            }
+            else
+            {
+                _grid.NoteSwitchedOff();
             }
         }
     }

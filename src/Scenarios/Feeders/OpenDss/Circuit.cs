@@ -32,6 +32,8 @@ internal sealed class Circuit
     /// <summary>The elements that are enabled and closed.</summary>
     public IEnumerable<Element> InService => _elements.Where(element => element.Enabled && !element.IsOpen);
 
+    public bool HasBranchesSwitchedOff => _elements.Except(InService).Any(element => element is LineSection or Transformer);
+
     public List<Element> OfKind(string kind) => _elements.FindAll(element => element.Kind.Equals(kind, StringComparison.OrdinalIgnoreCase));
 
     /// <summary>The element of a <c>New</c>. One that exists is edited, as in OpenDSS.</summary>

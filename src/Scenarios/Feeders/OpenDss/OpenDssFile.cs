@@ -29,6 +29,7 @@ internal static partial class OpenDssFile
         Circuit circuit = new Interpreter(SettleIfControlled, warnings).Read(path);
         var tree = new CircuitTree(circuit);
         FeederDraft draft = Settle(circuit, tree, point, origin);
+        draft.HasLinesSwitchedOff = circuit.HasBranchesSwitchedOff;
         foreach ((string bus, (double X, double Y) position) in circuit.Coordinates)
         {
             draft.Coordinates[bus] = position;

@@ -66,10 +66,20 @@ internal sealed class Branches(NetworkJson network, BusTable buses, ImportedGrid
             : null;
 
     private IEnumerable<(Element Row, Bus From, Bus To)> InService(string table, string from, string to) =>
-        network.Table(table).Where(row => row.InService).Select(row => (row, buses.At(row, from), buses.At(row, to)));
+        network.Table(table).Where(row => IsOn(row.InService)).Select(row => (row, buses.At(row, from), buses.At(row, to)));
 
     private IEnumerable<(Element Row, Bus From, Bus To)> BetweenLiveBuses(string table, string from, string to) =>
-        InService(table, from, to).Where(branch => branch.From.InService && branch.To.InService);
+        InService(table, from, to).Where(branch => IsOn(branch.From.InService && branch.To.InService));
+
+    private bool IsOn(bool inService)
+    {
+        if (!inService)
+        {
+            grid.NoteSwitchedOff();
+        }
+
+        return inService;
+    }
 
     private bool IsClosed(string kind, Element row, Bus end) => end.InService && !_openEnds.Contains((kind, row.Index, end.Id));
 
@@ -78,7 +88,7 @@ internal sealed class Branches(NetworkJson network, BusTable buses, ImportedGrid
         string kind = row.Required("et").Text();
         bool closed = row.Required("closed").Boolean();
         Bus bus = buses.At(row, "bus");
-        if (!closed)
+        if (!IsOn(closed))
         {
             _openEnds.Add((kind, Element.IdOf(row.Required("element")), bus.Id));
         }

@@ -10,7 +10,7 @@ internal sealed class PandapowerFile
     private static readonly string[] OptionsThatChangeTheModel =
         ["trafo_model", "consider_line_temperature", "voltage_depend_loads", "switch_rx_ratio", "neglect_open_switch_branches", "tdpf"];
 
-    private static readonly string[] BusColumns = ["bus", "from_bus", "to_bus", "hv_bus"];
+    private static readonly string[] BusColumns = ["bus", "from_bus", "to_bus", "hv_bus", "mv_bus", "lv_bus"];
 
     private readonly NetworkJson _network;
     private readonly ImportedGrid _grid;

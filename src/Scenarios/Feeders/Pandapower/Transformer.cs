@@ -7,8 +7,9 @@ internal static class Transformer
 {
     public static Branch ToBranch(Element row, Bus high, Bus low)
     {
-        double highKv = row.Required("vn_hv_kv").Positive() * TapFactor(row, "hv");
-        double lowKv = row.Required("vn_lv_kv").Positive() * TapFactor(row, "lv");
+        (Complex highTap, Complex lowTap) = (Tap(row, "hv"), Tap(row, "lv"));
+        double highKv = row.Required("vn_hv_kv").Positive() * highTap.Magnitude;
+        double lowKv = row.Required("vn_lv_kv").Positive() * lowTap.Magnitude;
         double ratedMva = row.Required("sn_mva").Positive();
         int units = row.Optional("parallel")?.Integer(1) ?? 1;
         double referral = Math.Pow(lowKv / low.NominalKv, 2) / units;
@@ -34,6 +35,7 @@ internal static class Transformer
             FromAdmittance = lowArm * magnetizing / series,
             ToAdmittance = highArm * magnetizing / series,
             TapRatio = highKv / high.NominalKv / (lowKv / low.NominalKv),
+            ShiftDegrees = row.NumberOr("shift_degree", 0) + double.RadiansToDegrees(highTap.Phase - lowTap.Phase),
             LimitMva = ratedMva * units * row.NumberOr("df", 1),
         };
     }
@@ -42,21 +44,25 @@ internal static class Transformer
         row.IsTrue("tap_dependency_table") || row.IsTrue("tap_dependent_impedance")
         || row.Optional("tap_changer_type")?.Text() == "Tabular";
 
-    private static double TapFactor(Element row, string side) => TapFactor(row, side, "tap") * TapFactor(row, side, "tap2");
+    private static Complex Tap(Element row, string side) => Tap(row, side, "tap") * Tap(row, side, "tap2");
 
-    private static double TapFactor(Element row, string side, string changer)
+    /// <summary>The factor on a side's voltage, in size and angle.</summary>
+    private static Complex Tap(Element row, string side, string changer)
     {
         // Version 3 names the kind of changer, and ignores the position if there is none. Version 2 marks only phase shifters.
-        bool changesRatio = row.HasColumn($"{changer}_changer_type")
-            ? row.Optional($"{changer}_changer_type")?.Text() is "Ratio" or "Symmetrical"
-            : !row.IsTrue($"{changer}_phase_shifter");
+        string? kind = row.HasColumn($"{changer}_changer_type") ? row.Optional($"{changer}_changer_type")?.Text()
+            : row.IsTrue($"{changer}_phase_shifter") ? "Ideal"
+            : "Ratio";
         double? steps = row.Optional($"{changer}_pos")?.Number() - row.Optional($"{changer}_neutral")?.Number();
-        if (!changesRatio || steps is null || row.Optional($"{changer}_side")?.Text() != side)
+        if (kind is not ("Ratio" or "Symmetrical" or "Ideal") || steps is null || row.Optional($"{changer}_side")?.Text() != side)
         {
             return 1;
         }
 
         double change = steps.Value * row.NumberOr($"{changer}_step_percent", 0) / 100;
-        return (1 + Complex.FromPolarCoordinates(change, double.DegreesToRadians(row.NumberOr($"{changer}_step_degree", 0)))).Magnitude;
+        double radians = double.DegreesToRadians(row.NumberOr($"{changer}_step_degree", 0));
+        return kind == "Ideal"
+            ? Complex.FromPolarCoordinates(1, radians != 0 ? steps.Value * radians : 2 * Math.Asin(Math.Clamp(change / 2, -1, 1)))
+            : 1 + Complex.FromPolarCoordinates(change, radians);
     }
 }
