@@ -144,7 +144,7 @@ public class GridMeterTests(ITestOutputHelper output)
         Assert.InRange(flats.Amps.Max(), 55, 58.01);
 
         flats.Meter = phases => phases;
-        flats.World.Run(90);
+        Assert.InRange(flats.PeakA(90), 0, AtMostA);
         Assert.Empty(flats.Warnings);
         Assert.InRange(flats.Amps.Max(), 60, AtMostA);
     }

@@ -107,6 +107,12 @@ internal sealed class BaseLoads(Feeder planned, TimeSpan staleAfter)
 
             // A grid meter gets its own time to report after a takeover.
             bool stale = last.AtAndBelow ? meter.CameStale || !isMeterTrusted(last.Bus) : now - last.At >= staleAfter;
+            if (stale && last.AtAndBelow && meter.Active.LevelKw < PlannedKw(last))
+            {
+                // Its last readings may have been wrong already, so they must not come back with the trust.
+                meter.Active.Add(PlannedKw(last), now);
+            }
+
             var inUse = new Measured(last.Subject, meter.Active.LevelKw, meter.Kvar, stale, meter.LeastKw);
             changed |= inUse != meter.InUse;
             changed |= now - last.At >= staleAfter + LoadMeasurement.Memory && _meters.Remove(last.Subject);
