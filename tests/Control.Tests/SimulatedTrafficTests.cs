@@ -32,6 +32,26 @@ public class SimulatedTrafficTests(ITestOutputHelper output)
         Assert.All(stations, station => Assert.Equal(station.PredictedRateKw, station.MeanRateKw, 0.1 * station.PredictedRateKw));
     }
 
+    [Theory]
+    [InlineData(0)]
+    [InlineData(120)]
+    public void Cars_spread_over_the_phases_as_the_spaces_do_from_the_start_and_later(int seconds)
+    {
+        ChargingNetwork network = TwoBusLine.Network(PowerFlowModel.Unbalanced, spaces: 3000);
+        var site = new SimulatedSite(network, new Traffic([new Arrivals("1", Car with { Phases = 1, MaxKw = 7.4 }, 600)]), []);
+        var fleet = new SimulatedFleet(site, [new StationPrediction("1", 600, 1)], speed: 120, new Random(1));
+        for (int second = 0; second <= seconds; second++)
+        {
+            fleet.Advance(DateTimeOffset.UnixEpoch.AddSeconds(second));
+        }
+
+        // A third of 600 cars on each phase, give or take four standard deviations.
+        int[] carsByPhase = [.. fleet.Connectors.Values.Where(connector => !connector.IsFree)
+            .CountBy(connector => connector.LoadAt(default).Phases).Select(phase => phase.Value)];
+        Assert.Equal(3, carsByPhase.Length);
+        Assert.All(carsByPhase, cars => Assert.InRange(cars, 143, 257));
+    }
+
     [Fact]
     public void Listed_chargers_are_used_where_cars_arrive_and_others_are_left_alone()
     {

@@ -18,6 +18,7 @@ internal sealed class SimulatedFleet
     private readonly IReadOnlyList<Arrivals> _arrivals;
     private readonly ILookup<string, SimulatedConnector> _atBus;
     private readonly Random _random;
+    private readonly bool _byPhase;
     private readonly double _firstHour;
     private double _hour;
     private DateTimeOffset? _advancedAt;
@@ -28,6 +29,7 @@ internal sealed class SimulatedFleet
         _arrivals = site.Traffic.Arrivals;
         Speed = speed;
         _random = random;
+        _byPhase = site.ByPhase;
         _atBus = site.Simulated
             .SelectMany(charger => charger.ConnectorIds
                 .Select(id => (charger.Bus, Connector: new SimulatedConnector(id, charger, site.ByPhase))))
@@ -108,11 +110,19 @@ internal sealed class SimulatedFleet
 
     private void Admit(string bus, EvType type, int cars)
     {
-        foreach (SimulatedConnector connector in _atBus[bus].Where(connector => connector.IsFree).Take(cars))
+        foreach (SimulatedConnector connector in cars == 0 ? [] : InOrderOfChoice(_atBus[bus].Where(one => one.IsFree)).Take(cars))
         {
             Visit visit = type.Sample(_random);
             connector.Plug(type, visit.EnergyKwh, _hour + visit.ParkingHours);
         }
+    }
+
+    // Spaces are on different phases, and a car takes any free one with the same chance.
+    private SimulatedConnector[] InOrderOfChoice(IEnumerable<SimulatedConnector> free)
+    {
+        SimulatedConnector[] connectors = [.. free];
+        _random.Shuffle(_byPhase ? connectors : []);
+        return connectors;
     }
 
     // Plays a station's recent past with every car charging at the predicted rate.
@@ -127,7 +137,7 @@ internal sealed class SimulatedFleet
         double Stay(EvType type, Visit visit) =>
             type.Demand.StaysUntilCharged ? visit.EnergyKwh / Math.Min(rateKw, type.MaxKw) : visit.ParkingHours;
         double longestStay = streams.Max(one => Stay(one.Type, new Visit(one.Type.Demand.MeanEnergyKwh, one.Type.Demand.MeanParkingHours)));
-        SimulatedConnector[] connectors = [.. _atBus[streams[0].Bus]];
+        SimulatedConnector[] connectors = InOrderOfChoice(_atBus[streams[0].Bus]);
         var free = new PriorityQueue<SimulatedConnector, double>(connectors.Select(connector => (connector, double.NegativeInfinity)));
         for (double hour = -Math.Min(StaysOfWarmUp * longestStay, MostWarmUpArrivals / perHour); hour < 0; hour += Gap(perHour))
         {

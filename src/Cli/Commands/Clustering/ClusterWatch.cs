@@ -53,7 +53,12 @@ internal sealed class ClusterWatch(IReadOnlyList<Uri> urls, HttpClient http, Tex
         string solve = state.TryGetProperty("last_solve", out JsonElement last) && last.ValueKind == JsonValueKind.Object
             ? $"{(Is(last, "converged") ? "converged" : "stopped")}, {Number(last, "rounds")} rounds, {1000 * Number(last, "seconds"):0} ms"
             : "none yet";
-        string gap = Words.Percent(Number(state, "prediction_gap"));
+
+        // Over a few hours, the gap is mostly chance.
+        double? hours = state.TryGetProperty("traffic", out JsonElement traffic) && traffic.ValueKind == JsonValueKind.Object
+            ? Number(traffic, "simulated_hours")
+            : null;
+        string gap = Words.Percent(Number(state, "prediction_gap")) + (hours is null ? "" : $" in {hours:0.0} h");
         return $"{$"{up} of {urls.Count}",7}  {cars,4}  {evKw,8:0.0}  {lowestPu,9:0.0000}  {solve,-29}  {gap,17}";
     }
 
