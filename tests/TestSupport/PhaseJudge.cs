@@ -6,7 +6,8 @@ namespace EvAgents.TestSupport;
 
 /// <summary>
 /// Looks for the subset of cars that is worst for each limit, by a <see cref="NodalFlow"/>. With few cars it tries every subset. With more
-/// it tries each limit's sign corner, and improves those of the fullest limits one car at a time.
+/// it tries each limit's sign corner, and improves those of the fullest limits one car at a time. Beside generation, an unbalance is worst
+/// where cars just cancel an export, so with few cars it then tries parts of their rates too.
 /// </summary>
 public sealed class PhaseJudge
 {
@@ -36,8 +37,7 @@ public sealed class PhaseJudge
     }
 
     /// <summary>The limit that the cars overstep most or come closest to, with its excess as a share of its size.</summary>
-    public (string Limit, double Excess) Worst =>
-        Open.Select(limit => (_names[limit], Excess(WorstSubset(limit))[limit])).MaxBy(each => each.Item2);
+    public (string Limit, double Excess) Worst => (_names[Fullest[0].Limit], Fullest[0].Excess);
 
     /// <summary>
     /// For the slowed car that has least excuse: the unused share of the fullest limit that it presses on. A voltage's size is its allowed
@@ -47,10 +47,8 @@ public sealed class PhaseJudge
     {
         get
         {
-            (int Limit, ulong Subset, double Unused)[] fullest =
-                [.. Open.Select(limit => (limit, WorstSubset(limit), -Excess(WorstSubset(limit))[limit])).OrderBy(each => each.Item3)];
             double Unused(int car) =>
-                fullest.FirstOrDefault(each => Effect(each.Subset, car, each.Limit) > 1e-6, (Limit: 0, Subset: 0UL, Unused: 1.0)).Unused;
+                Fullest.Where(each => Presses(car, each.Limit, each.Shares)).Select(each => -each.Excess).FirstOrDefault(1);
             return Enumerable.Range(0, _cars.Length).Where(car => _cars[car].Kw > 0 && _cars[car].Kw < _cars[car].Car.MaxKw * (1 - 1e-3))
                 .Select(car => (_cars[car].Car.Id, Unused(car))).DefaultIfEmpty(("", 0)).MaxBy(each => each.Item2);
         }
@@ -58,6 +56,38 @@ public sealed class PhaseJudge
 
     /// <summary>The limits that base load alone keeps.</summary>
     private IEnumerable<int> Open => Enumerable.Range(0, _base.Length).Where(limit => _base[limit] < 0);
+
+    /// <summary>Each of those limits at its worst, with the share of its rate that each car then draws.</summary>
+    private (int Limit, double[] Shares, double Excess)[] Fullest =>
+        field ??= [.. Open.Select(AtWorst).OrderByDescending(each => each.Excess)];
+
+    private static double[] With(double[] shares, int car, double share) => [.. shares[..car], share, .. shares[(car + 1)..]];
+
+    private (int Limit, double[] Shares, double Excess) AtWorst(int limit)
+    {
+        ulong subset = WorstSubset(limit);
+        (double[] shares, double excess) = (SharesIn(subset), Excess(subset)[limit]);
+        bool mayLieBetween = _cars.Length <= MostCarsForAllSubsets && _names[limit].StartsWith("unbalance", StringComparison.Ordinal)
+            && excess > -0.7 && _network.Feeder.Data.Loads.Any(load => load.ActiveKw < 0);
+        for (double step = 0.5; mayLieBetween && step > 0.005; step *= 0.7)
+        {
+            for (int move = 0; move < 2 * _cars.Length; move++)
+            {
+                double[] tried = With(shares, move / 2, Math.Clamp(shares[move / 2] + (move % 2 == 0 ? step : -step), 0, 1));
+                (shares, excess) = !tried.SequenceEqual(shares) && Excess(tried)[limit] is var more && more > excess
+                    ? (tried, more)
+                    : (shares, excess);
+            }
+        }
+
+        return (limit, shares, excess);
+    }
+
+    private bool Presses(int car, int limit, double[] shares) => 1e-6 < (shares.All(double.IsInteger)
+        ? Effect(WorstSubset(limit), car, limit)
+        : Excess(With(shares, car, shares[car] > 0 ? shares[car] : 1))[limit] - Excess(With(shares, car, 0))[limit]);
+
+    private double[] SharesIn(ulong subset) => [.. _cars.Select((_, car) => (double)(subset >> car & 1))];
 
     private ulong WorstSubset(int limit) => _tried.MaxBy(tried => tried.Value[limit]).Key;
 
@@ -79,19 +109,17 @@ public sealed class PhaseJudge
         }
     }
 
-    private double[] Excess(ulong subset)
-    {
-        if (!_tried.TryGetValue(subset, out double[]? excess))
-        {
-            (Vehicle Car, double Kw)[] charging = [.. _cars.Where((_, car) => (subset >> car & 1) != 0)];
-            Complex[] volts = _flow.Volts(charging);
-            (int Bus, string Kind, double Excess)[] limits =
-                [.. Enumerable.Range(1, _network.Feeder.BusCount - 1).SelectMany(bus => Limits(bus, volts, charging))];
-            _names = _names.Length > 0 ? _names : [.. limits.Select(limit => $"{limit.Kind} at {_network.Feeder.BusIds[limit.Bus]}")];
-            _tried[subset] = excess = [.. limits.Select(limit => limit.Excess)];
-        }
+    private double[] Excess(ulong subset) =>
+        _tried.TryGetValue(subset, out double[]? excess) ? excess : _tried[subset] = Excess(SharesIn(subset));
 
-        return excess;
+    private double[] Excess(double[] shares)
+    {
+        (Vehicle Car, double Kw)[] charging = [.. _cars.Zip(shares, (each, share) => each with { Kw = share * each.Kw })];
+        Complex[] volts = _flow.Volts(charging.Where(each => each.Kw > 0));
+        (int Bus, string Kind, double Excess)[] limits =
+            [.. Enumerable.Range(1, _network.Feeder.BusCount - 1).SelectMany(bus => Limits(bus, volts, charging))];
+        _names = _names.Length > 0 ? _names : [.. limits.Select(limit => $"{limit.Kind} at {_network.Feeder.BusIds[limit.Bus]}")];
+        return [.. limits.Select(limit => limit.Excess)];
     }
 
     private IEnumerable<(int Bus, string Kind, double Excess)> Limits(int bus, Complex[] volts, (Vehicle Car, double Kw)[] charging)

@@ -79,6 +79,21 @@ public sealed class RandomStreetTests
     }
 
     [Theory]
+    [InlineData(35, Conductors.Mixed)] // Cars that lift the emptier phase's voltage widen an unbalance that base load nearly uses up.
+    [InlineData(469, Conductors.OverheadLines)] // A worst case hardly falls with its budget.
+    [InlineData(884, Conductors.Mixed)]
+    [InlineData(1971, Conductors.Cables)] // Base load leaves 0.0001 pu, which a rough power flow must resolve.
+    public void Limits_that_are_hard_to_correct_settle_within_45_rounds(int seed, Conductors conductors)
+    {
+        (ChargingNetwork network, Vehicle[] vehicles) =
+            new RandomStreet(seed, 7, 7) { Conductors = conductors, Ratings = true, Oddities = true }.Build();
+        using DirectAllocator allocator = new DirectAllocator(network).With(vehicles);
+
+        Assert.True(allocator.Solve() is { Converged: true, Rounds: <= 45, TotalKw: > 1 });
+        Assert.InRange(new PhaseJudge(network, vehicles, allocator.RatesKw(vehicles)).Worst.Excess, -MostUnused(conductors, true), Rounding);
+    }
+
+    [Theory]
     [MemberData(nameof(AllConductors))]
     public void No_sign_corner_of_a_larger_feeder_breaks_a_limit(Conductors conductors)
     {
@@ -194,7 +209,7 @@ public sealed class RandomStreetTests
 
     // Where a car may either help or harm, the allocation keeps a margin for the doubt.
     private static double MostUnused(Conductors conductors, bool oddities) =>
-        oddities ? 0.1 : conductors == Conductors.Mixed ? 0.05 : 0.01;
+        oddities ? 0.08 : conductors == Conductors.Mixed ? 0.05 : 0.01;
 
     private static PhaseJudge Judge(RandomStreet street)
     {

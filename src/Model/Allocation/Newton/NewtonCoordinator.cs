@@ -15,9 +15,12 @@ internal sealed class NewtonCoordinator : ICoordinatorMethod
     private const int MostWarmRounds = 20;
 
     // After a correction, the barrier starts in proportion to how far the budgets moved. While they are rough, a gap in proportion will do.
-    private const double BarrierPerMismatch = 0.3;
+    private const double BarrierPerMismatch = 0.03;
     private const double RoughGapPerMismatch = 0.03;
     private const double LeastCorrectedBarrier = 1e-5;
+
+    // With a limit on each phase, a barrier that falls faster than this after a short step makes the next one shorter still.
+    private const double RoughReduction = 0.35;
 
     private const double StalledStep = 1e-6;
     private const int MostStalledRounds = 5;
@@ -73,7 +76,8 @@ internal sealed class NewtonCoordinator : ICoordinatorMethod
                 continue;
             }
 
-            barrier = Math.Min(ColdBarrier, gap * Math.Max(boldest, Reduction(step, totals.Change, gap)));
+            double least = coordinator.IsRough && step < 1 - StepShortfallTolerance ? RoughReduction : boldest;
+            barrier = Math.Min(ColdBarrier, gap * Math.Max(least, Reduction(step, totals.Change, gap)));
             yield return Finish(coordinator.Order(Pass.NewtonLinearize)) with { Barrier = barrier };
         }
     }

@@ -73,7 +73,10 @@ internal readonly record struct Command(Pass Pass)
     /// <summary>The EVs' spending per voltage or line limit: the scale of those limits' multipliers.</summary>
     public double LimitWeight { get; init; }
 
-    /// <summary>Newton: the target for slack times multiplier, relative to each limit's weight.</summary>
+    /// <summary>
+    /// Newton: the target for slack times multiplier, relative to each limit's weight.
+    /// Measurement: the largest share of its headroom by which a limit that is hard to correct may aim short.
+    /// </summary>
     public double Barrier { get; init; }
 
     /// <summary>The share of their step that rates, flows and slacks take. Scale-back: a factor on the rates at fault.</summary>
@@ -83,7 +86,7 @@ internal readonly record struct Command(Pass Pass)
     public double DualStep { get; init; }
 
     /// <summary>
-    /// ADMM: the factor by which penalties change. Dual: the momentum. Scale-back: a factor on every rate.
+    /// ADMM: the factor by which penalties change. Dual and unbalanced power flows: the momentum. Scale-back: a factor on every rate.
     /// Appraisal and measurement: how far any voltage is from that at no load.
     /// </summary>
     public double Factor { get; init; }

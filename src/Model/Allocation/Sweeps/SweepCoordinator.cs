@@ -22,11 +22,26 @@ internal sealed class SweepCoordinator(AllocationSettings settings)
     private const double RoughMismatch = 0.01;
     private const double ColdMismatch = 1;
 
+    // The power flows after such a solve stop once no voltage moves by more than this share of its headroom, for each unit of mismatch.
+    private const double RoughFlowPerMismatch = 0.05;
+
+    // Of thousands of limits few bind, and a correction moves large multipliers between neighbours. With only an even share of the
+    // weight, a limit that has to take one over would hold up every step.
+    private const double MostBindingLimits = 300;
+    private const double MostWeightFactor = 10;
+
+    // The more limits there are, the more they push each other, and the longer it takes to fill each exactly.
+    private const double ShortfallPerLimit = 1e-3;
+    private const double WidestShortfall = 8e-3;
+    private const int LimitsOfOneBus = 3;
+
     // A power flow that is slow to settle may stop this far short of its tolerance. The measurement allows for what is left.
     private const int QuickSweeps = 10;
     private const double SlowTolerancePu = 2e-7;
 
     private readonly List<double> _residuals = [];
+    private FlowMomentum _momentum;
+    private double _weightFactor = 1;
     private int _sweeps;
     private bool _settled;
 
@@ -42,7 +57,7 @@ internal sealed class SweepCoordinator(AllocationSettings settings)
     public SolveReport? Report { get; private set; }
 
     /// <summary>See <see cref="Command.LimitWeight"/>.</summary>
-    public double LimitWeight => Spending / Math.Max(Limits, 1);
+    public double LimitWeight => Spending / Math.Max(Limits, 1) * _weightFactor;
 
     public double Spending { get; set; }
 
@@ -59,6 +74,8 @@ internal sealed class SweepCoordinator(AllocationSettings settings)
 
     /// <summary>Whether another correction is sure to follow, so that a method may stop early.</summary>
     public bool IsRough => Mismatch > RoughMismatch;
+
+    private bool WillCorrect => IsRough && Status == SolveStatus.Converged && HasRoundsLeft;
 
     private ICoordinatorMethod Method { get; } = settings.Method switch
     {
@@ -105,6 +122,7 @@ internal sealed class SweepCoordinator(AllocationSettings settings)
 
             // The last passes are exact whatever the mismatch, so that the rates never rest on a rough power flow.
             Mismatch = Math.Clamp(Totals.Change, double.Epsilon, corrections < MostCorrections / 2 ? ColdMismatch : RoughMismatch);
+            _weightFactor = Math.Clamp(Limits / MostBindingLimits, 1, MostWeightFactor);
             yield return Order(Pass.Census) with { Correcting = true };
         }
 
@@ -143,17 +161,19 @@ internal sealed class SweepCoordinator(AllocationSettings settings)
         return Status != SolveStatus.OutOfRounds;
     }
 
-    private bool HasSettled(int sweeps) => !(Totals.Change > (!IsUnbalanced ? BusFlow.Tolerance
-        : IsRough && Status == SolveStatus.Converged && HasRoundsLeft ? Math.Min(Mismatch, 0.2) * 1e-3
-        : sweeps < QuickSweeps ? CornerFlow.TolerancePu
-        : SlowTolerancePu));
+    private bool HasSettled(int sweeps) =>
+        !(Totals.Change > (!IsUnbalanced ? BusFlow.Tolerance : sweeps < QuickSweeps ? CornerFlow.TolerancePu : SlowTolerancePu))
+        || (WillCorrect && Totals.PrimalShrink <= RoughFlowPerMismatch * Math.Min(Mismatch, 0.2));
+
+    private Command OrderFlow(Pass pass, int sweepsDone) =>
+        Order(pass) with { Factor = IsUnbalanced ? _momentum.After(sweepsDone, Totals.Change) : 0 };
 
     private IEnumerable<Command> Survey(bool cold)
     {
         yield return Order(Pass.BeginSurvey);
         for (int sweep = 0; sweep < BusFlow.MostSweeps && !HasSettled(sweep); sweep++)
         {
-            yield return Order(Pass.Survey);
+            yield return OrderFlow(Pass.Survey, sweep + 1);
         }
 
         if (IsUnbalanced)
@@ -202,7 +222,7 @@ internal sealed class SweepCoordinator(AllocationSettings settings)
         int sweep = 0;
         do
         {
-            yield return Order(Pass.Check);
+            yield return OrderFlow(Pass.Check, sweep);
         }
         while (!HasSettled(sweep) && ++sweep < BusFlow.MostSweeps);
 
@@ -212,7 +232,8 @@ internal sealed class SweepCoordinator(AllocationSettings settings)
             yield return Order(Pass.Measure) with
             {
                 Factor = Totals.Overuse,
-                DualStep = Totals.Change,
+                DualStep = WillCorrect ? 0 : Totals.Change,
+                Barrier = Math.Clamp(ShortfallPerLimit * (Limits - LimitsOfOneBus), 0, WidestShortfall),
                 Cold = !_settled,
                 Correcting = IsRough,
             };

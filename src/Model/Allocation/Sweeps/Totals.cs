@@ -47,7 +47,10 @@ internal struct Totals
 
     public double GapByBoth;
 
-    /// <summary>The largest share of a rate or slack that a full step would take away, or that the check did.</summary>
+    /// <summary>
+    /// The largest share of a rate or slack that a full step would take away, or that the check did.
+    /// Unbalanced power flow: the largest share of its headroom by which a voltage moved.
+    /// </summary>
     public double PrimalShrink;
 
     /// <summary>The largest share of a multiplier that a full step would take away.</summary>

@@ -19,7 +19,8 @@ internal sealed class CornerFlow
 
     private PhaseBus _grid = null!;
     private PhaseMatrix _a, _b;
-    private bool _transforms, _hasShunt;
+    private bool _transforms, _hasShunt, _hasMomentum;
+    private CornerPhasors _voltsBefore;
 
     // From each phase to the neutral, and then from each to the next; null without EVs.
     private Vector512<double>[]? _evAmps;
@@ -37,12 +38,12 @@ internal sealed class CornerFlow
 
     /// <summary>Starts every corner from one state.</summary>
     public void Reset(in Phasors volts, in Phasors amps) =>
-        (Volts, Amps) = (CornerPhasors.Everywhere(volts), CornerPhasors.Everywhere(amps));
+        (Volts, Amps, _voltsBefore, _hasMomentum) = (CornerPhasors.Everywhere(volts), CornerPhasors.Everywhere(amps), default, false);
 
     public void ClearEvs()
     {
         _evAmps.AsSpan().Clear();
-        _evLegs = 0;
+        (_evLegs, _hasMomentum) = (0, false);
     }
 
     /// <summary>Adds cars to the corners in which their groups charge.</summary>
@@ -57,13 +58,31 @@ internal sealed class CornerFlow
         }
     }
 
-    /// <summary>The forward step. Returns by how much the voltages moved, in per unit.</summary>
+    /// <summary>
+    /// The forward step. It gives the children's voltages without <see cref="FlowMomentum"/>, since they add their own.
+    /// Returns by how much the voltages moved, in per unit.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double FollowParent(in CornerPhasors parent)
+    public double FollowParent(in CornerPhasors parent, double momentum, ref CornerPhasors sent)
     {
-        Vector512<double> moved = Follow(0, _transforms ? parent.Dot(_a.Row1) : parent[0], _b.Row1)
-            + Follow(1, _transforms ? parent.Dot(_a.Row2) : parent[1], _b.Row2)
-            + Follow(2, _transforms ? parent.Dot(_a.Row3) : parent[2], _b.Row3);
+        sent[0] = (_transforms ? parent.Dot(_a.Row1) : parent[0]) - Amps.Dot(_b.Row1);
+        sent[1] = (_transforms ? parent.Dot(_a.Row2) : parent[1]) - Amps.Dot(_b.Row2);
+        sent[2] = (_transforms ? parent.Dot(_a.Row3) : parent[2]) - Amps.Dot(_b.Row3);
+        Vector512<double> moved = default, push = Vector512.Create(_hasMomentum ? momentum : 0);
+        _hasMomentum = momentum > 0;
+        for (int phase = 0; phase < 3; phase++)
+        {
+            CornerPhasor volts = sent[phase];
+            moved += (volts - Volts[phase]).Squared();
+            if (_hasMomentum)
+            {
+                volts += push * (volts - _voltsBefore[phase]);
+                _voltsBefore[phase] = Volts[phase];
+            }
+
+            Volts[phase] = volts;
+        }
+
         double movement = Math.Sqrt(Vector512.Sum(moved)) / _grid.NominalV;
         return double.IsNaN(movement) ? 1 : movement;
     }
@@ -138,15 +157,6 @@ internal sealed class CornerFlow
         }
 
         return MemoryMarshal.Cast<double, CornerPhasor>(parts)[0];
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Vector512<double> Follow(int phase, in CornerPhasor sent, in Phasors impedances)
-    {
-        CornerPhasor volts = sent - Amps.Dot(impedances);
-        Vector512<double> moved = (volts - Volts[phase]).Squared();
-        Volts[phase] = volts;
-        return moved;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

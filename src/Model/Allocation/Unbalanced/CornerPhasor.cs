@@ -38,6 +38,11 @@ internal readonly record struct CornerPhasor(Vector512<double> Re, Vector512<dou
     public static Vector512<double> Charging(int groups) =>
         Vector512.GreaterThan(Vector512<long>.Indices & Vector512.Create((long)groups), Vector512<long>.Zero).AsDouble();
 
+    /// <summary>The mean of each corner's value and that of the corner in which one group does otherwise.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static Vector512<double> Midway(int group, Vector512<double> values) =>
+        0.5 * (values + Vector512.Shuffle(values, Vector512<long>.Indices ^ Vector512.Create(1L << group)));
+
     [MethodImpl(AggressiveInlining)]
     public static double Most(Vector512<double> values)
     {

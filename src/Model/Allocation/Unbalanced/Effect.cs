@@ -25,7 +25,10 @@ internal readonly record struct Effect(double Drop, Complex Change, double Size,
     private const double IndirectDoubt = 0.29;
 
     // A car between two other phases leaves a voltage alone at first. But it turns the loads on both, and their effects do not cancel.
-    private const double CancelledDoubt = 0.2;
+    private const double CancelledDoubt = 0.12;
+
+    // The worst case counts all of the doubt. The methods charge for less, so that a car that probably helps is slowed last.
+    private const double DoubtPerCost = 4;
 
     private const double NegligibleShare = 1e-3;
 
@@ -85,7 +88,7 @@ internal readonly record struct Effect(double Drop, Complex Change, double Size,
     public double LeastDrop(double strayPu) => Drop - Doubt(strayPu);
 
     /// <summary>(U2) The drop that the methods reckon with, which is never below 0.</summary>
-    public double Cost(double strayPu) => Fast.Max(Drop, Fast.Max(0, Doubt(strayPu) + Drop) / 2);
+    public double Cost(double strayPu) => Fast.Max(Drop, Fast.Max(0, Doubt(strayPu) + Drop) / DoubtPerCost);
 
     /// <summary>Whether it may lower the voltage by itself, and not only by way of other loads.</summary>
     public bool Worsens(double strayPu) => Drop + strayPu * Size > NegligibleShare * PathSize;

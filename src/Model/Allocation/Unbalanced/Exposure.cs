@@ -16,7 +16,13 @@ internal sealed class Exposure(PhaseSite site, Func<PhaseLimit, bool> counts, bo
     {
         foreach (PhaseLimit limit in site.Limits)
         {
-            children[limit.Probe] += (strict ? limit.Kind == PhaseLimitKind.Voltage : limit.ByDrop > 0) && counts(limit) ? 1 : 0;
+            if ((!strict || limit.Kind == PhaseLimitKind.Voltage) && counts(limit))
+            {
+                for (int probe = 0; probe < site.Conductors; probe++)
+                {
+                    children[probe] += limit.ByAnyDrop > 0 || (probe == limit.Probe && limit.ByDrop > 0) ? 1 : 0;
+                }
+            }
         }
 
         Array.Resize(ref _limitsAt, site.Setup.Probes);

@@ -66,7 +66,7 @@ internal sealed class PhaseAgent
         }
         else if (command.Pass is Pass.BeginSurvey or Pass.Survey or Pass.Check)
         {
-            FollowVoltages(command.Pass, parent, ref totals);
+            FollowVoltages(command.Pass, command.Factor, parent, ref totals);
         }
         else
         {
@@ -161,7 +161,7 @@ internal sealed class PhaseAgent
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void FollowVoltages(Pass pass, ReadOnlySpan<double> parent, ref Totals totals)
+    private void FollowVoltages(Pass pass, double momentum, ReadOnlySpan<double> parent, ref Totals totals)
     {
         CornerFlow flow = _site.Flow;
         if (pass == Pass.BeginSurvey)
@@ -170,10 +170,10 @@ internal sealed class PhaseAgent
             flow.ClearEvs();
         }
 
-        double movement =
-            parent.IsEmpty ? flow.FollowParent(PhaseSite.Source(pass != Pass.Check)) : flow.FollowParent(CornerFlow.In(parent));
+        double movement = flow.FollowParent(
+            parent.IsEmpty ? PhaseSite.Source(pass != Pass.Check) : CornerFlow.In(parent), momentum, ref CornerFlow.In(_signal.AsSpan()));
         totals.Change = Fast.Max(totals.Change, pass == Pass.Check && _site.IsCollapsed ? 0 : movement);
-        CornerFlow.In(_signal.AsSpan()) = flow.Volts;
+        totals.PrimalShrink = Fast.Max(totals.PrimalShrink, movement * _site.PerLeastHeadroom);
         _signalLength = CornerPhasors.Length;
     }
 

@@ -94,7 +94,7 @@ internal sealed class PhaseCheck(PhaseSite site)
         {
             double linear = limit.Kind == PhaseLimitKind.Station ? EvLoad : _worst.LinearUsage(limit);
             double exact = limit.Kind == PhaseLimitKind.Station ? EvLoad
-                : !command.Cold ? limit.Headroom + _worst.Excess(limit) + limit.ByDrop * command.DualStep
+                : !command.Cold ? limit.Headroom + _worst.Excess(limit) + PerPu(limit) * command.DualStep
                 : limit.Kind == PhaseLimitKind.Voltage ? (1 + BlindOveruse) * limit.Headroom
                 : linear;
             if (limit.IsOnLine && limit.IsOpen && !command.Cold)
@@ -107,7 +107,7 @@ internal sealed class PhaseCheck(PhaseSite site)
                 }
             }
 
-            bool correct = limit.Measure(linear, exact, rough: command.Correcting);
+            bool correct = limit.Measure(linear, exact, command);
 
             // A voltage limit that is broken further down speaks for this one.
             if (correct && (limit.Budget > 0 || limit.Kind != PhaseLimitKind.Voltage || children[limit.Probe] == 0))
@@ -173,6 +173,14 @@ internal sealed class PhaseCheck(PhaseSite site)
         // Base load alone may be more than the feeder can carry at any voltage.
         double Known(double value) => site.IsCollapsed || !double.IsFinite(value) ? 0 : value;
     }
+
+    // What a limit's usage moves with the voltages, while the power flows settle.
+    private double PerPu(PhaseLimit limit) => limit.Kind switch
+    {
+        PhaseLimitKind.Voltage => 1,
+        PhaseLimitKind.Current => Math.Max(0, site.AmpsByDrop[limit.Phase].Real),
+        _ => 0,
+    };
 
     private void DrawEvs()
     {

@@ -18,7 +18,7 @@ internal sealed class PhaseEquations(PhaseSite site)
 {
     private Channel[] _channels = [];
     private SocketPart[] _parts = [];
-    private int _probes, _stride, _parentStride;
+    private int _conductors, _probes, _stride, _parentStride;
 
     // The branch's drop at each probe by each pattern's load, in rows as wide as the channels, and the probes for which any is not 0.
     private double[] _drops = [];
@@ -47,7 +47,7 @@ internal sealed class PhaseEquations(PhaseSite site)
     public void Configure()
     {
         PhaseSetup setup = site.Setup;
-        (_channels, _parts, _probes) = (setup.Channels, setup.Parts, setup.Probes);
+        (_channels, _parts, _conductors, _probes) = (setup.Channels, setup.Parts, site.Conductors, setup.Probes);
         (_stride, _parentStride) = (Stride(setup.Width), Stride(setup.ParentWidth));
         (Down, DownStep, UpStep) = (new double[_stride], new double[_stride], new double[_stride]);
         Up = [.. Up.Take(setup.Width), .. new double[_stride - Math.Min(Up.Length, setup.Width)]];
@@ -85,7 +85,7 @@ internal sealed class PhaseEquations(PhaseSite site)
 
     /// <summary>(U3) A limit's usage at these drops and loads. The station's is its EVs' load, which is not among them.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double Usage(PhaseLimit limit) => limit.ByDrop * Down[limit.Probe] + LoadUsage(limit, Up);
+    public double Usage(PhaseLimit limit) => limit.DropUsage(Down.AsSpan(0, _conductors)) + LoadUsage(limit, Up);
 
     /// <summary>Adds the EVs' loads to the children's.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -240,8 +240,8 @@ internal sealed class PhaseEquations(PhaseSite site)
             }
 
             (free, n) = (LoadUsage(limit, answer) - LoadUsage(limit, Up), Fast.Max(0, -LoadUsage(limit, h)));
-            h[limit.Probe] += limit.ByDrop;
-            answer[limit.Probe] += limit.ByDrop * limit.Multiplier;
+            limit.AddByDrop(1, h[.._conductors]);
+            limit.AddByDrop(limit.Multiplier, answer[.._conductors]);
         }
 
         (double shift, double stiffness) = limit.Spring;

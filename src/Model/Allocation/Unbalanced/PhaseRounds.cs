@@ -32,7 +32,7 @@ internal sealed class PhaseRounds(PhaseSite site, AllocationMethod method)
             {
                 changed |= inForce == Equations.InForce.Length || Equations.InForce[inForce] != limit;
                 inForce = Math.Min(inForce + 1, Equations.InForce.Length);
-                children[limit.Probe] += limit.ByDrop / limit.Budget;
+                limit.AddByDrop(1 / limit.Budget, children[..site.Conductors]);
                 totals.Limits += limit.Kind == PhaseLimitKind.Station ? 0 : 1;
             }
             else
@@ -224,7 +224,7 @@ internal sealed class PhaseRounds(PhaseSite site, AllocationMethod method)
         foreach (PhaseLimit limit in Equations.InForce)
         {
             limit.Price.Update(ref limit.Multiplier, Usage(limit), limit.Budget, Weight(limit, command), command, ref totals);
-            children[limit.Probe] += limit.ByDrop * limit.Multiplier;
+            limit.AddByDrop(limit.Multiplier, children[..site.Conductors]);
         }
 
         children[..probes].CopyTo(Equations.Up);

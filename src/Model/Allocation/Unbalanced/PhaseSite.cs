@@ -16,6 +16,7 @@ internal sealed class PhaseSite
     private const int LoweredCorner = 1;
     private const double LoweredSource = 0.99;
     private const double MostExpectedDropPu = 0.2;
+    private const double UsualHeadroomPu = 0.1;
 
     /// <summary>For each phase: its active and reactive amps under base load, and how they grow as its voltage drops.</summary>
     public Phasors BaseAlongVoltage, AmpsByDrop;
@@ -40,6 +41,9 @@ internal sealed class PhaseSite
 
     /// <summary>How far any voltage is expected to stray from that at no load, when the EVs use up the limits.</summary>
     public double ExpectedStrayPu { get; private set; }
+
+    /// <summary>The reciprocal of the least headroom that base load leaves of any voltage here.</summary>
+    public double PerLeastHeadroom { get; private set; }
 
     /// <summary>False until a survey has run with the present setup.</summary>
     public bool Surveyed { get; private set; }
@@ -120,7 +124,13 @@ internal sealed class PhaseSite
         BaseAlongVoltage = Phasors.From(phase => Setup.Grid.Has(phase) ? Flow.AlongVoltage(phase)[CornerPhasor.NoCar] : 0);
         AmpsByDrop = Phasors.From(phase => Setup.Grid.Has(phase) ? ByDrop(Flow.AlongVoltage(phase), ProbeOf(phase)) : 0);
         (BasePower, PowerByDrop) = (Flow.Power()[CornerPhasor.NoCar], ByDrop(Flow.Power(), probe: 0));
-        Array.ForEach(Limits, Appraise);
+        PerLeastHeadroom = 1 / UsualHeadroomPu;
+        foreach (PhaseLimit limit in Limits)
+        {
+            Appraise(limit);
+            PerLeastHeadroom = Math.Max(PerLeastHeadroom, limit is { Kind: PhaseLimitKind.Voltage, IsOpen: true } ? 1 / limit.Headroom : 0);
+        }
+
         Flow.Reset(BaseVolts, BaseAmps);
         Surveyed = true;
     }
@@ -150,7 +160,7 @@ internal sealed class PhaseSite
     public void Appraise(PhaseLimit limit)
     {
         (PhaseBus grid, int phase) = (Setup.Grid, limit.Phase);
-        (limit.Probe, limit.ByDrop) = (ProbeOf(phase), 0);
+        (limit.Probe, limit.ByDrop, limit.ByAnyDrop) = (ProbeOf(phase), 0, 0);
         switch (limit.Kind)
         {
             case PhaseLimitKind.Voltage:

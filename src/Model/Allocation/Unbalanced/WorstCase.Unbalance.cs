@@ -39,9 +39,9 @@ internal sealed partial class WorstCase
             + Math.Min(Grown(alone) + Shrunk(alone), Grown(withThird) + Shrunk(withThird))
             + Math.Max(0, -lessByDrop) * less.DropFromOutside;
 
-        // An export counts as negative there, yet no current is smaller than 0.
+        // An export counts as negative there, yet it is at least what the cars cannot cancel.
         double fuller = starts.Max(corner => Fullest(limit, corner)) + Math.Min(Grown(alone), Grown(withThird));
-        return byFuller + Math.Min(gap, fuller);
+        return byFuller + Math.Min(gap, fuller - UncancelledExportA(limit.Other));
 
         double Grown(int corner) =>
             Math.Max(Math.Abs(moreByDrop) * (more.VoltagesPu[corner] - more.LowestPu), Growth.Amps(limit.Phase)[corner]);
@@ -49,6 +49,14 @@ internal sealed partial class WorstCase
         double Shrunk(int corner) => Math.Abs(lessByDrop) * (less.HighestPu - less.VoltagesPu[corner]);
 
         static double Signed(Complex byDrop) => Math.CopySign(byDrop.Magnitude, byDrop.Real);
+    }
+
+    // Generation beyond the line exports less, and load there draws more, by as much as the voltages can move.
+    private double UncancelledExportA(int phase)
+    {
+        Range range = _ranges[site.ProbeOf(phase)];
+        double byVoltage = site.AmpsByDrop[phase].Magnitude * (range.HighestPu - range.LowestPu) + Growth.Amps(phase)[CornerPhasor.NoCar];
+        return Math.Max(0, -site.BaseAlongVoltage[phase].Real * (1 - _strayPu) - byVoltage - EvAmpsOn(phase));
     }
 
     private double Fullest(PhaseLimit limit, int corner)

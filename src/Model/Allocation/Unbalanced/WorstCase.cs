@@ -15,6 +15,9 @@ internal struct Reach
     /// <summary>How much lower and higher than in each corner it can be, when some cars do otherwise.</summary>
     public Vector512<double> Below, Above;
 
+    /// <summary>How much lower it can be than midway between each corner and the next, for each group that can change.</summary>
+    public InlineArray3<Vector512<double>> BelowMidway;
+
     /// <summary>The drop that the methods reckon with.</summary>
     public double Drop;
 }
@@ -31,6 +34,9 @@ internal sealed partial class WorstCase(PhaseSite site)
     private const double ActiveDoubt = 0.025;
     private const double SharedDoubt = 0.05;
 
+    // The doubt is least sure for a small car among large ones, whose currents it turns. So a reach counts twice up to this size.
+    private const double SmallReachPu = 3e-4;
+
     private readonly Range[] _ranges = new Range[3];
     private double _strayPu;
 
@@ -38,6 +44,8 @@ internal sealed partial class WorstCase(PhaseSite site)
     public double[] Loads { get; set; } = [];
 
     public LoadGrowth Growth { get; } = new(site);
+
+    private double AllDrops => _ranges[0].Drop + _ranges[1].Drop + _ranges[2].Drop;
 
     public Vector512<double> CornersPu(int probe) => _ranges[probe].VoltagesPu;
 
@@ -65,6 +73,11 @@ internal sealed partial class WorstCase(PhaseSite site)
             Reach reach = parent.IsEmpty ? default : parent[channels[probe].Upstream];
             double scale = channels[probe].Scale, harmFromBelow = 0;
             (reach.Below, reach.Above, reach.Drop) = (scale * reach.Below, scale * reach.Above, scale * reach.Drop);
+            foreach (ref Vector512<double> below in reach.BelowMidway)
+            {
+                below *= scale;
+            }
+
             for (int pattern = 0; pattern < patterns; pattern++)
             {
                 (Effect path, Effect upstream) =
@@ -77,6 +90,11 @@ internal sealed partial class WorstCase(PhaseSite site)
                 Vector512<double> harm = load * (here.Harm - before.Harm), help = load * (here.Help - before.Help);
                 reach.Below += Vector512.ConditionalSelect(charging, help, harm);
                 reach.Above += Vector512.ConditionalSelect(charging, harm, help);
+                for (int group = 0; group < 3; group++)
+                {
+                    reach.BelowMidway[group] += load * (Between(group, charging, here) - Between(group, charging, before));
+                }
+
                 reach.Drop += load * (path.Cost(site.ExpectedStrayPu) - upstream.Cost(site.ExpectedStrayPu));
                 harmFromBelow += load * here.Harm[CornerPhasor.NoCar];
             }
@@ -85,8 +103,9 @@ internal sealed partial class WorstCase(PhaseSite site)
             if (probe < site.Conductors)
             {
                 Vector512<double> voltages = site.VoltagesPu(probe);
-                _ranges[probe] = new Range(
-                    voltages, Lowest(voltages, reach.Below), -Lowest(-voltages, reach.Above), reach.Drop, reach.Below[0] - harmFromBelow);
+                double lowest = Lowest(voltages, reach.Below, Spared(voltages, reach, channels[probe].Groups));
+                double highest = -Lowest(-voltages, reach.Above, spared: default);
+                _ranges[probe] = new Range(voltages, lowest, highest, reach.Drop, reach.Below[0] - harmFromBelow);
             }
         }
     }
@@ -94,7 +113,7 @@ internal sealed partial class WorstCase(PhaseSite site)
     /// <summary>The usage that the methods reckon with.</summary>
     public double LinearUsage(PhaseLimit limit)
     {
-        double usage = limit.ByDrop * _ranges[limit.Probe].Drop;
+        double usage = limit.ByDrop * _ranges[limit.Probe].Drop + limit.ByAnyDrop * AllDrops;
         for (int pattern = 0; pattern < limit.ByLoad.Length; pattern++)
         {
             usage += limit.ByLoad[pattern] * Loads[site.Setup.Probes + pattern];
@@ -105,7 +124,8 @@ internal sealed partial class WorstCase(PhaseSite site)
 
     /// <summary>
     /// Lays a usage of the line that the methods do not see on the cars that may load it and on those that lower its voltage, in equal
-    /// parts. Cars that only cancel an export, or only fill the emptier phase, do not load it.
+    /// parts. Cars that only cancel an export, or only fill the emptier phase, do not load it. If that has not sufficed, the cause is
+    /// a car that lifts a voltage here or lowers another phase's, and any such car lowers one of the three.
     /// </summary>
     public void Explain(PhaseLimit limit, double usage)
     {
@@ -116,11 +136,13 @@ internal sealed partial class WorstCase(PhaseSite site)
 
         double[] amps = [.. Enumerable.Range(0, site.Patterns).Select(AmpsOf)];
         (double load, double drop) =
-            (amps.Select((each, pattern) => each * Loads[site.Setup.Probes + pattern]).Sum(), _ranges[limit.Probe].Drop);
+            (amps.Select((each, pattern) => each * Loads[site.Setup.Probes + pattern]).Sum(),
+                limit.IsWidened ? AllDrops : _ranges[limit.Probe].Drop);
         usage /= load > 0 && drop > 0 ? 2 : 1;
         limit.ByLoad = [.. limit.ByLoad.Select((known, pattern) => known + (load > 0 ? usage * amps[pattern] / load : 0))];
-        limit.ByDrop += drop > 0 ? usage / drop : 0;
-        limit.IsWidened = true;
+        limit.ByDrop += drop > 0 && !limit.IsWidened ? usage / drop : 0;
+        limit.ByAnyDrop += drop > 0 && limit.IsWidened ? usage / drop : 0;
+        limit.NoteWidened();
     }
 
     /// <summary>By how much the worst case exceeds a limit of the voltage or the line; negative while it is inside.</summary>
@@ -155,14 +177,21 @@ internal sealed partial class WorstCase(PhaseSite site)
         (Range range, Complex byDrop) = (_ranges[site.ProbeOf(phase)], site.AmpsByDrop[phase]);
         double shift = byDrop.Real > 0 ? range.HighestPu - range.VoltagesPu[CornerPhasor.NoCar] : range.DropFromOutside;
         least = Math.Min(least, Math.Max(0, site.BaseAmps.Magnitude(phase) - byDrop.Magnitude * shift));
-        double evAmps =
-            Enumerable.Range(0, site.Patterns).Sum(pattern => Loads[site.Setup.Probes + pattern] * site.AmpsOf(pattern, phase).Magnitude);
-        return site.BaseAlongVoltage[phase].Real < 0 ? Math.Min(least, Math.Max(0, site.BaseAmps.Magnitude(phase) - evAmps)) : least;
+        bool exports = site.BaseAlongVoltage[phase].Real < 0;
+        return exports ? Math.Min(least, Math.Max(0, site.BaseAmps.Magnitude(phase) - EvAmpsOn(phase))) : least;
     }
+
+    private double EvAmpsOn(int phase) =>
+        Enumerable.Range(0, site.Patterns).Sum(pattern => Loads[site.Setup.Probes + pattern] * site.AmpsOf(pattern, phase).Magnitude);
+
+    // In any one subset, a car differs either from the corners in which it charges or from those in which it does not, and never from both.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector512<double> Between(int group, Vector512<double> charging, (Vector512<double> Harm, Vector512<double> Help) car) =>
+        Vector512.MaxNative(CornerPhasor.Midway(group, car.Help & charging), CornerPhasor.Midway(group, car.Harm & ~charging));
 
     // The corners with the least reach give the closest bounds. A smooth blend of them keeps the corrections from jumping.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static double Lowest(Vector512<double> voltages, Vector512<double> reach)
+    private static double Lowest(Vector512<double> voltages, Vector512<double> reach, Vector512<double> spared)
     {
         const double Tiny = 1e-12;
         reach = Vector512.Abs(reach);
@@ -170,7 +199,22 @@ internal sealed partial class WorstCase(PhaseSite site)
         weights *= weights;
         weights *= weights;
         weights *= weights;
+        reach += Vector512.MinNative(reach, Vector512.Create(SmallReachPu)) - spared;
         return Math.Min(Vector512.Sum(weights * (voltages - reach)) / Vector512.Sum(weights), CornerPhasor.Least(voltages));
+    }
+
+    /// <summary>(U6) By how much a start midway to a neighbouring corner gives a closer bound than each corner itself.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector512<double> Spared(Vector512<double> voltages, in Reach reach, int ownGroups)
+    {
+        Vector512<double> spared = default;
+        for (int group = 0; group < 3; group++)
+        {
+            Vector512<double> bound = CornerPhasor.Midway(group, voltages) - reach.BelowMidway[group];
+            spared = (ownGroups >> group & 1) != 0 ? spared : Vector512.MaxNative(spared, bound - (voltages - reach.Below));
+        }
+
+        return Vector512.MinNative(spared, 0.5 * Vector512.Abs(reach.Below));
     }
 
     private static (double Excess, int Corner) WorstCorner(in CornerPhasor flows, double limit)
