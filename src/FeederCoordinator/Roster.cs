@@ -1,6 +1,5 @@
 using EvAgents.Model.Allocation;
 using EvAgents.Model.Allocation.Sweeps;
-using EvAgents.Model.Allocation.Unbalanced;
 using EvAgents.Model.Grid;
 using EvAgents.Protocol.Sweeps;
 
@@ -16,7 +15,7 @@ internal sealed class Roster
     private readonly BusReading[] _readings;
     private readonly long[] _revisions;
     private readonly HashSet<int> _staleBuses = [];
-    private readonly PhaseLayout? _phases;
+    private readonly PhaseRoles? _phases;
     private long _revision;
 
     public Roster(ChargingNetwork network, long epoch, long lastRevision = 0)
@@ -24,7 +23,7 @@ internal sealed class Roster
         Network = network;
         _epoch = epoch;
         _revision = lastRevision;
-        _phases = network.IsUnbalanced ? new PhaseLayout(network) : null;
+        _phases = network.IsUnbalanced ? new PhaseRoles(network) : null;
         _roles = [.. BusSetup.AllOf(network).Select((setup, bus) =>
             new BusRole(setup, [.. network.Feeder.ChildrenOf(bus)], network.Settings.PowerFlow, network.Settings.Method))];
         _atBus = Array.ConvertAll(_roles, _ => new List<Entry>());
@@ -48,7 +47,7 @@ internal sealed class Roster
             _atBus[bus].Add(entry);
         }
 
-        var ev = new PluggedEv(vehicle.Id, EvDemand.Of(vehicle, Network.BusWeight(bus)), _phases?.SocketOf(bus, vehicle) ?? 0);
+        var ev = new PluggedEv(vehicle.Id, EvDemand.Of(vehicle, Network.BusWeight(bus)), _phases?.Layout.SocketOf(bus, vehicle) ?? 0);
         if (ev != entry.Ev)
         {
             _staleBuses.Add(bus);
@@ -79,7 +78,7 @@ internal sealed class Roster
     public void SetFeeder(Feeder feeder)
     {
         Network = Network.WithSameTree(feeder);
-        _phases?.SetNetwork(Network);
+        _phases?.Layout.SetNetwork(Network);
         BusSetup[] setups = _phases is null ? BusSetup.AllOf(Network) : [];
         for (int bus = 0; bus < setups.Length; bus++)
         {
@@ -100,19 +99,18 @@ internal sealed class Roster
     /// <summary>An assignment for each bus that has yet to be told. The caller marks all as untold if any is not confirmed.</summary>
     public AssignBus[] DrainAssignments()
     {
-        foreach ((int bus, PhaseSetup setup) in _phases?.TakeChanged() ?? [])
+        foreach ((int bus, int[] children, double[] setups) in _phases?.TakeChanged() ?? [])
         {
-            double[] numbers = PhaseSetupNumbers.Write(setup);
-            if (!numbers.AsSpan().SequenceEqual(_roles[bus].ByPhase))
+            if (!setups.AsSpan().SequenceEqual(_roles[bus].ByPhase) || !children.SequenceEqual(_roles[bus].Children))
             {
-                _roles[bus] = _roles[bus] with { ByPhase = numbers };
+                _roles[bus] = _roles[bus] with { Children = children, ByPhase = setups };
                 _staleBuses.Add(bus);
             }
         }
 
         _revision++;
         List<AssignBus> assignments = new(_staleBuses.Count);
-        foreach (int bus in _staleBuses)
+        foreach (int bus in _staleBuses.Where(bus => HostOf(bus) == bus))
         {
             _revisions[bus] = _revision;
             assignments.Add(new AssignBus(bus, _epoch, _revision, _roles[bus], _atBus[bus].ConvertAll(entry => entry.Ev)));
@@ -126,7 +124,7 @@ internal sealed class Roster
     public bool Record(Outcomes outcomes)
     {
         List<BusOutcome> all = [.. outcomes.All()];
-        if (all.Exists(outcome => outcome.Revision != _revisions[outcome.Bus]))
+        if (all.Exists(outcome => outcome.Revision != _revisions[HostOf(outcome.Bus)]))
         {
             return false;
         }
@@ -142,6 +140,8 @@ internal sealed class Roster
 
         return true;
     }
+
+    private int HostOf(int bus) => _phases?.HostOf(bus) ?? bus;
 
     private sealed class Entry(int bus)
     {

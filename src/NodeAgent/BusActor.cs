@@ -122,12 +122,16 @@ internal sealed class BusActor(IActorRef router) : UntypedActor, IWithTimers
         _evs.Sum(_agent!.Bids, ref _totals);
         _children.Sum(_agent, ref _totals);
         _reply = _agent.Ascend(_command, ref _totals);
-        _outcomes = _command.Pass == Pass.Publish
-            ? _children.OutcomesWith(new BusOutcome(_inForce!.Bus, _inForce.Revision, _agent.Read(_command.Alpha), _evs.Rates))
-            : null;
+        _outcomes = _command.Pass == Pass.Publish ? _children.OutcomesWith(OwnOutcomes(_inForce!, _agent)) : null;
         _parent.Tell(Answer(), Self);
         _parent = null;
     }
+
+    private BusOutcome[] OwnOutcomes(AssignBus own, BusMathematics agent) =>
+    [
+        new BusOutcome(own.Bus, own.Revision, agent.Read(_command.Alpha), _evs.Rates),
+        .. agent.ReadAbove(_command.Alpha).Select((reading, above) => new BusOutcome(own.Bus - 1 - above, own.Revision, reading, [])),
+    ];
 
     private SweepUp Answer() => new(_inForce!.Bus, _sweep, _reply.Reply, _totals, _outcomes, _reply.ByPhase);
 

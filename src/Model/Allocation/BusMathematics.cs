@@ -23,11 +23,12 @@ internal abstract class BusMathematics
         return agent ?? new Balanced(new BusAgent(setup, model, method));
     }
 
-    /// <summary>The same under the unbalanced model.</summary>
-    public static BusMathematics Configure(BusMathematics? agent, PhaseSetup setup, AllocationMethod method)
+    /// <summary>The same under the unbalanced model, for a <see cref="PhaseChain"/>.</summary>
+    public static BusMathematics Configure(BusMathematics? agent, IReadOnlyList<PhaseSetup> setups, AllocationMethod method)
     {
-        (agent as Unbalanced)?.Agent.Configure(setup);
-        return agent ?? new Unbalanced(new PhaseAgent(setup, method));
+        Unbalanced unbalanced = agent as Unbalanced ?? new Unbalanced(new PhaseChain(method));
+        unbalanced.Chain.Configure(setups);
+        return unbalanced;
     }
 
     /// <summary>Takes the parent's signal, and gives the one for the children.</summary>
@@ -40,6 +41,9 @@ internal abstract class BusMathematics
     public abstract (Reply Reply, double[]? ByPhase) Ascend(in Command command, ref Totals totals);
 
     public abstract BusReading Read(double alpha);
+
+    /// <inheritdoc cref="PhaseChain.ReadAbove"/>
+    public virtual IEnumerable<BusReading> ReadAbove(double alpha) => [];
 
     private sealed class Balanced(BusAgent agent) : BusMathematics
     {
@@ -72,37 +76,35 @@ internal abstract class BusMathematics
         public override BusReading Read(double alpha) => agent.Read(alpha);
     }
 
-    private sealed class Unbalanced(PhaseAgent agent) : BusMathematics
+    private sealed class Unbalanced(PhaseChain chain) : BusMathematics
     {
-        public PhaseAgent Agent => agent;
+        public PhaseChain Chain => chain;
 
-        public override ReadOnlySpan<Offer> Offers => agent.Offers;
+        public override ReadOnlySpan<Offer> Offers => chain.Last.Offers;
 
-        public override Span<Bid> Bids => agent.Bids;
+        public override Span<Bid> Bids => chain.Last.Bids;
 
         public override (Signal Signal, double[]? ByPhase) Descend(
             in Command command, in Signal parent, double[]? byPhase, bool hasChildren, ref Totals totals)
         {
-            agent.Descend(command, byPhase, ref totals);
-            return (default, hasChildren ? agent.Signal.ToArray() : null);
+            chain.Descend(command, byPhase, ref totals);
+            return (default, hasChildren ? chain.Last.Signal.ToArray() : null);
         }
 
         public override void Hear(in Reply reply, double[]? byPhase)
         {
-            Span<double> sum = agent.Children;
+            Span<double> sum = chain.Last.Children;
             for (int number = 0; number < sum.Length; number++)
             {
                 sum[number] += byPhase![number];
             }
         }
 
-        public override (Reply Reply, double[]? ByPhase) Ascend(in Command command, ref Totals totals)
-        {
-            var reply = new double[agent.ReplyLength(command.Pass)];
-            agent.Ascend(command, reply, ref totals);
-            return (default, reply);
-        }
+        public override (Reply Reply, double[]? ByPhase) Ascend(in Command command, ref Totals totals) =>
+            (default, chain.Ascend(command, ref totals));
 
-        public override BusReading Read(double alpha) => agent.Read(alpha);
+        public override BusReading Read(double alpha) => chain.Last.Read(alpha);
+
+        public override IEnumerable<BusReading> ReadAbove(double alpha) => chain.ReadAbove(alpha);
     }
 }

@@ -24,7 +24,8 @@ internal sealed record AssignBus(int Bus, long Epoch, long Revision, BusRole Rol
 /// <summary>A bus's place in the feeder and the method that it runs.</summary>
 internal sealed record BusRole(BusSetup Setup, IReadOnlyList<int> Children, PowerFlowModel PowerFlow, AllocationMethod Method)
 {
-    /// <summary>Under the unbalanced model, its setup: see <see cref="PhaseSetupNumbers"/>.</summary>
+    /// <summary>Under the unbalanced model, its setup and those of the buses above it that its actor runs too.</summary>
+    /// <seealso cref="PhaseSetupNumbers"/>
     public double[]? ByPhase { get; init; }
 }
 

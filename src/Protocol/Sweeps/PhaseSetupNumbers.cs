@@ -5,15 +5,38 @@ using EvAgents.Model.Grid.Phases;
 namespace EvAgents.Protocol.Sweeps;
 
 /// <summary>
-/// A <see cref="PhaseSetup"/> as a list of numbers, which is how it crosses the network and how two are compared.
-/// The order is part of the wire format: add to the end, and change nothing before it.
+/// The setups of a <see cref="PhaseChain"/> as a list of numbers, which is how they cross the network and how two are compared.
+/// Each starts with its length. The order is part of the wire format: add to a setup's end, and change nothing before it.
 /// </summary>
 internal static class PhaseSetupNumbers
 {
-    public static double[] Write(PhaseSetup setup)
+    public static double[] Write(IEnumerable<PhaseSetup> setups)
+    {
+        var to = new Writer();
+        foreach (PhaseSetup setup in setups)
+        {
+            int start = to.Numbers.Count;
+            Write(setup, to.Add(0));
+            to.Numbers[start] = to.Numbers.Count - start;
+        }
+
+        return [.. to.Numbers];
+    }
+
+    public static List<PhaseSetup> Read(double[] numbers)
+    {
+        List<PhaseSetup> setups = [];
+        for (int start = 0; start < numbers.Length; start += Math.Max(1, (int)numbers[start]))
+        {
+            setups.Add(Read(new Reader(numbers, start + 1)));
+        }
+
+        return setups;
+    }
+
+    private static void Write(PhaseSetup setup, Writer to)
     {
         PhaseBus grid = setup.Grid;
-        var to = new Writer();
         to.Add(grid.Conductors, grid.NominalV, grid.Ungrounded ? 1 : 0, grid.MinVoltagePu, grid.MaxUnbalanceA, grid.LimitKva);
         to.Add(grid.LimitA).Add(grid.Nominal).Add(grid.A).Add(grid.B).Add(grid.Y).Add(grid.Loads.Length);
         foreach (PhaseLoad load in grid.Loads)
@@ -30,12 +53,10 @@ internal static class PhaseSetupNumbers
         Array.ForEach(setup.Channels, channel => to.Add(channel.Vector).Add(channel.Groups, channel.Upstream, channel.Scale));
         to.Add(setup.Parts.Length);
         Array.ForEach(setup.Parts, part => to.Add(part.Socket, part.Pattern, part.Share).Add(part.Amps.Wye).Add(part.Amps.Delta));
-        return [.. to.Numbers];
     }
 
-    public static PhaseSetup Read(IReadOnlyList<double> numbers)
+    private static PhaseSetup Read(Reader from)
     {
-        var from = new Reader(numbers);
         return new PhaseSetup
         {
             Grid = new PhaseBus
@@ -84,9 +105,9 @@ internal static class PhaseSetupNumbers
         public Writer Add(PhaseMatrix matrix) => Add(matrix.Row1).Add(matrix.Row2).Add(matrix.Row3);
     }
 
-    private sealed class Reader(IReadOnlyList<double> numbers)
+    private sealed class Reader(double[] numbers, int start)
     {
-        private int _next;
+        private int _next = start;
 
         public double Next() => numbers[_next++];
 

@@ -150,7 +150,7 @@ public sealed class LinkedAllocator : IAllocator
         AllocationSettings settings = Network.Settings;
         foreach ((int bus, PhaseSetup setup) in _phases?.TakeChanged() ?? [])
         {
-            _buses[bus].Agent = BusMathematics.Configure(_buses[bus].Agent, setup, settings.Method);
+            _buses[bus].Agent = BusMathematics.Configure(_buses[bus].Agent, [setup], settings.Method);
         }
 
         foreach ((int bus, BusSetup setup) in (_phases is null && _feederChanged ? BusSetup.AllOf(Network) : []).Index())

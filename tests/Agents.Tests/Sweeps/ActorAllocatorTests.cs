@@ -59,6 +59,33 @@ public sealed class ActorAllocatorTests(ITestOutputHelper output) : TestKit(Quie
     }
 
     [Fact]
+    public void Buses_that_only_pass_power_on_share_an_actor_until_a_car_comes()
+    {
+        ChargingNetwork network = new(
+            new Feeder(new FeederData
+            {
+                BaseKv = 0.4,
+                MinVoltagePu = 0.94,
+                Lines = [.. Enumerable.Range(0, 40).Select(bus => new Line($"{bus}", $"{bus + 1}", 0.01, 0.004))],
+                Loads = [new Load("7", 2, 1) { Phases = Connection.On(Phase.L2) }],
+            }),
+            settings: new AllocationSettings { PowerFlow = PowerFlowModel.Unbalanced });
+        Vehicle[] vehicles = [.. ((int[])[40, 20, 21, 1, 39]).Select(bus =>
+            new Vehicle($"at {bus}", $"{bus}", 22) { Phases = Connection.On((Phase)(bus % 2)) })];
+        using var direct = new DirectAllocator(network);
+        using var actors = new ActorAllocator(network, Sys);
+
+        Assert.Equal([0, 32, 40], new Roster(network, epoch: 0).DrainAssignments().Select(each => each.Bus).Order());
+        for (int cars = 1; cars <= vehicles.Length; cars++)
+        {
+            Assert.Equal(direct.With(vehicles[..cars]).Solve(cold: true).Sweeps, actors.With(vehicles[..cars]).Solve(cold: true).Sweeps);
+            Allocators.AssertClose(direct.RatesKw(vehicles[..cars]), actors.RatesKw(vehicles[..cars]), 1e-7);
+            Assert.All(
+                Enumerable.Range(0, 41), bus => Assert.Equal(direct.ReadBus(bus).WorstVoltagePu, actors.ReadBus(bus).WorstVoltagePu, 1e-8));
+        }
+    }
+
+    [Fact]
     public void A_bus_learns_all_of_its_unbalanced_setup()
     {
         var law = new VoltageResponse(240, 1, 2) { MinPu = 0.9, MaxPu = 1.1, LowPu = 0.5, EdgeExponent = 1 };
@@ -67,9 +94,13 @@ public sealed class ActorAllocatorTests(ITestOutputHelper output) : TestKit(Quie
             new PhaseLayout(network.With(network.Feeder.WithLoads([.. network.Feeder.Data.Loads, new("3", 2, 1) { Response = law }])));
         Array.ForEach(vehicles, vehicle => layout.SocketOf(network.Locate(vehicle), vehicle));
 
-        Assert.All(layout.TakeChanged().Select(each => each.Setup), sent =>
+        PhaseSetup[] setups = [.. layout.TakeChanged().Select(each => each.Setup)];
+        List<PhaseSetup> received = PhaseSetupNumbers.Read(PhaseSetupNumbers.Write(setups));
+
+        Assert.Equal(setups.Length, received.Count);
+        Assert.All(setups, (sent, index) =>
         {
-            PhaseSetup read = PhaseSetupNumbers.Read(PhaseSetupNumbers.Write(sent));
+            PhaseSetup read = received[index];
             Assert.Equal(sent.Channels, read.Channels);
             Assert.Equal(sent.Parts, read.Parts);
             Assert.Equal(sent.Grid.Loads, read.Grid.Loads);
