@@ -19,6 +19,9 @@ internal sealed class RepeatingDay : IDisposable
 
     // A queue that still grows by this share of its arrivals on the last day is taken to grow for ever.
     private const double UnstableDrift = 0.01;
+
+    // A full station's EVs may leave and be replaced in waves for ever. Small ones hardly move the day's means.
+    private const double WaveDrift = 0.05;
     private const int LeastDays = 40;
     private const int MostDays = 400;
     private const int MostStays = 12;
@@ -69,7 +72,7 @@ internal sealed class RepeatingDay : IDisposable
         for (int day = 1; ; day++)
         {
             Prediction prediction = FollowDay(cancellation);
-            if (_classes.All(each => each.Drift <= SettledDrift))
+            if (_classes.All(each => each.Drift <= (day >= mostDays && HasSpaces(each) ? WaveDrift : SettledDrift)))
             {
                 return prediction;
             }
@@ -84,7 +87,8 @@ internal sealed class RepeatingDay : IDisposable
             }
         }
 
-        bool Grows(DayClass each) => each is { StaysUntilCharged: true, Drift: > UnstableDrift } && SpacesAt(each.Arrivals.Bus) is null;
+        bool HasSpaces(DayClass each) => SpacesAt(each.Arrivals.Bus) is not null;
+        bool Grows(DayClass each) => each is { StaysUntilCharged: true, Drift: > UnstableDrift } && !HasSpaces(each);
     }
 
     public void Dispose() => _allocator.Dispose();
