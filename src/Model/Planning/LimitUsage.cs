@@ -12,6 +12,9 @@ internal sealed class LimitUsage
     private const double LoosestTolerance = 2e-5;
     private const double TightestTolerance = 1e-9;
 
+    // Zero-sequence over positive-sequence impedance.
+    private const double FloatingRatio = 30;
+
     private readonly PowerFlow _flow;
     private readonly double[] _evKw;
     private readonly Limit[] _limits;
@@ -59,7 +62,7 @@ internal sealed class LimitUsage
     public (double Used, (BusLimits Kind, int Bus) Limit) Under(int bus, double kw)
     {
         _evKw[bus] = kw;
-        bool converged = _flow.ByPhase?.Solve([new EvDraw(bus, Connection.AllPhases, kw)]) ?? _flow.Solve(_evKw);
+        bool converged = _flow.ByPhase?.Solve(Draws(bus, kw)) ?? _flow.Solve(_evKw);
         _evKw[bus] = 0;
         (double Used, (BusLimits, int) Limit) fullest = (converged ? 0 : double.PositiveInfinity, (BusLimits.Voltage, bus));
         foreach (ref readonly Limit limit in converged ? _limits.AsSpan() : [])
@@ -72,6 +75,24 @@ internal sealed class LimitUsage
         }
 
         return fullest;
+    }
+
+    private EvDraw[] Draws(int bus, double kw) => HasFloatingNeutral(bus)
+        ? [.. Enumerable.Range(0, 3).Select(phase => new EvDraw(bus, Connection.Between((Phase)phase, (Phase)((phase + 1) % 3)), kw / 3))]
+        : [new EvDraw(bus, Connection.AllPhases, kw)];
+
+    // On a grid above that is hardly earthed, a load to the neutral would only shift it. Real ones there go from line to line.
+    private bool HasFloatingNeutral(int bus)
+    {
+        (Feeder feeder, int top) = (_flow.Feeder, bus);
+        while (feeder.ParentOf(top) != Feeder.NoParent && feeder.PhaseBuses[top].A == PhaseMatrix.Identity)
+        {
+            top = feeder.ParentOf(top);
+        }
+
+        PhaseMatrix source = feeder.PhaseBuses[top].B;
+        return feeder.ParentOf(top) == Feeder.NoParent && feeder.PhaseBuses[bus].Conductors == PhaseBus.AllConductors
+            && (source[0, 0] + 2 * source[0, 1]).Magnitude > FloatingRatio * (source[0, 0] - source[0, 1]).Magnitude;
     }
 
     private IEnumerable<Limit> LimitsAt(int bus)

@@ -3,6 +3,7 @@ using EvAgents.Model.Allocation;
 using EvAgents.Model.Demand;
 using EvAgents.Model.Fluid;
 using EvAgents.Model.Planning;
+using EvAgents.Simulation.Engine;
 using EvAgents.Simulation.Policies;
 
 namespace EvAgents.Simulation.Capacity;
@@ -33,6 +34,7 @@ internal sealed class CapacityTrials(
     private const double MostEvsPerRun = 1500;
     private const double FewestEvsPerRun = 250;
     private const double WorkPerRun = 1.5e6;
+    private const int WorkPerEvent = 2;
 
     // The other stations may bring up to this multiple of a run's EVs.
     private const double MostEvsOfOthers = 4;
@@ -53,13 +55,13 @@ internal sealed class CapacityTrials(
         problem.Network.With(settings: problem.Network.Settings with { Method = AllocationMethod.Newton, MaxRounds = null });
 
     // In balanced buses. Each solve also has a fixed cost.
-    private readonly double _workPerSolve = (problem.Network.Feeder.BusCount + 20) * (problem.Network.IsUnbalanced ? 10 : 1);
-    private long _solves;
+    private readonly long _workPerSolve = (problem.Network.Feeder.BusCount + 20) * (problem.Network.IsUnbalanced ? 10 : 1);
+    private long _work;
 
     public IReadOnlyList<CapacityTrial> Done => _done;
 
-    /// <summary>The solves so far, times the size of the feeder. A count, not a time, keeps the result repeatable.</summary>
-    public double Work => _solves * _workPerSolve;
+    /// <summary>The events so far, and the solves times the size of the feeder. A count, not a time, keeps the result repeatable.</summary>
+    public double Work => _work;
 
     public CapacityTrial Run(double logFactor)
     {
@@ -107,8 +109,9 @@ internal sealed class CapacityTrials(
             Seed = runSeed,
             ControlIntervalSeconds = controlIntervalSeconds < ShortestIntervalSeconds ? 0 : controlIntervalSeconds,
         };
-        SimulationResult result = Simulator.Run(_network, traffic, policy, settings, report, cancellation);
-        Interlocked.Add(ref _solves, policy.Fair.Solves);
+        RunPlan plan = RandomRun.Plan(_network, traffic, settings) with { WatchesGrid = false };
+        SimulationResult result = new EventLoop(_network, plan, policy).Run(report, cancellation);
+        Interlocked.Add(ref _work, policy.Fair.Solves * _workPerSolve + result.Events * WorkPerEvent);
         ChargingStatistics counted = problem.Target.Bus is null ? result.Total : result.Stations.First(each => problem.Counts(each.Bus));
         double admitted = problem.Target.CountsTurnedAway && counted.Arrivals > 0 ? 1 - (double)counted.Blocked / counted.Arrivals : 1;
         double success = admitted * (counted.SuccessProbability ?? (counted.Arrivals == 0 ? 1 : 0));

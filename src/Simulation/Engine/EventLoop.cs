@@ -82,6 +82,9 @@ internal sealed class EventLoop
         }
 
         _fleet.ApplyRates();
-        _grid.Solve(_fleet.BusKw, _fleet.Draws);
+        if (_plan.WatchesGrid)
+        {
+            _grid.Solve(_fleet.BusKw, _fleet.Draws);
+        }
     }
 }

@@ -30,6 +30,9 @@ internal sealed record RunPlan
 
     public required DailyProfile? BaseLoadProfile { get; init; }
 
+    /// <summary>Whether the exact power flow is solved at every change. If not, the voltages and overloads mean nothing.</summary>
+    public bool WatchesGrid { get; init; } = true;
+
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
     public double WarmUpHours => BatchEdges[0];

@@ -3,6 +3,7 @@ using EvAgents.Model.Allocation;
 using EvAgents.Model.Demand;
 using EvAgents.Model.Fluid;
 using EvAgents.Model.Grid;
+using EvAgents.Model.Grid.Phases;
 using EvAgents.Model.Planning;
 using EvAgents.TestSupport;
 using static EvAgents.Model.Tests.Fluid.Cases;
@@ -87,6 +88,22 @@ public class HeadroomTests
 
         Assert.Equal(new BusHeadroom("beside", 0, new BindingLimit(BusLimits.Voltage, "low")), buses["beside"]);
         AssertClose(0.9 * 0.1 * 400 * 400 / 0.1 / 1000, buses["apart"].Kw, 1e-4);
+    }
+
+    [Fact]
+    public void A_source_that_is_hardly_earthed_has_the_headroom_of_its_positive_sequence()
+    {
+        ChargingNetwork Fed(double zeroSequencePu) => new(
+            new Feeder(new FeederData
+            {
+                BaseKv = 11,
+                Lines = [new("source", "end", 1, 0)],
+                Substations = [new Substation("source") { Impedance = PhaseMatrix.FromSequences(0.02, zeroSequencePu) }],
+                Loads = [new Load("end", 30, 0) { Phases = Connection.Parse("L1-L2") }],
+            }),
+            settings: new AllocationSettings { PowerFlow = PowerFlowModel.Unbalanced });
+
+        Assert.All(Find(Fed(0.02)).PairedWith(Find(Fed(30))), pair => AssertClose(pair.First.Kw, pair.Second.Kw, 0.01));
     }
 
     private static IReadOnlyList<BusHeadroom> Find(ChargingNetwork network, DailyProfile? profile = null) =>

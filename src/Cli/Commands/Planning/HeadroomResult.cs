@@ -69,14 +69,11 @@ internal sealed class HeadroomResult(Scenario scenario, IReadOnlyList<BusHeadroo
 
     private IEnumerable<Fact> Findings()
     {
-        if (_limited.Length > 0)
+        if (_limited is [BusHeadroom least, ..])
         {
-            yield return new Fact("Least headroom", At(_limited[0]));
+            yield return new Fact("Least headroom", $"{Words.Quantity(least.Kw, "kW")} at bus {_feeder.Names.Label(least.Bus)}");
             yield return new Fact("Median headroom", Words.Quantity(_limited[_limited.Length / 2].Kw, "kW"));
-            yield return new Fact("Most headroom", At(_limited[^1]));
         }
-
-        string At(BusHeadroom bus) => $"{Words.Quantity(bus.Kw, "kW")} at bus {_feeder.Names.Label(bus.Bus)}";
     }
 
     private string Conclusion()
