@@ -66,7 +66,9 @@ internal sealed class ConnectionsBenchmark(bool relayed) : IBenchmark
             await (report == 0 ? ValueTask.FromResult(true) : timer.WaitForNextTickAsync());
             TaskCompletionSource<long> arrival = _arrivals[$"CP{index}"] = new(TaskCreationOptions.RunContinuationsAsynchronously);
             long sent = Stopwatch.GetTimestamp();
-            await charger.MeterAsync(charger.LimitA ?? 0);
+
+            // Two reports that are alike, down to their second, would be taken for a repeat.
+            await charger.MeterAsync((charger.LimitA ?? 0) + (report / 1000.0));
             long done = Math.Max(Stopwatch.GetTimestamp(), relayed ? await arrival.Task.WaitAsync(Poll.Patience) : 0);
             milliseconds[report] = Stopwatch.GetElapsedTime(sent, done).TotalMilliseconds;
         }

@@ -139,6 +139,20 @@ public sealed class RelayCallTests
     }
 
     [Fact]
+    public async Task A_verdict_that_must_not_be_cached_still_covers_the_start_that_follows_it()
+    {
+        using RelayRig rig = new("ocpp2.0.1");
+        await rig.BootAsync();
+        rig.Billing.Answer = _ => $"{{'idTokenInfo':{{'status':'Accepted','cacheExpiryDateTime':'{rig.Stamp}'}}}}";
+        await rig.AuthorizeAsync("PREPAID");
+        rig.Billing.IsDown = true;
+        Assert.Equal("Accepted", VerdictIn(await rig.SayAsync(rig.Start(100, rig.Stamp, "PREPAID"))));
+        Assert.Equal("Invalid", await rig.AuthorizeAsync("PREPAID"));
+        rig.Time.Advance(TimeSpan.FromMinutes(5));
+        Assert.Equal("Invalid", VerdictIn(await rig.SayAsync(rig.Start(200, rig.Stamp, "PREPAID"))));
+    }
+
+    [Fact]
     public async Task A_charger_that_names_its_tag_in_every_event_is_not_stopped_by_the_policy()
     {
         using RelayRig rig = new("ocpp2.0.1");

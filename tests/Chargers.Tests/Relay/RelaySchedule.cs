@@ -39,6 +39,7 @@ internal sealed class RelaySchedule(RelayRig rig, int seed, int seconds = 300)
             await StepAsync();
         }
 
+        await StepAsync();
         await rig.PassAsync(40);
         Judge();
     }

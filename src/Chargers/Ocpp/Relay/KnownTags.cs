@@ -22,7 +22,7 @@ internal sealed class KnownTags(IRelayStore store)
 
     private static IEnumerable<string> Fields => Dialect.Ocpp16.TagInfoFields.Union(Dialect.Ocpp201.TagInfoFields);
 
-    /// <summary>Returns whether the answer had a verdict on the tag itself. A tag that is in use elsewhere is no worse for that.</summary>
+    /// <summary>Returns whether that is a verdict on the tag itself. One that is in use elsewhere is no worse for that.</summary>
     public bool Record(UpstreamSettings upstream, string tag, Payload info, DateTimeOffset now)
     {
         if (info.Identifier("status") is null or "ConcurrentTx")
@@ -43,14 +43,13 @@ internal sealed class KnownTags(IRelayStore store)
     /// <summary>The billing system vouches for the tag of a remote start, but maybe only for that one start.</summary>
     public void RecordRemoteStart(UpstreamSettings upstream, string tag, DateTimeOffset until, DateTimeOffset now)
     {
-        Payload info = Find(upstream, tag, until) is { IsAccepted: true } known
+        Payload info = Find(upstream, tag) is { IsAccepted: true } known && !known.HasExpired(until)
             ? known.Info
             : Payload.Parse($$"""{"status":"Accepted","expiryDate":"{{OcppTime.Format(until)}}"}""");
         Record(upstream, tag, info, now);
     }
 
-    /// <summary>Null for a tag of which nothing is known, or whose acceptance has expired by then.</summary>
-    public KnownTag? Find(UpstreamSettings upstream, string tag, DateTimeOffset at)
+    public KnownTag? Find(UpstreamSettings upstream, string tag)
     {
         TagVerdict? verdict;
         lock (_lock)
@@ -58,8 +57,7 @@ internal sealed class KnownTags(IRelayStore store)
             verdict = _verdicts.GetValueOrDefault(KeyOf(upstream, tag));
         }
 
-        KnownTag? known = verdict is null ? null : new KnownTag(Payload.Parse(verdict.Info), verdict.At);
-        return known is { IsAccepted: true } && known.ExpiresAt <= at ? null : known;
+        return verdict is null ? null : new KnownTag(Payload.Parse(verdict.Info), verdict.At);
     }
 
     /// <summary>Writes what is new here, and reads what is new in the journal, if that works.</summary>
@@ -120,5 +118,6 @@ internal sealed record KnownTag(Payload Info, DateTimeOffset At)
 {
     public bool IsAccepted => Info.Text("status") == "Accepted";
 
-    public DateTimeOffset? ExpiresAt => Info.Time("expiryDate") ?? Info.Time("cacheExpiryDateTime");
+    /// <summary>A refusal does not expire.</summary>
+    public bool HasExpired(DateTimeOffset at) => IsAccepted && (Info.Time("expiryDate") ?? Info.Time("cacheExpiryDateTime")) <= at;
 }

@@ -113,12 +113,14 @@ internal sealed class RelayedCalls(
 
         OcppSettings settings = context.Tags.IsRelayed ? context.Tags : context.Settings;
         await port.Context.Tags.SyncAsync();
-        KnownTag? known = port.Context.Tags.Find(settings.Upstream, tag, context.Now);
-        bool allowed = settings.Upstream.OfflineTags switch
+        KnownTag? known = port.Context.Tags.Find(settings.Upstream, tag);
+        bool wasJustAccepted = done.Message is not null && known is { IsAccepted: true } && context.Now - known.At < TimeToStart;
+        known = known?.HasExpired(context.Now) == true ? null : known;
+        bool allowed = wasJustAccepted || settings.Upstream.OfflineTags switch
         {
             OfflineTags.Known => known?.IsAccepted ?? settings.Lists(tag),
             OfflineTags.All => known?.IsAccepted ?? true,
-            _ => done.Message is not null && known is { IsAccepted: true } && context.Now - known.At < TimeToStart,
+            _ => false,
         };
         JsonObject? reply = allowed && known is not null ? new() { [infoName] = known.Info.Only(context.Dialect.TagInfoFields) } : null;
         return new Ruling { Allowed = allowed, Reply = reply };
