@@ -28,9 +28,12 @@ internal static class SwitchStates
             return false;
         }
 
-        string word = NumberText.TryParse(state.Text(), out double number) ? NumberText.Write(number) : Names.Fold(state.Text());
-        return IsOn.TryGetValue(word, out bool on) ? !on : throw state.Error(
+        return IsOn.TryGetValue(Word(state.Text()), out bool on) ? !on : throw state.Error(
             $"{columns.Quote("in_service")} is {Names.Quote(state.Text())}, which says neither on nor off. Write 1 or 0, yes or no, " +
             $"closed or open.{columns.IgnoreAdvice("in_service")}");
     }
+
+    public static bool SaysOff(string cell) => !IsOn.GetValueOrDefault(Word(cell), true);
+
+    private static string Word(string cell) => NumberText.TryParse(cell, out double number) ? NumberText.Write(number) : Names.Fold(cell);
 }

@@ -8,7 +8,7 @@ internal static partial class TableColumns
 {
     public static readonly CsvColumn Bus = new("bus", "bus_id", "bus_no", "bus_number", "node", "node_id", "node_no")
     {
-        Fallbacks = ["node_number", "bus_i", "bus1", "bus_name", "node_name", "knoten"],
+        Fallbacks = ["node_number", "bus_i", "bus_name", "node_name", "knoten"],
     };
 
     public static readonly CsvColumn Phases = new("phases", "phase") { Optional = true, EmptyMeans = "is read as all phases" };
@@ -17,6 +17,9 @@ internal static partial class TableColumns
     {
         Fallbacks = ["enabled", "active", "connected", "energized", "switch_status", "switch_state", "state", "br_status", "on"],
     };
+
+    private static readonly ColumnGuard OtherState =
+        new(State().IsMatch, cell => !SwitchStates.SaysOff(cell), "If it switches the row off, name it 'in_service'.");
 
     private static readonly string[] ActiveNames =
         ["", "p", "pd", "pl", "load", "p_load", "load_p", "active_power", "real_power", "demand"];
@@ -77,8 +80,10 @@ internal static partial class TableColumns
         .. OtherPowers,
     ])
     {
+        What = "table of lines",
         Guards =
         [
+            OtherState,
             new(Ratio().IsMatch, cell => ColumnGuard.IsNothing(cell) || IsOne(cell),
                 "A table has no transformers. Use a MATPOWER, pandapower or OpenDSS file."),
             new(name => Names.Fold(name) is "phases" or "phase" or "phasing" or "nphases" or "numphases",
@@ -105,8 +110,10 @@ internal static partial class TableColumns
         Extra("bus_name", Units.None, "node_name"),
     ])
     {
+        What = "table of loads",
         Guards =
         [
+            OtherState,
             new(name => Names.Fold(name) is "type" or "kind" or "category", cell => !Generator().IsMatch(cell),
                 "Give generation as a negative 'p_kw', or as 'generation_kw'."),
             new(Factor().IsMatch, IsOne, "If the power is to be multiplied by it, name it 'scaling'."),
@@ -132,6 +139,10 @@ internal static partial class TableColumns
 
     private static bool IsOne(string cell) => NumberText.TryParse(cell, out double number) && number == 1;
 
+    [GeneratedRegex(
+        "stat(us|e)|switch|servi|enabled|online|operat|energi[sz]ed|in.?use|betrieb|zustand|(^|[^e])a[ck]ti[vf]", RegexOptions.IgnoreCase)]
+    private static partial Regex State();
+
     [GeneratedRegex(@"(^|[^a-z])(taps?|turns)([^a-z]|$)|^ratio$|^vkr?[^a-z]|^uk([^a-z]|$)|[hl]v.kv", RegexOptions.IgnoreCase)]
     private static partial Regex Ratio();
 
@@ -149,7 +160,7 @@ internal static partial class TableColumns
     // Results, bounds for an optimization, and values that follow from the others or play no part in a power flow.
     [GeneratedRegex(
         "loss|flow|drop|result|fault|short|emerg|" +
-        @"^(i|ik|isc|current|z|z[01]|[cgb]0|impedance)([^a-z]|$)|^(min|max)_[pq]_|_(from|to)_|^.z.[ (]",
+        @"^(ik|isc|z|z[01]|[cgb]0|impedance)([^a-z]|$)|^(min|max)_[pq]_|_(from|to)_|^.z.[ (]",
         RegexOptions.IgnoreCase)]
     private static partial Regex NoInput();
 

@@ -7,6 +7,9 @@ namespace EvAgents.Scenarios.Input;
 /// <param name="IsComplete">Whether a header seems to have the columns that it needs.</param>
 internal sealed record WantedTable(Func<string, bool> IsKnownName, Func<IReadOnlyList<string>, bool> IsComplete)
 {
+    /// <summary>What messages call it.</summary>
+    public string What { get; init; } = "table";
+
     /// <summary>Whether sheets with the same header are parts of one table, as the months of a log are.</summary>
     public bool JoinsSheets { get; init; }
 

@@ -13,6 +13,9 @@ internal sealed record ColumnGuard(Func<string, bool> HasName, Func<string, bool
 /// <summary>The columns of one kind of table.</summary>
 internal sealed record TableForm(params IReadOnlyList<CsvColumn> Columns)
 {
+    /// <inheritdoc cref="WantedTable.What"/>
+    public string What { get; init; } = "table";
+
     public IReadOnlyList<ColumnGuard> Guards { get; init; } = [];
 
     /// <summary>Null where the user cannot give any.</summary>
@@ -21,7 +24,10 @@ internal sealed record TableForm(params IReadOnlyList<CsvColumn> Columns)
     public WantedTable Wanted => new(
         name => Meanings?.Has(name) == true || Resembles(name),
         header => header.Select(Meant).ToArray() is var names && Columns.All(column => column.Optional
-            || Columns.Any(other => (other == column || column.Substitutes.Contains(other.Name)) && names.Any(other.Resembles))));
+            || Columns.Any(other => (other == column || column.Substitutes.Contains(other.Name)) && names.Any(other.Resembles))))
+    {
+        What = What,
+    };
 
     public bool Resembles(string header) => Columns.Any(column => column.Resembles(header));
 

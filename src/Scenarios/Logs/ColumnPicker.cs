@@ -53,7 +53,8 @@ internal sealed class ColumnPicker(LogSource source, ICollection<string> warning
     public InvalidInputException Missing(string what, string option, Func<string, int> fit) => source.HeaderPlace.Error(
         $"No column was found for {what}. " +
         (All.MaxBy(column => fit(column.Name)) is { } named && fit(named.Name) > 0
-            ? $"{Names.Quote(named.Name)} has a fitting name, but values such as {named.Example} are not understood. Name another"
+            ? $"{Names.Quote(named.Name)} has a fitting name, but " +
+                $"{(named.Cells.Count == 0 ? "is empty" : $"values such as {named.Example} are not understood")}. Name another"
             : "Name it") +
         $" with {option}. The columns are {Lists.Some(source.Header.Select(Names.Quote), Names.MostChoices)}.");
 }

@@ -41,7 +41,7 @@ internal sealed record EnergyColumns(LogColumn Value, LogColumn? MeterAtStart = 
         (string text, EnergyUnit? ownUnit) = LogColumn.WithoutUnit(row[column.Index]);
         EnergyUnit? unit = ownUnit ?? Unit;
         if (NumberText.IsAmbiguous(text) && unit is not null
-            && (ownUnit is not null || (MeterAtStart is null && !row.ShowsDecimalMark(column.Index))))
+            && (ownUnit is not null || (MeterAtStart is null && (unit == EnergyUnit.Kwh || !row.ShowsDecimalMark(column.Index)))))
         {
             // No session takes thousands of kWh, and none is measured to a thousandth of a Wh.
             double digits = int.Parse(text.Remove(text.Length - 4, 1).Replace('\u2212', '-'), CultureInfo.InvariantCulture);

@@ -80,7 +80,7 @@ internal sealed class TableLogSource : LogSource
 
     public TableLogSource(string path, ICollection<string> warnings)
     {
-        var wanted = new WantedTable(ColumnNames.IsKnown, ColumnNames.DescribeSessions) { JoinsSheets = true };
+        var wanted = new WantedTable(ColumnNames.IsKnown, ColumnNames.DescribeSessions) { What = "log", JoinsSheets = true };
         _table = new CsvTable(TableFile.Open(path, wanted, warnings)!, new TableForm(), warnings);
         try
         {

@@ -52,6 +52,8 @@ public sealed class TableMeaningTests : IDisposable
     [InlineData("g_us_per_km", "2", "would change the result")]
     [InlineData("Cables (parallel)", "2", "name it 'parallel'")]
     [InlineData("vn_kv", "20", "one voltage level")]
+    [InlineData("Current (A)", "250", "would change the result")]
+    [InlineData("Switch position", "Open", "name it 'in_service'")]
     [InlineData("Status", "planned", "neither on nor off")]
     public void A_column_of_lines_that_cannot_be_used_is_refused_unless_it_is_ignored(string name, string cell, string cause)
     {

@@ -65,7 +65,7 @@ public sealed class WorkbookTests : IDisposable
 
         Assert.Equal(0.5, saved.Network.Feeder.Data.Lines[0].ResistanceOhm);
         Assert.Equal(7.4, Assert.Single(VehiclesFile.Load(Path, saved.Network).Vehicles).MaxKw, 1e-12);
-        Refusal.Says(() => Feeder(Path), "'Now', 'Plan 2030' could each be the table", "book.xlsx#Now");
+        Refusal.Says(() => Feeder(Path), "'Now', 'Plan 2030' could each be the table of lines", "book.xlsx#Now");
         Refusal.Says(() => Feeder($"{Path}#Noww"), "Did you mean 'Now'?");
     }
 
@@ -100,7 +100,7 @@ public sealed class WorkbookTests : IDisposable
         Sheet("All", log);
         Sheet("Selection", log[..2]);
 
-        Refusal.Says(() => ChargingLog.Load(Save()), "could each be the table");
+        Refusal.Says(() => ChargingLog.Load(Save()), "could each be the log");
         Assert.Equal(new ChargingSession(Evening, 8, 9, ""), Assert.Single(ChargingLog.Load($"{Path}#All").Sessions));
     }
 
@@ -125,12 +125,18 @@ public sealed class WorkbookTests : IDisposable
     public void A_workbook_that_is_too_large_or_of_another_kind_is_refused()
     {
         Sheet("Lines", Cable);
-        byte[] bytes = File.ReadAllBytes(Save());
+        static string Repeated(string tag) => string.Concat(Enumerable.Repeat(tag, 50_000));
+        byte[] whole = File.ReadAllBytes(Save());
+        byte[] bytes = [.. whole];
 
         // The size that the archive's directory declares for its last part.
         BitConverter.GetBytes((int)InputLimits.WorkbookBytes).CopyTo(bytes, bytes.AsSpan().LastIndexOf("PK\u0001\u0002"u8) + 24);
         File.WriteAllBytes(Path, bytes);
         Refusal.Says(() => Feeder(Path), "larger than 256 MB");
+
+        File.WriteAllBytes(Path, whole);
+        Patch("xl/worksheets/sheet1.xml", "</x:row>", $"{Repeated("<x:c>")}{Repeated("</x:c>")}</x:row>");
+        Refusal.Says(() => Feeder(Path), "more than 32 levels");
 
         File.WriteAllBytes(Path, [0xD0, 0xCF, 0x11, 0xE0, 0xA1, 0xB1]);
         Refusal.Says(() => Feeder(Path), "old .xls workbook, or one with a password");

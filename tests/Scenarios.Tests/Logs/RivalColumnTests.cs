@@ -50,6 +50,10 @@ public class RivalColumnTests
     }
 
     [Fact]
+    public void No_session_takes_thousands_of_kWh_whatever_mark_the_other_columns_have() =>
+        Assert.Equal(12.5, Load("Start;End;kWh\n45729.75;45730.125;12,500").Sessions[0].EnergyKwh);
+
+    [Fact]
     public void The_user_has_the_last_word_on_columns_and_units()
     {
         var options = new LogOptions

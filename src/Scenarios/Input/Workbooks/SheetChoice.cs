@@ -18,7 +18,7 @@ internal static class SheetChoice
 
         if (fitting.Length > 1 && !(wanted.JoinsSheets && AreParts(fitting)))
         {
-            throw new Place(path).Error($"The sheets {List(fitting)} could each be the table. " +
+            throw new Place(path).Error($"The sheets {List(fitting)} could each be the {wanted.What}. " +
                 $"Name one, as in {Names.Quote(Path.GetFileName(fitting[0].Sheet.Path))}.");
         }
 
@@ -30,9 +30,10 @@ internal static class SheetChoice
         ];
         if (all.Length > 1)
         {
+            string others = all.Length > chosen.Length ? $", and not {List([.. all.Except(chosen)])}" : "";
             warnings.Add(new Place(path).Prefix(
-                $"Of the sheets {List(all)}, {List(chosen)} {(chosen is [_] ? "was" : "were")} read for " +
-                $"{(fitting.Length > 0 ? "having" : "coming nearest to")} the table's columns. Add #SHEET to the file's name to choose."));
+                $"{(chosen is [_] ? $"The sheet {List(chosen)} was" : $"The sheets {List(chosen)} were")} read as the {wanted.What}" +
+                $"{others}, going by the columns. Add #SHEET to the file's name to choose."));
         }
 
         List<TableLine> lines = [.. chosen.SelectMany(each => each.Sheet.Below(each.Layout, warnings))];

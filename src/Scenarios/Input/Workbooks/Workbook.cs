@@ -1,4 +1,3 @@
-using System.IO.Compression;
 using System.Xml;
 using DocumentFormat.OpenXml;
 using DocumentFormat.OpenXml.Packaging;
@@ -18,6 +17,9 @@ internal sealed class Workbook
     {
         _path = path;
         _book = book;
+        WorkbookLimits.CheckPart(path, book, loadedDepth: 0);
+        WorkbookLimits.CheckPart(path, book.WorkbookStylesPart, loadedDepth: 0);
+        WorkbookLimits.CheckPart(path, book.SharedStringTablePart, loadedDepth: 1);
         _cells = new CellReader(book);
     }
 
@@ -26,7 +28,7 @@ internal sealed class Workbook
     {
         try
         {
-            CheckArchive(path, bytes);
+            WorkbookLimits.CheckArchive(path, bytes);
             using var document = SpreadsheetDocument.Open(bytes, isEditable: false);
             return new Workbook(path, document.WorkbookPart ?? throw new InvalidDataException()).Sheets(sheetName);
         }
@@ -34,23 +36,6 @@ internal sealed class Workbook
             or InvalidOperationException or ArgumentException or OverflowException or InvalidCastException or NotSupportedException)
         {
             throw new Place(path).Error("This workbook is damaged or incomplete. Save it again from a spreadsheet program.");
-        }
-    }
-
-    // The library reads no more of a part than the archive declares.
-    private static void CheckArchive(string path, Stream bytes)
-    {
-        using var archive = new ZipArchive(bytes, ZipArchiveMode.Read, leaveOpen: true);
-        if (!archive.Entries.Any(entry => entry.Name.StartsWith("workbook", StringComparison.OrdinalIgnoreCase)
-            && entry.Name.EndsWith(".xml", StringComparison.OrdinalIgnoreCase)))
-        {
-            throw new Place(path).Error("This is an archive, or a workbook of another kind such as .ods. Unpack it, or save it as .xlsx.");
-        }
-
-        if (Math.Max(bytes.Length, archive.Entries.Sum(entry => (double)entry.Length)) > InputLimits.WorkbookBytes)
-        {
-            throw new Place(path).Error(
-                $"Unpacked, the workbook is larger than {InputLimits.WorkbookBytes / InputLimits.Megabyte} MB, the limit. Save it as CSV.");
         }
     }
 
@@ -88,6 +73,7 @@ internal sealed class Workbook
             return null;
         }
 
+        WorkbookLimits.CheckPart(_path, part, loadedDepth: 2);
         var table = new SheetTable(_path, Names.Tidy(sheet.Name) ?? "");
         long number = 0;
         using var reader = OpenXmlReader.Create(part);
