@@ -82,6 +82,7 @@ public sealed class RandomStreetTests
     [InlineData(35, Conductors.Mixed)] // Cars that lift the emptier phase's voltage widen an unbalance that base load nearly uses up.
     [InlineData(469, Conductors.OverheadLines)] // A worst case hardly falls with its budget.
     [InlineData(884, Conductors.Mixed)]
+    [InlineData(103729, Conductors.OverheadLines)] // Another hardly grows with it.
     [InlineData(1971, Conductors.Cables)] // Base load leaves 0.0001 pu, which a rough power flow must resolve.
     public void Limits_that_are_hard_to_correct_settle_within_45_rounds(int seed, Conductors conductors)
     {

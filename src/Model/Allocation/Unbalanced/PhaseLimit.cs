@@ -57,7 +57,9 @@ internal sealed class PhaseLimit(PhaseLimitKind kind, int phase, int other)
     private const double LeastGain = 0.25;
 
     // A worst case may hardly grow with its linear usage. A limit that creeps towards its headroom takes longer steps.
-    private const double MostGain = 8;
+    // After a rough solve, that shows only if it is less full than the second share.
+    private const double MostGain = 32;
+    private const double FarShare = 0.9;
 
     public double Multiplier, MultiplierStep, Usage, UsageStep;
     public Spring Spring;
@@ -206,7 +208,8 @@ internal sealed class PhaseLimit(PhaseLimitKind kind, int phase, int other)
         double whole = BusSite.BudgetOf(Headroom);
         double aim = whole - Math.Max(wide, Math.Min(shortfall, 0.1 * correction)) * Headroom;
         bool swings = _last.Exact > 0 && (aim - exact) / (aim - _last.Exact) < -LeastSwing;
-        bool creeps = !rough && _last.Exact > 0 && (aim - exact) / (aim - _last.Exact) > Damping && (exact > Headroom
+        bool isClear = _last.Exact > 0 && (!rough || (_corrections > PatientCorrections && exact < FarShare * Headroom));
+        bool creeps = isClear && (aim - exact) / (aim - _last.Exact) > Damping && (exact > Headroom
             ? linear < _last.Linear
             : _overshoots == 0 && linear > Math.Max(_last.Linear, UsedUpShare * Budget) && aim - exact > 3 * shortfall * Headroom);
         _gain = swings ? Math.Max(LeastGain, Math.Min(1, _gain) * Damping)
