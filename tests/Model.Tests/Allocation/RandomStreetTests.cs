@@ -82,7 +82,7 @@ public sealed class RandomStreetTests
     [InlineData(35, Conductors.Mixed)] // Cars that lift the emptier phase's voltage widen an unbalance that base load nearly uses up.
     [InlineData(469, Conductors.OverheadLines)] // A worst case hardly falls with its budget.
     [InlineData(884, Conductors.Mixed)]
-    [InlineData(103729, Conductors.OverheadLines)] // Another hardly grows with it.
+    [InlineData(101785, Conductors.OverheadLines)] // Another hardly grows with it.
     [InlineData(1971, Conductors.Cables)] // Base load leaves 0.0001 pu, which a rough power flow must resolve.
     public void Limits_that_are_hard_to_correct_settle_within_45_rounds(int seed, Conductors conductors)
     {
@@ -91,7 +91,8 @@ public sealed class RandomStreetTests
         using DirectAllocator allocator = new DirectAllocator(network).With(vehicles);
 
         Assert.True(allocator.Solve() is { Converged: true, Rounds: <= 45, TotalKw: > 1 });
-        Assert.InRange(new PhaseJudge(network, vehicles, allocator.RatesKw(vehicles)).Worst.Excess, -MostUnused(conductors, true), Rounding);
+        Assert.InRange(
+            new PhaseJudge(network, vehicles, allocator.RatesKw(vehicles)).Worst.Excess, -MostUnused(conductors, oddities: true), Rounding);
     }
 
     [Theory]

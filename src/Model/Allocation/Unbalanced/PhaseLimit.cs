@@ -171,7 +171,8 @@ internal sealed class PhaseLimit(PhaseLimitKind kind, int phase, int other)
             (_last, _corrections, _overshoots, _gain) = (default, 0, 0, 1);
 
             // A limit that binds keeps its budget, so that the same cars get the same rates.
-            (_share, IsProven) = census.Cold || IsWidened || _share == 0 ? (FirstShare, false) : (IsBinding ? _share : _nextShare, IsProven);
+            double known = IsBinding ? _share : _nextShare;
+            (_share, IsProven) = census.Cold || IsWidened || _share == 0 ? (FirstShare, false) : (known, IsProven);
             IsWidened = false;
         }
 
@@ -211,7 +212,7 @@ internal sealed class PhaseLimit(PhaseLimitKind kind, int phase, int other)
         bool isClear = _last.Exact > 0 && (!rough || (_corrections > PatientCorrections && exact < FarShare * Headroom));
         bool creeps = isClear && (aim - exact) / (aim - _last.Exact) > Damping && (exact > Headroom
             ? linear < _last.Linear
-            : _overshoots == 0 && linear > Math.Max(_last.Linear, UsedUpShare * Budget) && aim - exact > 3 * shortfall * Headroom);
+            : _overshoots == 0 && linear > Math.Max(_last.Linear, NearShare * Budget) && aim - exact > 3 * shortfall * Headroom);
         _gain = swings ? Math.Max(LeastGain, Math.Min(1, _gain) * Damping)
             : creeps ? Math.Min(MostGain, 2 * _gain)
             : Math.Min(1, _gain * Recovery);
