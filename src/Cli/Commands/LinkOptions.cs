@@ -1,5 +1,6 @@
 using System.CommandLine;
 using EvAgents.Cli.Shell;
+using EvAgents.Model;
 using EvAgents.Model.Communication;
 using EvAgents.Reports;
 using EvAgents.Scenarios;
@@ -29,7 +30,7 @@ internal sealed class LinkOptions
     private readonly Option<double?> _giveUp = Options.Between(
         "--give-up-s",
         "S",
-        $"A solve fails when a message has been sent again for this long. Default: {new LinkSettings().GiveUpSeconds}.",
+        $"A solve fails when a link has been down for this long. Default: {new LinkSettings().GiveUpSeconds}.",
         LinkSettings.LeastGiveUpSeconds,
         LinkSettings.MostGiveUpSeconds);
 
@@ -69,6 +70,12 @@ internal sealed class LinkOptions
             OutageSeconds = parse.GetValue(_outage),
             OutageEverySeconds = parse.GetValue(_outageEvery),
         };
+        if (given is { OutageEverySeconds: not null, OutageSeconds: null }
+            && links.ToBus.Values.Concat(links.ToEvsAt.Values).Append(links.All).All(link => link.OutageSeconds is null))
+        {
+            throw new InvalidInputException($"{_outageEvery.Name} needs {_outage.Name}, the length of each outage.");
+        }
+
         return links with { All = given.Or(links.All), GiveUpSeconds = parse.GetValue(_giveUp) ?? links.GiveUpSeconds, Seed = seed };
     }
 }

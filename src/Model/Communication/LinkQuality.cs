@@ -63,6 +63,12 @@ public sealed record LinkQuality
         Require.Between(Duplicates ?? 0, 0, 1, "The share of duplicated messages");
         Require.Between(OutageSeconds ?? 0, 0, MostSeconds, "The length of an outage in seconds");
         Require.Between(OutageEverySeconds ?? 1, 1, MostSeconds, "The time between outages in seconds");
+        if (OutageSeconds > Complete.OutageEverySeconds)
+        {
+            throw new InvalidInputException(FormattableString.Invariant(
+                $"An outage of {OutageSeconds} s cannot come every {Complete.OutageEverySeconds} s. Shorten it, or make it rarer."));
+        }
+
         foreach ((double from, double to) in Down ?? [])
         {
             Require.Between(to, Require.NonNegative(from, "The start of an outage"), double.PositiveInfinity, "The end of an outage");

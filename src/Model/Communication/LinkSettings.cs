@@ -31,7 +31,7 @@ public sealed record LinkSettings
         foreach ((string bus, LinkQuality link) in ToBus.Concat(ToEvsAt))
         {
             feeder.IndexOf(bus);
-            link.Check();
+            link.Or(All).Check();
         }
     }
 }

@@ -13,6 +13,7 @@ internal static class LinksSection
     public static LinkSettings Read(YamlValue section, Feeder feeder)
     {
         YamlSection keys = section.Section([.. QualityKeys, "give_up_s", "except"]);
+        LinkQuality all = ReadQuality(keys, new LinkQuality());
         var buses = new BusNames(feeder);
         Dictionary<string, LinkQuality> toBus = [], toEvsAt = [];
         foreach (YamlSection link in keys.Items("except").Select(item => item.Section(["bus", "evs_at", .. QualityKeys])))
@@ -23,19 +24,29 @@ internal static class LinksSection
                 (null, { } named) => (named, toEvsAt),
                 _ => throw link.Error("Give either 'bus', for the link from its parent, or 'evs_at', for the links to a bus's EVs."),
             };
-            if (!links.TryAdd(buses.Resolve(bus), ReadQuality(link)))
+            if (!links.TryAdd(buses.Resolve(bus), ReadQuality(link, all)))
             {
                 throw bus.Error($"'{bus.Name}: {bus.Text()}' is repeated. Give all of its values in one entry.");
             }
         }
 
-        var settings = new LinkSettings { All = ReadQuality(keys), ToBus = toBus, ToEvsAt = toEvsAt };
+        var settings = new LinkSettings { All = all, ToBus = toBus, ToEvsAt = toEvsAt };
         return keys.Optional("give_up_s") is { } giveUp
             ? settings with { GiveUpSeconds = giveUp.Between(LinkSettings.LeastGiveUpSeconds, LinkSettings.MostGiveUpSeconds) }
             : settings;
     }
 
-    private static LinkQuality ReadQuality(YamlSection keys) => new()
+    private static LinkQuality ReadQuality(YamlSection keys, LinkQuality inherited)
+    {
+        LinkQuality quality = ReadValues(keys);
+        return keys.Place.Check(() =>
+        {
+            quality.Or(inherited).Check();
+            return quality;
+        });
+    }
+
+    private static LinkQuality ReadValues(YamlSection keys) => new()
     {
         LatencyMs = keys.Optional("latency_ms")?.Between(0, LinkQuality.MostDelayMs),
         JitterMs = keys.Optional("jitter_ms")?.Between(0, LinkQuality.MostDelayMs),

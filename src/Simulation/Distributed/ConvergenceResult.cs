@@ -15,7 +15,7 @@ public enum ConvergenceStatus
     /// <summary>A built-in method stalled, or its numbers overflowed.</summary>
     Stalled,
 
-    /// <summary>A message could not be delivered in <see cref="Model.Communication.LinkSettings.GiveUpSeconds"/>.</summary>
+    /// <summary>A link stayed down for <see cref="Model.Communication.LinkSettings.GiveUpSeconds"/>.</summary>
     LinkDown,
 
     /// <summary>It took more than <see cref="ConvergenceSettings.MaxSeconds"/>.</summary>
@@ -84,15 +84,17 @@ public sealed record ConvergenceRun
     /// <summary>What it carried in both directions, acknowledgements included.</summary>
     public long BusiestLinkBytes { get; internal init; }
 
-    /// <summary>The first link on which a message was given up, if any was.</summary>
+    /// <summary>The first link that stayed down for too long, if any did.</summary>
     public string? DownLink { get; internal init; }
 
     /// <summary>The last rates, in the order of the vehicles. For a solve that was broken off, they are those that it was trying.</summary>
     public IReadOnlyList<double> RatesKw { get; internal init; } = [];
 
     /// <summary>Whether a power flow under those rates keeps every limit that base load keeps.</summary>
-    public bool KeepsLimits { get; internal init; }
+    public bool KeepsLimits => Overstep is null;
 
     /// <summary>The error as the run went on.</summary>
     public IReadOnlyList<ConvergencePoint> Curve { get; internal init; } = [];
+
+    internal Overstep? Overstep { get; init; }
 }

@@ -13,6 +13,7 @@ internal sealed class Link
     private readonly Outage[] _down;
     private readonly Random _random;
     private readonly ulong _outageKey;
+    private (int Tries, long Since) _dead;
 
     /// <param name="name">As in "the link from ...".</param>
     /// <param name="quality">With every value set.</param>
@@ -45,6 +46,10 @@ internal sealed class Link
 
     /// <summary>Draws whether a message that is sent at this time is lost.</summary>
     public bool Loses(long time) => IsDown(time) || (_loss > 0 && _random.NextDouble() < _loss);
+
+    /// <summary>Notes a try to send, and returns for how many tries in a row, and since when, the link has been found dead.</summary>
+    public (int Tries, long Since) Probe(long time) =>
+        _dead = _loss < 1 && !IsDown(time) ? default : (_dead.Tries + 1, _dead.Tries == 0 ? time : _dead.Since);
 
     public bool Duplicates() => _duplicates > 0 && _random.NextDouble() < _duplicates;
 

@@ -14,7 +14,7 @@ internal sealed class LinkTraffic(long startedAt)
 
     public long BusiestBytes { get; private set; }
 
-    /// <summary>The first link on which a sender gave up.</summary>
+    /// <summary>The first link that stayed down for too long.</summary>
     public Link? GivenUp { get; set; }
 
     public void Carry(Link link, int bytes)

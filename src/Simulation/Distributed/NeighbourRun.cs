@@ -108,12 +108,13 @@ internal sealed class NeighbourRun
                 return ConvergenceStatus.Converged;
             }
 
-            ConvergenceStatus? end = record.LimitReached(since ?? seconds, Links.Traffic.Messages + Timers)
+            ConvergenceStatus? end = since is null && Links.Traffic.GivenUp is not null ? ConvergenceStatus.LinkDown
+                : record.LimitReached(since ?? seconds, Links.Traffic.Messages + Timers)
                 ?? (Links.Step() ? null : since is null ? ConvergenceStatus.Inaccurate : ConvergenceStatus.Converged);
             if (end is { } status)
             {
                 record.Sample();
-                return status != ConvergenceStatus.Converged && Links.Traffic.GivenUp is not null ? ConvergenceStatus.LinkDown : status;
+                return status;
             }
         }
     }

@@ -4,6 +4,9 @@ using EvAgents.Model.Grid;
 
 namespace EvAgents.Simulation.Distributed;
 
+/// <summary>A limit at a bus that is broken, and by what share of its value. That is infinite if the voltage collapses.</summary>
+internal sealed record Overstep(string Bus, double Share);
+
 /// <summary>Holds rates against the Karush-Kuhn-Tucker conditions, with power flows that share no state with the agents.</summary>
 internal static class Optimality
 {
@@ -17,26 +20,29 @@ internal static class Optimality
     // Each bus that is priced takes two power flows. On a feeder of more than 2,000 buses, an even sample is priced.
     private const double MostBusSolves = 4e6;
 
-    /// <summary>Whether no limit is broken that base load keeps. Under the unbalanced model, the cars of any phases may stop.</summary>
-    public static bool KeepsLimits(ChargingNetwork network, IReadOnlyList<Vehicle> vehicles, double[] ratesKw)
+    /// <summary>Null if no limit is broken that base load keeps. Under the unbalanced model, the cars of any phases may stop.</summary>
+    public static Overstep? WorstOverstep(ChargingNetwork network, IReadOnlyList<Vehicle> vehicles, double[] ratesKw)
     {
         double[] kwByBus = KwByBus(network.Feeder, vehicles, ratesKw);
         var flow = new PowerFlow(network.Feeder, network.Settings.PowerFlow);
         HashSet<(ViolationKind, string)> byBaseLoad = [.. flow.Violations().Select(violation => (violation.Kind, violation.Bus))];
-        bool Holds(bool solved) => solved && flow.Violations().All(violation =>
-            violation.Kind == ViolationKind.Overvoltage || byBaseLoad.Contains((violation.Kind, violation.Bus))
-            || Math.Abs(violation.Value - violation.Limit) <= RoundingShare * violation.Limit);
+        Overstep[] Broken(bool solved) => !solved ? [new(network.Feeder.BusIds[flow.WeakestBus], double.PositiveInfinity)] :
+        [
+            .. flow.Violations().Where(each => each.Kind != ViolationKind.Overvoltage && !byBaseLoad.Contains((each.Kind, each.Bus)))
+                .Select(each => new Overstep(each.Bus, Math.Abs(each.Value / each.Limit - 1))),
+        ];
         EvDraw[] DrawsOn(int phases) =>
         [
             .. vehicles.Zip(ratesKw, (ev, kw) => new EvDraw(network.Feeder.IndexOf(ev.Bus), ev.Phases, ev.Count * kw))
                 .Where(draw => (draw.Phases.Conductors & phases) != 0),
         ];
 
-        return ratesKw.All(kw => kw == 0)
-            || (kwByBus.Index().All(bus => !(bus.Item > network.StationAt(bus.Index)?.LimitKw * (1 + RoundingShare)))
-                && (flow.ByPhase is { } byPhase
-                    ? Enumerable.Range(1, 7).All(phases => Holds(byPhase.Solve(DrawsOn(phases))))
-                    : Holds(flow.Solve(kwByBus))));
+        IEnumerable<Overstep> onFeeder = ratesKw.All(kw => kw == 0) ? []
+            : flow.ByPhase is { } byPhase ? Enumerable.Range(1, 7).SelectMany(phases => Broken(byPhase.Solve(DrawsOn(phases))))
+            : Broken(flow.Solve(kwByBus));
+        return network.Stations
+            .Select(station => new Overstep(station.Bus, kwByBus[network.Feeder.IndexOf(station.Bus)] / station.LimitKw - 1 ?? 0))
+            .Concat(onFeeder).Where(overstep => overstep.Share > RoundingShare).MaxBy(overstep => overstep.Share);
     }
 
     /// <summary>The largest share by which a rate differs from what its EV would choose at the price of the used-up limits.</summary>

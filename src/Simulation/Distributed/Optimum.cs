@@ -31,7 +31,7 @@ public sealed class Optimum
         Vehicles = vehicles;
         _ratesKw = [.. vehicles.Select(vehicle => solver.RateKw(vehicle.Id))];
         Residual = Optimality.Residual(solver, vehicles, _ratesKw);
-        IsVerified = converged && Residual <= MostResidual && Optimality.KeepsLimits(network, vehicles, _ratesKw);
+        IsVerified = converged && Residual <= MostResidual && Optimality.WorstOverstep(network, vehicles, _ratesKw) is null;
     }
 
     /// <summary>The EVs.</summary>

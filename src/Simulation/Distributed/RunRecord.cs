@@ -62,7 +62,7 @@ internal sealed class RunRecord(
             BusiestLinkBytes = bytes,
             DownLink = links.Traffic.GivenUp?.Name,
             RatesKw = ratesKw,
-            KeepsLimits = Optimality.KeepsLimits(network, optimum.Vehicles, ratesKw),
+            Overstep = Optimality.WorstOverstep(network, optimum.Vehicles, ratesKw),
             Curve = _curve,
         };
     }

@@ -60,8 +60,15 @@ internal sealed class VirtualNetwork
 
     public void Remind(IReceiver agent, long delay, object message) => _events.Add(Now + delay, (agent, null, message));
 
-    /// <summary>Sends a message of so many numbers once.</summary>
-    public void Send(Link link, IReceiver to, object message, int numbers) => Transmit(link, to, message, numbers, Now);
+    /// <summary>Sends a message of so many numbers once. Its sender cannot tell that a link is down, so the network notes that.</summary>
+    public void Send(Link link, IReceiver to, object message, int numbers)
+    {
+        Transmit(link, to, message, numbers, Now);
+        if (link.Probe(Now) is ( >= QuickTries, long since) && Now - Math.Max(since, Traffic.StartedAt) > _giveUp)
+        {
+            Traffic.GivenUp ??= link;
+        }
+    }
 
     /// <summary>
     /// Sends a message again after each time-out, until an acknowledgement comes or it is time to give up. What becomes of each copy

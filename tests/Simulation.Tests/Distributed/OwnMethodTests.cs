@@ -28,6 +28,20 @@ public sealed class OwnMethodTests
         Allocators.AssertClose(Allocators.DirectRatesKw(network, vehicles), result.Cold.RatesKw, 0.01);
     }
 
+    [Theory]
+    [InlineData(30, ConvergenceStatus.Converged, null)]
+    [InlineData(double.PositiveInfinity, ConvergenceStatus.LinkDown, "bus 3 to bus 4")]
+    public void A_method_without_acknowledgements_is_told_of_a_dead_link_too(double upAt, ConvergenceStatus status, string? named)
+    {
+        (ChargingNetwork network, Vehicle[] vehicles) = Random(unbalanced: false, seed: 2, 5, 8);
+
+        ConvergenceRun run =
+            (network, vehicles).Under(WithLinkTo("4", new() { Down = [new(0, upAt)] })).Run(new AsyncPriceMethod(), Cancellation).Cold;
+
+        Assert.Equal((status, named), (run.Status, run.DownLink));
+        Assert.InRange(run.Seconds, 30, 61);
+    }
+
     [Fact]
     public void The_asynchronous_price_method_refuses_the_unbalanced_model() =>
         Assert.Throws<InvalidInputException>(
@@ -118,7 +132,7 @@ public sealed class OwnMethodTests
 
             Assert.True((network, vehicles).Under(Brief).Optimum.IsVerified);
             Assert.True(Optimality.Residual(solver, vehicles, [.. ratesKw.Select((kw, ev) => ev == slowed ? 0.99 * kw : kw)]) > 0.009);
-            Assert.False(Optimality.KeepsLimits(network, vehicles, [.. ratesKw.Select(kw => 1.2 * kw)]));
+            Assert.NotNull(Optimality.WorstOverstep(network, vehicles, [.. ratesKw.Select(kw => 1.2 * kw)]));
         }
     }
 

@@ -11,10 +11,10 @@ namespace EvAgents.Cli.Commands.Converging;
 internal sealed class ConvergeResult(ConvergenceStudy study, ConvergenceSettings settings, ConvergenceResult[] results)
 {
     private const string Cold = "cold", Arrival = "arrival";
-    private const string WithoutRounds = "A method without rounds never finishes. It counts until its rates stay within the tolerance.";
 
     // A logarithmic axis has no place for an error of 0.
     private const double LeastErrorDrawn = 1e-9;
+    private const int MostRoundsOnPlainAxis = 100;
 
     private readonly Row[] _rows =
     [
@@ -29,6 +29,9 @@ internal sealed class ConvergeResult(ConvergenceStudy study, ConvergenceSettings
     private bool IsVerified => study.Optimum.IsVerified && study.OptimumAfterArrival.IsVerified;
 
     private string Tolerance => $"{100 * study.Tolerance:G6} %";
+
+    private string Note => $"Close is the time from which every rate stayed within {Tolerance}." +
+        (Array.Exists(_rows, row => row.Run.Rounds is null) ? " A method without rounds has no end, and counts until then." : "");
 
     public Result Describe(Scenario scenario, IEnumerable<string> fileWarnings)
     {
@@ -47,12 +50,7 @@ internal sealed class ConvergeResult(ConvergenceStudy study, ConvergenceSettings
                 new Fact("EVs", $"{study.Optimum.Vehicles.Count:N0}, and then {Newcomer.Id} arrives at bus {Newcomer.Bus}"),
                 LinkOptions.Describe(settings.Links),
             ],
-            Tables =
-            [
-                Methods() with { Note = Array.Exists(_rows, row => row.Run.Rounds is null) ? WithoutRounds : null },
-                Curves(),
-                Rates(scenario.Network.Feeder),
-            ],
+            Tables = [Methods() with { Note = Note }, Curves(), Rates(scenario.Network.Feeder)],
             Findings = [new Fact("Check of the optimum", $"{(IsVerified ? "passed" : "failed")}, residual {Residual:0.0e0}")],
             Charts = [.. Charts(Cold, "from a cold start"), .. Charts(Arrival, "after one arrival"), Bytes()],
             Warnings =
@@ -60,8 +58,9 @@ internal sealed class ConvergeResult(ConvergenceStudy study, ConvergenceSettings
                 .. scenario.Warnings,
                 .. fileWarnings,
                 .. ScenarioText.BaseLoadWarnings(new PowerFlow(scenario.Network.Feeder, sharing.PowerFlow)),
-                .. _rows.Where(row => row.Run is { Converged: true, KeepsLimits: false }).Select(row => row.Method).Distinct()
-                    .Select(method => $"The last rates of {method} are within the tolerance, but slightly over a limit."),
+                .. _rows.Where(row => row.Run is { Converged: true, KeepsLimits: false }).DistinctBy(row => row.Method).Select(row =>
+                    $"Nothing scales the rates of {row.Method} back, and its last ones overstep a limit at bus " +
+                    $"{row.Run.Overstep!.Bus} by {100 * row.Run.Overstep.Share:0.######} %."),
             ],
             Conclusion = Conclusion(),
             Failure = failures.Length > 0 ? string.Join('\n', failures) : null,
@@ -74,11 +73,13 @@ internal sealed class ConvergeResult(ConvergenceStudy study, ConvergenceSettings
     private string Conclusion()
     {
         ConvergenceResult[] converged = Array.FindAll(results, result => result.Converged);
-        return converged.MinBy(result => (result.Cold.Rounds is null, result.Cold.Seconds)) is not { } first
-            ? $"No method converged to within {Tolerance}."
-            : $"{converged.Length} of {Words.Count(results.Length, "method")} converged to within {Tolerance} of the optimum. " +
-                $"{(converged.Length > 1 ? $"The first to finish is {first.Method}, which" : first.Method)} " +
-                $"takes {Time(first.Cold.Seconds)} cold, and {Time(first.AfterArrival!.Seconds)} after an arrival.";
+        string others =
+            string.Join(", ", _rows.Where(row => !row.Run.Converged).Select(row => $"{row.Method} ends {Words.Of(row.Run.Status)}"));
+        return converged.MinBy(result => result.Cold.SecondsToTolerance) is not { } first ? $"No method converged: {others}."
+            : $"{converged.Length} of {Words.Count(results.Length, "method")} converged{(others.Length > 0 ? $"; {others}" : "")}. " +
+                $"From a cold start, {first.Method} {(converged.Length > 1 ? "is the first to come" : "comes")} " +
+                $"close to the optimum, after {Time(first.Cold.SecondsToTolerance!.Value)}" +
+                (first.Cold.Rounds is null ? "." : $". Its checked rates are out after {Time(first.Cold.Seconds)}.");
     }
 
     private string Explain(Row row) => $"{(row.Start == Cold ? "From cold" : "After the arrival")}, {row.Method} " + row.Run.Status switch
@@ -88,7 +89,9 @@ internal sealed class ConvergeResult(ConvergenceStudy study, ConvergenceSettings
         ConvergenceStatus.Stalled => "stalled or overflowed, as happens near voltage collapse or with extreme weights.",
         ConvergenceStatus.LinkDown => $"failed, because the link from {row.Run.DownLink} stayed down.",
         ConvergenceStatus.OutOfTime => $"did not finish within --max-s {settings.MaxSeconds}.",
-        _ => $"did not finish within --max-messages {settings.MaxMessages}.",
+        _ when row.Run.Rounds is not null => $"did not finish within --max-messages {settings.MaxMessages}.",
+        _ => $"used up --max-messages {settings.MaxMessages}, against which its timers count too" +
+            (row.Run.SecondsToTolerance is null ? "." : ", before its rates had stayed within the tolerance for long enough."),
     };
 
     private Table<Row> Methods() => Table.Of("methods", "Methods", _rows)
@@ -99,9 +102,9 @@ internal sealed class ConvergeResult(ConvergenceStudy study, ConvergenceSettings
         .Number("sweeps", "Sweeps", "", row => row.Run.Sweeps, decimals: 0).NotInTerminal()
         .Number("messages", "Messages", "", row => row.Run.Messages, decimals: 0)
         .Number("resent", "Sent again", "", row => row.Run.Resent, decimals: 0).NotInTerminal()
-        .Number("seconds", "Time", "s", row => row.Run.Seconds, decimals: 2)
-        .Number("seconds_to_tolerance", "Within tolerance", "s", row => row.Run.SecondsToTolerance, decimals: 2).NotInTerminal()
-        .Percent("error", "Error", row => row.Run.Error, decimals: 4)
+        .Number("seconds_to_tolerance", "Close", "s", row => row.Run.SecondsToTolerance, decimals: 2)
+        .Number("seconds", "Ended", "s", row => row.Run.Seconds, decimals: 2)
+        .Percent("error", "Error", row => row.Run.Error, decimals: 3)
         .Number("busiest_link_bytes", "Busiest link", "bytes", row => row.Run.BusiestLinkBytes, decimals: 0)
         .Text("busiest_link", "Which link", row => row.Run.BusiestLink).NotInTerminal();
 
@@ -132,16 +135,20 @@ internal sealed class ConvergeResult(ConvergenceStudy study, ConvergenceSettings
         ];
         foreach ((string name, string label, Func<ConvergencePoint, double?> x) in axes)
         {
+            // A few rounds read best on a plain axis, which also has a place for round 0.
+            bool logarithmic = name != "round" || _rows.Any(row => row.Start == start && row.Run.Rounds > MostRoundsOnPlainAxis);
+
             // Every method has a series in every chart, so that it keeps its colour. Of the points at one place, the last counts.
             Series[] series = [.. results.Select(result => new Series(
                 result.Method,
-                [.. ((start == Cold ? result.Cold : result.AfterArrival)?.Curve ?? []).Where(point => x(point) > 0)
+                [.. ((start == Cold ? result.Cold : result.AfterArrival)?.Curve ?? [])
+                    .Where(point => logarithmic ? x(point) > 0 : x(point) >= 0)
                     .GroupBy(x, (at, points) => (at!.Value, Math.Max(points.Last().Error, LeastErrorDrawn)))]))];
             if (series.Any(each => each.Points.Any()))
             {
                 yield return new XyChart($"Error by {name}, {words}", label, "Largest relative error of a rate", series)
                 {
-                    LogarithmicX = true,
+                    LogarithmicX = logarithmic,
                     LogarithmicY = true,
                     Levels = [new Level("Tolerance", study.Tolerance)],
                 };

@@ -66,7 +66,7 @@ internal sealed class AgentRun
         .. SimulatedRow.LowestByPhase(Outcome).Select(each => new Fact($"Lowest on {each.Phase}", $"{each.VoltagePu:0.0000} pu")),
         new("Lowest voltage, agents' model", $"{ModelMinVoltagePu:0.0000} pu"),
         new("Events", $"{Outcome.Events:N0} in {Timing.Describe(WallSeconds)}"),
-        new("Solves", Solves > 0 ? $"{Solves:N0}, of {(double)Rounds / Solves:0.0} rounds on average" : "none"),
+        new(Slow is null ? "Solves" : "Finished solves", Solves > 0 ? $"{Solves:N0}, of {(double)Rounds / Solves:0.0} rounds on average" : "none"),
         .. Live is null ? [] : LiveFindings(Live),
         .. Slow?.Findings ?? [],
     ];
@@ -99,11 +99,11 @@ internal sealed class AgentRun
         using IAllocator allocator = links is null ? runtime.Start(scenario.Network) : new LinkedAllocator(scenario.Network, links);
         var policy = new WatchedPolicy(new FairPolicy(allocator, poolAlikeEvs: runtime == Runtime.Direct), allocator);
         SimulationResult outcome = simulate(policy, true);
-        ChargingStatistics Instant() => simulate(new FairPolicy(new DirectAllocator(scenario.Network), poolAlikeEvs: true), false).Total;
+        SimulationResult Instant() => simulate(new FairPolicy(new DirectAllocator(scenario.Network), poolAlikeEvs: true), false);
         return new AgentRun(scenario, outcome, start)
         {
             Runtime = runtime,
-            Slow = links is null ? null : new SlowControl(links, policy.Agents.OverLinks, outcome.Total, Instant()),
+            Slow = links is null ? null : new SlowControl(links, policy.Agents.OverLinks, outcome, Instant()),
             Solves = policy.Agents.Solves,
             Rounds = policy.Agents.Rounds,
             ModelMinVoltagePu = policy.MinVoltagePu,
