@@ -66,7 +66,8 @@ internal sealed class AgentRun
         .. SimulatedRow.LowestByPhase(Outcome).Select(each => new Fact($"Lowest on {each.Phase}", $"{each.VoltagePu:0.0000} pu")),
         new("Lowest voltage, agents' model", $"{ModelMinVoltagePu:0.0000} pu"),
         new("Events", $"{Outcome.Events:N0} in {Timing.Describe(WallSeconds)}"),
-        new(Slow is null ? "Solves" : "Finished solves", Solves > 0 ? $"{Solves:N0}, of {(double)Rounds / Solves:0.0} rounds on average" : "none"),
+        new(Slow is null ? "Solves" : "Finished solves",
+            Solves > 0 ? $"{Solves:N0}, of {(double)Rounds / Solves:0.0} rounds on average" : "none"),
         .. Live is null ? [] : LiveFindings(Live),
         .. Slow?.Findings ?? [],
     ];
