@@ -11,7 +11,8 @@ internal static class TerminalTable
     public static List<string> Lines(IReadOnlyList<Column> columns, int[] rows, int width)
     {
         Strip[] strips = [.. columns.Where(column => column.InTerminal).Select(column => new Strip(column, rows))];
-        int naming = Math.Clamp(columns.TakeWhile(column => !column.IsNumeric).Count(), 1, 2);
+        int naming =
+            Math.Clamp(columns.TakeWhile(column => !column.IsNumeric).Count(), 1, columns is [_, { IsSourceName: true }, ..] ? 3 : 2);
         List<string> lines = [];
         List<Strip> block = [.. strips.Take(naming)];
         foreach (Strip strip in strips.Skip(naming))

@@ -19,20 +19,23 @@ internal static partial class ColumnNames
     [
         "plugout", "pluggedout", "unplug", "disconnect", "depart", "départ", "leave", "exit", "abfahrt", "abgesteckt", "ausgesteckt",
         "abstecken", "getrennt", "vertrek", "losgekoppeld", "ontkoppeld", "uitgeplugd", "frakobl", "urkoppl", "avreise", "débranch",
-        "debranch", "déconnex", "deconnex", "desconex", "salida",
+        "debranch", "déconnex", "deconnex", "desconex", "salida", "frånkoppl",
     ];
 
     private static readonly string[] StartsParking =
     [
         "plugin", "pluggedin", "connect", "arriv", "entry", "ankunft", "angesteckt", "eingesteckt", "anstecken", "einstecken", "verbunden",
         "verbindung", "aankomst", "aangesloten", "ingeplugd", "tilkobl", "inkoppl", "ankomst", "branchement", "connexion", "conexi",
-        "llegada",
+        "llegada", "ansluten", "tilsluttet",
     ];
 
     private static readonly string[] Ends = ["end", "stop", "finish", "eind", "slut", "done", "complete"];
     private static readonly string[] Starts = ["start", "begin", "anfang", "debut", "début", "inicio", "inizio"];
     private static readonly string[] Bookkeeping =
-        ["creat", "updat", "modif", "invoic", "bill", "paid", "pay", "export", "import", "sync", "reserv", "book", "rechnung", "factu"];
+    [
+        "creat", "updat", "modif", "invoic", "bill", "paid", "pay", "export", "import", "sync", "reserv", "book", "rechnung", "factu",
+        "request", "plan", "expect", "estimat", "received", "max", "limit", "allowed",
+    ];
 
     private static readonly string[] NotTimestamps =
         ["request", "plan", "expect", "estimat", "connector", "duration", "vendor", "weekend", "calendar", "suspend", "amend"];
@@ -75,24 +78,24 @@ internal static partial class ColumnNames
     // A car's stay runs from plugging in to unplugging; its charging may start later and end sooner.
     public static int Start(string name) => End(name) > 0 ? 0 : TimestampFit(name, StartsParking, Starts, "from", "in", "von", "van");
 
-    public static int End(string name) => TimestampFit(
+    public static int End(string name) => Has(name, "ansluten", "tilsluttet") ? 0 : TimestampFit(
         name, Has(name, Ends) ? [.. EndsParking, .. StartsParking] : EndsParking, Ends, "to", "until", "out", "bis", "fin", "fine");
 
     /// <summary>Whether this can only be the moment of plugging in or out.</summary>
     public static bool IsOfPlug(string name) => Has(name, [.. StartsParking, .. EndsParking]);
 
-    /// <summary>Whether this is a moment in the life of the record, and not of the visit.</summary>
-    public static bool IsBookkeeping(string name) => Has(name, [.. Bookkeeping, .. NotTimestamps]);
+    /// <summary>Whether this is about the record, a plan or the bill, and not about the visit as it happened.</summary>
+    public static bool IsBookkeeping(string name) => Has(name, Bookkeeping);
 
     public static bool IsOfCharging(string name) =>
-        Has(name, "charg", "lade", "laad", "ladd", "ladung", "carga", "carica") && !IsOfPlug(name);
+        Has(name, "charg", "lade", "laad", "ladd", "ladung", "carga", "carica", "activetime") && !IsOfPlug(name);
 
     public static bool IsInUtc(string name) =>
         Has(name, "gmt") || Words(name).Any(word => word.StartsWith("utc", StringComparison.Ordinal));
 
     // To some back ends, parking is the time after charging.
     public static int Duration(string name) =>
-        !Has(name, Durations) || Has(name, "fee", "cost") || IsIdle(name) ? 0
+        !(Has(name, Durations) || IsLengthOfTime(name)) || Has(name, "fee", "cost") || IsIdle(name) ? 0
         : IsOfCharging(name) ? TimeCharging
         : Has(name, "plug", "connect", "dwell", "stay") || (Has(name, "total") && !IsParking(name)) ? WholeStay
         : SomeDuration;
@@ -128,7 +131,7 @@ internal static partial class ColumnNames
         }
 
         return IsPartOfEnergy(name) || Has(name, "battery") ? 1
-            : 1 + named + (hasUnit ? 1 : 0) + (Has(name, "deliver", "total", "charged", "added") ? 2 : 0);
+            : 1 + named + (hasUnit && !Has(name, "bill", "invoic") ? 1 : 0) + (Has(name, "deliver", "total", "charged", "added") ? 2 : 0);
     }
 
     /// <summary>Whether this is the share of one source or one tariff.</summary>
@@ -161,6 +164,9 @@ internal static partial class ColumnNames
     public static bool IsBus(string name) => HasWord(name, "bus", "node");
 
     public static bool IsZone(string name) => Has(name, "zone") || HasWord(name, "tz");
+
+    private static bool IsLengthOfTime(string name) =>
+        Has(name, "time", "length", "zeit", "tijd", "temps") && HoursPerUnit(name) is not null && Start(name) + End(name) == 0;
 
     private static int TimestampFit(string name, string[] ofParking, string[] general, params string[] shortWords)
     {

@@ -37,13 +37,18 @@ internal sealed class StayFinder(ColumnPicker columns, LogOptions options)
         ];
         LogColumn[] idle = [.. Durations(start, named, name => ColumnNames.IsIdle(name) || IsParking(name))];
         bool isFree = options.EndColumn is null && options.DurationColumn is null;
-        (StayColumns stay, string why) = isFree ? WholeStay(start, named, stays, idle) : (named, "");
+        bool isEnclosed = Array.Exists(starts, other => IsNameless($"{other}") && Precedes(other, start));
+        (StayColumns stay, string why) = isFree ? WholeStay(start, named, stays, idle, isEnclosed) : (named, "");
         if (options.StartColumn is null)
         {
             start = Arrival(start, stay, starts);
         }
 
-        IEnumerable<StayColumns> sums = stays.Where(IsOfCharging).SelectMany(_ => idle, (charging, rest) => charging with { Idle = rest });
+        IEnumerable<StayColumns> sums =
+            from part in stays
+            from rest in idle
+            where IsOfCharging(part) || (part.End is null && Rank(part) < ColumnNames.WholeStay && ColumnNames.IsIdle(rest.Name))
+            select part with { Idle = rest };
         SampleValues chosen = Hours(start, stay);
         columns.NameRivals("stay", stay, why, stays.Concat(sums)
             .Where(rival => isFree && Hours(start, rival).DiffersFrom(chosen) && !Hours(start, rival).Mostly(chosen, AreClose))
@@ -66,7 +71,9 @@ internal sealed class StayFinder(ColumnPicker columns, LogOptions options)
         : IsOfCharging(stay) || stay.End.Date is null ? ColumnNames.TimeCharging
         : ColumnNames.SomeDuration;
 
-    private (StayColumns Stay, string Why) WholeStay(TimestampColumns start, StayColumns stay, StayColumns[] others, LogColumn[] idle)
+    // A moment without a telling name counts only beside the end of charging, or if another like it comes before the start.
+    private (StayColumns Stay, string Why) WholeStay(
+        TimestampColumns start, StayColumns stay, StayColumns[] others, LogColumn[] idle, bool isEnclosed)
     {
         bool Holds(StayColumns whole, StayColumns part) =>
             Hours(start, whole).Mostly(Hours(start, part), (hours, inner) => hours >= inner - RoundingHours);
@@ -87,11 +94,12 @@ internal sealed class StayFinder(ColumnPicker columns, LogOptions options)
         bool endsWithCharging = Array.Exists(charging, part => Holds(part, stay) && !Hours(start, part).DiffersFrom(Hours(start, stay)));
         bool mayBePart = endsWithCharging || Rank(stay) == ColumnNames.TimeCharging;
         StayColumns? whole = others
-            .Where(other => other != stay && !IsOfCharging(other) && other.End is not { Date: null } && Holds(other, stay))
+            .Where(other => other != stay && other.End is not { Date: null } && !ColumnNames.IsBookkeeping(other.Name))
+            .Where(other => Holds(other, stay))
             .Where(other => Rank(other) == 0
-                ? IsOfCharging(stay) && Hours(start, other).Median < Hours(start, stay).Median + LongestWaitHours
-                : mayBePart || ((Rank(other) == ColumnNames.WholeStay || IsParking(other.Name)) && Exceeds(other, stay)))
-            .MaxBy(other => (Rank(other), -Hours(start, other).Median));
+                ? (IsOfCharging(stay) || isEnclosed) && Hours(start, other).Median < Hours(start, stay).Median + LongestWaitHours
+                : (mayBePart && !IsOfCharging(other)) || (Exceeds(other, stay) && Hours(start, other).DiffersFrom(Hours(start, stay))))
+            .MaxBy(other => (Rank(other) == ColumnNames.WholeStay, Rank(other) > 0, Hours(start, other).Mean * (Rank(other) > 0 ? 1 : -1)));
         if (whole is not null)
         {
             return (whole, $"it never ends before {Names.Quote(stay.Name)}, and so includes the time after charging");
@@ -106,14 +114,12 @@ internal sealed class StayFinder(ColumnPicker columns, LogOptions options)
 
     private TimestampColumns Arrival(TimestampColumns start, StayColumns stay, TimestampColumns[] others)
     {
-        SampleValues Lead(TimestampColumns first, TimestampColumns second) => Hours(first, new StayColumns(second));
-        bool Precedes(TimestampColumns other) => Lead(other, start) is { Median: > 0 and < LongestWaitHours } lead
-            && lead.Mostly(lead, (hours, _) => hours >= -RoundingHours);
-
-        TimestampColumns[] rivals = [start, .. others.Where(other => other != stay.End && (!IsNameless($"{other}") || Precedes(other)))];
-        TimestampColumns? earlier = stay.End is not null && ColumnNames.IsOfCharging($"{start}")
-            ? rivals.Where(other => IsNameless($"{other}")).MinBy(other => Lead(other, start).Median)
-            : null;
+        TimestampColumns[] rivals =
+            [start, .. others.Where(other => other != stay.End && (!IsNameless($"{other}") || Precedes(other, start)))];
+        bool trustsNameless = ColumnNames.IsOfCharging($"{start}") || Rank(stay) is 0 or ColumnNames.WholeStay;
+        TimestampColumns? earlier = stay.End is null || ColumnNames.IsOfPlug($"{start}") ? null : rivals
+            .Where(other => Precedes(other, start) && !ColumnNames.IsBookkeeping($"{other}") && (trustsNameless || !IsNameless($"{other}")))
+            .MinBy(other => (IsNameless($"{other}"), Lead(other, start).Median));
         TimestampColumns chosen = earlier ?? start;
         string why = earlier is not null ? $"it never comes after {Names.Quote($"{start}")}"
             : ColumnNames.IsOfPlug($"{start}") ? "its name stands for plugging in"
@@ -126,6 +132,12 @@ internal sealed class StayFinder(ColumnPicker columns, LogOptions options)
         columns.NameRivals("start", chosen, why, shifts, "--start");
         return chosen;
     }
+
+    private SampleValues Lead(TimestampColumns first, TimestampColumns second) => Hours(first, new StayColumns(second));
+
+    private bool Precedes(TimestampColumns first, TimestampColumns second) =>
+        Lead(first, second) is { Median: > RoundingHours and < LongestWaitHours } lead
+        && lead.Mostly(lead, (hours, _) => hours >= -RoundingHours);
 
     /// <summary>The moments whose names fit a role or say nothing. One in UTC beside local ones is the same moment again.</summary>
     private IEnumerable<TimestampColumns> Moments(Func<string, int> fit, TimestampColumns start, LogColumn? otherDate)
