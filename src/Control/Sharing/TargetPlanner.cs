@@ -80,17 +80,15 @@ internal sealed class TargetPlanner(TimeSpan turn)
 
         List<PlannedCar> steady = queue.FindAll(car => !car.TakesTurns && car.Rank < Rank.Idle);
         yield return Minimums(queue.Where(car => !givingWay.Contains(car)));
-        IEnumerable<Step> FairRates(Predicate<PlannedCar> which) =>
-            Layers(steady.FindAll(which), shares, (car, share) => car.ShareOfFairKw(share));
-        if (givingWay.Count > 0)
-        {
-            // They give way only to heavier cars.
-            double weight = givingWay.Max(car => car.Connector.Weight);
-            yield return FairRates(car => car.Connector.FairKw is null).Concat(FairRates(car => car.Connector.Weight > weight));
-            yield return Minimums(queue.Where(givingWay.Contains));
-        }
 
-        yield return FairRates(car => car.Connector.FairKw is null).Concat(FairRates(_ => true));
+        // A car on one phase has more fair amps than its equal on three, but the latter gives way only to heavier cars.
+        ILookup<bool, PlannedCar> waits = steady.ToLookup(car => car.Connector.FairKw is not null && givingWay.Any(light =>
+            light.Connector.Weight >= car.Connector.Weight && light.Connector.Footprint != car.Connector.Footprint));
+        IEnumerable<Step> FairRates(IEnumerable<PlannedCar> cars) => Layers([.. cars], shares, (car, share) => car.ShareOfFairKw(share));
+        yield return FairRates(steady.Where(car => car.Connector.FairKw is null))
+            .Concat(FairRates(waits[false]))
+            .Concat(Minimums(queue.Where(givingWay.Contains)));
+        yield return FairRates(waits[true]);
     }
 
     // Light cars must not take from heavier ones by the size of their minimums. Together they keep about their fair rates.

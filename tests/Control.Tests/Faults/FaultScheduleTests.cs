@@ -11,7 +11,7 @@ public class FaultScheduleTests(ITestOutputHelper output)
     [Fact]
     public void Through_every_schedule_the_controller_is_safe_useful_and_calm() => RunAll(Schedules, byPhase: false);
 
-    // The first three once broke a limit. The others lowered a charger that polls and holds less than its fallback level.
+    // Each once failed: three broke a limit, four lowered a charger that polls, and two moved limits beside a heavy car.
     [Theory]
     [InlineData(1134)]
     [InlineData(5664)]
@@ -20,6 +20,8 @@ public class FaultScheduleTests(ITestOutputHelper output)
     [InlineData(15080)]
     [InlineData(15141)]
     [InlineData(18465)]
+    [InlineData(743)]
+    [InlineData(4405)]
     public void Rare_schedules_pass(int seed) => Assert.Empty(new Schedule(seed).Run().Observer.Breaches);
 
     [Fact]
