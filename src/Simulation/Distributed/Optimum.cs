@@ -8,6 +8,9 @@ public sealed class Optimum
 {
     private const double MostResidual = 1e-3;
 
+    // An unbalanced solve ends by scaling a small overuse back, in place of one more correction. That leaves the rates below their prices.
+    private const double MostScaledBack = 8e-3;
+
     // An EV that should get nothing has no relative error, so what it draws is held against this.
     private const double ScaleOfNothingKw = 1;
 
@@ -27,11 +30,13 @@ public sealed class Optimum
             solver.Plug(vehicle);
         }
 
-        bool converged = solver.Solve(cold: true).Converged;
+        SolveReport report = solver.Solve(cold: true);
+        double scaledBack = network.IsUnbalanced ? Math.Min(1 - report.ScaleBack, MostScaledBack) : 0;
         Vehicles = vehicles;
         _ratesKw = [.. vehicles.Select(vehicle => solver.RateKw(vehicle.Id))];
         Residual = Optimality.Residual(solver, vehicles, _ratesKw);
-        IsVerified = converged && Residual <= MostResidual && Optimality.WorstOverstep(network, vehicles, _ratesKw) is null;
+        IsVerified = report.Converged && Residual <= MostResidual + scaledBack
+            && Optimality.WorstOverstep(network, vehicles, _ratesKw) is null;
     }
 
     /// <summary>The EVs.</summary>
@@ -43,7 +48,10 @@ public sealed class Optimum
     /// <summary>The largest share by which a rate differs from its EV's choice at the price of the used-up limits.</summary>
     public double Residual { get; }
 
-    /// <summary>Whether the solve converged, the rates keep every limit, and <see cref="Residual"/> is at most 0.1 %.</summary>
+    /// <summary>
+    /// Whether the solve converged, the rates keep every limit, and <see cref="Residual"/> is at most 0.1 %. Under the unbalanced model,
+    /// it may also hold the solve's last scale-back, up to 0.8 %.
+    /// </summary>
     public bool IsVerified { get; }
 
     internal static double RelativeError(double rateKw, double rightKw) => double.IsFinite(rateKw + rightKw)
