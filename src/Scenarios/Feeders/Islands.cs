@@ -40,9 +40,14 @@ internal static class Islands
         if (dead.Count > 0 && (draft.LeavesOutUnsupplied || !draft.Loads.Exists(load => dead.Contains(load.Bus))))
         {
             double kw = draft.Loads.Where(load => dead.Contains(load.Bus)).Sum(load => load.ActiveKw);
-            warnings.Add(draft.Origin.Prefix($"No substation supplies these buses, so they are left out: {Lists.Some(dead)}." +
-                (kw == 0 ? "" : FormattableString.Invariant($" So is their load of {kw:0.###} kW."))));
             draft.RemoveBuses(dead.Contains);
+
+            // An element that will be refused may be what supplies them.
+            if (draft.Unsupported.Count == 0)
+            {
+                warnings.Add(draft.Origin.Prefix($"No substation supplies these buses, so they are left out: {Lists.Some(dead)}." +
+                    (kw == 0 ? "" : FormattableString.Invariant($" So is their load of {kw:0.###} kW."))));
+            }
         }
     }
 

@@ -35,10 +35,16 @@ internal sealed class LoadRows(FeederDraft draft, ICollection<string> warnings)
     public void Add(IEnumerable<FieldSet> rows)
     {
         List<(Place Place, string Bus, bool IsSame)> twice = [];
+        Dictionary<(string, Connection), CsvRow> firstRows = [];
         foreach (FieldSet row in rows.Where(row => row is not CsvRow || !SwitchStates.IsOff(row)))
         {
             Load load = Read(row, _buses.Resolve(row.Required("bus")), needsPower: true);
             draft.NameBus(load.Bus, (row as CsvRow)?.Label("bus_name"));
+            if (row is CsvRow cells && !firstRows.TryAdd((load.Bus, load.Phases), cells))
+            {
+                CheckRepeat(load.Bus, firstRows[(load.Bus, load.Phases)], cells);
+            }
+
             bool isSame = false;
             if (_besideLines.Remove(load.Bus, out Load? known))
             {
@@ -58,6 +64,23 @@ internal sealed class LoadRows(FeederDraft draft, ICollection<string> warnings)
         {
             warnings.Add(alike.First().Place.Prefix($"The table of lines has {(alike.Key ? "the same" : "another")} load at bus " +
                 $"{Lists.Some(alike.Select(each => each.Bus))}. {(alike.Key ? "It counts once." : "The two add up.")}"));
+        }
+    }
+
+    /// <summary>Loads at one bus add up, but not those of different years or cases, which only an unused column tells apart.</summary>
+    private static void CheckRepeat(string bus, CsvRow first, CsvRow row)
+    {
+        string[] differing = [.. row.Table.Columns.Differences(first, row)];
+        if (Array.Find(differing, TableColumns.TellsCasesApart) is { } name)
+        {
+            throw row.Error($"Line {first.Place.Line} has bus {bus} too, for another {Names.Quote(name)}. Keep the rows of one. " +
+                $"If they do add up, use {ColumnMeanings.Example((name, ColumnMeanings.Ignore))}.");
+        }
+
+        if (differing.Length > 0)
+        {
+            row.Table.WarnOnce("repeat", row.Place, $"Line {first.Place.Line} has bus {bus} too, with another " +
+                $"{Names.Quote(differing[0])}. All the rows of a bus add up.");
         }
     }
 

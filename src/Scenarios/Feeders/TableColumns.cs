@@ -22,9 +22,9 @@ internal static partial class TableColumns
         new(State().IsMatch, cell => !SwitchStates.SaysOff(cell), "If it switches the row off, name it 'in_service'.");
 
     private static readonly string[] ActiveNames =
-        ["", "p", "pd", "pl", "load", "p_load", "load_p", "active_power", "real_power", "demand"];
+        ["", "p", "pd", "pl", "load", "p_load", "load_p", "active_power", "real_power", "demand", "leistung", "wirkleistung"];
 
-    private static readonly string[] ReactiveNames = ["", "q", "qd", "ql", "load", "q_load", "load_q", "reactive_power"];
+    private static readonly string[] ReactiveNames = ["", "q", "qd", "ql", "load", "q_load", "load_q", "reactive_power", "blindleistung"];
 
     private static readonly CsvColumn[] OtherPowers =
     [
@@ -63,7 +63,8 @@ internal static partial class TableColumns
             "current_rating", "thermal_limit", "norm") with { EmptyMeans = "sets no limit" },
         Extra("derating", Units.None, "df", "derating_factor"),
         Extra("parallel", Units.None, "circuits", "num_parallel", "n_parallel", "no_parallel", "parallel_lines", "parallel_cables",
-            "parallel_circuits", "number_of_circuits", "no_of_circuits", "number_of_cables", "no_of_cables", "cables_in_parallel"),
+            "parallel_circuits", "number_of_circuits", "no_of_circuits", "number_of_cables", "no_of_cables", "cables_in_parallel",
+            "cables_per_phase", "conductors_per_phase"),
         Extra("c_nf", Units.Nanofarad, "c", "c1", "capacitance"),
         Extra("c_nf_per_km", Units.Nanofarad.PerKm, "c", "c1", "capacitance"),
         Extra("b_microsiemens", Units.Microsiemens, "b", "b1", "susceptance", "br_b"),
@@ -114,13 +115,16 @@ internal static partial class TableColumns
         Guards =
         [
             OtherState,
-            new(name => Names.Fold(name) is "type" or "kind" or "category", cell => !Generator().IsMatch(cell),
+            new(Kind().IsMatch, cell => !Generator().IsMatch(cell),
                 "Give generation as a negative 'p_kw', or as 'generation_kw'."),
             new(Factor().IsMatch, IsOne, "If the power is to be multiplied by it, name it 'scaling'."),
             new(name => LoadQuantity().IsMatch(name) && !NoInput().IsMatch(name), ColumnGuard.IsNothing,
                 "A row is one load of constant power, given by 'p_kw' and 'q_kvar'."),
         ],
     };
+
+    /// <summary>Whether rows that differ under this name hold at different times, or under different assumptions.</summary>
+    public static bool TellsCasesApart(string name) => Case().IsMatch(name);
 
     private static CsvColumn Extra(string name, Units units, params string[] otherNames) =>
         new(name, otherNames) { Units = units, Optional = true, OnlyInTables = true };
@@ -146,7 +150,8 @@ internal static partial class TableColumns
     [GeneratedRegex(@"(^|[^a-z])(taps?|turns)([^a-z]|$)|^ratio$|^vkr?[^a-z]|^uk([^a-z]|$)|[hl]v.kv", RegexOptions.IgnoreCase)]
     private static partial Regex Ratio();
 
-    [GeneratedRegex(@"parallel|circuits|systeme?s?$|^(count|quantity|qty|runs|sets|anzahl)$", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(
+        "parallel|circuits|(runs|cores|wires).per.phase|bundle|systeme?s?$|^anzahl|^(count|quantity|qty|runs|sets)$", RegexOptions.IgnoreCase)]
     private static partial Regex Multiple();
 
     [GeneratedRegex(
@@ -164,9 +169,18 @@ internal static partial class TableColumns
         RegexOptions.IgnoreCase)]
     private static partial Regex NoInput();
 
+    [GeneratedRegex("typ|kind|categor|class|^art$", RegexOptions.IgnoreCase)]
+    private static partial Regex Kind();
+
+    [GeneratedRegex(
+        "(^|[^a-z])(year|month|day|date|hour|time(stamp|step)?|season|period|scenario|case|variant|jahr|szenario)([^a-z]|$)",
+        RegexOptions.IgnoreCase)]
+    private static partial Regex Case();
+
     [GeneratedRegex("^factor$|coincid|simultan|diversity|demand.?factor|gleichzeitig", RegexOptions.IgnoreCase)]
     private static partial Regex Factor();
 
-    [GeneratedRegex("^(s?gen|generator|generation|solar|wind|producer|pv)$", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(
+        "(^|[^a-z])(s?gen|pv|wind|chp)([^a-z]|$)|generat|solar|photovolt|produc(er|tion)|erzeug|einspeis", RegexOptions.IgnoreCase)]
     private static partial Regex Generator();
 }

@@ -8,18 +8,20 @@ internal sealed class ColumnMap
     private readonly TableForm _form;
     private readonly Place _place;
     private readonly string[] _spelt;
+    private readonly int[] _unused;
     private readonly Dictionary<string, (int Index, double Factor)> _found = [];
-    private readonly List<(int Index, ColumnGuard Guard)> _guarded = [];
+    private readonly List<(int Index, ColumnGuard Guard, string Warning)> _guarded = [];
+    private readonly ICollection<string> _warnings;
 
     public ColumnMap(CsvLayout layout, Place place, TableForm form, ICollection<string> warnings)
     {
-        (_form, _place, _spelt) = (form, place, layout.Header);
+        (_form, _place, _spelt, _warnings) = (form, place, layout.Header, warnings);
         string[] meant = [.. layout.Header.Select(form.Meant)];
         HasRowOfUnits = AreUnits(layout.FirstRow, meant);
         Header = HasRowOfUnits ? [.. meant.Select((name, at) => WithUnit(name, layout.FirstRow.ElementAtOrDefault(at) ?? ""))] : meant;
         FindColumns();
-        int[] unused = [.. Free().Where(index => Header[index].Length > 0)];
-        Unused = [.. unused.Select(index => Header[index])];
+        _unused = [.. Free().Where(index => Header[index].Length > 0)];
+        Unused = [.. _unused.Select(index => Header[index])];
         if (form.Columns.FirstOrDefault(IsMissing) is { } missing)
         {
             IEnumerable<string> names = Header.Where(name => name.Length > 0).Select(Names.Quote);
@@ -29,15 +31,16 @@ internal sealed class ColumnMap
                 : $"If one of them is it, say so with {ColumnMeanings.Example(("NAME", missing.Name))}."));
         }
 
-        foreach (int index in form.Columns.Count > 0 ? unused : [])
+        foreach (int index in form.Columns.Count > 0 ? _unused : [])
         {
             string? close = Names.Closest(
                 Header[index], form.Columns.Where(column => !column.OnlyInTables && !Has(column.Name)).Select(column => column.Name));
-            warnings.Add(place.Prefix(
-                $"The column {Names.Quote(Header[index])} is not used.{(close is null ? "" : $" Did you mean '{close}'?")}"));
+            string warning = place.Prefix(
+                $"The column {Names.Quote(Header[index])} is not used.{(close is null ? "" : $" Did you mean '{close}'?")}");
+            warnings.Add(warning);
             if (GuardOf(Header[index]) is { } guard)
             {
-                _guarded.Add((index, guard));
+                _guarded.Add((index, guard, warning));
             }
         }
     }
@@ -61,13 +64,18 @@ internal sealed class ColumnMap
     /// <summary>How to have some of the columns left out, for the end of a message.</summary>
     public string IgnoreAdvice(params IEnumerable<string> names) => IgnoreAdvice([.. names.Select(name => this[name].Index)]);
 
+    /// <summary>The unused columns in which two rows differ.</summary>
+    public IEnumerable<string> Differences(CsvRow one, CsvRow other) =>
+        _unused.Where(index => one[index] != other[index]).Select(index => Header[index]);
+
     /// <summary>Refuses a row in which an unused column would change the result.</summary>
     public void Check(CsvRow row)
     {
-        foreach ((int index, ColumnGuard guard) in _guarded)
+        foreach ((int index, ColumnGuard guard, string warning) in _guarded)
         {
             if (row[index].Length > 0 && !guard.IsHarmless(row[index]))
             {
+                _warnings.Remove(warning);
                 throw row.Error($"{Names.Quote(Header[index])} is {Names.Quote(row[index])}, which would change the result but cannot be " +
                     $"used. {guard.Advice}{IgnoreAdvice([index])}");
             }
@@ -137,5 +145,11 @@ internal sealed class ColumnMap
 
     private ColumnGuard? GuardOf(string header) => _form.Meanings is not null && WantingUnit(header) is not null
         ? new ColumnGuard(_ => true, ColumnGuard.IsNothing, UnitAdvice())
+        : Names.Fold(header) is var name && (name.EndsWith("unit", StringComparison.Ordinal) || name is "units" or "uom" or "einheit")
+            ? new ColumnGuard(_ => true, AgreesWithHeader, "A column has one unit, which its name gives. Convert the rows to it.")
         : _form.Guards.FirstOrDefault(guard => guard.HasName(header));
+
+    /// <summary>Whether a cell is no other unit than the one that the header gives for that quantity.</summary>
+    private bool AgreesWithHeader(string unit) => _form.Columns.Where(column => Has(column.Name))
+        .All(column => column.Units.FactorOf(Names.Fold(unit)) is not { } factor || factor == this[column.Name].Factor);
 }

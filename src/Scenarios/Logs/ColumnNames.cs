@@ -48,12 +48,13 @@ internal static partial class ColumnNames
     ];
 
     private static readonly string[] Energies =
-        ["energ", "énerg", "consum", "conso", "verbrauch", "verbruik", "forbruk", "usage", "volume", "lademenge"];
+        ["energ", "énerg", "consum", "conso", "verbrauch", "verbruik", "forbruk", "usage", "volume", "lademenge", "activeimport"];
 
     private static readonly string[] NotDelivered =
     [
         "price", "cost", "tarif", "preis", "prix", "perkwh", "perwh", "saving", "co2",
         "request", "needed", "target", "remaining", "capacity", "limit", "cumul", "reading", "register", "zählerstand",
+        "kvah", "varh", "reactive", "apparent", "blind",
     ];
 
     private static readonly string[] PartsOfEnergy = ["solar", "green", "grid", "peak", "night"];
@@ -172,7 +173,8 @@ internal static partial class ColumnNames
     {
         int fit = Has(name, ofParking) ? 3 : Has(name, general) || HasWord(name, shortWords) ? (IsOfCharging(name) ? 1 : 2) : 0;
         return fit == 0 || Has(name, NotTimestamps) || HasWord(name, "id")
-            ? 0 : (2 * fit) - (IsInUtc(name) || Has(name, "received") ? 1 : 0);
+            ? 0
+            : IsBookkeeping(name) ? 1 : (2 * fit) - (IsInUtc(name) ? 1 : 0);
     }
 
     private static bool Has(string name, params string[] parts) =>

@@ -9,6 +9,9 @@ internal sealed record EnergyColumns(LogColumn Value, LogColumn? MeterAtStart = 
     /// <summary>Null until it is known.</summary>
     public EnergyUnit? Unit { get; init; }
 
+    /// <summary>Gives the unit row by row.</summary>
+    public LogColumn? UnitColumn { get; init; }
+
     /// <summary>Further parts of the energy, in the same unit. An empty cell there is 0.</summary>
     public IReadOnlyList<LogColumn> Plus { get; init; } = [];
 
@@ -39,7 +42,13 @@ internal sealed record EnergyColumns(LogColumn Value, LogColumn? MeterAtStart = 
     private (double? Value, EnergyUnit? Unit) Read(LogRow row, LogColumn column)
     {
         (string text, EnergyUnit? ownUnit) = LogColumn.WithoutUnit(row[column.Index]);
-        EnergyUnit? unit = ownUnit ?? Unit;
+        string unitCell = UnitColumn is null ? "" : row[UnitColumn.Index];
+        EnergyUnit? unit = ownUnit ?? (unitCell.Length > 0 ? ColumnNames.Unit(unitCell) : Unit);
+        if (unit is null && UnitColumn is not null)
+        {
+            return (null, null);
+        }
+
         if (NumberText.IsAmbiguous(text) && unit is not null
             && (ownUnit is not null || (MeterAtStart is null && (unit == EnergyUnit.Kwh || !row.ShowsDecimalMark(column.Index)))))
         {

@@ -42,8 +42,6 @@ internal sealed class EnergyFinder(ColumnPicker columns, LogSource source, LogOp
         return energy;
     }
 
-    private static EnergyColumns WithStatedUnit(EnergyColumns energy) => energy with { Unit = StatedUnit(energy.Value) };
-
     private static EnergyUnit? StatedUnit(LogColumn column) =>
         column.Cells.Select(cell => LogColumn.WithoutUnit(cell).Unit).FirstOrDefault() ?? ColumnNames.Unit(column.Name);
 
@@ -64,6 +62,15 @@ internal sealed class EnergyFinder(ColumnPicker columns, LogSource source, LogOp
             && Array.TrueForAll(parts, part => part.Unit == one.Unit)
             ? (one with { Plus = [.. parts.Skip(1).Select(part => part.Value)] }, "each is only a part of it")
             : null;
+
+    // A column of units belongs to the column before it, and to any energy that names no unit itself.
+    private EnergyColumns WithStatedUnit(EnergyColumns energy) => energy with
+    {
+        Unit = StatedUnit(energy.Value),
+        UnitColumn = columns.All
+            .Where(column => column.HoldsEnergyUnits && (StatedUnit(energy.Value) is null || column.Index == energy.Value.Index + 1))
+            .MinBy(column => Math.Abs(column.Index - energy.Value.Index - 1)),
+    };
 
     private (EnergyColumns, string)? Better(EnergyColumns first, EnergyColumns[] named, EnergyColumns[] meters)
     {
@@ -126,9 +133,9 @@ internal sealed class EnergyFinder(ColumnPicker columns, LogSource source, LogOp
     {
         if (!_kwh.TryGetValue(energy, out SampleValues? kwh))
         {
-            SampleValues raw = columns.Sample(row => energy.Read(row).Value);
-            EnergyUnit? unit = energy.Unit ?? UnitOfMedian(raw.Median);
-            _kwh[energy] = kwh = new SampleValues([.. raw.Values.Select(value => value * EnergyColumns.ToKwh(1, unit))]);
+            EnergyUnit? usual = energy.Unit ?? UnitOfMedian(columns.Sample(row => energy.Read(row).Value).Median);
+            _kwh[energy] = kwh = columns.Sample(row =>
+                energy.Read(row) is ({ } value, var unit) ? EnergyColumns.ToKwh(value, unit ?? usual) : null);
         }
 
         return kwh;
@@ -143,7 +150,13 @@ internal sealed class EnergyFinder(ColumnPicker columns, LogSource source, LogOp
 
         if (options.EnergyUnit is not null)
         {
-            return energy with { Unit = options.EnergyUnit };
+            return energy with { Unit = options.EnergyUnit, UnitColumn = null };
+        }
+
+        if (energy.UnitColumn is { } units)
+        {
+            columns.Warn($"The unit of {Names.Quote($"{energy}")} is read from {Names.Quote(units.Name)}, row by row.");
+            return energy;
         }
 
         double median = new SampleValues([.. source.Sample.Select(row => energy.Read(row).Value)]).Median;

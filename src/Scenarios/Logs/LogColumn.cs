@@ -7,6 +7,7 @@ internal sealed class LogColumn
 {
     private readonly bool _minutesFirst;
     private bool? _holdsDurations;
+    private bool? _holdsEnergyUnits;
 
     public LogColumn(int index, string name, IReadOnlyList<LogRow> sample)
     {
@@ -39,6 +40,10 @@ internal sealed class LogColumn
     public bool HoldsDatesAlone => HoldsDates && Timestamps.All(timestamp => timestamp.Seconds is null or 0);
 
     public bool HoldsDurations => _holdsDurations ??= IsMajority(Cells.Count(cell => DurationText.Hours(cell) is not null));
+
+    /// <summary>Whether its cells are units of energy, also such as cannot be read.</summary>
+    public bool HoldsEnergyUnits => _holdsEnergyUnits ??= IsMajority(Cells.Count(cell =>
+        Names.Fold(cell) is "kwh" or "wh" or "mwh" or "gwh" or "kj" or "mj" or "kvah"));
 
     /// <summary>For a length of time that is a plain number; null if neither the name nor the user gives the unit.</summary>
     public double? HoursPerUnit { get; set; }

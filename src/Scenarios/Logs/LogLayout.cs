@@ -57,7 +57,7 @@ internal sealed record LogLayout(TimestampColumns Start, StayColumns Stay, Energ
         Stay.End is null ? null : $"{Stay}",
         Stay.End is null ? $"{Stay}" : null,
         $"{Energy}",
-        Energy.Unit!.Value,
+        Energy.Unit ?? EnergyUnit.Kwh,
         Station?.Name,
         StartZone?.Name,
         order);

@@ -36,6 +36,7 @@ internal static class StationFinder
 
     private static int Count(LogColumn column) => column.Cells.Distinct(StringComparer.OrdinalIgnoreCase).Count();
 
-    private static bool RepeatsNames(LogColumn column) => column is { HoldsNumbers: false, Timestamps.Count: 0, HoldsDurations: false }
+    private static bool RepeatsNames(LogColumn column) =>
+        column is { HoldsNumbers: false, Timestamps.Count: 0, HoldsDurations: false, HoldsEnergyUnits: false }
         && Count(column) is > 1 and int names && 2 * names <= column.Cells.Count;
 }

@@ -30,7 +30,7 @@ public sealed class TableMeaningTests : IDisposable
     }
 
     [Theory]
-    [InlineData("Bus,P (W),Q (var)\n2,80000,60000")]
+    [InlineData("Bus,P (W),Q (var),Unit\n2,80000,60000,W")]
     [InlineData("Bus,Status,P (kW),Q (kvar)\n2,1.0,80,60\n2,0,30,10\n9,off,1,1")]
     [InlineData("bus,p_mw,q_mvar,scaling,in_service,const_z_percent,sn_mva,type\n2,0.16,0.12,0.5,True,0.0,1,wye")]
     [InlineData("Bus,S (kVA),pf\n2,100,0.8")]
@@ -68,7 +68,8 @@ public sealed class TableMeaningTests : IDisposable
     [InlineData("PV (kWp)", "9", "would change the result")]
     [InlineData("const_z_percent", "50", "constant power")]
     [InlineData("Coincidence factor", "0.4", "name it 'scaling'")]
-    [InlineData("Type", "Generator", "negative 'p_kw'")]
+    [InlineData("Type", "PV generator", "negative 'p_kw'")]
+    [InlineData("Unit", "MW", "A column has one unit")]
     public void So_is_one_of_loads(string name, string cell, string cause) =>
         Refusal.Says(() => Load(Cable, $"bus,p_kw,{name}\n2,9,{cell}"), "loads.csv:2:", cause);
 
@@ -108,6 +109,13 @@ public sealed class TableMeaningTests : IDisposable
         Assert.Equal(kw, scenario.Network.Feeder.Data.Loads.Where(load => load.Bus == "2").Sum(load => load.ActiveKw));
         Assert.Contains(warning, scenario.Warnings[^1]);
         Refusal.Says(() => Load("from,to,r_ohm,x_ohm,p_kw\n2,1,1,1,5\n3,1,1,1,5"), "lines.csv:3: A second line with a load ends at bus 1");
+    }
+
+    [Fact]
+    public void The_rows_of_a_bus_add_up_unless_they_are_for_different_cases()
+    {
+        Refusal.Says(() => Load(Cable, "bus,p_kw,Year\n2,5,2024\n2,9,2030"), "loads.csv:3: Line 2 has bus 2 too, for another 'Year'");
+        Assert.Contains("with another 'Owner'. All the rows of a bus add up", Load(Cable, "bus,p_kw,Owner\n2,5,A\n2,9,B").Warnings[^1]);
     }
 
     [Fact]

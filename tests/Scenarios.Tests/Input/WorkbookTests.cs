@@ -63,6 +63,7 @@ public sealed class WorkbookTests : IDisposable
         ScenarioFile.Save(Feeder($"{Path}#plan 2030"), _folder.PathOf("s.yaml"));
         Scenario saved = ScenarioFile.Load(_folder.PathOf("s.yaml"));
 
+        Assert.Contains("No sheet has the columns of a table of loads", Assert.Single(saved.Warnings));
         Assert.Equal(0.5, saved.Network.Feeder.Data.Lines[0].ResistanceOhm);
         Assert.Equal(7.4, Assert.Single(VehiclesFile.Load(Path, saved.Network).Vehicles).MaxKw, 1e-12);
         Refusal.Says(() => Feeder(Path), "'Now', 'Plan 2030' could each be the table of lines", "book.xlsx#Now");

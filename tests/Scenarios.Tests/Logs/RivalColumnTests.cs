@@ -25,6 +25,9 @@ public class RivalColumnTests
     [InlineData("Start=in,Stop=off,End=out,Billing end=later,kWh=kwh", "is read from 'End'")]
     [InlineData("Start=in,Duration (h)=charging,Session length (h)=stay,kWh=kwh", "is read from 'Session length (h)'")]
     [InlineData("Start=in,End=out,Billed energy (kWh)=total,Energy (kWh)=kwh", "is read from 'Energy (kWh)'")]
+    [InlineData("Reserved from=early,Reserved until=later,Session start=in,Session end=out,kWh=kwh", "is read from 'Session end'")]
+    [InlineData("Start=in,End=out,Energy (kVAh)=total,Active import=kwh,Usage=half", "is read from 'Active import'")]
+    [InlineData("Start=in,End=out,Energy=mixed,Unit=unit", "is read from 'Unit', row by row")]
     [InlineData("Start=in,End=clock,Duration (h)=stay,kWh=kwh", "'End' would give")]
     [InlineData("Start=in,End=out,Energy (kWh)=rounded,Wert=wh", "is the same, but rounded")]
     [InlineData("Start=in,End=out,Energy (kWh)=rounded,Meter start=before,Meter stop=after", "is the same, but rounded")]
@@ -139,6 +142,9 @@ public class RivalColumnTests
         return FormattableString.Invariant(content switch
         {
             "in" => (FormattableString)$"{start:s}",
+            "early" => $"{start.AddHours(-1):s}",
+            "mixed" => $"{kwh * Math.Pow(1000, (row % 3) - 1)}",
+            "unit" => $"{(row % 3) switch { 0 => "MWh", 1 => "kWh", _ => "Wh" }}",
             "on" => $"{start.AddHours(0.5):s}",
             "off" => $"{start.AddHours(2.5):s}",
             "out" => $"{start.AddHours(hours):s}",

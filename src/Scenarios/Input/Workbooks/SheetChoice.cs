@@ -13,6 +13,12 @@ internal static class SheetChoice
         Candidate[] fitting = Array.FindAll(all, each => each.Rows.Any() && wanted.IsComplete(each.Layout.Header));
         if (fitting.Length == 0 && wanted.IsOptionalSheet)
         {
+            if (all.Length > 1)
+            {
+                warnings.Add(new Place(path).Prefix($"No sheet has the columns of a {wanted.What}, so none is read as one. " +
+                    "If there is one, name it as FILE#SHEET to learn what it lacks."));
+            }
+
             return null;
         }
 
@@ -30,10 +36,11 @@ internal static class SheetChoice
         ];
         if (all.Length > 1)
         {
-            string others = all.Length > chosen.Length ? $", and not {List([.. all.Except(chosen)])}" : "";
+            IEnumerable<string> left = all.Except(chosen).Select(each => $"{Names.Quote(each.Sheet.Name)} (rows: {each.Rows.Count()})");
+            string others = all.Length > chosen.Length ? $" Left out of it: {Lists.Some(left)}." : "";
             warnings.Add(new Place(path).Prefix(
-                $"{(chosen is [_] ? $"The sheet {List(chosen)} was" : $"The sheets {List(chosen)} were")} read as the {wanted.What}" +
-                $"{others}, going by the columns. Add #SHEET to the file's name to choose."));
+                $"{(chosen is [_] ? $"The sheet {List(chosen)} was" : $"The sheets {List(chosen)} were")} read as the {wanted.What}, " +
+                $"going by the columns.{others} Add #SHEET to the file's name to choose."));
         }
 
         List<TableLine> lines = [.. chosen.SelectMany(each => each.Sheet.Below(each.Layout, warnings))];
