@@ -17,6 +17,9 @@ internal sealed class JournalDatabase : IRecordStore, IDisposable
 
     private readonly JournalLocation _location;
     private readonly DbConnection _connection;
+
+    // SQLite takes longer to compile a statement than to run it, and the relay runs a few for every message.
+    private readonly Dictionary<string, DbCommand> _commands = [];
     private DbTransaction? _transaction;
 
     private JournalDatabase(JournalLocation location, bool forWriting)
@@ -115,23 +118,27 @@ internal sealed class JournalDatabase : IRecordStore, IDisposable
     public void ProveWritable() => NextCount(ProbeSeries, 0);
 
     /// <summary>Runs SQL whose parameters are named @p0, @p1 and so on, and returns how many rows it has changed.</summary>
-    public int Execute(string? sql, params object?[] values)
-    {
-        using DbCommand? command = sql is null ? null : Command(sql, values);
-        return command?.ExecuteNonQuery() ?? 0;
-    }
+    public int Execute(string? sql, params object?[] values) => sql is null ? 0 : Command(sql, values).ExecuteNonQuery();
 
+    /// <summary>Finish with the rows before the same SQL is run again.</summary>
     public IEnumerable<T> Rows<T>(Func<DbDataReader, T> read, string sql, params object?[] values)
     {
-        using DbCommand command = Command(sql, values);
-        using DbDataReader row = command.ExecuteReader();
+        using DbDataReader row = Command(sql, values).ExecuteReader();
         while (row.Read())
         {
             yield return read(row);
         }
     }
 
-    public void Dispose() => _connection.Dispose();
+    public void Dispose()
+    {
+        foreach (DbCommand command in _commands.Values)
+        {
+            command.Dispose();
+        }
+
+        _connection.Dispose();
+    }
 
     private static TransactionEnd? ReadEnd(DbDataReader row, int column) => row.IsDBNull(column)
         ? null
@@ -195,16 +202,18 @@ internal sealed class JournalDatabase : IRecordStore, IDisposable
         $"SELECT {Columns} FROM evagents_transactions {clauses}",
         values);
 
-    private long Number(string sql, params object?[] values)
-    {
-        using DbCommand command = Command(sql, values);
-        return Convert.ToInt64(command.ExecuteScalar(), CultureInfo.InvariantCulture);
-    }
+    private long Number(string sql, params object?[] values) =>
+        Convert.ToInt64(Command(sql, values).ExecuteScalar(), CultureInfo.InvariantCulture);
 
     private DbCommand Command(string sql, object?[] values)
     {
-        DbCommand command = _connection.CreateCommand();
-        command.CommandText = sql;
+        if (!_commands.TryGetValue(sql, out DbCommand? command))
+        {
+            command = _commands[sql] = _connection.CreateCommand();
+            command.CommandText = sql;
+        }
+
+        command.Parameters.Clear();
         command.Transaction = _transaction;
         foreach ((int index, object? value) in values.Index())
         {
