@@ -3,6 +3,7 @@ using EvAgents.Chargers.Journal;
 using EvAgents.Chargers.Journal.Relayed;
 using EvAgents.Chargers.Ocpp.Relay;
 using EvAgents.Chargers.Ocpp.Relay.Hosting;
+using EvAgents.Control.Snapshots;
 using EvAgents.Model;
 using EvAgents.Reports;
 using EvAgents.Scenarios.Live;
@@ -32,8 +33,33 @@ internal static class Relaying
                 $"Set {ServiceSettings.PostgresVariable} or 'service.postgres', or use 'evagents run'.");
         }
 
-        return [.. relayed.Where(one => one.Url is { Scheme: "ws", IsLoopback: false }).Select(one => one.Name).Distinct()
-            .Select(url => $"{url} has no TLS, so passwords and drivers' tags cross the network in the clear. Use wss:// if it can.")];
+        return
+        [
+            .. relayed.Where(one => one.Url is { Scheme: "ws", IsLoopback: false }).Select(one => one.Name).Distinct()
+                .Select(url => $"{url} has no TLS, so passwords and drivers' tags cross the network in the clear. Use wss:// if it can."),
+            .. setup.Scenario.Live.Ocpp
+                .Where(one => one.Value.Upstream.Name.EndsWith($"/{Uri.EscapeDataString(one.Key)}", StringComparison.Ordinal))
+                .Select(one => $"{one.Value.Upstream.Name} ends in its charger's id, which the service adds once more. Leave it out.")
+                .Take(MostRowsShown),
+        ];
+    }
+
+    /// <summary>The warning, if any, for a reload that falls between the start of a session and its stop.</summary>
+    public static string[] SplitSessions(ServiceSetup old, ServiceSetup next, FeederSnapshot? now)
+    {
+        List<string> chargers =
+        [
+            .. from id in now?.Connectors.Where(connector => connector.Plugged).Select(connector => connector.Id.Charger).Distinct() ?? []
+               where NameIn(old, id) is { } before && NameIn(next, id) is { } after && before != after
+               select id,
+        ];
+        return chargers.Count == 0 ? [] :
+        [
+            $"'upstream' has changed while a car is at {Lists.Some(chargers)}. Unless it is the same billing system at a new address, " +
+            "the start and the stop of that session go to different places. Bill it from the journal.",
+        ];
+
+        static string? NameIn(ServiceSetup setup, string id) => setup.Scenario.Live.Ocpp.GetValueOrDefault(id)?.Upstream.Name;
     }
 
     public static IServiceCollection AddRelay(this IServiceCollection services, ServiceSetup setup) => services

@@ -126,11 +126,17 @@ internal sealed partial class SqlJournal
 
             if (_backlog.Count == 0 && inTime)
             {
-                _failure = null;
+                (_failure, _isFinishingBacklog) = (null, false);
                 LogRecovered(_log, Location);
                 return true;
             }
 
+            if (_isFinishingBacklog && !inTime)
+            {
+                Fail("it does not answer in time");
+            }
+
+            _isFinishingBacklog = inTime && _backlog.Count <= LargestBatch;
             return batch.Length > 0 || _backlog.Count > 0 ? null : false;
         }
     }

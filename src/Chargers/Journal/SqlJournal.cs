@@ -26,6 +26,9 @@ internal sealed partial class SqlJournal : IJournal, IDisposable
     private string? _failure;
     private bool _closed;
 
+    // Calls wait while the last of the backlog is written. Otherwise a steady stream of them would never let it end.
+    private bool _isFinishingBacklog;
+
     /// <summary>Opens or creates the journal. A server that is out of reach, or a disk that is full, is tried again and again.</summary>
     /// <exception cref="InvalidInputException">The journal can never work as it is given.</exception>
     public SqlJournal(JournalLocation location, int idSeries, TimeProvider clock, ILogger? log = null, BacklogSettings? backlog = null)
@@ -61,7 +64,7 @@ internal sealed partial class SqlJournal : IJournal, IDisposable
         }
     }
 
-    private bool UsesBacklog => _failure is not null || _backlog.Count > 0;
+    private bool UsesBacklog => !_isFinishingBacklog && (_failure is not null || _backlog.Count > 0);
 
     public async Task<ChargingRecord> StartAsync(TransactionStart start) =>
         (await WriteAsync(JournalEntry.Of(start, _clock.GetUtcNow()))).Records[0];
@@ -174,7 +177,7 @@ internal sealed partial class SqlJournal : IJournal, IDisposable
                 LogFailing(_log, Location, cause);
             }
 
-            _failure = cause;
+            (_failure, _isFinishingBacklog) = (cause, false);
             while (_calls.TryDequeue(out Call? call))
             {
                 try

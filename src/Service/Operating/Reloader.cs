@@ -4,6 +4,7 @@ using EvAgents.Chargers.Mqtt;
 using EvAgents.Chargers.Ocpp.Hosting;
 using EvAgents.Chargers.Ocpp.Relay.Hosting;
 using EvAgents.Control;
+using EvAgents.Control.Gateways;
 using EvAgents.Meters;
 using EvAgents.Model;
 using EvAgents.Scenarios;
@@ -21,6 +22,7 @@ internal sealed partial class Reloader(
     ChargerLimiter limiter,
     OcppEndpoint ocpp,
     RelayHost relay,
+    IControlLink link,
     MeterPollers meters,
     ILogger<Reloader> log,
     MqttInbox? mqtt = null) : IHostedService, IDisposable
@@ -72,7 +74,7 @@ internal sealed partial class Reloader(
         }
     }
 
-    private static ServiceSetup ReadAgain(ServiceSetup old)
+    private ServiceSetup ReadAgain(ServiceSetup old)
     {
         Scenario scenario = old.ReadScenario?.Invoke() ?? old.Scenario;
         ServiceSetup next = old with
@@ -82,7 +84,8 @@ internal sealed partial class Reloader(
             Service = scenario.Live.Service.WithEnvironment(),
         };
         List<string> exposures = Exposure.Check(old.Urls, next.Service.OperatorToken, scenario.Live.Access);
-        return next with { Warnings = [.. scenario.Warnings, .. exposures, .. Relaying.Check(next)] };
+        string[] ofRelay = [.. Relaying.Check(next), .. Relaying.SplitSessions(old, next, link.Snapshot)];
+        return next with { Warnings = [.. scenario.Warnings, .. exposures, .. ofRelay] };
     }
 
     // Only the first three steps can refuse. A new charger is let in last, once all else knows of it.

@@ -138,6 +138,35 @@ public sealed class RelayCallTests
         Assert.Equal("Invalid", VerdictIn(await rig.SayAsync(rig.Start(200, rig.Stamp, "OTHER"))));
     }
 
+    [Theory]
+    [MemberData(nameof(Versions))]
+    public async Task A_malformed_answer_neither_reaches_the_charger_nor_cancels_a_known_tag(string version)
+    {
+        using RelayRig rig = new(version);
+        string info = rig.Dialect.TagInfoName;
+        await rig.BootAsync();
+        await rig.AuthorizeAsync("GOOD");
+        rig.Billing.Answer = _ => $"{{'{info}':{{'status':'Maybe'}}}}";
+        Assert.Equal(("Accepted", "Invalid"), (await rig.AuthorizeAsync("GOOD"), await rig.AuthorizeAsync("NEW")));
+
+        rig.Billing.Answer = _ =>
+            $"{{'transactionId':5,'totalCost':'x','extra':1,'{info}':{{'status':'Blocked','expiryDate':'soon','parentIdTag':null}}}}";
+        AssertJson(
+            $"{{{(rig.Is16 ? "'transactionId':5," : "")}'{info}':{{'status':'Blocked'}}}}", await rig.SayAsync(rig.Start(100, rig.Stamp)));
+    }
+
+    [Fact]
+    public async Task A_local_list_counts_as_the_billing_systems_word()
+    {
+        using RelayRig rig = new("ocpp1.6");
+        await rig.BootAsync();
+        await rig.AuthorizeAsync("GONE");
+        await rig.CommandAsync(
+            "SendLocalList", "{'localAuthorizationList':[{'idTag':'NEW','idTagInfo':{'status':'Accepted'}},{'idTag':'GONE'}]}");
+        rig.Billing.IsDown = true;
+        Assert.Equal(("Accepted", "Invalid"), (await rig.AuthorizeAsync("NEW"), await rig.AuthorizeAsync("GONE")));
+    }
+
     [Fact]
     public async Task A_verdict_that_must_not_be_cached_still_covers_the_start_that_follows_it()
     {

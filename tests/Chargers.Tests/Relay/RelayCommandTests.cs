@@ -69,7 +69,7 @@ public sealed class RelayCommandTests
             "MeterValuesSampledData=", "MeterValuesSampledData=Energy.Active.Import.Register", "HeartbeatInterval=86400",
             "AuthorizationKey=00", "SecurityProfile=3", "BackOfficeURL=a", "ocpp_server=a", "CentralSystemURI=a", "ChargePointId=B",
             "ChargeBoxIdentity=B", "Cst_Target=wss://elsewhere.test", "OcppPort=81", "WebPassword=a", "SmartChargingEnabled=false",
-            "MaxCurrent=32", "NtpServer=a",
+            "MaxCurrent=32", "NtpServer=a", "ConnectorPhaseRotation=1.TRS", "MinimumStatusDuration=3600", "ReconnectInterval=9999",
         ];
         string[] passed =
         [
@@ -78,6 +78,7 @@ public sealed class RelayCommandTests
             "LocalAuthorizeOffline=true", "LocalPreAuthorize=true", "LocalAuthListEnabled=true", "MaxEnergyOnInvalidId=1", "CpoName=a",
             "StopTxnSampledData=SoC", "MeterValuesAlignedData=SoC", "StopTransactionOnInvalidId=true", "TransactionMessageAttempts=3",
             "UnlockConnectorOnEVSideDisconnect=true", "WebSocketPingInterval=30", "MinimumStatusDuration=1", "LightIntensity=5",
+            "QRCodeURL=https://pay.test",
         ];
         foreach (string change in refused.Concat(passed))
         {
@@ -97,17 +98,18 @@ public sealed class RelayCommandTests
         [
             "SampledDataCtrlr.TxUpdatedInterval.0", "SampledDataCtrlr.Enabled.false", "SampledDataCtrlr.TxUpdatedMeasurands.",
             "SmartChargingCtrlr.Enabled.false", "SecurityCtrlr.BasicAuthPassword.secret", "SecurityCtrlr.Identity.B",
-            "OCPPCommCtrlr.NetworkConfigurationPriority.2", "ClockCtrlr.TimeSource.GPS",
+            "OCPPCommCtrlr.NetworkConfigurationPriority.2", "ClockCtrlr.TimeSource.GPS", "EVSE.ACCurrent.63", "EVSE.Power.99000",
+            "OCPPCommCtrlr.RetryBackOffWaitMinimum.999999",
         ];
         string[] passed = ["AuthCtrlr.LocalPreAuthorize.true", "SecurityCtrlr.OrganizationName.a", "SampledDataCtrlr.SignReadings.true"];
-        foreach (string[] changes in (string[][])[refused, [.. refused, .. passed]])
+        foreach (string[] changes in (string[][])[refused, [passed[0], .. refused, .. passed[1..]]])
         {
             IEnumerable<string> items = changes.Select(change => change.Split('.'))
                 .Select(part => $"{{'component':{{'name':'{part[0]}'}},'variable':{{'name':'{part[1]}'}},'attributeValue':'{part[2]}'}}");
             JsonNode answer = (await rig.CommandAsync("SetVariables", $"{{'setVariableData':[{string.Join(',', items)}]}}"))[2]!;
             Assert.Equal(
-                changes.Select(change => $"{change.Split('.')[1]} {(refused.Contains(change) ? "Rejected" : "Accepted")}").Order(),
-                answer["setVariableResult"]!.AsArray().Select(one => $"{one!["variable"]!["name"]} {one["attributeStatus"]}").Order());
+                changes.Select(change => $"{change.Split('.')[1]} {(refused.Contains(change) ? "Rejected" : "Accepted")}"),
+                answer["setVariableResult"]!.AsArray().Select(one => $"{one!["variable"]!["name"]} {one["attributeStatus"]}"));
         }
 
         Assert.Equal(passed.Length, rig.ChargerGot.Single().Payload["setVariableData"]!.AsArray().Count);
@@ -125,6 +127,18 @@ public sealed class RelayCommandTests
         AssertJson(
             "{'configurationKey':[{'key':'MeterValuesSampledData','value':'SoC'},{'key':'AuthorizationKey'}]}",
             (await rig.CommandAsync("GetConfiguration", "{}"))[2]);
+    }
+
+    [Fact]
+    public async Task A_password_is_left_out_of_variables_and_reports_too()
+    {
+        const string Password = "'variable':{'name':'BasicAuthPassword'}";
+        using RelayRig rig = await BootedAsync("ocpp2.0.1");
+        rig.Answer = _ => $"{{'getVariableResult':[{{{Password},'attributeStatus':'Accepted','attributeValue':'hunter2'}}]}}";
+        JsonNode answer = await rig.CommandAsync("GetVariables", "{}");
+        AssertJson($"{{'getVariableResult':[{{{Password},'attributeStatus':'Rejected'}}]}}", answer[2]);
+        await rig.CallAsync("NotifyReport", $"{{'reportData':[{{{Password},'variableAttribute':[{{'value':'hunter2'}}]}}]}}");
+        AssertJson($"{{'reportData':[{{{Password},'variableAttribute':[{{}}]}}]}}", rig.Billing.Calls[^1].Payload);
     }
 
     [Theory]

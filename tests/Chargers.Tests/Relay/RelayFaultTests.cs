@@ -1,4 +1,5 @@
 using System.Globalization;
+using EvAgents.Chargers.Journal;
 using EvAgents.Chargers.Journal.Relayed;
 using EvAgents.Chargers.Ocpp.Dialects;
 using EvAgents.Chargers.Ocpp.Relay;
@@ -148,6 +149,21 @@ public sealed class RelayFaultTests
     }
 
     [Fact]
+    public async Task A_retry_whose_answer_a_crash_loses_is_repeated_under_the_id_of_the_retry()
+    {
+        using RelayRig rig = new("ocpp2.0.1");
+        await rig.BootAsync();
+        rig.Billing.Answer = _ => rig.Billing.SessionCalls.Count == 1 ? "InternalError" : FakeBilling.Silence;
+        await rig.StartAsync(100);
+        await rig.PassAsync(2);
+        rig.Kill("A");
+        await rig.ConnectAsync();
+        string[] ids = [.. rig.Billing.SessionCalls.Select(call => call.Id)];
+        Assert.Equal([ids[0], ids[1], ids[1]], ids);
+        Assert.NotEqual(ids[0], ids[1]);
+    }
+
+    [Fact]
     public async Task While_the_billing_system_fails_on_everything_nothing_is_set_aside()
     {
         using RelayRig rig = new("ocpp2.0.1");
@@ -244,6 +260,29 @@ public sealed class RelayFaultTests
         Assert.Equal([100, 200, 300], rig.Billed);
         Assert.Single(rig.Billing.SessionCalls.DistinctBy(TransactionIn));
         Assert.Equal(0.2, (await rig.Journal.FindAsync("CP1", id))!.EnergyKwh);
+    }
+
+    [Fact]
+    public async Task The_journal_goes_back_to_its_database_although_a_message_comes_during_every_commit()
+    {
+        using ScratchFolder folder = new();
+        QuickLocation location = new(folder.Path) { IsDown = true };
+        using RelayRig rig = new("ocpp1.6", location);
+        List<Task> writes = [];
+        location.OnTransaction = () =>
+        {
+            if (!rig.Journal.IsWorking)
+            {
+                writes.Add(rig.Journal.StopAsync(new TransactionStop("CP1", "ocpp1.6", $"{writes.Count + 1}", rig.Now)));
+            }
+
+            return null;
+        };
+        location.IsDown = false;
+        await Poll.UntilAsync(() => rig.Journal.IsWorking, "the journal");
+        await Task.WhenAll(writes);
+        Assert.NotNull(await rig.Journal.FindAsync("CP1", "1"));
+        Assert.NotNull(await rig.Journal.FindAsync("CP1", $"{writes.Count}"));
     }
 
     [Fact]

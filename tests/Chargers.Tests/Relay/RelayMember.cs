@@ -62,6 +62,9 @@ internal sealed class QuickLocation(string folder) : JournalLocation
 
     public bool IsDown { get; set; }
 
+    /// <summary>Runs as each transaction begins, and returns SQL for it, or null.</summary>
+    public Func<string?> OnTransaction { get; set; } = () => null;
+
     public override bool IsShared => true;
 
     public override string FormatTableQuery => _real.FormatTableQuery;
@@ -70,7 +73,7 @@ internal sealed class QuickLocation(string folder) : JournalLocation
 
     public override string PrepareForWriting => "PRAGMA locking_mode = EXCLUSIVE; PRAGMA journal_mode = MEMORY; PRAGMA synchronous = OFF";
 
-    public override string? AcquireWriteLock => IsDown ? throw new IOException("It is down.") : null;
+    public override string? AcquireWriteLock => IsDown ? throw new IOException("It is down.") : OnTransaction();
 
     public override DbConnection Connect(bool create) => _real.Connect(create);
 

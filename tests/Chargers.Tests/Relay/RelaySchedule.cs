@@ -156,7 +156,7 @@ internal sealed class RelaySchedule(RelayRig rig, int seed, int seconds = 300)
             Assert.Contains(stamp, copies[0].Frame, StringComparison.Ordinal);
             Assert.Single(copies.DistinctBy(copy => copy.Frame[copy.Frame.IndexOf('{', StringComparison.Ordinal)..]));
             Assert.All(copies[..^1], copy => Assert.True(copy.GotError || copy.HeardAt is null, $"Repeated: {copy.Frame}"));
-            Assert.True(copies.Any(copy => copy.GotError) || copies.DistinctBy(copy => copy.Id).Count() == 1);
+            Assert.All(copies.Zip(copies[1..]), pair => Assert.True(pair.First.GotError || pair.First.Id == pair.Second.Id));
         }
 
         Assert.Single(rig.Billing.Connections);

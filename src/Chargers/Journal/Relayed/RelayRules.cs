@@ -100,8 +100,15 @@ internal static class RelayRules
 
     private static RelayLink Conclude(RelayTables tables, RelayLink link, Delivery delivery)
     {
+        if (delivery is Delivery.Failed failed)
+        {
+            tables.SetCallId(link.Charger, delivery.Message.Id, failed.CallId);
+            return link;
+        }
+
         if (delivery is Delivery.Refused { RetryAt: { } retryAt } refused)
         {
+            tables.SetCallId(link.Charger, delivery.Message.Id, refused.CallId);
             tables.SetAside(link.Charger, delivery.Message.Id, refused.Cause, retryAt);
             return tables.Recounted(link);
         }

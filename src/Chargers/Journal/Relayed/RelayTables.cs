@@ -18,7 +18,7 @@ internal sealed class RelayTables(JournalDatabase database)
         CREATE TABLE IF NOT EXISTS evagents_relay_messages (
             charger TEXT NOT NULL, id TEXT NOT NULL, protocol TEXT NOT NULL, kind TEXT NOT NULL, action TEXT NOT NULL, payload TEXT,
             received_at {time} NOT NULL, transaction_id TEXT, position BIGINT NOT NULL,
-            retry_at {time}, refusal TEXT, answer TEXT, upstream_id TEXT, PRIMARY KEY (charger, id));
+            call_id TEXT, retry_at {time}, refusal TEXT, answer TEXT, upstream_id TEXT, PRIMARY KEY (charger, id));
         CREATE INDEX IF NOT EXISTS evagents_relay_waiting ON evagents_relay_messages (charger, position) WHERE payload IS NOT NULL;
         CREATE INDEX IF NOT EXISTS evagents_relay_starts ON evagents_relay_messages (charger, transaction_id) WHERE kind = 'Start';
         CREATE INDEX IF NOT EXISTS evagents_relay_ids ON evagents_relay_messages (charger, upstream_id) WHERE upstream_id IS NOT NULL;
@@ -84,16 +84,21 @@ internal sealed class RelayTables(JournalDatabase database)
                 TransactionId = Text(row, 6),
                 Position = row.GetInt64(7),
             },
+            Text(row, 10) ?? row.GetString(0),
             Text(row, 8),
             WasSetAside: !row.IsDBNull(9)),
         """
-        SELECT m.id, m.protocol, m.kind, m.action, m.payload, m.received_at, m.transaction_id, m.position, s.upstream_id, m.refusal
+        SELECT m.id, m.protocol, m.kind, m.action, m.payload, m.received_at, m.transaction_id, m.position, s.upstream_id, m.refusal,
+            m.call_id
         FROM evagents_relay_messages m LEFT JOIN evagents_relay_messages s
             ON s.charger = m.charger AND s.transaction_id = m.transaction_id AND s.kind = 'Start' AND m.kind <> 'Start'
         WHERE m.charger = @p0 AND m.payload IS NOT NULL AND (m.retry_at IS NULL OR m.retry_at <= @p1) AND s.payload IS NULL
         ORDER BY m.position LIMIT 1
         """,
         charger, now.UtcDateTime).FirstOrDefault();
+
+    public void SetCallId(string charger, string id, string callId) =>
+        database.Execute($"UPDATE evagents_relay_messages SET call_id = @p2 WHERE {Waiting} AND id = @p1", charger, id, callId);
 
     public void SetAside(string charger, string id, string cause, DateTimeOffset retryAt) => database.Execute(
         $"UPDATE evagents_relay_messages SET refusal = @p2, retry_at = @p3 WHERE {Waiting} AND id = @p1",

@@ -15,7 +15,7 @@ internal enum RelayedKind
 }
 
 /// <summary>A charger's call that the billing system must get.</summary>
-/// <param name="Id">Its message id upstream. It follows from the content, so a charger's repeat has the same.</param>
+/// <param name="Id">It follows from the content, so a charger's repeat has the same.</param>
 /// <param name="Protocol">One of <see cref="JournalProtocols"/>.</param>
 /// <param name="Kind">What it means.</param>
 /// <param name="Action">As the charger sent it.</param>
@@ -33,9 +33,10 @@ internal sealed record RelayedMessage(
 
 /// <summary>The message whose turn it is.</summary>
 /// <param name="Message">As it was stored.</param>
+/// <param name="CallId">The id to send it under: its own, until that has been answered with an error.</param>
 /// <param name="UpstreamId">The billing system's id for its transaction, where the charger has another.</param>
 /// <param name="WasSetAside">Whether the billing system has refused it before.</param>
-internal sealed record DueMessage(RelayedMessage Message, string? UpstreamId, bool WasSetAside);
+internal sealed record DueMessage(RelayedMessage Message, string CallId, string? UpstreamId, bool WasSetAside);
 
 /// <summary>What has become of a message that was sent.</summary>
 internal abstract record Delivery(RelayedMessage Message)
@@ -43,8 +44,11 @@ internal abstract record Delivery(RelayedMessage Message)
     /// <summary>The billing system has it, and has answered with this JSON and, to an OCPP 1.6 start, with this id.</summary>
     public sealed record Answered(RelayedMessage Message, string Answer, string? UpstreamId) : Delivery(Message);
 
+    /// <summary>The billing system has answered with an error, so the next try has another id.</summary>
+    public sealed record Failed(RelayedMessage Message, string CallId) : Delivery(Message);
+
     /// <summary>The billing system does not take it. It makes way for the others until a time, or for good.</summary>
-    public sealed record Refused(RelayedMessage Message, string Cause, DateTimeOffset? RetryAt) : Delivery(Message);
+    public sealed record Refused(RelayedMessage Message, string CallId, string Cause, DateTimeOffset? RetryAt) : Delivery(Message);
 }
 
 /// <summary>The billing system's last word on a tag.</summary>

@@ -5,6 +5,7 @@ using EvAgents.Chargers.Access;
 using EvAgents.Chargers.Journal;
 using EvAgents.Chargers.Ocpp.Dialects;
 using EvAgents.Chargers.Ocpp.Relay;
+using EvAgents.Chargers.Ocpp.Relay.Hosting;
 using EvAgents.Chargers.Ocpp.Sessions;
 using EvAgents.Control.Gateways;
 using EvAgents.Scenarios.Live;
@@ -108,6 +109,12 @@ internal sealed class OcppEndpoint(
         if (site.Chargers.GetValueOrDefault(id) is { RequiresTls: true } && !http.Request.IsHttps)
         {
             return new Refusal(StatusCodes.Status403Forbidden, "This charger has security profile 2, and must connect with wss://.");
+        }
+
+        // It would take the place of the very charger for which it speaks.
+        if (site.Chargers.GetValueOrDefault(id) is { IsRelayed: true } && http.Request.Headers.UserAgent == UpstreamSocket.UserAgent)
+        {
+            return new Refusal(StatusCodes.Status508LoopDetected, "This charger's 'upstream' leads back to the service.");
         }
 
         return authenticator.CheckCharger(http.Request, id, ChargerProtocol.Ocpp) ?? (http.WebSockets.IsWebSocketRequest

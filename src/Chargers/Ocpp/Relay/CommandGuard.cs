@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using EvAgents.Chargers.Ocpp.Dialects;
+using EvAgents.Chargers.Ocpp.Rpc;
 using EvAgents.Chargers.Ocpp.Sessions;
 
 namespace EvAgents.Chargers.Ocpp.Relay;
@@ -25,6 +26,19 @@ internal sealed class CommandGuard(SessionContext context)
     /// <summary>While the service only observes, the billing system's limits may be all that protects the site.</summary>
     private bool OwnsProfiles => !context.ObserveOnly;
 
+    /// <summary>OCPP 2.0.1 reports settings in calls of the charger's own.</summary>
+    public static Frame.Call WithoutPasswords(Frame.Call call)
+    {
+        if (!call.Payload.Items("reportData").Any(item => SettingGuard.IsSecret(item["variable"].Text("name") ?? "")))
+        {
+            return call;
+        }
+
+        JsonObject report = call.Payload.ToEditable() ?? [];
+        HidePasswords(report);
+        return call with { Payload = Payload.Parse(report.ToJsonString()) };
+    }
+
     /// <summary>May change the payload, whose names must not mind letter case.</summary>
     public Screening Screen(string action, JsonObject payload) => action.Trim().ToUpperInvariant() switch
     {
@@ -47,7 +61,7 @@ internal sealed class CommandGuard(SessionContext context)
         "DATATRANSFER" when HidesMore(payload) => Refusal("Rejected", "data transfer with a limit, an address or a password"),
         "CHANGECONFIGURATION" => ScreenKey(payload),
         "SETVARIABLES" => ScreenVariables(payload),
-        "GETCONFIGURATION" => new Screening { Amend = HidePasswords },
+        "GETCONFIGURATION" or "GETVARIABLES" => new Screening { Amend = HidePasswords },
         _ => new Screening(),
     };
 
@@ -60,9 +74,25 @@ internal sealed class CommandGuard(SessionContext context)
     private static string NameOf(JsonObject item, string part) => TextOf((item[part] as JsonObject)?["name"]);
 
     /// <summary>A charger should not give its password away, but some do, and it is the service's and not the billing system's.</summary>
-    private static void HidePasswords(JsonObject reply) =>
-        ItemsOf(reply["configurationKey"]).FindAll(entry => SettingGuard.IsSecret(TextOf(entry["key"])))
-            .ForEach(entry => entry.Remove("value"));
+    private static void HidePasswords(JsonObject said)
+    {
+        foreach (JsonObject key in ItemsOf(said["configurationKey"]).Where(key => SettingGuard.IsSecret(TextOf(key["key"]))))
+        {
+            key.Remove("value");
+        }
+
+        foreach (JsonObject result in ItemsOf(said["getVariableResult"]).Where(IsSecret).Where(one => one.Remove("attributeValue")))
+        {
+            result["attributeStatus"] = "Rejected";
+        }
+
+        foreach (JsonObject attribute in ItemsOf(said["reportData"]).Where(IsSecret).SelectMany(one => ItemsOf(one["variableAttribute"])))
+        {
+            attribute.Remove("value");
+        }
+
+        static bool IsSecret(JsonObject item) => SettingGuard.IsSecret(NameOf(item, "variable"));
+    }
 
     private bool HidesMore(JsonObject transfer) =>
         _settings.Protects(TextOf(transfer["messageId"])) || SettingGuard.HoldsAddress(TextOf(transfer["data"]))
@@ -98,6 +128,7 @@ internal sealed class CommandGuard(SessionContext context)
         }
 
         JsonArray data = change["setVariableData"]!.AsArray();
+        int[] places = [.. refused.Select(data.IndexOf)];
         string withheld = ChangeOf(refused.Select(Name));
         foreach (JsonObject item in refused)
         {
@@ -115,9 +146,16 @@ internal sealed class CommandGuard(SessionContext context)
 
         return new Screening { Answer = answer, Amend = AddRefused, Withheld = withheld };
 
-        void AddRefused(JsonObject reply) =>
-            reply["setVariableResult"] =
-                new JsonArray([.. ItemsOf(reply["setVariableResult"]).Concat(refused).Select(item => item.DeepClone())]);
+        void AddRefused(JsonObject reply)
+        {
+            List<JsonObject> results = ItemsOf(reply["setVariableResult"]);
+            foreach ((int place, JsonObject item) in places.Zip(refused))
+            {
+                results.Insert(Math.Min(place, results.Count), item);
+            }
+
+            reply["setVariableResult"] = new JsonArray([.. results.Select(item => item.DeepClone())]);
+        }
     }
 
     private bool Admit(string name, JsonObject change, string valueField)
@@ -132,5 +170,5 @@ internal sealed class CommandGuard(SessionContext context)
         return allowed is not null;
     }
 
-    private static string ChangeOf(IEnumerable<string> names) => $"change of {Rpc.Payload.Printable(string.Join(", ", names))}";
+    private static string ChangeOf(IEnumerable<string> names) => $"change of {Payload.Printable(string.Join(", ", names))}";
 }

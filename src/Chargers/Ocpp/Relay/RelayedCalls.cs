@@ -55,7 +55,7 @@ internal sealed class RelayedCalls(
                 break;
             default:
                 answer(await handler.AnswerAsync(call, message));
-                port.Send(new Errand(call, then: null) { Topic = TopicOf(call, message) });
+                port.Send(new Errand(CommandGuard.WithoutPasswords(call), then: null) { Topic = TopicOf(call, message) });
                 break;
         }
     }
@@ -106,9 +106,10 @@ internal sealed class RelayedCalls(
     private async Task<Ruling> OnTagAsync(string tag, Errand done)
     {
         string infoName = context.Dialect.TagInfoName;
-        if (done.Result[infoName].Text("status") is { } status)
+        JsonObject theirs = UpstreamReplies.SoundPart(done.Result, context.Dialect);
+        if (theirs.ContainsKey(infoName))
         {
-            return new Ruling { Allowed = status == "Accepted", Reply = done.Result.Only(done.Result.Names.Except(["transactionId"])) };
+            return new Ruling { Allowed = done.Result[infoName].Text("status") == "Accepted", Reply = theirs };
         }
 
         OcppSettings settings = context.Tags.IsRelayed ? context.Tags : context.Settings;
@@ -164,7 +165,8 @@ internal sealed class RelayedCalls(
 
         Task Finish(Errand done)
         {
-            answer(done.IsRefused ? NoRoom(call) : done.Answer is Frame.Result result ? Passed(call, result) : own);
+            JsonObject theirs = UpstreamReplies.SoundPart(done.Result, context.Dialect);
+            answer(done.IsRefused ? NoRoom(call) : theirs.Count > 0 ? own with { Frame = FrameWriter.Result(call.Id, theirs) } : own);
             return Task.CompletedTask;
         }
     }

@@ -1,5 +1,4 @@
 using System.Globalization;
-using System.Text.Json;
 using System.Text.Json.Nodes;
 using EvAgents.Chargers.Ocpp.Dialects;
 using EvAgents.Chargers.Ocpp.Rpc;
@@ -10,12 +9,14 @@ namespace EvAgents.Chargers.Ocpp.Relay;
 /// <summary>The billing system's calls, as they wait for a turn that the session has no use for itself.</summary>
 internal sealed class RelayedCommands(SessionContext context, ChargePoint chargePoint, RelayPort port)
 {
+    private static readonly Payload Unlisted = Payload.Parse("""{"status":"Invalid"}""");
+
     private readonly CommandGuard _guard = new(context);
     private readonly Queue<(Command Command, JsonObject Payload)> _waiting = [];
 
     public async Task TakeAsync(Command command)
     {
-        if (Parse(command.Call.Payload) is not { } payload)
+        if (command.Call.Payload.ToEditable() is not { } payload)
         {
             port.Answer(command, context.Dialect.Error(command.Call.Id, RpcFault.BadSyntax, "The payload names a field twice."));
             return;
@@ -27,10 +28,8 @@ internal sealed class RelayedCommands(SessionContext context, ChargePoint charge
             await TranslateAsync(payload["csChargingProfiles"] as JsonObject, command.Call.Payload["csChargingProfiles"]);
         }
 
-        if (command.Call.Action is "RemoteStartTransaction" or "RequestStartTransaction"
-            && RelayedMessages.TagIn(command.Call.Payload) is { } tag)
+        if (LearnTags(command.Call))
         {
-            port.Context.Tags.RecordRemoteStart(context.Settings.Upstream, tag, context.Now + RelayedCalls.TimeToStart, context.Now);
             await port.Context.Tags.SyncAsync();
         }
 
@@ -77,34 +76,34 @@ internal sealed class RelayedCommands(SessionContext context, ChargePoint charge
         return null;
     }
 
-    /// <summary>Firmware differs in whether it minds letter case, and in which of two equal names it takes.</summary>
-    private static JsonObject? Parse(Payload payload)
+    /// <summary>Returns whether the call is one in which the billing system vouches for tags.</summary>
+    private bool LearnTags(Frame.Call call)
     {
-        try
+        KnownTags tags = port.Context.Tags;
+        if (call.Action is "RemoteStartTransaction" or "RequestStartTransaction" && RelayedMessages.TagIn(call.Payload) is { } started)
         {
-            return Visit(JsonNode.Parse(payload.Json, new JsonNodeOptions { PropertyNameCaseInsensitive = true })) as JsonObject;
-        }
-        catch (Exception error) when (error is ArgumentException or JsonException)
-        {
-            return null;
+            tags.RecordRemoteStart(context.Settings.Upstream, started, context.Now + RelayedCalls.TimeToStart, context.Now);
+            return true;
         }
 
-        // A node is read only when it is first looked at.
-        static JsonNode? Visit(JsonNode? node)
+        foreach (Payload entry in call.Payload.Items("localAuthorizationList"))
         {
-            foreach (JsonNode? child in (node as JsonObject)?.Select(field => field.Value) ?? node as JsonArray ?? [])
+            if (RelayedMessages.TagIn(entry) is { } listed)
             {
-                Visit(child);
+                // An entry without a verdict takes its tag off the list.
+                Payload info = UpstreamReplies.TagInfo(entry, context.Dialect);
+                tags.Record(context.Settings.Upstream, listed, info.IsEmpty ? Unlisted : info, context.Now);
             }
-
-            return node;
         }
+
+        return call.Action == "SendLocalList";
     }
 
     private string AnswerTo(Frame.Call call, Frame frame, Screening screening)
     {
         bool hidesBacklog = call.Action == "GetTransactionStatus" && port.HasBacklog;
-        if (frame is not Frame.Result result || (screening.Amend is null && !hidesBacklog) || Parse(result.Payload) is not { } reply)
+        if (frame is not Frame.Result result || (screening.Amend is null && !hidesBacklog)
+            || result.Payload.ToEditable() is not { } reply)
         {
             return FrameWriter.Answer(call.Id, frame);
         }

@@ -24,6 +24,9 @@ internal sealed partial class SettingGuard(SessionContext context)
         "METERVALUESAMPLEINTERVAL" or "SAMPLEDDATACTRLRTXUPDATEDINTERVAL" =>
             AtMost(value, Math.Max(context.Settings.MeterIntervalSeconds, context.Settings.ConfigureMeter ? 0 : StatedInterval)),
         "HEARTBEATINTERVAL" or "OCPPCOMMCTRLRHEARTBEATINTERVAL" => AtMost(value, context.Settings.HeartbeatSeconds),
+
+        // It delays the status that tells of a new car.
+        "MINIMUMSTATUSDURATION" => value == "0" ? value : AtMost(value, mostSeconds: 5),
         "METERVALUESSAMPLEDDATA" or "SAMPLEDDATACTRLRTXUPDATEDMEASURANDS" => WithOurMeasurands(value),
         "SAMPLEDDATACTRLRENABLED" or "SMARTCHARGINGCTRLRENABLED" => value.Equals("true", StringComparison.OrdinalIgnoreCase) ? value : null,
         _ => Protects(name) || HoldsAddress(value) ? null : value,
@@ -54,7 +57,8 @@ internal sealed partial class SettingGuard(SessionContext context)
     private static partial Regex Secrets();
 
     [GeneratedRegex(
-        "URL|(?<!SEC|D|MEAS)URI|ENDPOINT|HOST|SERVER|BACKEND|BACKOFFICE|CENTRALSYSTEM|CSMS|(?<!RE|SUP|EX|IM|TRANS)PORT$|PROXY|DNS|" +
+        "(?<!QR.*)(URL|(?<!SEC|D|MEAS)URI)|ENDPOINT|HOST|SERVER|BACKEND|CENTRALSYSTEM|CSMS|" +
+        "(?<!RE|SUP|EX|IM|TRANS)PORT$|PROXY|DNS|BACKOFF|RECONNECT|" +
         "APN|SSID|DHCP|GATEWAY|(IP|IPV4|IPV6|OCPP|WS|CS)ADDR|NETWORKCONFIGURATION|NETWORKPROFILE|OCPP(VERSION|PROTOCOL|MODE|ENABLE)|" +
         "SECURITYPROFILE|IDENTITY|USERNAME|(CHARGEBOX|CHARGEPOINT|CHARGER|STATION)ID$|ROOTCERTIFICATE")]
     private static partial Regex Connection();
@@ -62,7 +66,9 @@ internal sealed partial class SettingGuard(SessionContext context)
     /// <summary>A schedule ends by the charger's clock, so that counts as a limit too.</summary>
     [GeneratedRegex(
         "SMARTCHARG|CHARG(E|ING)PROFILE|CHARGINGSCHEDULE|LOADBALANC|LOADMANAG|LOADSHAR|MAX(IMUM)?(CHARG(E|ING))?(CURRENT|POWER|AMP)|" +
-        "(CURRENT|POWER)(LIMIT|MAX)|(FALLBACK|FAILSAFE|OFFLINE|DEFAULT)(CURRENT|POWER|LIMIT)|CLOCKCTRLRDATETIME|TIMESOURCE|^NTP|CTRLRNTP")]
+        "(CURRENT|POWER)(LIMIT|MAX)|(FALLBACK|FAILSAFE|OFFLINE|DEFAULT)(CURRENT|POWER|LIMIT)|" +
+        "^(EVSE|CONNECTOR|CHARGINGSTATION)(AC|DC)?(CURRENT|POWER|VOLTAGE|SUPPLYPHASES)|PHASEROTATION|" +
+        "CLOCKCTRLRDATETIME|TIMESOURCE|^NTP|CTRLRNTP")]
     private static partial Regex Limits();
 
     [GeneratedRegex(@"wss?:(\\?/){2}", RegexOptions.IgnoreCase)]

@@ -22,8 +22,6 @@ internal readonly struct Payload(JsonElement element)
 
     public IEnumerable<JsonProperty> Fields => IsEmpty ? [] : element.EnumerateObject();
 
-    public IEnumerable<string> Names => Fields.Select(one => one.Name);
-
     public Payload this[string name] => new(Field(name));
 
     /// <summary>For JSON that we have stored.</summary>
@@ -49,6 +47,33 @@ internal readonly struct Payload(JsonElement element)
         }
 
         return json;
+    }
+
+    /// <summary>
+    /// A copy whose names do not mind letter case, since some firmware does not. Null if it has a name twice, which firmware may read
+    /// either way.
+    /// </summary>
+    public JsonObject? ToEditable()
+    {
+        try
+        {
+            return Visit(JsonNode.Parse(Json, new JsonNodeOptions { PropertyNameCaseInsensitive = true })) as JsonObject;
+        }
+        catch (Exception error) when (error is ArgumentException or JsonException)
+        {
+            return null;
+        }
+
+        // A node is read only when it is first looked at.
+        static JsonNode? Visit(JsonNode? node)
+        {
+            foreach (JsonNode? child in (node as JsonObject)?.Select(field => field.Value) ?? node as JsonArray ?? [])
+            {
+                Visit(child);
+            }
+
+            return node;
+        }
     }
 
     /// <summary>A copy of those of the named fields that it has.</summary>

@@ -17,7 +17,8 @@ const cars = chargers.map(({ connectors }) => connectors[0]);
 const stamp = () => new Date().toISOString();
 const each = (action) => Promise.all(cars.map(action));
 const fetchText = async (path) => (await fetch(`http://${authority}/${path}`)).text();
-const links = async () => JSON.parse(await fetchText('api/v1/state')).relay?.map(({ status, backlog }) => `${status} ${backlog}`).join();
+const links = async () => JSON.parse(await fetchText('api/v1/state')).relay?.slice(0, cars.length)
+  .map(({ status, backlog }) => `${status} ${backlog}`).join();
 
 async function until(what, condition) {
   for (const deadline = Date.now() + 100_000; !await condition(); await sleep(200)) {

@@ -13,6 +13,8 @@ namespace EvAgents.Chargers.Ocpp.Relay.Hosting;
 /// <summary>A WebSocket to a billing system, behind two bounded queues, so that nothing it does can hold up its relay.</summary>
 internal sealed class UpstreamSocket : IUpstreamSocket
 {
+    public const string UserAgent = "EvAgents-relay";
+
     private static readonly TimeSpan DialTimeout = TimeSpan.FromSeconds(15);
     private static readonly TimeSpan PingEvery = TimeSpan.FromSeconds(30);
     private static readonly TimeSpan WaitForClose = TimeSpan.FromSeconds(2);
@@ -58,8 +60,12 @@ internal sealed class UpstreamSocket : IUpstreamSocket
         _ when status is HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden =>
             $"it refuses the charger with HTTP {(int)status}. Check 'upstream_password'",
         _ when status is HttpStatusCode.NotFound => "it answers HTTP 404. Check the URL, and that it knows the charger's id",
+        _ when status is HttpStatusCode.LoopDetected => "'upstream' leads back to this service. Give the billing system's URL",
         _ when status is not (0 or HttpStatusCode.SwitchingProtocols) => $"it answers HTTP {(int)status}",
-        { InnerException.InnerException: AuthenticationException tls } => $"TLS fails: {tls.GetBaseException().Message.TrimEnd('.')}",
+        { InnerException.InnerException: AuthenticationException tls } =>
+            $"TLS fails: {tls.GetBaseException().Message.TrimEnd('.')}. Check that it takes wss://, and 'upstream_ca_file'",
+        { InnerException: HttpRequestException { HttpRequestError: HttpRequestError.ResponseEnded or HttpRequestError.InvalidResponse } } =>
+            "it hangs up without an HTTP answer. Check the port, and whether it takes ws:// or wss://",
         OperationCanceledException => "it does not answer",
         _ when error.GetBaseException() is SocketException fault && status == 0 => fault.Message,
         _ => error.GetBaseException().Message.TrimEnd('.'),
@@ -72,6 +78,7 @@ internal sealed class UpstreamSocket : IUpstreamSocket
             Options = { CollectHttpResponseDetails = true, KeepAliveInterval = PingEvery, KeepAliveTimeout = 2 * PingEvery },
         };
         socket.Options.AddSubProtocol(protocol);
+        socket.Options.SetRequestHeader("User-Agent", UserAgent);
         socket.Options.SetRequestHeader("Authorization", authorization);
         try
         {

@@ -235,5 +235,5 @@ internal sealed class ChargerRelay : IDisposable
 
     private void LearnTag(Payload call, Frame? answer) =>
         _tagsChanged |= answer is Frame.Result result && RelayedMessages.TagIn(call) is { } tag
-            && Context.Tags.Record(_settings, tag, result.Payload[_channel.Dialect!.TagInfoName], Context.Now);
+            && Context.Tags.Record(_settings, tag, UpstreamReplies.TagInfo(result.Payload, _channel.Dialect!), Context.Now);
 }

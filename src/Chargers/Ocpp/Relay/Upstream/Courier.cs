@@ -55,10 +55,9 @@ internal sealed class Courier(RelayContext context, SessionLog log)
     {
         DueMessage due = Due!;
         RelayedMessage message = due.Message;
-        Attempts attempts = _attempts =
-            Current ?? new Attempts(message.Id) { CallId = due.WasSetAside ? Guid.NewGuid().ToString() : message.Id };
+        Attempts attempts = _attempts = Current ?? new Attempts(message.Id);
         InFlight = true;
-        return new UpstreamCall(attempts.CallId, message.Action, RelayedMessages.PayloadOf(due), answer =>
+        return new UpstreamCall(due.CallId, message.Action, RelayedMessages.PayloadOf(due), answer =>
         {
             InFlight = false;
             bool needsId = message is { Protocol: JournalProtocols.Ocpp16, Kind: RelayedKind.Start };
@@ -84,13 +83,14 @@ internal sealed class Courier(RelayContext context, SessionLog log)
         });
 
         // Only a call whose answer was lost keeps its id: a server may answer a known id with the error that it gave before.
-        attempts.CallId = answer is null ? attempts.CallId : Guid.NewGuid().ToString();
+        string callId = answer is null ? due.CallId : Guid.NewGuid().ToString();
         attempts.NextAt = context.Now.AddSeconds(Math.Min(Math.Pow(2, attempts.Failures++), LongestPauseSeconds));
         bool mayPass = answer is not Frame.Error { Code: not ("InternalError" or "GenericError") } && !_lastWasSetAside;
         bool hopeless = attempts.OthersWork && attempts.Failures >= (mayPass ? TriesIfFailing : TriesIfInvalid);
         (attempts.OthersWork, attempts.Probed) = (false, false);
         if (!hopeless && !due.WasSetAside)
         {
+            Unsaved = answer is null ? null : new Delivery.Failed(due.Message, callId);
             return;
         }
 
@@ -98,7 +98,7 @@ internal sealed class Courier(RelayContext context, SessionLog log)
         TimeSpan age = context.Now - due.Message.ReceivedAt;
         bool givenUp = due is { WasSetAside: true, Message.Kind: RelayedKind.Reading } && answer is not null && age > KeepRefusedReadings;
         DateTimeOffset retryAt = context.Now.AddMinutes(Math.Clamp(age.TotalMinutes, 1, 60));
-        (Unsaved, _attempts) = (new Delivery.Refused(due.Message, attempts.Cause, givenUp ? null : retryAt), null);
+        (Unsaved, _attempts) = (new Delivery.Refused(due.Message, callId, attempts.Cause, givenUp ? null : retryAt), null);
         _lastWasSetAside |= hopeless;
         log.Warn($"has a {due.Message.Action} that the billing system does not take, and that is set aside: {attempts.Cause}.");
     }
@@ -106,8 +106,6 @@ internal sealed class Courier(RelayContext context, SessionLog log)
     private sealed class Attempts(string messageId)
     {
         public string MessageId { get; } = messageId;
-
-        public required string CallId { get; set; }
 
         public int Failures { get; set; }
 
