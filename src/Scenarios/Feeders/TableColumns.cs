@@ -151,7 +151,8 @@ internal static partial class TableColumns
     private static partial Regex Ratio();
 
     [GeneratedRegex(
-        "parallel|circuits|(runs|cores|wires).per.phase|bundle|systeme?s?$|^anzahl|^(count|quantity|qty|runs|sets)$", RegexOptions.IgnoreCase)]
+        "parallel|circuits|(runs|cores|wires).per.phase|bundle|systeme?s?$|^anzahl|^(count|quantity|qty|runs|sets)$",
+        RegexOptions.IgnoreCase)]
     private static partial Regex Multiple();
 
     [GeneratedRegex(
