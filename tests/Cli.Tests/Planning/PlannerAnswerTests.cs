@@ -56,6 +56,18 @@ public sealed class PlannerAnswerTests : IDisposable
     }
 
     [Fact]
+    public async Task A_fitted_scenario_still_knows_that_init_made_its_spaces_up()
+    {
+        (string first, string fitted) = (_folder.PathOf("first.yaml"), _folder.PathOf("fitted.yaml"));
+
+        (await CommandRun.RunAsync("init", CommandRun.Example("street-lines.csv"), "--base-kv", "0.4", "-o", first)).Succeeded();
+        (await CommandRun.RunAsync("fit", CommandRun.Example("street-log.csv"), "--scenario", first, "-o", fitted)).Succeeded();
+
+        Scenario scenario = ScenarioFile.Load(fitted);
+        Assert.Equal(scenario.Network.Stations.NotEmpty(), scenario.StationsWithMadeUpSpaces);
+    }
+
+    [Fact]
     public async Task A_bus_without_a_station_hosts_what_it_would_with_the_same_traffic_listed()
     {
         string[] options = ["--bus", "gate", "--target", "0.8", "--fluid-only"];
