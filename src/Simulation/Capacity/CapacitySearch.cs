@@ -14,6 +14,8 @@ internal sealed class CapacitySearch
     /// <summary>The half-width that the search goes on to reach even on a large feeder.</summary>
     public const double AcceptableCi95 = 0.02;
 
+    public const int MostParked = 50_000;
+
     private const double WantedCi95 = 0.01;
 
     // No finite run tells a higher success from 100 %.
@@ -58,7 +60,10 @@ internal sealed class CapacitySearch
             _shown = Math.Max(_shown, (_trials!.Done.Count + share) / Math.Max(_expectedTrials, _trials.Done.Count + 1.5)));
     }
 
-    /// <summary>The capacity by simulation; null where chance cannot change the fluid model's answer.</summary>
+    /// <summary>Whether so many EVs are parked that runs would take very long. Chance then matters little to the whole feeder.</summary>
+    public static bool IsTooLarge(CapacityPlan fluid) => fluid.Prediction.Classes.Sum(each => each.Parked) > MostParked;
+
+    /// <summary>The capacity by simulation; null where chance cannot change the fluid model's answer, or there are too many EVs.</summary>
     public static CapacityEstimate? Correct(
         CapacityProblem problem,
         CapacityPlan fluid,
@@ -69,7 +74,7 @@ internal sealed class CapacitySearch
     {
         bool alwaysCharged = !problem.Target.CountsTurnedAway && problem.Counted.All(each => each.Type.Demand.StaysUntilCharged);
         bool nothingLimits = fluid is { Outcome: CapacityOutcome.Unlimited, Capacity.TurnedAway: < 1e-6 };
-        if (fluid.Outcome == CapacityOutcome.Unreachable || alwaysCharged || nothingLimits)
+        if (fluid.Outcome == CapacityOutcome.Unreachable || alwaysCharged || nothingLimits || IsTooLarge(fluid))
         {
             return null;
         }

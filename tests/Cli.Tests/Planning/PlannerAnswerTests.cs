@@ -81,6 +81,18 @@ public sealed class PlannerAnswerTests : IDisposable
         Assert.Equal(expected.NumberAt("arrivals_per_hour"), json.NumberAt("arrivals_per_hour"), 1e-4);
     }
 
+    [Theory]
+    [InlineData("grid", "unlimited")]
+    [InlineData("gate", "found")]
+    public async Task Traffic_too_vast_to_simulate_gets_the_fluid_answer(string bus, string outcome)
+    {
+        string vast = CarPark.Replace("limit_kva: 66", "limit_kva: 1e6") + $"\n  - {{bus: {bus}, arrivals_per_hour: 50}}";
+
+        JsonElement json = await CommandRun.JsonAsync("plan", "capacity", _folder.Write("vast.yaml", vast), "--target", "0.8");
+
+        Assert.Equal((outcome, JsonValueKind.Null), (json.GetProperty("outcome").GetString(), json.GetProperty("simulation").ValueKind));
+    }
+
     [Fact]
     public async Task Headroom_counts_whole_chargers_and_names_the_limit()
     {

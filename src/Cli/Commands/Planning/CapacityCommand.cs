@@ -80,7 +80,10 @@ internal sealed class CapacityCommand : ICommandDefinition
             CountsTurnedAway = run.Parse.GetValue(_turnedAway),
         };
         CapacityAnswer answer = Answer(run, scenario, target, fluidOnly ? null : seed);
-        List<string> warnings = fluidOnly ? ["The fluid model ignores chance, so a small site may host much less than this."] : [];
+        List<string> warnings = fluidOnly ? ["The fluid model ignores chance, so a small site may host much less than this."]
+            : answer.Outcome == CapacityOutcome.Found && CapacitySearch.IsTooLarge(answer.Fluid)
+                ? [$"This is the fluid model's figure alone: over {CapacitySearch.MostParked:N0} EVs are parked, too many to simulate."]
+                : [];
         if (path is not null && answer.Outcome == CapacityOutcome.Found)
         {
             OutputFile.WriteScenario(path, scenario.With(traffic: answer.Problem.TrafficAt(answer.Point.Factor)));
