@@ -79,6 +79,9 @@ internal static class Options
     public static Option<double?> Between(string name, string valueName, string description, double least, double most) =>
         Number(name, valueName, description, value => value >= least && value <= most, $"a number from {least} to {most}");
 
+    /// <summary>A switch that takes no value.</summary>
+    public static Option<bool> Flag(string name, string description) => new(name) { Description = description, Arity = ArgumentArity.Zero };
+
     /// <summary>A finite number above 0.</summary>
     public static Option<double?> Positive(string name, string valueName, string description) =>
         Number(name, valueName, description, value => double.IsFinite(value) && value > 0, "a number above 0, such as 0.5");

@@ -59,6 +59,9 @@ public sealed class UnbalancedFlow
     /// <summary>The movement at which this instance ends its sweeps.</summary>
     internal double SettledPu { get; set; } = TolerancePu;
 
+    /// <summary>A load at one bus on top of the base load, for trying one without building another feeder.</summary>
+    internal (int Bus, PhaseLoad[] Elements) AddedLoad { get; set; } = (0, []);
+
     /// <summary>The voltages to ground, by bus. Only the conductors that a bus has mean anything.</summary>
     internal ReadOnlySpan<Phasors> Voltages => _volts;
 
@@ -143,6 +146,11 @@ public sealed class UnbalancedFlow
     {
         ReadOnlySpan<int> parents = Feeder.Parents;
         Array.Clear(_amps);
+        foreach (PhaseLoad element in AddedLoad.Elements)
+        {
+            _amps[AddedLoad.Bus] += element.Current(_volts[AddedLoad.Bus]);
+        }
+
         for (int bus = _buses.Length - 1; bus >= 0; bus--)
         {
             ref Phasors amps = ref _amps[bus];

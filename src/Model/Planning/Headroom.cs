@@ -20,10 +20,15 @@ internal static class Headroom
     /// <summary>The headroom of every bus, in the feeder's order. The stations and their own limits play no part.</summary>
     /// <param name="network">The feeder. Its power flow is solved phase by phase if it is unbalanced, and otherwise as exact AC.</param>
     /// <param name="baseLoadProfile">Factors on the base load by hour of the day. The headroom is that of the worst hour.</param>
+    /// <param name="constantPower">Whether the load is constant power on an unbalanced feeder too, where an EV is a current.</param>
     /// <param name="progress">Called with the share that is done, from any thread but one at a time.</param>
     /// <param name="cancellation">Stops the work.</param>
     public static IReadOnlyList<BusHeadroom> Find(
-        ChargingNetwork network, DailyProfile? baseLoadProfile, Action<double>? progress = null, CancellationToken cancellation = default)
+        ChargingNetwork network,
+        DailyProfile? baseLoadProfile,
+        bool constantPower = false,
+        Action<double>? progress = null,
+        CancellationToken cancellation = default)
     {
         Feeder feeder = network.Feeder;
         PowerFlowModel model = network.IsUnbalanced ? PowerFlowModel.Unbalanced : PowerFlowModel.Ac;
@@ -36,7 +41,7 @@ internal static class Headroom
         int[][] runs = [.. Enumerable.Range(0, feeder.BusCount).Chunk(BusesPerRun)];
         BusHeadroom[] FindRun(int run, Action<double> report)
         {
-            HeadroomSearch[] searches = Array.ConvertAll(hours, hour => new HeadroomSearch(hour, model));
+            HeadroomSearch[] searches = Array.ConvertAll(hours, hour => new HeadroomSearch(hour, model, constantPower));
             return [.. runs[run].Select((bus, done) =>
             {
                 cancellation.ThrowIfCancellationRequested();

@@ -19,10 +19,10 @@ internal sealed class HeadroomSearch
     private readonly double[] _foundKw;
     private double _lastKw = FirstKw;
 
-    public HeadroomSearch(Feeder feeder, PowerFlowModel model)
+    public HeadroomSearch(Feeder feeder, PowerFlowModel model, bool constantPower)
     {
         _feeder = feeder;
-        _usage = new LimitUsage(feeder, model);
+        _usage = new LimitUsage(feeder, model, constantPower);
         _foundKw = new double[feeder.BusCount];
     }
 

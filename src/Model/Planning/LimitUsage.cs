@@ -16,14 +16,18 @@ internal sealed class LimitUsage
     private const double FloatingRatio = 30;
 
     private readonly PowerFlow _flow;
+    private readonly bool _constantPower;
     private readonly double[] _evKw;
+    private readonly EvAmps[] _evAmps;
     private readonly Limit[] _limits;
     private readonly (BusLimits, int)?[] _brokenInWay;
 
-    public LimitUsage(Feeder feeder, PowerFlowModel model)
+    public LimitUsage(Feeder feeder, PowerFlowModel model, bool constantPower)
     {
+        _constantPower = constantPower;
         _flow = new PowerFlow(feeder, model);
         _evKw = new double[feeder.BusCount];
+        _evAmps = new EvAmps[feeder.BusCount];
         _brokenInWay = new (BusLimits, int)?[feeder.BusCount];
         if (!_flow.Converged)
         {
@@ -62,7 +66,7 @@ internal sealed class LimitUsage
     public (double Used, (BusLimits Kind, int Bus) Limit) Under(int bus, double kw)
     {
         _evKw[bus] = kw;
-        bool converged = _flow.ByPhase?.Solve(Draws(bus, kw)) ?? _flow.Solve(_evKw);
+        bool converged = _flow.ByPhase is { } byPhase ? SolveByPhase(byPhase, bus, kw) : _flow.Solve(_evKw);
         _evKw[bus] = 0;
         (double Used, (BusLimits, int) Limit) fullest = (converged ? 0 : double.PositiveInfinity, (BusLimits.Voltage, bus));
         foreach (ref readonly Limit limit in converged ? _limits.AsSpan() : [])
@@ -77,9 +81,25 @@ internal sealed class LimitUsage
         return fullest;
     }
 
-    private EvDraw[] Draws(int bus, double kw) => HasFloatingNeutral(bus)
-        ? [.. Enumerable.Range(0, 3).Select(phase => new EvDraw(bus, Connection.Between((Phase)phase, (Phase)((phase + 1) % 3)), kw / 3))]
-        : [new EvDraw(bus, Connection.AllPhases, kw)];
+    private bool SolveByPhase(UnbalancedFlow flow, int bus, double kw)
+    {
+        PhaseBus grid = flow.Feeder.PhaseBuses[bus];
+        EvAmps amps = HasFloatingNeutral(bus)
+            ? new EvAmps(default, PerPhase.All(1000 / (3 * Math.Sqrt(3) * grid.NominalV)))
+            : grid.AmpsPerKw(Connection.AllPhases);
+        if (!_constantPower)
+        {
+            _evAmps[bus] = kw * amps;
+            bool converged = flow.SolveAmps(_evAmps);
+            _evAmps[bus] = default;
+            return converged;
+        }
+
+        (int From, int To)[] legs = [.. Enumerable.Range(0, 3).Where(phase => amps.Wye[phase] + amps.Delta[phase] > 0)
+            .Select(phase => (phase, amps.Wye[phase] > 0 ? PhaseLoad.Neutral : (phase + 1) % 3))];
+        flow.AddedLoad = (bus, [.. legs.Select(leg => new PhaseLoad(leg.From, leg.To, 1000 * kw / legs.Length, null))]);
+        return flow.SolveAmps([]);
+    }
 
     // On a grid above that is hardly earthed, a load to the neutral would only shift it. Real ones there go from line to line.
     private bool HasFloatingNeutral(int bus)

@@ -52,7 +52,9 @@ public sealed class PlannerAnswerTests : IDisposable
 
         CommandRun run = await CommandRun.RunAsync("plan", "capacity", file, "--target", "0.8", "--fluid-only");
 
-        Assert.Equal(named, run.Succeeded().Output.ReplaceLineEndings(" ").Contains("The spaces that init made up decide this answer."));
+        string said = run.Succeeded().Output.ReplaceLineEndings(" ");
+        Assert.Equal(named, said.Contains("The spaces that init made up decide this answer."));
+        Assert.Equal(named, said.Contains("With a space for every EV there, the capacity is "));
     }
 
     [Fact]

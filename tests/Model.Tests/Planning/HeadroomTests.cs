@@ -91,6 +91,20 @@ public class HeadroomTests
     }
 
     [Fact]
+    public void A_load_of_constant_power_has_the_headroom_that_the_same_base_load_has()
+    {
+        ChargingNetwork network = WithinLimits(new RandomStreet(1, 10, 20) { Ratings = true }.Build().Network);
+        Feeder feeder = network.Feeder;
+        bool Fits(string bus, double kw) =>
+            new UnbalancedFlow(feeder.WithLoads([.. feeder.Data.Loads, new Load(bus, kw, 0)])).Violations().Count == 0;
+
+        IReadOnlyList<BusHeadroom> buses = Headroom.Find(network, null, constantPower: true, cancellation: Cancellation);
+
+        Assert.All(buses.Skip(1).NotEmpty(), each =>
+            Assert.Equal((true, false), (Fits(each.Bus, each.Kw * (1 - Margin)), Fits(each.Bus, each.Kw * (1 + Margin)))));
+    }
+
+    [Fact]
     public void A_source_that_is_hardly_earthed_has_the_headroom_of_its_positive_sequence()
     {
         ChargingNetwork Fed(double zeroSequencePu) => new(

@@ -36,9 +36,11 @@ internal sealed record CapacityAnswer(Scenario Scenario, CapacityProblem Problem
         && Scenario.StationsWithMadeUpSpaces.Select(station => station.Bus).Where(Problem.Counts).Sum(TurnedAwayPerHour)
             >= DecidingShare * Point.ArrivalsPerHour;
 
+    /// <summary>If made-up spaces decide this answer, the one with any number of spaces in their place.</summary>
+    public CapacityAnswer? WithoutMadeUpSpaces { get; init; }
+
     public string Conclusion => Verdict() + (MadeUpSpacesDecide
-        ? $" The spaces that init made up decide this answer. Put in the real 'spaces' at {MadeUpBuses()}, or remove them to find " +
-            "what the grid alone can host."
+        ? $" The spaces that init made up decide this answer. Put in the real 'spaces' at {MadeUpBuses()}." + GridAlone()
         : "");
 
     private string Host => Target.Bus is null ? "The feeder"
@@ -51,6 +53,11 @@ internal sealed record CapacityAnswer(Scenario Scenario, CapacityProblem Problem
 
     private double TurnedAwayPerHour(string bus) => Simulated?.TurnedAwayPerHour(bus)
         ?? Fluid.Prediction.Classes.Where(each => each.Bus == bus).Sum(each => each.ArrivalsPerHour - each.AdmittedPerHour);
+
+    private string GridAlone() => WithoutMadeUpSpaces is { Outcome: CapacityOutcome.Found } open
+        ? $" With a space for every EV there, the capacity is {Words.Quantity(open.Point.ArrivalsPerHour, "EVs an hour")}" +
+            (open.BindingLimits.Count > 0 ? $", set by {BindingLimit.Name(open.BindingLimits, Names)}." : ".")
+        : "";
 
     private string MadeUpBuses()
     {

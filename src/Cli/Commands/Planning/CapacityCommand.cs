@@ -1,6 +1,8 @@
 using System.CommandLine;
 using EvAgents.Cli.Shell;
 using EvAgents.Model;
+using EvAgents.Model.Allocation;
+using EvAgents.Model.Fluid;
 using EvAgents.Model.Planning;
 using EvAgents.Reports;
 using EvAgents.Scenarios;
@@ -23,8 +25,9 @@ internal sealed class CapacityCommand : ICommandDefinition
         HelpName = "ID",
     };
 
-    private readonly Option<bool> _turnedAway = Flag("--count-turned-away", "Count an EV that finds no space as a failure.");
-    private readonly Option<bool> _fluidOnly = Flag("--fluid-only", "Skip the simulation. This is quick, but too hopeful for small sites.");
+    private readonly Option<bool> _turnedAway = Options.Flag("--count-turned-away", "Count an EV that finds no space as a failure.");
+    private readonly Option<bool> _fluidOnly =
+        Options.Flag("--fluid-only", "Skip the simulation. This is quick, but too hopeful for small sites.");
     private readonly Option<int?> _seed = SimulationOptions.SeedOption();
     private readonly Option<string?> _output = OutputPaths.ScenarioOption("Write the scenario with its traffic at the capacity.");
 
@@ -52,11 +55,8 @@ internal sealed class CapacityCommand : ICommandDefinition
         return command;
     }
 
-    private static Option<bool> Flag(string name, string description) =>
-        new(name) { Description = description, Arity = ArgumentArity.Zero };
-
     /// <summary>Without a seed, the fluid model's alone.</summary>
-    private static CapacityAnswer Answer(Invocation run, Scenario scenario, CapacityTarget target, int? seed)
+    private static CapacityAnswer Answer(Invocation run, Scenario scenario, CapacityTarget target, int? seed, bool inFull = true)
     {
         T Step<T>(string label, Func<Action<double>?, T> work) => run.WithProgress(label, bar => work(bar is null ? null : bar.Report));
 
@@ -66,8 +66,32 @@ internal sealed class CapacityCommand : ICommandDefinition
         CapacityEstimate? simulated = seed is null ? null : Step("Simulating", progress =>
             CapacitySearch.Correct(problem, fluid, scenario.Interval.TotalSeconds, seed.Value, progress, run.Cancellation));
         var answer = new CapacityAnswer(scenario, problem, fluid, simulated);
+        if (!inFull)
+        {
+            return answer;
+        }
+
         CapacityPoint[] curve = Step("Drawing the curve", progress => model.CurveAround(answer.Outcome, answer.Point.Factor, progress));
-        return answer with { Fluid = fluid with { Curve = curve } };
+        return answer with
+        {
+            Fluid = fluid with { Curve = curve },
+            WithoutMadeUpSpaces = answer.MadeUpSpacesDecide ? WithoutMadeUpSpaces(run, scenario, target, seed) : null,
+        };
+    }
+
+    /// <summary>Null if the other stations then have no steady state.</summary>
+    private static CapacityAnswer? WithoutMadeUpSpaces(Invocation run, Scenario scenario, CapacityTarget target, int? seed)
+    {
+        HashSet<Station> madeUp = [.. scenario.StationsWithMadeUpSpaces];
+        Station[] open = [.. scenario.Network.Stations.Select(each => madeUp.Contains(each) ? each with { Spaces = null } : each)];
+        try
+        {
+            return Answer(run, scenario.With(open), target, seed, inFull: false);
+        }
+        catch (UnstableFeederException)
+        {
+            return null;
+        }
     }
 
     private Result Plan(Invocation run, Scenario scenario, double share, string? path)

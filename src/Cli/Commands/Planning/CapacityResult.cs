@@ -60,6 +60,13 @@ internal static class CapacityResult
             answer.FeederSuccessProbability,
             answer.BindingLimits,
             answer.MadeUpSpacesDecide,
+            WithoutMadeUpSpaces = answer.WithoutMadeUpSpaces is not { } open ? null : new
+            {
+                open.Outcome,
+                Factor = Factor(open.Outcome, open.Point),
+                ArrivalsPerHour = Factor(open.Outcome, open.Point) * unit,
+                open.BindingLimits,
+            },
             Fluid = new { fluid.Outcome, fluid.Converged, Factor = fluidFactor, ArrivalsPerHour = fluidFactor * unit },
             Simulation = answer.Simulated is not { } simulated ? null : new
             {

@@ -23,14 +23,18 @@ internal sealed class HeadroomCommand : ICommandDefinition
         var file = new Argument<string>("SCENARIO") { Description = "A scenario, or any feeder that 'evagents feeder' takes." };
         Option<double?> chargerKw = Options.Positive("--charger-kw", "KW", $"The power of one charger. Default {DefaultChargerKw}.");
         var command = new Command("headroom", "Find the EV load that each bus could add alone, without control.") { file, chargerKw };
+        Option<bool> constantPower =
+            Options.Flag("--constant-power", "Under the unbalanced model too, add a load of constant power, not of constant current.");
+        command.Options.Add(constantPower);
         var options = new FeederFileOptions(command);
         var control = new ControlOptions(command);
         command.SetResultAction(run =>
         {
             Scenario scenario = control.Apply(run.Parse, FeederFile.Load(run.Parse.GetRequiredValue(file), options.Read(run.Parse)));
-            IReadOnlyList<BusHeadroom> buses = run.WithProgress("Solving", bar =>
-                Headroom.Find(scenario.Network, scenario.Traffic.BaseLoadProfile, bar is null ? null : bar.Report, run.Cancellation));
-            return new HeadroomResult(scenario, buses, run.Parse.GetValue(chargerKw) ?? DefaultChargerKw).Describe();
+            bool asPower = run.Parse.GetValue(constantPower) || !scenario.Network.IsUnbalanced;
+            IReadOnlyList<BusHeadroom> buses = run.WithProgress("Solving", bar => Headroom.Find(
+                scenario.Network, scenario.Traffic.BaseLoadProfile, asPower, bar is null ? null : bar.Report, run.Cancellation));
+            return new HeadroomResult(scenario, buses, run.Parse.GetValue(chargerKw) ?? DefaultChargerKw, asPower).Describe();
         });
         return command;
     }

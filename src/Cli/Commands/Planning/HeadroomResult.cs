@@ -9,7 +9,7 @@ using EvAgents.Scenarios;
 namespace EvAgents.Cli.Commands.Planning;
 
 /// <summary>What <c>plan headroom</c> shows.</summary>
-internal sealed class HeadroomResult(Scenario scenario, IReadOnlyList<BusHeadroom> buses, double chargerKw)
+internal sealed class HeadroomResult(Scenario scenario, IReadOnlyList<BusHeadroom> buses, double chargerKw, bool constantPower)
 {
     // A line rated for exactly two chargers takes two, whatever the rounding.
     private const double RoundingMargin = 1 + 1e-6;
@@ -27,17 +27,20 @@ internal sealed class HeadroomResult(Scenario scenario, IReadOnlyList<BusHeadroo
             ScenarioText.Feeder(_feeder),
             new Fact("Model", (scenario.Network.IsUnbalanced ? "exact power flow, phase by phase" : "exact AC power flow") +
                 (scenario.Traffic.BaseLoadProfile is null ? "" : ", in the worst hour of the day")),
-            new Fact("Chargers", $"{chargerKw:0.###} kW each, on all phases alike"),
+            new Fact("Chargers", $"{chargerKw:0.###} kW each, on all phases alike, at constant {(constantPower ? "power" : "current")}"),
         ],
         Tables = [BusTable()],
         Findings = [.. Findings()],
         Charts = [Map()],
         Warnings = [.. ScenarioText.Warnings(scenario)],
-        Conclusion = Conclusion(),
+        Conclusion = Conclusion() + (constantPower ? "" :
+            " These kW are those of chargers that hold their amps, at nominal voltage. A load that holds its power, as under 'loads', " +
+            "has less room where the voltage is low: add --constant-power."),
         Json = new
         {
             PowerFlow = scenario.Network.IsUnbalanced ? PowerFlowModel.Unbalanced : PowerFlowModel.Ac,
             ChargerKw = chargerKw,
+            ConstantPower = constantPower,
             Buses = buses.Select(bus => new
             {
                 Id = bus.Bus,
@@ -51,6 +54,10 @@ internal sealed class HeadroomResult(Scenario scenario, IReadOnlyList<BusHeadroo
 
     private double Chargers(BusHeadroom bus) => Math.Floor(bus.Kw * RoundingMargin / chargerKw);
 
+    private string? LimitKind(BusHeadroom bus) => bus.Limit is not { } limit ? null
+        : limit.Kind == BusLimits.Line && _feeder.LineTo(_feeder.IndexOf(limit.Bus)) is { IsTransformer: true } ? "transformer"
+        : Words.Of(limit.Kind);
+
     private string? LimitName(BusHeadroom bus) => bus.Limit is not { } limit ? null
         : limit.Kind == BusLimits.Voltage ? _feeder.Names.OfBus(limit.Bus)
         : _feeder.Names.OfLineTo(limit.Bus);
@@ -59,7 +66,7 @@ internal sealed class HeadroomResult(Scenario scenario, IReadOnlyList<BusHeadroo
         .Bus(_feeder, bus => bus.Bus, key: "id")
         .Number("kw", "Headroom", "kW", bus => bus.Kw, decimals: 1)
         .Number("chargers", "Chargers", "", bus => Chargers(bus), decimals: 0)
-        .Text("limit", "Limit", bus => bus.Limit is { } limit ? Words.Of(limit.Kind) : null)
+        .Text("limit", "Limit", LimitKind)
         .Text("limit_bus", "At bus", bus => bus.Limit?.Bus)
         .SourceNames("limit_name", "Its name", LimitName) with
     {
@@ -104,9 +111,9 @@ internal sealed class HeadroomResult(Scenario scenario, IReadOnlyList<BusHeadroo
             "Headroom (kW)",
             bus => buses[bus].Limit is null ? double.NaN : Math.Min(buses[bus].Kw, topKw))
         {
-            IsMarked = bus => Chargers(buses[bus]) == 0,
-            Caption = "A square is a substation. A ring marks a bus without room for one charger, and a grey bus has no limit. " +
-                $"The top of the scale stands for {Words.Quantity(topKw, "kW")} or more.",
+            IsMarked = bus => Chargers(buses[bus]) == 0 || buses[bus] == _limited.FirstOrDefault(),
+            Caption = "A square is a substation. A ring marks the bus with the least room, and any without room for one charger. " +
+                $"A grey bus has no limit. The top of the scale stands for {Words.Quantity(topKw, "kW")} or more.",
         };
     }
 }
