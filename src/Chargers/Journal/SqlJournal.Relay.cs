@@ -8,12 +8,12 @@ internal sealed partial class SqlJournal : IRelayStore
     // Thousands of links drop or catch up at the same moment. They wait here, where no deadline runs, and not ahead of a start.
     private readonly SemaphoreSlim _relayTurns = new(64);
 
-    public async Task<RelayState> TakeAsync(RelayStep step)
+    public async Task<RelayState> ApplyAsync(RelayStep step)
     {
         JournalEntry? entry = step.Arrival is { } message ? JournalEntry.Of(step.Charger, message) : null;
         try
         {
-            return await UseAsync(tables => RelayRules.Take(tables, step), entry, inBackground: false) ?? new RelayState(null);
+            return await UseAsync(tables => RelayRules.Apply(tables, step), entry, inBackground: false) ?? new RelayState(null);
         }
         catch (JournalUnavailableException)
         {

@@ -141,7 +141,7 @@ internal sealed class LimitCheck
             double kw = step.ToKw - trialKw[step.Connector];
             if (kw > 0 && Caps?.HasRoom(capsRoomKw, step.Connector, kw) != false && whole.Reserve(step.Connector, kw, force: false))
             {
-                Caps?.Take(capsRoomKw, step.Connector, kw);
+                Caps?.Reserve(capsRoomKw, step.Connector, kw);
 
                 // A step that must wait for a later pass still takes its room, so that later steps do not overtake it.
                 trialKw[step.Connector] = step.ToKw;

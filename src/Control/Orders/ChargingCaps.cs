@@ -55,7 +55,7 @@ internal sealed class ChargingCaps
     public bool HasRoom(double[] roomKw, int connector, double kw) =>
         _capsOver[connector]?.TrueForAll(cap => _powerShare(connector) * kw <= roomKw[cap]) ?? true;
 
-    public void Take(double[] roomKw, int connector, double kw) =>
+    public void Reserve(double[] roomKw, int connector, double kw) =>
         _capsOver[connector]?.ForEach(cap => roomKw[cap] -= _powerShare(connector) * kw);
 
     /// <summary>As <see cref="Takeover.Doubt.Excess"/>. Inherited shares fit only a limit that an earlier coordinator had met.</summary>

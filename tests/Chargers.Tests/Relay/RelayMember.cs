@@ -33,7 +33,7 @@ internal sealed class RelayMember : IRelayStore, IJournal, IDisposable
 
     public Func<bool> DiesNow { get; set; } = () => false;
 
-    public Task<RelayState> TakeAsync(RelayStep step) => RiskAsync(() => _journal.TakeAsync(step));
+    public Task<RelayState> ApplyAsync(RelayStep step) => RiskAsync(() => _journal.ApplyAsync(step));
 
     public Task<T?> UseAsync<T>(Func<RelayTables, T?> work, bool inBackground)
         where T : class => RiskAsync(() => _journal.UseAsync(work, inBackground));

@@ -3,7 +3,7 @@ namespace EvAgents.Chargers.Journal.Relayed;
 /// <summary>The relay's part of the journal. What a call has written is durable when its task completes. No call fails.</summary>
 internal interface IRelayStore
 {
-    Task<RelayState> TakeAsync(RelayStep step);
+    Task<RelayState> ApplyAsync(RelayStep step);
 
     /// <summary>Runs work in one transaction, maybe twice. The result is null while the database is away.</summary>
     /// <param name="work">What to do.</param>

@@ -13,7 +13,7 @@ internal static class RelayRules
 
     private static readonly TimeSpan WaitForLateStart = TimeSpan.FromMinutes(10);
 
-    public static RelayState Take(RelayTables tables, RelayStep step)
+    public static RelayState Apply(RelayTables tables, RelayStep step)
     {
         RelayLink before = tables.Link(step.Charger);
         RelayLink link = step.Claims || IsFreeFor(before.Holder) ? before with { Holder = step.Member } : before;

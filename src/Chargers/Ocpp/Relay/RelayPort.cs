@@ -15,15 +15,15 @@ internal sealed class RelayPort(ChargerRelay relay, Dialect dialect, Action wake
 
     public bool HasBacklog => relay.View.Backlog > 0;
 
-    public void Send(Errand errand) => relay.Take(this, errand);
+    public void Send(ForwardedCall forwarded) => relay.Forward(this, forwarded);
 
     public void Answer(Command command, string frame) => relay.Answer(command, frame);
 
-    public void Deliver(Errand finished) => Leave(finished);
+    public void Deliver(ForwardedCall finished) => Leave(finished);
 
     public void Deliver(Command command) => Leave(command);
 
-    /// <summary>A finished <see cref="Errand"/> or a <see cref="Command"/>; null if there is neither.</summary>
+    /// <summary>A finished <see cref="ForwardedCall"/> or a <see cref="Command"/>; null if there is neither.</summary>
     public object? Collect() => _forSession.TryDequeue(out object? item) ? item : null;
 
     public void Dispose() => relay.Detach(this);

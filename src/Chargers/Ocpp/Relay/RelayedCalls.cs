@@ -10,7 +10,7 @@ namespace EvAgents.Chargers.Ocpp.Relay;
 
 /// <summary>
 /// Answers the calls of a charger that has a billing system. Control hears of each at once, unless the billing system is to decide on it.
-/// The answer follows when the relay gives the errand back, and the session is free meanwhile.
+/// The answer follows when the relay gives the call back, and the session is free meanwhile.
 /// </summary>
 internal sealed class RelayedCalls(
     SessionContext context, ChargePoint chargePoint, CallHandler handler, RelayPort port, Action<Answered> answer)
@@ -28,7 +28,7 @@ internal sealed class RelayedCalls(
 
     private bool IsRejected { get; set; }
 
-    public async Task TakeAsync(Frame.Call call)
+    public async Task ReceiveAsync(Frame.Call call)
     {
         ChargerMessage? message = handler.TryRead(call);
 
@@ -55,7 +55,7 @@ internal sealed class RelayedCalls(
                 break;
             default:
                 answer(await handler.AnswerAsync(call, message));
-                port.Send(new Errand(CommandGuard.WithoutPasswords(call), then: null) { Topic = TopicOf(call, message) });
+                port.Send(new ForwardedCall(CommandGuard.WithoutPasswords(call), then: null) { Topic = TopicOf(call, message) });
                 break;
         }
     }
@@ -69,8 +69,8 @@ internal sealed class RelayedCalls(
         _ => null,
     };
 
-    private void Ask(Frame.Call call, RelayedMessage? stored, Func<Errand, Task> then) =>
-        port.Send(new Errand(call, then) { Message = stored, WantsAnswer = true });
+    private void Ask(Frame.Call call, RelayedMessage? stored, Func<ForwardedCall, Task> then) =>
+        port.Send(new ForwardedCall(call, then) { Message = stored, WantsAnswer = true });
 
     /// <summary>Some chargers name the tag in every event. A policy for new drivers must not stop a car that is charging.</summary>
     private bool NeedsVerdict(Frame.Call call, ChargerMessage.Transaction news) => news.IdTag is not null && news.Stage switch
@@ -83,7 +83,7 @@ internal sealed class RelayedCalls(
     };
 
     /// <summary>The clock is ours, since limits rest on it, and so is the longest silence that control can bear.</summary>
-    private Ruling OnBoot(Errand done)
+    private Ruling OnBoot(ForwardedCall done)
     {
         _openBoots--;
         int? interval = done.Result.Integer("interval");
@@ -103,7 +103,7 @@ internal sealed class RelayedCalls(
         return new Ruling { Reply = reply };
     }
 
-    private async Task<Ruling> OnTagAsync(string tag, Errand done)
+    private async Task<Ruling> OnTagAsync(string tag, ForwardedCall done)
     {
         string infoName = context.Dialect.TagInfoName;
         JsonObject theirs = UpstreamReplies.SoundPart(done.Result, context.Dialect);
@@ -127,7 +127,7 @@ internal sealed class RelayedCalls(
         return new Ruling { Allowed = allowed, Reply = reply };
     }
 
-    private async Task StartAsync(ChargerMessage.Transaction news, Errand done)
+    private async Task StartAsync(ChargerMessage.Transaction news, ForwardedCall done)
     {
         if (done.IsRefused && news.Id is null)
         {
@@ -155,7 +155,7 @@ internal sealed class RelayedCalls(
 
         // The stop of a start whose answer never reached the charger has no id. Any other id is the billing system's to judge.
         message = message is ChargerMessage.Transaction { Id: "0" or "-1" } ? own.Message : message;
-        port.Send(new Errand(call, Finish)
+        port.Send(new ForwardedCall(call, Finish)
         {
             Message = RelayedMessages.Of(context, call, message),
 
@@ -163,7 +163,7 @@ internal sealed class RelayedCalls(
             WantsAnswer = ends && (context.Dialect != Dialect.Ocpp16 || RelayedMessages.TagIn(call.Payload) is not null),
         });
 
-        Task Finish(Errand done)
+        Task Finish(ForwardedCall done)
         {
             JsonObject theirs = UpstreamReplies.SoundPart(done.Result, context.Dialect);
             answer(done.IsRefused ? NoRoom(call) : theirs.Count > 0 ? own with { Frame = FrameWriter.Result(call.Id, theirs) } : own);

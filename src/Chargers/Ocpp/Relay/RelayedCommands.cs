@@ -14,7 +14,7 @@ internal sealed class RelayedCommands(SessionContext context, ChargePoint charge
     private readonly CommandGuard _guard = new(context);
     private readonly Queue<(Command Command, JsonObject Payload)> _waiting = [];
 
-    public async Task TakeAsync(Command command)
+    public async Task ReceiveAsync(Command command)
     {
         if (command.Call.Payload.ToEditable() is not { } payload)
         {

@@ -77,7 +77,7 @@ internal sealed class OcppSession
         switch (frame)
         {
             case Frame.Call call when _relayedCalls is not null:
-                await _relayedCalls.TakeAsync(call);
+                await _relayedCalls.ReceiveAsync(call);
                 break;
             case Frame.Call call:
                 Send(await _handler.AnswerAsync(call));
@@ -99,7 +99,7 @@ internal sealed class OcppSession
     {
         while (_context.Relay?.Collect() is { } news)
         {
-            await (news is Errand errand ? errand.Then!(errand) : _commands!.TakeAsync((Command)news));
+            await (news is ForwardedCall forwarded ? forwarded.Then!(forwarded) : _commands!.ReceiveAsync((Command)news));
         }
     }
 

@@ -14,7 +14,7 @@ namespace EvAgents.Chargers.Ocpp.Relay.Upstream;
 internal sealed class ChargerRelay : IDisposable
 {
     private readonly ConcurrentQueue<Func<Task>> _mail = [];
-    private readonly List<(Errand Errand, RelayPort Port, DateTimeOffset Deadline)> _waiting = [];
+    private readonly List<(ForwardedCall Forwarded, RelayPort Port, DateTimeOffset Deadline)> _waiting = [];
     private readonly LiveCalls _live = new();
     private readonly UpstreamChannel _channel;
     private readonly OpenCommands _commands;
@@ -83,9 +83,9 @@ internal sealed class ChargerRelay : IDisposable
         }
     });
 
-    public void Take(RelayPort port, Errand errand)
+    public void Forward(RelayPort port, ForwardedCall forwarded)
     {
-        _mail.Enqueue(() => TakeAsync(port, errand));
+        _mail.Enqueue(() => ForwardAsync(port, forwarded));
         _wake();
     }
 
@@ -106,7 +106,7 @@ internal sealed class ChargerRelay : IDisposable
     /// <summary>Does what has become due. It waits for the journal and for nothing else.</summary>
     public async Task AdvanceAsync()
     {
-        _channel.Receive().ForEach(call => _commands.Take(call, _ledger.Holds ? _charger : null));
+        _channel.Receive().ForEach(call => _commands.Open(call, _ledger.Holds ? _charger : null));
         if (_tagsChanged)
         {
             _tagsChanged = false;
@@ -130,7 +130,7 @@ internal sealed class ChargerRelay : IDisposable
 
         _channel.Keep(Wanted);
         _commands.Expire();
-        _waiting.RemoveAll(one => TryFinish(one.Errand, one.Port, one.Deadline));
+        _waiting.RemoveAll(one => TryFinish(one.Forwarded, one.Port, one.Deadline));
         if (_channel.IsFree && _ledger.Holds && !IsStopping && NextCall() is { } next)
         {
             _channel.Start(next);
@@ -152,47 +152,48 @@ internal sealed class ChargerRelay : IDisposable
         _wake();
     }
 
-    private async Task TakeAsync(RelayPort port, Errand errand)
+    private async Task ForwardAsync(RelayPort port, ForwardedCall forwarded)
     {
         // The charger's word settles where it is, whatever another member has claimed.
         _ledger.Claims |= !_ledger.Holds;
         DateTimeOffset deadline = Context.Now + _settings.Wait;
-        if (errand.Message is null)
+        if (forwarded.Message is null)
         {
-            _live.Add(errand, port.Dialect, _ledger.LastPosition, isHeldUp: _channel.Problem is not null || IsSlow || _courier.IsRetrying);
+            bool isHeldUp = _channel.Problem is not null || IsSlow || _courier.IsRetrying;
+            _live.Add(forwarded, port.Dialect, _ledger.LastPosition, isHeldUp);
         }
-        else if (errand.Message.Kind == RelayedKind.Boot)
+        else if (forwarded.Message.Kind == RelayedKind.Boot)
         {
-            _boot.Replace(errand.Message, unsaved: true);
+            _boot.Replace(forwarded.Message, unsaved: true);
         }
         else
         {
-            RelayState state = await _ledger.StepAsync(Condition, errand.Message, _settings.Backlog);
-            errand.IsRefused = state.Intake == Intake.Refused;
-            errand.Answer = state.EarlierAnswer is { } json ? new Frame.Result("", Payload.Parse(json)) : null;
-            deadline = !errand.WantsAnswer || errand.IsRefused || _ledger.Link.Backlog == 0 ? default : deadline;
+            RelayState state = await _ledger.StepAsync(Condition, forwarded.Message, _settings.Backlog);
+            forwarded.IsRefused = state.Intake == Intake.Refused;
+            forwarded.Answer = state.EarlierAnswer is { } json ? new Frame.Result("", Payload.Parse(json)) : null;
+            deadline = !forwarded.WantsAnswer || forwarded.IsRefused || _ledger.Link.Backlog == 0 ? default : deadline;
         }
 
-        if (errand.Then is not null)
+        if (forwarded.Then is not null)
         {
-            _waiting.Add((errand, port, deadline));
+            _waiting.Add((forwarded, port, deadline));
         }
     }
 
     /// <summary>A charger waits only while an answer is likely. It never hears an id that a crash could make us forget.</summary>
-    private bool TryFinish(Errand errand, RelayPort port, DateTimeOffset deadline)
+    private bool TryFinish(ForwardedCall forwarded, RelayPort port, DateTimeOffset deadline)
     {
-        bool isStored = errand.Message is { Kind: not RelayedKind.Boot };
-        errand.Answer = isStored && _courier.Unsaved?.Message.Id == errand.Message!.Id ? null : errand.Answer;
+        bool isStored = forwarded.Message is { Kind: not RelayedKind.Boot };
+        forwarded.Answer = isStored && _courier.Unsaved?.Message.Id == forwarded.Message!.Id ? null : forwarded.Answer;
         bool isLikely = Context.Now < deadline && _channel.Dialect == port.Dialect && _channel.Problem is null && !IsSlow && !IsStopping
             && !(isStored && (!_ledger.Works || _courier.IsRetrying || _boot.IsAwaitingAcceptance));
-        if (errand.Answer is null && isLikely)
+        if (forwarded.Answer is null && isLikely)
         {
             return false;
         }
 
-        _live.Withdraw(errand, _channel.IsOpen);
-        port.Deliver(errand);
+        _live.Withdraw(forwarded, _channel.IsOpen);
+        port.Deliver(forwarded);
         return true;
     }
 
@@ -201,17 +202,17 @@ internal sealed class ChargerRelay : IDisposable
     {
         bool liveFits = _live.Dialect == _channel.Dialect;
         bool storedIsReady = _courier.IsReady && !_boot.IsAwaitingAcceptance;
-        return _boot.Next(_channel.Dialect!.Name, (boot, answer) => Hand(errand => errand.Message?.Id == boot.Id, answer))
+        return _boot.Next(_channel.Dialect!.Name, (boot, answer) => Hand(forwarded => forwarded.Message?.Id == boot.Id, answer))
             ?? (liveFits ? _live.NextQuestion(RecordAnswer) : null)
             ?? _courier.NextProbe()
             ?? (liveFits ? _live.NextNotification(before: storedIsReady ? _courier.Due!.Message.Position : long.MaxValue) : null)
             ?? (storedIsReady ? _courier.Next(RecordResult) : null);
     }
 
-    private void RecordAnswer(Errand question, Frame? answer)
+    private void RecordAnswer(ForwardedCall question, Frame? answer)
     {
         LearnTag(question.Call.Payload, answer);
-        Hand(errand => errand == question, answer);
+        Hand(forwarded => forwarded == question, answer);
     }
 
     private void RecordResult(RelayedMessage message, Frame.Result result)
@@ -222,15 +223,15 @@ internal sealed class ChargerRelay : IDisposable
             LearnTag(Payload.Parse(message.Payload), result);
         }
 
-        Hand(errand => errand.Message?.Id == message.Id, result);
+        Hand(forwarded => forwarded.Message?.Id == message.Id, result);
     }
 
     /// <summary>Returns whether a charger still waits for the answer.</summary>
-    private bool Hand(Func<Errand, bool> isFor, Frame? answer)
+    private bool Hand(Func<ForwardedCall, bool> isFor, Frame? answer)
     {
-        List<Errand> errands = [.. _waiting.Select(one => one.Errand).Where(isFor)];
-        errands.ForEach(errand => errand.Answer = answer);
-        return errands.Count > 0;
+        List<ForwardedCall> forwarded = [.. _waiting.Select(one => one.Forwarded).Where(isFor)];
+        forwarded.ForEach(forwarded => forwarded.Answer = answer);
+        return forwarded.Count > 0;
     }
 
     private void LearnTag(Payload call, Frame? answer) =>

@@ -36,7 +36,7 @@ internal sealed class LinkLedger(string chargerId, RelayContext context, Courier
     public async Task<RelayState> StepAsync((LinkStatus Status, string? Problem) condition, RelayedMessage? arrival, int bound)
     {
         LastPosition = arrival is null ? LastPosition : Math.Max(LastPosition + 1, arrival.ReceivedAt.UtcTicks);
-        RelayState state = await context.Store.TakeAsync(new RelayStep(chargerId, context.Member, context.Now)
+        RelayState state = await context.Store.ApplyAsync(new RelayStep(chargerId, context.Member, context.Now)
         {
             Claims = Claims,
             InFlight = courier.InFlight,

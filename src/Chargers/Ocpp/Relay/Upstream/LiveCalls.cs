@@ -15,40 +15,40 @@ internal sealed class LiveCalls
     /// <summary>The version of the calls that wait; null if none does.</summary>
     public Dialect? Dialect => _calls.FirstOrDefault()?.Dialect;
 
-    /// <param name="errand">A question or a notification.</param>
+    /// <param name="forwarded">A question or a notification.</param>
     /// <param name="dialect">Its version.</param>
     /// <param name="after">The position of the last stored message before it.</param>
     /// <param name="isHeldUp">Whether it will have to wait, so that only the last on its topic is worth sending.</param>
-    public void Add(Errand errand, Dialect dialect, long after, bool isHeldUp)
+    public void Add(ForwardedCall forwarded, Dialect dialect, long after, bool isHeldUp)
     {
-        bool replaces = errand.Topic is not null && (isHeldUp || errand.Call.Action == "Heartbeat");
-        Remove(call => call.Dialect != dialect || (replaces && call.Errand.Topic == errand.Topic));
-        Insert(_calls.Count, new Waiting(errand, dialect, after, Guid.NewGuid().ToString(), errand.Call.Payload.Json));
+        bool replaces = forwarded.Topic is not null && (isHeldUp || forwarded.Call.Action == "Heartbeat");
+        Remove(call => call.Dialect != dialect || (replaces && call.Forwarded.Topic == forwarded.Topic));
+        Insert(_calls.Count, new Waiting(forwarded, dialect, after, Guid.NewGuid().ToString(), forwarded.Call.Payload.Json));
         while (_calls.Count > MostCalls || _characters > MostCharacters)
         {
-            Take(0);
+            RemoveAt(0);
         }
     }
 
     /// <summary>The charger has had another answer. The verdict on a tag is still worth having, for the driver's next try.</summary>
-    public void Withdraw(Errand errand, bool isConnected) =>
-        Remove(call => call.Errand == errand && !(isConnected && errand.Call.Action == "Authorize"));
+    public void Withdraw(ForwardedCall forwarded, bool isConnected) =>
+        Remove(call => call.Forwarded == forwarded && !(isConnected && forwarded.Call.Action == "Authorize"));
 
     /// <summary>Drops what says nothing once it is late.</summary>
-    public void RecordDisconnect() => Remove(call => call.Errand.WantsAnswer || call.Errand.Call.Action == "Heartbeat");
+    public void RecordDisconnect() => Remove(call => call.Forwarded.WantsAnswer || call.Forwarded.Call.Action == "Heartbeat");
 
     public void Clear() => Remove(_ => true);
 
-    public UpstreamCall? NextQuestion(Action<Errand, Frame?> onAnswer)
+    public UpstreamCall? NextQuestion(Action<ForwardedCall, Frame?> onAnswer)
     {
-        Waiting? question = Take(_calls.FindIndex(call => call.Errand.WantsAnswer));
-        return question?.ToCall(answer => onAnswer(question.Errand, answer));
+        Waiting? question = RemoveAt(_calls.FindIndex(call => call.Forwarded.WantsAnswer));
+        return question?.ToCall(answer => onAnswer(question.Forwarded, answer));
     }
 
     /// <summary>The oldest notification, if it came before the stored message at a position.</summary>
     public UpstreamCall? NextNotification(long before)
     {
-        Waiting? first = Take(_calls.Count > 0 && _calls[0].After < before ? 0 : -1);
+        Waiting? first = RemoveAt(_calls.Count > 0 && _calls[0].After < before ? 0 : -1);
         return first?.ToCall(answer =>
         {
             if (answer is null)
@@ -64,7 +64,7 @@ internal sealed class LiveCalls
         _characters += call.Payload.Length;
     }
 
-    private Waiting? Take(int index)
+    private Waiting? RemoveAt(int index)
     {
         Waiting? call = _calls.ElementAtOrDefault(index);
         if (call is not null)
@@ -84,8 +84,8 @@ internal sealed class LiveCalls
         }
     }
 
-    private sealed record Waiting(Errand Errand, Dialect Dialect, long After, string Id, string Payload)
+    private sealed record Waiting(ForwardedCall Forwarded, Dialect Dialect, long After, string Id, string Payload)
     {
-        public UpstreamCall ToCall(Action<Frame?> onAnswer) => new(Id, Errand.Call.Action, Payload, onAnswer);
+        public UpstreamCall ToCall(Action<Frame?> onAnswer) => new(Id, Forwarded.Call.Action, Payload, onAnswer);
     }
 }

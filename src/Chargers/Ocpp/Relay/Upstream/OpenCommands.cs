@@ -10,7 +10,7 @@ internal sealed class OpenCommands(RelayContext context, UpstreamChannel channel
 
     private readonly List<Command> _open = [];
 
-    public void Take(Frame.Call call, RelayPort? charger)
+    public void Open(Frame.Call call, RelayPort? charger)
     {
         if (charger is null || charger.Dialect != channel.Dialect || _open.Count == Most)
         {

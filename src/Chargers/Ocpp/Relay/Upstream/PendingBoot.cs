@@ -51,12 +51,12 @@ internal sealed class PendingBoot(RelayContext context)
         {
             if (answer is not null && boot.Id == Message?.Id)
             {
-                Take(answer, chargerHears: onAnswer(boot, answer));
+                RecordVerdict(answer, chargerHears: onAnswer(boot, answer));
             }
         });
     }
 
-    private void Take(Frame answer, bool chargerHears)
+    private void RecordVerdict(Frame answer, bool chargerHears)
     {
         _callId = Guid.NewGuid().ToString();
         if (answer is Frame.Result { Payload: var verdict } && verdict.Text("status") is ("Pending" or "Rejected") and var status)

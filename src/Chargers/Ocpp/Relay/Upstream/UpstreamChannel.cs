@@ -60,7 +60,7 @@ internal sealed class UpstreamChannel(RelayContext context, Func<Dialect, IUpstr
 
         while (socket.TryReceive(out ReadOnlyMemory<byte> message))
         {
-            Take(FrameReader.Read(message.Span), calls);
+            Route(FrameReader.Read(message.Span), calls);
         }
 
         // A billing system that is only slow gets through in the end.
@@ -114,7 +114,7 @@ internal sealed class UpstreamChannel(RelayContext context, Func<Dialect, IUpstr
 
     public void Dispose() => _socket?.Dispose();
 
-    private void Take(Frame frame, List<Frame.Call> calls)
+    private void Route(Frame frame, List<Frame.Call> calls)
     {
         switch (frame)
         {

@@ -9,11 +9,11 @@ namespace EvAgents.Chargers.Ocpp.Relay;
 /// </summary>
 /// <param name="call">As the charger sent it.</param>
 /// <param name="then">What the session does when it has it back; null for a notification, which does not come back.</param>
-internal sealed class Errand(Frame.Call call, Func<Errand, Task>? then)
+internal sealed class ForwardedCall(Frame.Call call, Func<ForwardedCall, Task>? then)
 {
     public Frame.Call Call { get; } = call;
 
-    public Func<Errand, Task>? Then { get; } = then;
+    public Func<ForwardedCall, Task>? Then { get; } = then;
 
     /// <summary>For a boot, and for what is stored before it is acknowledged.</summary>
     public RelayedMessage? Message { get; init; }
