@@ -229,9 +229,9 @@ internal sealed class ChargerRelay : IDisposable
     /// <summary>Returns whether a charger still waits for the answer.</summary>
     private bool Hand(Func<ForwardedCall, bool> isFor, Frame? answer)
     {
-        List<ForwardedCall> forwarded = [.. _waiting.Select(one => one.Forwarded).Where(isFor)];
-        forwarded.ForEach(forwarded => forwarded.Answer = answer);
-        return forwarded.Count > 0;
+        List<ForwardedCall> answered = [.. _waiting.Select(one => one.Forwarded).Where(isFor)];
+        answered.ForEach(forwarded => forwarded.Answer = answer);
+        return answered.Count > 0;
     }
 
     private void LearnTag(Payload call, Frame? answer) =>
