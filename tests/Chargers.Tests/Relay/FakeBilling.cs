@@ -88,7 +88,7 @@ internal sealed class FakeBilling(TimeProvider time)
             return;
         }
 
-        Assert.True(socket.Open is not { HeardAt: null }, "Two calls are open on one connection.");
+        Assert.True(socket.Open is null, "Two calls are open on one connection.");
         BilledCall call = socket.Open = new(frame);
         Assert.InRange(call.Id.Length, 1, 36);
         Calls.Add(call);
@@ -141,6 +141,7 @@ internal sealed class FakeBilling(TimeProvider time)
             {
                 billing.Activity++;
                 _outgoing[due].Answers?.HeardAt = billing.Now;
+                Open = _outgoing[due].Answers == Open ? null : Open;
                 _outgoing.RemoveAt(due);
             }
 
