@@ -147,6 +147,12 @@ internal sealed partial class Controller
             }
         }
 
+        bool IsRaise(GrantRequest request) => request.LimitKw > Ledger[request.Connector].GrantedKw(now);
+        if (requests.Exists(IsRaise) && Estimate.Meters.Values.Any(meter => meter.MustBeReadAgain(now)))
+        {
+            requests = requests.ConvertAll(request => request with { Later = request.Later || IsRaise(request) });
+        }
+
         Ledger.Commit(requests, Check, () => Succession.DoubtForGrants(Check, Epoch, now), now)
             .ForEach(index => _connectors[index].NoteIssued(now));
         foreach (LiveConnector connector in _connectors.Where(connector => NeedsOffer(connector, now)))

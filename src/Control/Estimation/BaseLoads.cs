@@ -8,6 +8,9 @@ namespace EvAgents.Control.Estimation;
 /// </summary>
 internal sealed class BaseLoads(Feeder planned, TimeSpan staleAfter)
 {
+    // About 0.2 A on one phase.
+    private const double GridMeterErrorKw = 0.05;
+
     private readonly Dictionary<(string Bus, bool AtAndBelow, int? Phase), Meter> _meters = [];
     private readonly List<Measured> _earlier = [];
 
@@ -20,7 +23,7 @@ internal sealed class BaseLoads(Feeder planned, TimeSpan staleAfter)
     public IReadOnlyList<Load> Margins { get; private set; } = [];
 
     /// <summary>The loads that the coordinator before this one worked with, as far as they are known.</summary>
-    public IReadOnlyList<Load> EarlierLoads => WithMeasured(_earlier);
+    public IReadOnlyList<Load> EarlierLoads => WithMeasured(_earlier.Select(WithinMeterError));
 
     public bool AnyMeasured => _meters.Count > 0;
 
@@ -139,6 +142,15 @@ internal sealed class BaseLoads(Feeder planned, TimeSpan staleAfter)
         }
 
         return (kw, kvar);
+    }
+
+    // A rise since the takeover comes out of the cars' shares in whole amps, so one that a meter cannot resolve does not count.
+    private Measured WithinMeterError(Measured earlier)
+    {
+        static double Alike(double before, double now) => now > before && now - before <= GridMeterErrorKw ? now : before;
+        return earlier.Subject.AtAndBelow && _meters.GetValueOrDefault(earlier.Subject)?.InUse is { } inUse
+            ? earlier with { Kw = Alike(earlier.Kw, inUse.Kw), Kvar = Alike(earlier.Kvar, inUse.Kvar) }
+            : earlier;
     }
 
     // A fresh reading may overtake the last coordinator's record.

@@ -24,6 +24,7 @@ internal sealed class MeteredBus
     private readonly DateTimeOffset _startedAt;
     private readonly StepCheck _steps = new();
     private readonly Dictionary<int, (BaseLoadTracker Most, BaseLoadTracker UpsideDown)> _trackers = [];
+    private double _unprovedKw;
 
     public MeteredBus(GridMeter meter, LiveSite site, BaseLoads loads, IReadOnlyList<LiveConnector> connectors, DateTimeOffset now)
     {
@@ -51,6 +52,12 @@ internal sealed class MeteredBus
             phase.CurrentA ?? Math.Abs(1000 * phase.ActiveKw / (phase.VoltageV is > 0 and var volts ? volts : _nominalV)))]
         : null;
 
+    /// <summary>
+    /// Whether room has been freed that the last reading credited to chargers without proof. Other load may have been hiding in it.
+    /// </summary>
+    public bool MustBeReadAgain(DateTimeOffset now) =>
+        _unprovedKw > ExactKw && Trust.Doubt(now) is null && UnprovedKw(now) < _unprovedKw - ExactKw;
+
     /// <summary>Takes over what another has learnt of the same meter.</summary>
     public void Resume(MeteredBus other)
     {
@@ -69,6 +76,7 @@ internal sealed class MeteredBus
         }
 
         Trust.Read(reading, now);
+        _unprovedKw = UnprovedKw(now);
         bool byPhase = _phases is not null && reading.Phases.Count == 3;
         double[] meterKw = byPhase ? [.. reading.Phases.Select(AtNominalKw)] : [reading.Phases.Sum(phase => phase.ActiveKw)];
         if (CheckClamps(meterKw, byPhase, now))
@@ -131,6 +139,10 @@ internal sealed class MeteredBus
 
     private DrawRange DrawOf(LiveConnector connector, int? phase, DateTimeOffset now) =>
         DrawRange.Of(connector, BusOf(connector, phase), phase ?? 0, now);
+
+    private double UnprovedKw(DateTimeOffset now) => _connectors
+        .SelectMany(connector => (_phases is null ? [null] : (int?[])[0, 1, 2]).Select(phase => DrawOf(connector, phase, now)))
+        .Sum(draw => draw.LikelyKw - draw.LeastKw);
 
     private (double LeastKw, double MostKw) Track(double meterKw, int? phase, DateTimeOffset now)
     {

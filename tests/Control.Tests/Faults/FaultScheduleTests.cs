@@ -27,6 +27,13 @@ public class FaultScheduleTests(ITestOutputHelper output)
     [Fact]
     public void With_single_phase_cars_and_grid_meters_it_passes_the_same_checks() => RunAll(Schedules / 5, byPhase: true);
 
+    // Two once reused room in which other load had been hiding, and one lowered a car for a reading's last digit.
+    [Theory]
+    [InlineData(230)]
+    [InlineData(282)]
+    [InlineData(186)]
+    public void Rare_schedules_with_phases_pass(int seed) => Assert.Empty(new Schedule(seed, byPhase: true).Run().Observer.Breaches);
+
     [Fact]
     public void The_observer_finds_violations_when_lower_before_raise_is_switched_off()
     {
